@@ -1,0 +1,1 @@
+"""Market-risk capital on internal models: CRR Articles 364 to 366."""

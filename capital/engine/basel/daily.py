@@ -1,0 +1,112 @@
+"""The figures that Article 365 asks for each day."""
+
+from dataclasses import asdict, dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from capital.engine import ENGINE_VERSION
+from capital.engine.basel.rules import rules_on
+from capital.engine.book import Book
+from capital.engine.findings import Finding
+from capital.engine.fingerprint import Fingerprint, fingerprint
+from capital.engine.holdings import Holdings
+from capital.engine.measurement import Measurement, measure
+from capital.engine.scenarios.stress import spans_twelve_months
+
+ES_CONFIDENCE = 0.975
+
+
+@dataclass(frozen=True)
+class DayFigures:
+    """The entity's figures for a day: all that later days' averages and backtests need."""
+
+    day: date
+    var_1d: float
+    var_10d: float
+    stressed_var_10d: float | None
+    hypothetical: dict[str, float] | None
+    """By portfolio. None if there were no positions at the previous close."""
+    fingerprint: Fingerprint
+    engine_version: str = ENGINE_VERSION
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {"day": self.day.isoformat()}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "DayFigures":
+        parsed = {"day": date.fromisoformat(stored["day"]), "fingerprint": Fingerprint(**stored["fingerprint"])}
+        return cls(**stored | parsed)
+
+
+@dataclass(frozen=True, eq=False)
+class DayRisk:
+    figures: DayFigures
+    factors: list[str]
+    """The factors in use, which the fingerprint covers."""
+    details: dict[str, Any]
+    """As JSON: `nodes`, `window`, `stress_window` and `findings`."""
+    vectors: dict[str, np.ndarray]
+
+
+def _nodes(measured: Measurement, day: date) -> list[dict[str, Any]]:
+    rules, current, stress = rules_on(day), measured.current, measured.stress
+    columns = {
+        "value": measured.values,
+        "var_1d": current.var(rules.var_confidence),
+        "var_10d": current.var(rules.var_confidence, rules.holding_days),
+        "es_1d": current.es(ES_CONFIDENCE),
+        "es_10d": current.es(ES_CONFIDENCE, rules.holding_days),
+        "stressed_var_10d": stress.var(rules.var_confidence, rules.holding_days) if stress else None,
+    }
+    return [
+        {"path": list(node.path), "kind": node.kind}
+        | {name: None if column is None else float(column[place]) for name, column in columns.items()}
+        for place, node in enumerate(measured.tree.nodes)
+    ]
+
+
+def _article_365_findings(book: Book, day: date, measured: Measurement) -> list[Finding]:
+    findings, current, stress = [], measured.current, measured.stress
+    if len(current.scenarios) < rules_on(day).shortest_window:
+        message = f"The VaR window has {len(current.scenarios)} scenarios; Article 365(1) asks for a year."
+        findings.append(Finding("short_window", "warning", message))
+    if stress and not spans_twelve_months(book.calendar, stress.scenarios.days):
+        message = (
+            f"The stress window, {stress.first_day} to {stress.last_day}, is shorter than the twelve months "
+            "of Article 365(2). Set stress_days to year."
+        )
+        findings.append(Finding("short_stress_window", "warning", message))
+    return findings
+
+
+def measure_day(book: Book, day: date, *, stressed: bool = True) -> DayRisk:
+    holdings = Holdings(book, day)
+    measured = measure(holdings, book.parameters_on(day), rules_on(day).var_confidence, stressed=stressed)
+    factors, hypothetical = holdings.factors, None
+    previous_close = book.calendar.shift(day, -1)
+    if book.snapshots_on(previous_close):
+        before = Holdings(book, previous_close)
+        hypothetical = dict(zip(before.portfolios, before.next_day_pnl().tolist(), strict=True))
+        factors = np.union1d(factors, before.factors)
+
+    factor_names, nodes = book.factors.names[factors].tolist(), _nodes(measured, day)
+    figures = DayFigures(
+        day,
+        var_1d=nodes[0]["var_1d"],
+        var_10d=nodes[0]["var_10d"],
+        stressed_var_10d=nodes[0]["stressed_var_10d"],
+        hypothetical=hypothetical,
+        fingerprint=fingerprint(book, day, factor_names, stressed=stressed),
+    )
+    findings = measured.findings + _article_365_findings(book, day, measured)
+    details: dict[str, Any] = {"nodes": nodes, "findings": [asdict(finding) for finding in findings]}
+    vectors = {"portfolios": np.array(holdings.portfolios, str)}
+    for name, simulation in (("window", measured.current), ("stress_window", measured.stress)):
+        details[name] = None
+        if simulation:
+            first, last = simulation.first_day.isoformat(), simulation.last_day.isoformat()
+            details[name] = {"first": first, "last": last, "scenarios": len(simulation.scenarios)}
+            vectors |= {f"{name}_days": simulation.scenarios.days, f"{name}_pnl": simulation.by_portfolio}
+    return DayRisk(figures, factor_names, details, vectors)

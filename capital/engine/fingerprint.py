@@ -1,0 +1,51 @@
+"""Hashes of exactly the inputs that one day's figures depend on.
+
+They cover what the day uses and no more: loading later data leaves them alone, and a correction changes them.
+"""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from capital.engine.book import Book
+from capital.engine.encoding import digest_json, encode_json
+from capital.engine.quotes import NO_QUOTES
+from capital.engine.scenarios.stress import stress_scenario_days
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    market: str
+    positions: str
+    parameters: str
+
+
+def _market_hash(book: Book, day: date, factor_names: Iterable[str], stressed: bool) -> str:
+    calendar, parameters = book.calendar, book.parameters_on(day)
+    days = calendar.ending(day, parameters.window + 1)
+    if stressed and isinstance(parameters.stress_start, date):
+        stress = stress_scenario_days(calendar, parameters)
+        days = np.concatenate([days, np.insert(stress, 0, calendar.shift(stress[0].item(), -1))])
+    hashed = hashlib.sha256(days.astype("<i8").tobytes())
+    for factor in book.factors.bearing_on(factor_names):
+        values, quoted = book.quotes.get(factor.name, NO_QUOTES).last_quotes(days)
+        hashed.update(encode_json(factor.to_json()))
+        hashed.update(values.astype("<f8").tobytes() + quoted.astype("<i8").tobytes())
+    return hashed.hexdigest()
+
+
+def fingerprint(book: Book, day: date, factor_names: Iterable[str], *, stressed: bool) -> Fingerprint:
+    # The previous close's positions count too: they give the day's hypothetical P&L.
+    positions = [
+        [[each.portfolio, each.day, each.digest] for each in book.snapshots_on(close)]
+        for close in (book.calendar.shift(day, -1), day)
+    ]
+    units = [book.units[each.portfolio].on_or_first(day) for each in book.snapshots_on(day)]
+    return Fingerprint(
+        market=_market_hash(book, day, factor_names, stressed),
+        positions=digest_json([positions, units]),
+        parameters=digest_json([book.currency, book.parameters_on(day).bearing_on_measures()]),
+    )

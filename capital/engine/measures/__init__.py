@@ -1,0 +1,1 @@
+"""Risk measures, as functions of P&L vectors."""

@@ -1,0 +1,91 @@
+"""Positions as columns, and a portfolio's dated snapshots of them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import numpy as np
+
+from capital.engine.arrays import Flags, Ints
+from capital.engine.encoding import decode_arrays, digest, encode_arrays
+
+ColumnKind = Literal["text", "code", "word", "number", "date"]
+
+# Text is kept as written, a code is put in upper case and a word in lower case.
+COLUMNS: dict[str, ColumnKind] = {
+    "id": "text",
+    "type": "word",
+    "quantity": "number",
+    "currency": "code",
+    "underlying": "text",
+    "maturity": "date",
+    "strike": "number",
+    "coupon": "number",
+    "frequency": "number",
+    "volatility": "text",
+}
+
+
+def blank_column(kind: ColumnKind, length: int) -> np.ndarray:
+    if kind == "number":
+        return np.full(length, np.nan)
+    return np.full(length, "NaT", "datetime64[D]") if kind == "date" else np.full(length, "")
+
+
+def is_blank(column: np.ndarray) -> Flags:
+    return column == "" if column.dtype.kind == "U" else np.isnan(column)
+
+
+@dataclass(frozen=True, eq=False)
+class Positions:
+    """Equally long columns, named as in COLUMNS. One that is absent reads as blank."""
+
+    columns: Mapping[str, np.ndarray]
+
+    def __len__(self) -> int:
+        return len(self.columns.get("id", ()))
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.columns[name] if name in self.columns else blank_column(COLUMNS[name], len(self))
+
+    def take(self, rows: Ints | Flags) -> "Positions":
+        return Positions({name: column[rows] for name, column in self.columns.items()})
+
+    def canonical(self) -> "Positions":
+        """In order of id and without blank columns, so that neither hash nor sums depend on a file's layout."""
+        filled = {name: column for name, column in self.columns.items() if not is_blank(column).all()}
+        return Positions(filled).take(np.argsort(self["id"], kind="stable"))
+
+    def encode(self) -> bytes:
+        return encode_arrays(self.columns)
+
+    @classmethod
+    def decode(cls, content: bytes) -> "Positions":
+        return cls(decode_arrays(content))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Positions"]) -> "Positions":
+        names = {name for part in parts for name in part.columns}
+        return cls({name: np.concatenate([part[name] for part in parts]) for name in names})
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """What a portfolio holds from a day on. The positions are fetched only when they are priced."""
+
+    portfolio: str
+    day: date
+    digest: str
+    runs_off: date | None
+    """The first day on which nothing is left, if there is one."""
+    positions: Callable[[], Positions]
+
+    @classmethod
+    def of(cls, portfolio: str, day: date, positions: Positions) -> "Snapshot":
+        held = positions.canonical()
+        runs_off = held["maturity"].max().item() if len(held) else day
+        return cls(portfolio, day, digest(held.encode()), runs_off, lambda: held)
+
+    def holds_anything_on(self, day: date) -> bool:
+        return self.runs_off is None or day < self.runs_off

@@ -1,0 +1,1 @@
+"""The building blocks of value. Each is worth something in one currency."""

@@ -1,0 +1,43 @@
+"""The market as pricing sees it: every factor's level in a number of states."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from capital.engine.arrays import Floats, Ints
+from capital.engine.factors import FactorSet
+from capital.engine.scenarios.moves import Scenarios
+
+DAYS_IN_YEAR = 365
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    factors: FactorSet
+    levels: Floats
+    """Factors x states. Factors that no claim declared are NaN, so that using one cannot pass unnoticed."""
+
+    @classmethod
+    def at(cls, factors: FactorSet, used: Ints, levels: Floats) -> "Market":
+        every_level = np.full((len(factors.all), 1), np.nan)
+        every_level[used, 0] = levels
+        return cls(factors, every_level)
+
+    @property
+    def states(self) -> int:
+        return self.levels.shape[1]
+
+    def shocked(self, scenarios: Scenarios) -> "Market":
+        """This single state, moved by each scenario."""
+        base = self.levels[scenarios.factors]
+        move_size = np.where(self.factors.is_relative[scenarios.factors, None], base, 1.0)
+        levels = np.repeat(self.levels, len(scenarios), axis=1)
+        levels[scenarios.factors] = base + move_size * scenarios.moves
+        return replace(self, levels=levels)
+
+    def exchange_rate(self, source: str, target: str) -> Floats:
+        """Units of `target` for one of `source`, in each state."""
+        rate = np.ones(self.states)
+        for factor, inverted in self.factors.route(source, target):
+            rate = rate / self.levels[factor] if inverted else rate * self.levels[factor]
+        return rate

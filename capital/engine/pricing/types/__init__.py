@@ -1,0 +1,1 @@
+"""One module for each position type. `registry.py` lists them."""

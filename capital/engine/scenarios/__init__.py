@@ -1,0 +1,1 @@
+"""Sets of factor moves, taken from market history."""

@@ -1,0 +1,71 @@
+"""The stress window of Article 365(2), and the search for the worst one."""
+
+from collections.abc import Callable
+from datetime import date
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from capital.engine.arrays import Days, Floats, Ints
+from capital.engine.book import Book
+from capital.engine.calendars import FIRST_YEAR, Calendar, add_months
+from capital.engine.errors import InputError
+from capital.engine.measures.empirical import value_at_risk
+from capital.engine.parameters import Parameters
+from capital.engine.scenarios.history import History
+from capital.engine.scenarios.moves import Scenarios
+
+# Windows with the same worst losses can differ in the last bits, by the order of a sum.
+TIE_TOLERANCE = 1e-12
+
+
+def window_lengths(calendar: Calendar, starts: Days, stress_days: int | str) -> Ints:
+    if isinstance(stress_days, int):
+        return np.full(len(starts), stress_days)
+    return np.busday_count(starts, add_months(starts, 12), busdaycal=calendar.rules)
+
+
+def stress_scenario_days(calendar: Calendar, parameters: Parameters) -> Days:
+    first = calendar.shift(parameters.require_stress_start(), 0)
+    length = window_lengths(calendar, np.array([first], "datetime64[D]"), parameters.stress_days)[0]
+    return calendar.between(first, calendar.shift(first, int(length) - 1))
+
+
+def spans_twelve_months(calendar: Calendar, days: Days) -> bool:
+    return bool(len(days) >= window_lengths(calendar, days[:1], "year")[0])
+
+
+def _first_fully_quoted_day(book: Book, factors: Ints, day: date) -> date:
+    series = [book.quotes[name] for name in book.factors.names[factors].tolist()]
+    # A book with no market risk ties in every window; two years of them are enough to choose from.
+    first = max((each.days[0].item() for each in series), default=date(day.year - 2, 1, 1))
+    return max(first, date(FIRST_YEAR, 1, 1))
+
+
+def search_stress_start(
+    book: Book,
+    day: date,
+    factors: Ints,
+    total_pnl: Callable[[Scenarios], Floats],
+    parameters: Parameters,
+    confidence: float,
+) -> date:
+    """The start of the window, in all history up to `day`, with the highest VaR. The earliest wins a tie."""
+    first = _first_fully_quoted_day(book, factors, day)
+    history = History.of(book, factors, book.calendar.between(first, day))
+    scenarios, usable = history.scenarios(), history.usable_scenarios()
+    pnl = np.full(len(scenarios), np.nan)
+    pnl[usable] = total_pnl(scenarios.take(usable))
+
+    lengths = window_lengths(book.calendar, scenarios.days, parameters.stress_days)
+    var = np.full(len(scenarios), -np.inf)
+    for length in np.unique(lengths[lengths <= len(pnl)]):
+        windows = sliding_window_view(pnl, length)
+        starts = np.flatnonzero((lengths[: len(windows)] == length) & ~np.isnan(windows).any(axis=1))
+        var[starts] = value_at_risk(windows[starts], confidence, parameters.quantile)
+    if not np.isfinite(var).any():
+        raise InputError(
+            f"No stress window (stress_days = {parameters.stress_days}) free of stale quotes fits between "
+            f"{first}, when all the factors in use are first quoted, and {day}. Load a longer history."
+        )
+    return scenarios.days[np.argmax(var >= var.max() - TIE_TOLERANCE * abs(var.max()))].item()

@@ -1,0 +1,32 @@
+"""The tree of business units. A node's P&L is the sum of its portfolios'."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from capital.engine.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Node:
+    path: tuple[str, ...]
+    kind: Literal["entity", "unit", "portfolio"]
+
+
+class Tree:
+    """The entity first, then each unit followed by what it contains."""
+
+    def __init__(self, units: Mapping[str, tuple[str, ...]]) -> None:
+        members: dict[Node, list[int]] = {}
+        for place, (portfolio, unit) in enumerate(units.items()):
+            above = [Node(unit[:depth], "unit" if depth else "entity") for depth in range(len(unit) + 1)]
+            for node in (*above, Node((*unit, portfolio), "portfolio")):
+                members.setdefault(node, []).append(place)
+        self.nodes = sorted(members, key=lambda node: (node.path, node.kind))
+        self._members = [members[node] for node in self.nodes]
+
+    def sum(self, by_portfolio: Floats) -> Floats:
+        """One row for each node, from one for each portfolio in the order first given."""
+        return np.array([by_portfolio[members].sum(axis=0) for members in self._members])

@@ -1,0 +1,1 @@
+"""From bytes to typed tables, with errors that say where. No Django."""

@@ -1,0 +1,45 @@
+"""The tables of figures that a bank supplies: `pnl`, `history` and `charges`."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from capital.engine.calendars import Calendar
+from capital.engine.errors import InputError
+from capital.engine.findings import Finding, listed
+from capital.engine.supplied import SUPPLIED_ITEMS, WHOLE_ENTITY, SuppliedKey
+from capital.readers.portfolios import read_portfolio_names
+from capital.readers.table import Table
+
+SIGNED_ITEMS = ("actual", "hypothetical")
+
+
+def read_supplied(
+    kind: str, table: Table, portfolios: Collection[str], calendar: Calendar
+) -> tuple[dict[SuppliedKey, float], list[Finding]]:
+    table.require("date")
+    items = [item for item in SUPPLIED_ITEMS[kind] if item in table]
+    if not items:
+        raise InputError(f"{table.source} needs one of the columns {', '.join(SUPPLIED_ITEMS[kind])}.")
+    days = table.dates("date", required=True)
+    names = [WHOLE_ENTITY] * len(table)
+    if kind == "pnl":
+        names = read_portfolio_names(table, portfolios, required=False).tolist()
+    findings = table.ignored_columns(["date", *items, *(["portfolio"] if kind == "pnl" else [])])
+
+    figures: dict[SuppliedKey, float] = {}
+    for item in items:
+        amounts = table.numbers(item)
+        if item not in SIGNED_ITEMS:
+            table.refuse(amounts < 0, item, "is negative. Give it as a positive amount.")
+        for row in np.flatnonzero(~np.isnan(amounts)).tolist():
+            key = SuppliedKey(kind, item, days[row].item(), names[row])
+            if figures.setdefault(key, float(amounts[row])) != amounts[row]:
+                whose = f" for {key.portfolio}" if key.portfolio else ""
+                raise InputError(f"{table.locate(row)} gives a second {item}{whose} on {key.day}. Keep one.")
+
+    off_days = np.unique(days[~np.is_busday(days, busdaycal=calendar.rules)])
+    if len(off_days) and kind != "charges":
+        message = f"{table.source}: these are not {calendar.name} business days, so no backtest uses them: "
+        findings.append(Finding("not_a_business_day", "warning", f"{message}{listed(off_days)}."))
+    return figures, findings
