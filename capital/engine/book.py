@@ -24,9 +24,13 @@ class Dated(Generic[T]):
     def __init__(self, entries: Iterable[tuple[date, T]] = ()) -> None:
         self.entries = sorted(dict(entries).items(), key=lambda entry: entry[0])
 
-    def on(self, day: date) -> T | None:
+    def entry_on(self, day: date) -> tuple[date, T] | None:
         place = bisect_right(self.entries, day, key=lambda entry: entry[0])
-        return self.entries[place - 1][1] if place else None
+        return self.entries[place - 1] if place else None
+
+    def on(self, day: date) -> T | None:
+        entry = self.entry_on(day)
+        return entry[1] if entry else None
 
     def on_or_first(self, day: date) -> T:
         value = self.on(day)
@@ -44,7 +48,7 @@ class Book:
     snapshots: Mapping[str, Dated[Snapshot]]
     parameters: Dated[Parameters]
     stress_starts: Dated[date] = field(default_factory=Dated)
-    """The stress windows that searches and reviews have fixed, for parameters that pin none."""
+    """The stress windows that searches and reviews have fixed."""
 
     def snapshots_on(self, day: date) -> list[Snapshot]:
         """Each portfolio's latest snapshot, in order of portfolio."""
@@ -52,9 +56,12 @@ class Book:
         return [snapshot for snapshot in latest if snapshot]
 
     def parameters_on(self, day: date) -> Parameters:
-        parameters = self.parameters.on_or_first(day)
-        fixed = self.stress_starts.on(day)
-        return replace(parameters, stress_start=fixed) if fixed and parameters.stress_start == SEARCH else parameters
+        """The day's parameters. A stress window stands until later parameters pin another."""
+        effective, parameters = self.parameters.entry_on(day) or self.parameters.entries[0]
+        window = self.stress_starts.entry_on(day)
+        if window and (parameters.stress_start == SEARCH or window[0] >= effective):
+            return replace(parameters, stress_start=window[1])
+        return parameters
 
 
 def by_portfolio(snapshots: Iterable[Snapshot]) -> dict[str, Dated[Snapshot]]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, cached_property
+from typing import cast
 
 import numpy as np
 
@@ -37,9 +38,11 @@ class Calendar:
 
     def shift(self, day: date, count: int) -> date:
         """The business day `count` after `day` (before it, if negative). Zero rolls a holiday forward."""
-        if count > 0:
-            return np.busday_offset(day, count, "backward", busdaycal=self.rules).item()
-        return np.busday_offset(day, count, "forward", busdaycal=self.rules).item()
+        shifted = np.busday_offset(day, count, "backward" if count > 0 else "forward", busdaycal=self.rules)
+        return cast(date, shifted.item())
+
+    def with_day_before(self, days: Days) -> Days:
+        return np.insert(days, 0, np.datetime64(self.shift(days[0].item(), -1)))
 
     def between(self, first: date, last: date) -> Days:
         """The business days from `first` to `last`, both included."""
@@ -51,8 +54,8 @@ class Calendar:
         return self.between(self.shift(last, 1 - count), last)
 
     def ends_week(self, day: date) -> bool:
-        following = self.shift(day, 1)
-        return not np.is_busday(np.arange(day, following, dtype="datetime64[D]"), self.weekmask).all()
+        until_next = np.arange(np.datetime64(day), np.datetime64(self.shift(day, 1)))
+        return not np.is_busday(until_next, self.weekmask).all()
 
 
 @cache

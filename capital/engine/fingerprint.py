@@ -27,8 +27,7 @@ def _market_hash(book: Book, day: date, factor_names: Iterable[str], stressed: b
     calendar, parameters = book.calendar, book.parameters_on(day)
     days = calendar.ending(day, parameters.window + 1)
     if stressed and isinstance(parameters.stress_start, date):
-        stress = stress_scenario_days(calendar, parameters)
-        days = np.concatenate([days, np.insert(stress, 0, calendar.shift(stress[0].item(), -1))])
+        days = np.concatenate([days, calendar.with_day_before(stress_scenario_days(calendar, parameters))])
     hashed = hashlib.sha256(days.astype("<i8").tobytes())
     for factor in book.factors.bearing_on(factor_names):
         values, quoted = book.quotes.get(factor.name, NO_QUOTES).last_quotes(days)

@@ -60,9 +60,7 @@ def _base(label: str) -> Any:
 @dataclass(frozen=True)
 class Parameters:
     method: str = _choice(("historical",), "Method", "How the distribution of P&L is estimated.")
-    window: int = _value(
-        250, "Window", "How many daily scenarios VaR looks back on.", "a whole number of days", _count
-    )
+    window: int = _value(250, "Window", "How many daily scenarios VaR looks back on.", "a whole number of days", _count)
     quantile: str = _choice(QUANTILE_RULES, "Quantile rule", "How VaR is read from the sorted P&L.")
     scaling: str = _choice(("sqrt",), "Horizon scaling", "How one day becomes a longer horizon.")
     stress_start: date | str = _value(

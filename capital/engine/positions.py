@@ -49,6 +49,11 @@ class Positions:
     def __getitem__(self, name: str) -> np.ndarray:
         return self.columns[name] if name in self.columns else blank_column(COLUMNS[name], len(self))
 
+    def cells(self, name: str) -> list[str]:
+        """A column as text that reads back to the same values."""
+        column = self[name]
+        return np.where(is_blank(column), "", column.astype(str)).tolist()
+
     def take(self, rows: Ints | Flags) -> "Positions":
         return Positions({name: column[rows] for name, column in self.columns.items()})
 

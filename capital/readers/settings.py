@@ -28,7 +28,9 @@ class EntitySettings:
         if not 0 < len(self.name) <= LONGEST_NAME or not self.name.isprintable():
             raise InputError(f"name must be one line of at most {LONGEST_NAME} characters.")
         if not re.fullmatch(rf"[A-Za-z0-9_-]{{1,{LONGEST_CODE}}}", self.code):
-            raise InputError(f"code '{self.code}' must be up to {LONGEST_CODE} letters, digits, hyphens or underscores.")
+            raise InputError(
+                f"code '{self.code}' must be up to {LONGEST_CODE} letters, digits, hyphens or underscores."
+            )
         if not is_currency(self.currency):
             raise InputError(f"currency '{self.currency}' must be an ISO code such as EUR.")
         object.__setattr__(self, "calendar", calendar_named(self.calendar).name)

@@ -36,8 +36,8 @@ class DayFigures:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "DayFigures":
-        parsed = {"day": date.fromisoformat(stored["day"]), "fingerprint": Fingerprint(**stored["fingerprint"])}
-        return cls(**stored | parsed)
+        day, hashes = date.fromisoformat(stored["day"]), Fingerprint(**stored["fingerprint"])
+        return cls(**{**stored, "day": day, "fingerprint": hashes})
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,8 +36,7 @@ class History:
     @classmethod
     def behind(cls, book: Book, factors: Ints, scenario_days: Days) -> "History":
         """The history that the given scenarios are made from: it starts one business day earlier."""
-        day_before = book.calendar.shift(scenario_days[0].item(), -1)
-        return cls.of(book, factors, np.insert(scenario_days, 0, day_before))
+        return cls.of(book, factors, book.calendar.with_day_before(scenario_days))
 
     def _stale(self) -> Flags:
         oldest = np.busday_offset(self.days, -OLDEST_USABLE_QUOTE, busdaycal=self.book.calendar.rules)
@@ -47,8 +46,8 @@ class History:
         return self.book.factors.is_relative[self.factors, None] & (self.levels <= 0)
 
     def usable_scenarios(self) -> Flags:
-        stale = self._stale().any(axis=0)
-        return ~(stale[:-1] | stale[1:] | self._no_base_for_a_return().any(axis=0)[:-1])
+        stale = np.any(self._stale(), axis=0)
+        return ~(stale[:-1] | stale[1:] | np.any(self._no_base_for_a_return(), axis=0)[:-1])
 
     def require_usable(self, *, last_day_is_shocked: bool = False) -> "History":
         problems = Problems()

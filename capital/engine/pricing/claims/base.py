@@ -38,4 +38,5 @@ class Claims(ABC):
 
 def net(owner: Ints, owners: int, column: Ints, columns: int, amounts: Floats) -> Floats:
     """The owners x columns matrix of summed amounts."""
-    return np.bincount(owner * columns + column, amounts, owners * columns).reshape(owners, columns)
+    sums = np.bincount(owner * columns + column, amounts, owners * columns)
+    return np.asarray(sums, float).reshape(owners, columns)

@@ -26,7 +26,7 @@ class EuropeanOptions(Claims):
         return np.unique(np.concatenate([self.curve.factors, self.underlyings, self.volatilities]))
 
     def _require_positive(self, market: Market, factors: Ints) -> None:
-        not_positive = (market.levels <= 0).any(axis=1)[factors]
+        not_positive = np.any(market.levels <= 0, axis=1)[factors]
         if not_positive.any():
             factor = factors[not_positive.argmax()]
             state = int(market.levels[factor].argmin())

@@ -1,0 +1,1 @@
+"""P&L, exceptions and the multiplier."""

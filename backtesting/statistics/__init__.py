@@ -1,0 +1,1 @@
+"""The backtest itself. Like the engine, it needs no Django."""

@@ -1,0 +1,1 @@
+"""Who may do what, four-eyes approval, and the evidence that nothing was altered."""

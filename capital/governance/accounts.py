@@ -1,0 +1,27 @@
+"""Accounts and roles, as the operator sets them up on the command line."""
+
+from collections.abc import Iterable
+
+from capital.governance import audit, rights, workflow
+from capital.governance.models import Event, LegalEntity, RoleGrant, User
+
+
+def set_password(user: User, password: str) -> None:
+    user.set_password(password)
+    with audit.audited():
+        user.save()
+        audit.record(Event.PASSWORD_SET, f"Set the password of {user.username}", user=None, entity=None)
+
+
+def grant_at_once(user: User, entity: LegalEntity, roles: Iterable[str], reason: str) -> None:
+    with audit.audited():
+        for role in roles:
+            if not rights.active_grants().filter(user=user, entity=entity, role=role).exists():
+                workflow.adopt(RoleGrant(entity=entity, user=user, role=role), reason=reason)
+
+
+def revoke(grant: RoleGrant, *, user: User | None) -> None:
+    """Taking a right away needs no second person."""
+    with audit.audited():
+        if RoleGrant.objects.filter(pk=grant.pk, revoked=False).update(revoked=True):
+            audit.record(Event.ROLE_REVOKED, f"Revoked: {grant}", user=user, entity=grant.entity, grant=grant.pk)

@@ -1,0 +1,80 @@
+"""The audit log: each entry's HMAC covers the one before it, under a key that the database never holds."""
+
+import hashlib
+import hmac
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.conf import settings
+from django.db import connection, transaction
+from django.utils import timezone
+
+from capital.engine.encoding import digest, encode_json
+from capital.engine.errors import InputError
+from capital.governance.models import AuditEntry, ChainHead, Event, LegalEntity, User
+
+WRITE_LOCK = 0x41745269  # Any number that no other user of the database takes for an advisory lock.
+
+
+def key_id() -> str:
+    return digest(b"key id:" + str(settings.AUDIT_KEY).encode())[:16]
+
+
+def _mac(*parts: Any) -> str:
+    return hmac.new(str(settings.AUDIT_KEY).encode(), encode_json(parts), hashlib.sha256).hexdigest()
+
+
+def entry_mac(entry: AuditEntry, previous_mac: str) -> str:
+    where = (entry.sequence, entry.time.isoformat(), entry.actor, entry.entity_id, entry.key_id)
+    return _mac("entry", previous_mac, *where, entry.event, entry.summary, entry.details_json)
+
+
+def head_seal(sequence: int, mac: str) -> str:
+    return _mac("head", sequence, mac)
+
+
+@contextmanager
+def audited() -> Iterator[None]:
+    """A transaction that no other audited one overlaps. The chain has one end, so its writers queue anyway.
+
+    Taking this one lock first also rules out deadlocks. On SQLite every transaction already holds it.
+    """
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [WRITE_LOCK])
+        yield
+
+
+def _sound_head() -> tuple[int, str]:
+    head = ChainHead.objects.first()
+    if head is None and not AuditEntry.objects.exists():
+        return 0, ""
+    # Going on from a head that does not verify would seal over whatever was done to the log.
+    if head is None or not hmac.compare_digest(head.seal, head_seal(head.sequence, head.mac)):
+        raise InputError(
+            "Nothing was stored: the audit log does not verify with this audit key. Restore the key "
+            "(ATRISK_AUDIT_KEY, or keys/audit.key under ATRISK_HOME), then run `atrisk audit`."
+        )
+    return head.sequence, head.mac
+
+
+def record(event: Event, summary: str, *, user: User | None, entity: LegalEntity | None, **details: Any) -> AuditEntry:
+    """Appends an entry. Inside a caller's transaction, it stands or falls with the action it records."""
+    with audited():
+        sequence, previous_mac = _sound_head()
+        entry = AuditEntry(
+            sequence=sequence + 1,
+            time=timezone.now(),
+            actor=user.username if user else "",
+            entity=entity,
+            event=event,
+            summary=summary,
+            details_json=encode_json(details).decode(),
+            key_id=key_id(),
+        )
+        entry.mac = entry_mac(entry, previous_mac)
+        entry.save(force_insert=True)
+        ChainHead(pk=1, sequence=entry.sequence, mac=entry.mac, seal=head_seal(entry.sequence, entry.mac)).save()
+    return entry

@@ -1,0 +1,64 @@
+"""Users, legal entities and roles."""
+
+from django.contrib.auth.models import AbstractUser
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from capital.engine.calendars import Calendar, calendar_named
+from capital.engine.errors import InputError
+from capital.readers.settings import LONGEST_CODE, LONGEST_NAME, EntitySettings
+
+
+class User(AbstractUser):
+    def __str__(self) -> str:
+        name = self.get_full_name()
+        return f"{name} ({self.username})" if name else self.username
+
+
+class Role(models.TextChoices):
+    PREPARER = "preparer"
+    RISK_OFFICER = "risk_officer", "Risk officer"
+    SENIOR_APPROVER = "senior_approver", "Senior approver"
+    ADMINISTRATOR = "administrator"
+    AUDITOR = "auditor"
+    REGULATOR = "regulator"
+
+
+class LegalEntity(models.Model):
+    code = models.SlugField(
+        max_length=LONGEST_CODE, unique=True, help_text="The stable key in addresses, books and commands."
+    )
+    name = models.CharField(max_length=LONGEST_NAME, help_text="As it appears on documents.")
+    currency = models.CharField(max_length=3, help_text="The reporting currency, as an ISO code such as EUR.")
+    calendar = models.CharField(max_length=20, help_text="TARGET, NYSE, weekdays, or a country code such as GB.")
+    notice = models.CharField(
+        max_length=300, blank=True, help_text="Printed on every page and document, such as a note that it is a test."
+    )
+    sign_off_days = models.PositiveSmallIntegerField(
+        default=1, help_text="Business days that approvers have, from the day of submission."
+    )
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name_plural = "legal entities"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def business_days(self) -> Calendar:
+        return calendar_named(self.calendar)
+
+    def settings(self) -> EntitySettings:
+        return EntitySettings(self.code, self.name, self.currency, self.calendar)
+
+    def particulars(self) -> dict[str, str]:
+        """What a statement records of its entity."""
+        return {name: getattr(self, name) for name in ("code", "name", "currency", "calendar", "notice")}
+
+    def clean(self) -> None:
+        if self.code and self.name and self.currency and self.calendar:
+            try:
+                self.calendar = self.settings().calendar
+            except InputError as error:
+                raise ValidationError(error.problems) from None

@@ -1,0 +1,53 @@
+"""What each role may do. Every check of a user's rights ends here."""
+
+from enum import Enum
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+
+from capital.governance.models import LegalEntity, Role, RoleGrant, User
+
+_STAFF = (Role.PREPARER, Role.RISK_OFFICER, Role.SENIOR_APPROVER, Role.ADMINISTRATOR, Role.AUDITOR)
+
+
+class Right(Enum):
+    READ_FILED = "read filed reports", (*_STAFF, Role.REGULATOR)
+    READ = "read this", _STAFF
+    PREPARE = "start runs and prepare statements", (Role.PREPARER, Role.RISK_OFFICER)
+    LOAD = "load inputs", (Role.PREPARER, Role.RISK_OFFICER, Role.ADMINISTRATOR)
+    FILE = "file statements", (Role.RISK_OFFICER, Role.SENIOR_APPROVER)
+    INSPECT = "open the administration", (Role.ADMINISTRATOR, Role.AUDITOR)
+    ADMINISTER = "change its data", (Role.ADMINISTRATOR,)
+
+    def __init__(self, activity: str, roles: tuple[Role, ...]) -> None:
+        self.activity, self.roles = activity, roles
+
+
+def active_grants() -> QuerySet[RoleGrant]:
+    return RoleGrant.objects.in_force().filter(revoked=False, user__is_active=True)
+
+
+def roles_of(user: User, entity: LegalEntity) -> set[str]:
+    roles = set(active_grants().filter(user=user, entity=entity).values_list("role", flat=True))
+    # A superuser administers every entity. Any other role must be granted, as it is to anyone else.
+    return roles | {Role.ADMINISTRATOR} if user.is_superuser and user.is_active else roles
+
+
+def may(user: User, right: Right, entity: LegalEntity) -> bool:
+    return not roles_of(user, entity).isdisjoint(right.roles)
+
+
+def require(user: User, right: Right, entity: LegalEntity) -> None:
+    if not may(user, right, entity):
+        raise PermissionDenied(f"{user.username} has no role in {entity} that may {right.activity}.")
+
+
+def entities_for(user: User, right: Right) -> QuerySet[LegalEntity]:
+    if user.is_superuser and Role.ADMINISTRATOR in right.roles:
+        return LegalEntity.objects.all()
+    granted = active_grants().filter(user=user, role__in=right.roles)
+    return LegalEntity.objects.filter(pk__in=granted.values("entity"))
+
+
+def holders(entity: LegalEntity, role: str) -> QuerySet[User]:
+    return User.objects.filter(pk__in=active_grants().filter(entity=entity, role=role).values("user"))

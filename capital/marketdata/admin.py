@@ -1,0 +1,39 @@
+from itertools import islice
+
+from django.contrib import admin
+
+from capital.engine.quotes import NO_QUOTES
+from capital.governance.admin_base import PREVIEW_ROWS, EntityAdmin, UploadedAdmin, preview
+from capital.marketdata.models import MarketDataVersion, RiskFactor
+from capital.marketdata.selectors import quotes_in, version_digests
+
+
+@admin.register(RiskFactor)
+class RiskFactorAdmin(EntityAdmin):
+    list_display = ("name", "kind", "currency", "tenor", "unit", "shock", "simulated", "entity")
+    list_filter = ("kind", "currency", "simulated")
+    list_select_related = ("entity",)
+    search_fields = ("name",)
+    fixed_fields = ("entity", "name")
+    readonly_fields = ("latest_quotes",)
+    changes_figures = True
+
+    def latest_quotes(self, factor: RiskFactor) -> str:
+        series = quotes_in(version_digests(factor.entity)).get(factor.name, NO_QUOTES)
+        newest_first = zip(series.days[::-1].tolist(), series.values[::-1].tolist(), strict=True)
+        heading = "Simulated quote" if factor.simulated else "Quote"
+        return preview(("Date", heading), islice(newest_first, PREVIEW_ROWS), len(series))
+
+
+@admin.register(MarketDataVersion)
+class MarketDataVersionAdmin(UploadedAdmin):
+    list_display = ("__str__", "entity", "added", "corrected", "first_day", "last_day", "loaded")
+    list_select_related = ("entity",)
+    search_fields = ("quotes__digest",)
+    readonly_fields = ("series",)
+
+    def series(self, version: MarketDataVersion) -> str:
+        labels = {factor.name: str(factor) for factor in version.entity.factors.all()}
+        quotes = quotes_in((version.quotes_id,))
+        rows = ((labels[name], len(s), s.days[0], s.days[-1], s.values[-1]) for name, s in quotes.items())
+        return preview(("Factor", "Quotes", "First", "Last", "Last value"), islice(rows, PREVIEW_ROWS), len(quotes))

@@ -1,0 +1,90 @@
+from dataclasses import asdict, fields
+
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from capital.engine import factors
+from capital.engine.errors import InputError
+from capital.engine.factors import Factor, FactorSet
+from capital.governance.models import AppendOnly, Blob, LegalEntity
+
+
+def _choices(values: tuple[str, ...]) -> list[tuple[str, str]]:
+    return [(value, value) for value in values]
+
+
+def kind_choices() -> list[tuple[str, str]]:
+    return _choices(factors.KINDS)
+
+
+class RiskFactor(models.Model):
+    entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="factors")
+    name = models.CharField(
+        max_length=factors.LONGEST_NAME,
+        help_text="As in the files. An exchange rate is named by its pair: EURUSD is dollars per euro.",
+    )
+    kind = models.CharField(max_length=20, choices=kind_choices)
+    currency = models.CharField(
+        max_length=3, blank=True, help_text="What it is quoted in. Not needed for fx or volatility."
+    )
+    tenor = models.CharField(max_length=20, blank=True, help_text="For a point on a curve, such as 3M or 10Y.")
+    unit = models.CharField(
+        max_length=10,
+        blank=True,
+        choices=_choices(tuple(factors.UNITS)),
+        help_text="Rates and volatilities must state it.",
+    )
+    shock = models.CharField(
+        max_length=10,
+        blank=True,
+        choices=_choices(factors.SHOCKS),
+        help_text="Empty is absolute for rates, else relative.",
+    )
+    simulated = models.BooleanField(
+        default=False, help_text="Its history is made up. Every statement using it says so."
+    )
+
+    class Meta:
+        ordering = ["entity", "name"]
+        constraints = [models.UniqueConstraint(fields=["entity", "name"], name="one_factor_per_name")]
+
+    def __str__(self) -> str:
+        return f"{self.name} (simulated)" if self.simulated else self.name
+
+    def definition(self) -> Factor:
+        return Factor(**{field.name: getattr(self, field.name) for field in fields(Factor)})
+
+    def define_as(self, factor: Factor) -> None:
+        for name, value in asdict(factor).items():
+            setattr(self, name, value)
+
+    def clean(self) -> None:
+        if self.entity_id and self.name and self.kind:
+            others = RiskFactor.objects.filter(entity=self.entity).exclude(pk=self.pk).exclude(name=self.name)
+            if others.filter(name__iexact=self.name).exists():
+                raise ValidationError("Another factor has this name, but for its capitals.")
+            try:
+                self.define_as(self.definition())
+                FactorSet([self.definition(), *(other.definition() for other in others)])
+            except InputError as error:
+                raise ValidationError(error.problems) from None
+
+
+class MarketDataVersion(AppendOnly):
+    """The quotes that one load added or corrected. The history at a version is all versions up to it."""
+
+    entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="market_versions")
+    number = models.PositiveIntegerField()
+    quotes = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+    added = models.PositiveIntegerField(help_text="Quotes for days that had none.")
+    corrected = models.PositiveIntegerField(help_text="Quotes that replace an earlier value.")
+    first_day = models.DateField()
+    last_day = models.DateField()
+    loaded = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["entity", "-number"]
+        constraints = [models.UniqueConstraint(fields=["entity", "number"], name="one_market_version_per_number")]
+
+    def __str__(self) -> str:
+        return f"Market data, version {self.number}"

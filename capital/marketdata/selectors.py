@@ -1,0 +1,19 @@
+from functools import lru_cache
+
+from capital.engine.factors import Factor
+from capital.engine.quotes import Quotes, decode_quotes, overlay
+from capital.governance import blobs
+from capital.governance.models import LegalEntity
+
+
+def factors_of(entity: LegalEntity) -> list[Factor]:
+    return sorted((row.definition() for row in entity.factors.all()), key=lambda factor: factor.name)
+
+
+def version_digests(entity: LegalEntity) -> tuple[str, ...]:
+    return tuple(entity.market_versions.order_by("number").values_list("quotes", flat=True))
+
+
+@lru_cache(maxsize=2)
+def quotes_in(digests: tuple[str, ...]) -> Quotes:
+    return overlay(decode_quotes(blobs.read(digest)) for digest in digests)

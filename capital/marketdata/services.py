@@ -1,0 +1,46 @@
+from collections.abc import Iterable
+
+import numpy as np
+
+from capital.engine.errors import InputError
+from capital.engine.factors import Factor
+from capital.engine.quotes import NO_QUOTES, Quotes, encode_quotes
+from capital.governance import blobs
+from capital.governance.models import LegalEntity
+from capital.marketdata.models import MarketDataVersion, RiskFactor
+from capital.marketdata.selectors import quotes_in, version_digests
+
+
+def store_factors(*, entity: LegalEntity, factors: Iterable[Factor]) -> list[Factor]:
+    """Adds or redefines factors, and returns those that changed."""
+    stored = {row.name.lower(): row for row in entity.factors.all()}
+    changed = []
+    for factor in factors:
+        row = stored.get(factor.name.lower()) or RiskFactor(entity=entity, name=factor.name)
+        if row.name != factor.name:
+            raise InputError(f"The factor {factor.name} is already stored as {row.name}. Spell it that way.")
+        if row.pk is None or row.definition() != factor:
+            row.define_as(factor)
+            row.save()
+            changed.append(factor)
+    return changed
+
+
+def store_quotes(*, entity: LegalEntity, quotes: Quotes) -> MarketDataVersion | None:
+    """Adds a version with the quotes that are new or differ, if there are any."""
+    digests = version_digests(entity)
+    stored = quotes_in(digests)
+    news = {name: series.absent_from(stored.get(name, NO_QUOTES)) for name, series in quotes.items()}
+    news = {name: series for name, series in news.items() if len(series)}
+    if not news:
+        return None
+    corrected = sum(int(np.isin(series.days, stored.get(name, NO_QUOTES).days).sum()) for name, series in news.items())
+    return MarketDataVersion.objects.create(
+        entity=entity,
+        number=len(digests) + 1,
+        quotes_id=blobs.store(encode_quotes(news)),
+        added=sum(map(len, news.values())) - corrected,
+        corrected=corrected,
+        first_day=min(series.days[0] for series in news.values()).item(),
+        last_day=max(series.days[-1] for series in news.values()).item(),
+    )

@@ -1,0 +1,1 @@
+"""Business units, portfolios and their position snapshots."""

@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class PortfoliosConfig(AppConfig):
+    name = "capital.portfolios"
+    verbose_name = "Portfolios"

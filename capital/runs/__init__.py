@@ -1,0 +1,1 @@
+"""Parameter sets, runs with their steps, and the daily results."""

@@ -1,0 +1,230 @@
+import django.db.models.deletion
+from django.conf import settings
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("governance", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="ParameterSet",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "effective",
+                    models.DateField(
+                        help_text="The first close that uses it. A day already closed makes its statement, and later ones, outdated."
+                    ),
+                ),
+                ("reason", models.TextField(help_text="Why, for the approver and the auditor.")),
+                (
+                    "values",
+                    models.JSONField(default=dict, editable=False, help_text="Those that differ from the defaults."),
+                ),
+                (
+                    "approval",
+                    models.OneToOneField(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.approval",
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.legalentity"
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Run",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("title", models.CharField(max_length=200)),
+                (
+                    "queued",
+                    models.BooleanField(help_text="Workers run it. Otherwise the command that started it does."),
+                ),
+                (
+                    "progress",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting"),
+                            ("running", "Running"),
+                            ("done", "Done"),
+                            ("failed", "Failed"),
+                        ],
+                        default="waiting",
+                        max_length=10,
+                    ),
+                ),
+                ("stage", models.PositiveIntegerField(default=0)),
+                ("outcome", models.TextField(blank=True, help_text="What came of it, or why it failed.")),
+                (
+                    "link",
+                    models.CharField(blank=True, help_text="The page that shows what came of it.", max_length=200),
+                ),
+                ("started", models.DateTimeField(auto_now_add=True)),
+                ("ended", models.DateTimeField(null=True)),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="runs", to="governance.legalentity"
+                    ),
+                ),
+                (
+                    "started_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="StressWindow",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "effective",
+                    models.DateField(
+                        help_text="The first close that uses it. A day already closed makes its statement, and later ones, outdated."
+                    ),
+                ),
+                ("reason", models.TextField(help_text="Why, for the approver and the auditor.")),
+                (
+                    "start",
+                    models.DateField(help_text="The first stress scenario. The parameters give the window's length."),
+                ),
+                (
+                    "approval",
+                    models.OneToOneField(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.approval",
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.legalentity"
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="DayResult",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                (
+                    "summary",
+                    models.JSONField(
+                        help_text="The entity's figures, the hashes of their inputs and the engine's version."
+                    ),
+                ),
+                (
+                    "book",
+                    models.ForeignKey(
+                        help_text="Pins the versions of all inputs.",
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.blob",
+                    ),
+                ),
+                (
+                    "details",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="results", to="governance.legalentity"
+                    ),
+                ),
+                (
+                    "factors",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                    ),
+                ),
+                (
+                    "vectors",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="results", to="runs.run"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "daily result",
+                "ordering": ["-day", "-pk"],
+                "indexes": [models.Index(fields=["entity", "day"], name="runs_dayres_entity__2eb2ce_idx")],
+            },
+        ),
+        migrations.CreateModel(
+            name="Step",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("stage", models.PositiveIntegerField()),
+                ("title", models.CharField(max_length=200)),
+                ("action", models.CharField(max_length=100)),
+                ("arguments", models.JSONField()),
+                (
+                    "progress",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting"),
+                            ("running", "Running"),
+                            ("done", "Done"),
+                            ("failed", "Failed"),
+                        ],
+                        default="waiting",
+                        max_length=10,
+                    ),
+                ),
+                ("attempts", models.PositiveSmallIntegerField(default=0)),
+                (
+                    "output",
+                    models.BinaryField(
+                        help_text="Held for a later step of the run, and dropped when the run ends.", null=True
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="steps", to="runs.run"),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+                "indexes": [models.Index(fields=["run", "stage", "progress"], name="runs_step_run_id_f9d82c_idx")],
+            },
+        ),
+    ]

@@ -1,0 +1,68 @@
+"""The governed settings of the model."""
+
+from datetime import date
+from typing import Any
+
+from django.db import models
+
+from capital.engine.book import ALWAYS
+from capital.engine.parameters import PARAMETER_FIELDS, Parameters
+from capital.governance.models import Governed
+from capital.governance.signals import inputs_changed
+
+
+class ModelSetting(Governed):
+    effective = models.DateField(
+        help_text="The first close that uses it. A day already closed makes its statement, and later ones, outdated."
+    )
+    reason = models.TextField(help_text="Why, for the approver and the auditor.")
+
+    class Meta:
+        abstract = True
+
+    @property
+    def since(self) -> str:
+        return "the start" if self.effective == ALWAYS else str(self.effective)
+
+    def content(self) -> dict[str, Any]:
+        return {"entity": self.entity.code, "effective": self.effective.isoformat(), "reason": self.reason}
+
+    def take_effect(self) -> None:
+        inputs_changed.send(type(self), entity=self.entity, since=self.effective)
+
+
+class ParameterSet(ModelSetting):
+    values = models.JSONField(default=dict, editable=False, help_text="Those that differ from the defaults.")
+
+    def __str__(self) -> str:
+        return f"Parameters from {self.since}"
+
+    @property
+    def parameters(self) -> Parameters:
+        return Parameters.parse(self.values)
+
+    def content(self) -> dict[str, Any]:
+        return super().content() | {"values": self.values}
+
+    def describe(self) -> list[tuple[str, str]]:
+        earlier = ParameterSet.objects.in_force().filter(entity=self.entity, effective__lte=self.effective)
+        previous = earlier.filter(pk__lt=self.pk).order_by("effective", "pk").last() or self
+        rows = [("Effective from", self.since), ("Reason", self.reason)]
+        for name, about in PARAMETER_FIELDS.items():
+            now, before = getattr(self.parameters, name), getattr(previous.parameters, name)
+            rows.append((about.metadata["label"], str(now) if now == before else f"{now} (changed from {before})"))
+        return rows
+
+
+class StressWindow(ModelSetting):
+    start = models.DateField(help_text="The first stress scenario. The parameters give the window's length.")
+
+    def __str__(self) -> str:
+        return f"Stress window starting {self.start}, used from {self.since}"
+
+    def content(self) -> dict[str, Any]:
+        return super().content() | {"start": self.start.isoformat()}
+
+    @property
+    def entry(self) -> tuple[date, date]:
+        return self.effective, self.start

@@ -1,0 +1,91 @@
+"""Work in progress, and its results."""
+
+from django.db import models
+from django.urls import reverse
+
+from capital.engine.basel.daily import DayFigures
+from capital.governance.models import AppendOnly, Blob, LegalEntity, User
+
+
+class Progress(models.TextChoices):
+    WAITING = "waiting"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+
+
+UNFINISHED = (Progress.WAITING, Progress.RUNNING)
+
+
+class Run(models.Model):
+    """Stages follow one another. The steps of one stage can run side by side."""
+
+    entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="runs")
+    title = models.CharField(max_length=200)
+    started_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    queued = models.BooleanField(help_text="Workers run it. Otherwise the command that started it does.")
+    progress = models.CharField(max_length=10, choices=Progress, default=Progress.WAITING)
+    stage = models.PositiveIntegerField(default=0)
+    outcome = models.TextField(blank=True, help_text="What came of it, or why it failed.")
+    link = models.CharField(max_length=200, blank=True, help_text="The page that shows what came of it.")
+    started = models.DateTimeField(auto_now_add=True)
+    ended = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.pk])
+
+    @property
+    def is_over(self) -> bool:
+        return self.progress not in UNFINISHED
+
+
+class Step(models.Model):
+    run = models.ForeignKey(Run, models.PROTECT, related_name="steps")
+    stage = models.PositiveIntegerField()
+    title = models.CharField(max_length=200)
+    action = models.CharField(max_length=100)
+    arguments = models.JSONField()
+    progress = models.CharField(max_length=10, choices=Progress, default=Progress.WAITING)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    output = models.BinaryField(null=True, help_text="Held for a later step of the run, and dropped when the run ends.")
+
+    class Meta:
+        ordering = ["pk"]
+        indexes = [models.Index(fields=["run", "stage", "progress"])]
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class DayResult(AppendOnly):
+    """One day's risk figures. When inputs change, a further result for that day takes its place."""
+
+    entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="results")
+    day = models.DateField()
+    run = models.ForeignKey(Run, models.PROTECT, related_name="results")
+    book = models.ForeignKey(Blob, models.PROTECT, related_name="+", help_text="Pins the versions of all inputs.")
+    summary = models.JSONField(help_text="The entity's figures, the hashes of their inputs and the engine's version.")
+    factors = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+    details = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+    vectors = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+
+    class Meta:
+        verbose_name = "daily result"
+        ordering = ["-day", "-pk"]
+        indexes = [models.Index(fields=["entity", "day"])]
+
+    def __str__(self) -> str:
+        return f"Result for {self.day}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("result", args=[self.pk])
+
+    @property
+    def figures(self) -> DayFigures:
+        return DayFigures.from_json(self.summary)

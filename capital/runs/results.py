@@ -1,0 +1,118 @@
+"""Which days need measuring, and the way from a measured day to a stored result."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import lru_cache
+
+import numpy as np
+
+from capital.engine import ENGINE_VERSION
+from capital.engine.basel.daily import DayRisk, measure_day
+from capital.engine.basel.rules import rules_on
+from capital.engine.book import Book, Dated
+from capital.engine.encoding import decode_arrays, encode_arrays, encode_json
+from capital.engine.errors import Problems
+from capital.engine.fingerprint import fingerprint
+from capital.engine.holdings import Holdings
+from capital.engine.parameters import SEARCH
+from capital.governance import blobs
+from capital.runs.models import DayResult, Run, Step
+from capital.runs.pinning import pinned_book
+from capital.runs.steps import Outcome, action
+
+PARTS = ("summary", "factors", "details", "vectors")
+
+
+@lru_cache(maxsize=8)
+def factor_names(digest: str) -> list[str]:
+    return blobs.read_json(digest)
+
+
+def changed_inputs(result: DayResult, book: Book) -> list[str]:
+    """Which of `market`, `positions` and `parameters` differ in the book from what the result used."""
+    figures = result.figures
+    stressed = figures.stressed_var_10d is not None
+    now = fingerprint(book, result.day, factor_names(result.factors_id), stressed=stressed)
+    return [name for name, digest in vars(now).items() if digest != getattr(figures.fingerprint, name)]
+
+
+def search_missing_windows(book: Book, days: Iterable[date]) -> list[tuple[date, date]]:
+    """Searches on the first of the days that has no stress window. Gives that day and the window's start."""
+    found = []
+    for day in days:
+        parameters = book.parameters_on(day)
+        if parameters.stress_start == SEARCH:
+            found.append((day, Holdings(book, day).worst_stress_start(parameters, rules_on(day).var_confidence)))
+            book = replace(book, stress_starts=Dated([*book.stress_starts.entries, *found]))
+    return found
+
+
+def days_to_measure(book: Book, asked: set[date], stored: Mapping[date, DayResult]) -> dict[date, bool]:
+    """The asked days with no current result, and stored days whose inputs have changed.
+
+    Each comes with whether it needs a stressed VaR.
+    """
+    needed, last_stressed = {}, date.min
+    for day in sorted(asked | stored.keys()):
+        is_daily = book.parameters_on(day).stress_frequency == "daily"
+        stressed = is_daily or book.calendar.ends_week(day) or last_stressed <= day - timedelta(weeks=1)
+        result = stored.get(day)
+        if result and not changed_inputs(result, book):
+            figures = result.figures
+            has_stress = figures.stressed_var_10d is not None
+            if day not in asked or (figures.engine_version == ENGINE_VERSION and has_stress >= stressed):
+                last_stressed = day if has_stress else last_stressed
+                continue
+        needed[day] = stressed
+        last_stressed = day if stressed else last_stressed
+    return needed
+
+
+def _encode(risk: DayRisk) -> dict[str, bytes]:
+    return {
+        "summary": encode_json(risk.figures.to_json()),
+        "factors": encode_json(risk.factors),
+        "details": encode_json(risk.details),
+        "vectors": encode_arrays(risk.vectors),
+    }
+
+
+@action
+def measure_days(step: Step) -> Outcome:
+    """Keeps the results in the step, so that a run that fails later has stored nothing."""
+    book, parts, problems = pinned_book(step.arguments["book"]), dict[str, np.ndarray](), Problems()
+    for day, stressed in step.arguments["days"].items():
+        with problems.gathering(f"Close of {day}"):
+            risk = measure_day(book, date.fromisoformat(day), stressed=stressed)
+        problems.raise_any()
+        parts |= {f"{day} {part}": np.frombuffer(content, np.uint8) for part, content in _encode(risk).items()}
+    return Outcome(output=encode_arrays(parts))
+
+
+def store_results(run: Run, book_digest: str) -> list[DayResult]:
+    """Stores what the run's steps measured on the book, unless another run has stored the same meanwhile."""
+    added = []
+    steps = run.steps.filter(action=measure_days.__name__, arguments__book=book_digest)
+    for step_id in steps.values_list("pk", flat=True):
+        step = Step.objects.get(pk=step_id)
+        parts = decode_arrays(bytes(step.output or b""))
+        for day in step.arguments["days"]:
+            summary, *contents = (parts[f"{day} {part}"].tobytes() for part in PARTS)
+            latest = run.entity.results.filter(day=day).first()
+            if latest is None or encode_json(latest.summary) != summary:
+                factors, details, vectors = map(blobs.store, contents)
+                added.append(
+                    DayResult.objects.create(
+                        entity=run.entity,
+                        day=date.fromisoformat(day),
+                        run=run,
+                        book_id=book_digest,
+                        summary=json.loads(summary),
+                        factors_id=factors,
+                        details_id=details,
+                        vectors_id=vectors,
+                    )
+                )
+    return added

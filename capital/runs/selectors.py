@@ -1,0 +1,27 @@
+from datetime import date
+
+from django.db.models import Max, Min
+
+from capital.engine.book import ALWAYS
+from capital.governance.models import LegalEntity
+from capital.runs.models import DayResult
+
+
+def results_between(entity: LegalEntity, first: date, last: date, last_id: int | None = None) -> dict[date, DayResult]:
+    """Each day's latest result, of those stored up to `last_id`."""
+    rows = entity.results.filter(day__range=(first, last)).order_by("day", "pk")
+    return {row.day: row for row in (rows if last_id is None else rows.filter(pk__lte=last_id))}
+
+
+def first_closed_day(entity: LegalEntity) -> date | None:
+    return entity.results.aggregate(day=Min("day"))["day"]
+
+
+def last_closed_day(entity: LegalEntity) -> date | None:
+    return entity.results.aggregate(day=Max("day"))["day"]
+
+
+def first_open_day(entity: LegalEntity) -> date:
+    """From when a change applies if it is not to alter any closed day."""
+    last = last_closed_day(entity)
+    return entity.business_days.shift(last, 1) if last else ALWAYS

@@ -1,0 +1,30 @@
+from django.contrib import admin
+from django.contrib.auth import views as accounts
+from django.urls import include, path
+
+from reports.views import runs, signoff, statements, today, upload
+
+entity_pages = [
+    path("", today.today, name="today"),
+    path("statements/", statements.statement_list, name="statements"),
+    path("runs/", runs.run_list, name="runs"),
+]
+change_password = accounts.PasswordChangeView.as_view(template_name="pages/password.html", success_url="/")
+
+urlpatterns = [
+    path("", today.home, name="home"),
+    path("login/", accounts.LoginView.as_view(template_name="pages/login.html"), name="login"),
+    path("logout/", accounts.LogoutView.as_view(), name="logout"),
+    path("password/", change_password, name="password"),
+    path("inbox/", signoff.inbox, name="inbox"),
+    path("filings/", statements.filings, name="filings"),
+    path("upload/", upload.upload, name="upload"),
+    path("entities/<slug:code>/", include(entity_pages)),
+    path("statements/<int:pk>/", statements.statement_page, name="statement"),
+    path("statements/<int:pk>/files/<str:name>", statements.statement_file, name="file"),
+    path("statements/<int:pk>/<slug:slug>/", statements.statement_page, name="document"),
+    path("approvals/<int:pk>/", signoff.approval_page, name="approval"),
+    path("runs/<int:pk>/", runs.run_page, name="run"),
+    path("results/<int:pk>/", runs.result_page, name="result"),
+    path("admin/", admin.site.urls),
+]

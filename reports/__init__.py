@@ -1,0 +1,1 @@
+"""Statements, their documents and sign-off, the daily close, and the pages."""

@@ -1,0 +1,84 @@
+"""The daily close as a run: plan, measure the days, then store everything and draft the statement."""
+
+from datetime import date
+
+from backtesting.statistics.ledger import first_ledger_day
+from capital.engine.encoding import digest_json
+from capital.engine.errors import InputError
+from capital.engine.findings import counted
+from capital.governance import audit, blobs, rights, workflow
+from capital.governance.models import Event, LegalEntity, User
+from capital.runs import results, steps
+from capital.runs.models import Run, Step, StressWindow
+from capital.runs.pinning import book_of, current_pin, pinned_book
+from capital.runs.selectors import results_between
+from capital.runs.steps import Outcome, Work, action
+from reports.corrections import mark_outdated
+from reports.drafting import draft_statement
+
+DAYS_PER_STEP = 5
+
+
+def _planning(first: str, last: str) -> Work:
+    return Work("Check the inputs", plan_close, {"first": first, "last": last})
+
+
+def create_close(*, entity: LegalEntity, day: date, first: date | None = None, user: User | None, queued: bool) -> Run:
+    if user:
+        rights.require(user, rights.Right.PREPARE, entity)
+    entity.business_days.require_business_day(day)
+    first = first or day
+    if first > day:
+        raise InputError(f"The first day, {first}, is after the last, {day}. Swap them.")
+    title = f"Close of {day}" if first == day else f"Closes from {first} to {day}"
+    work = _planning(first.isoformat(), day.isoformat())
+    return steps.create_run(entity=entity, title=title, first=work, user=user, queued=queued)
+
+
+@action
+def plan_close(step: Step) -> Outcome:
+    entity = step.run.entity
+    first, last = (date.fromisoformat(step.arguments[name]) for name in ("first", "last"))
+    with audit.audited():
+        pin = current_pin(entity)
+    book = book_of(pin)
+    asked = set(book.calendar.between(first, last).tolist())
+    # Earlier closes whose inputs were corrected are measured again, so the statement rests on one set of inputs.
+    stored = results_between(entity, min(first, first_ledger_day(book.calendar, last)), last)
+    found = results.search_missing_windows(book, sorted(asked | stored.keys()))
+    windows = [[day.isoformat(), start.isoformat()] for day, start in found]
+    digest = blobs.store_json(pin | {"stress_starts": pin["stress_starts"] + windows})
+
+    days = list(results.days_to_measure(pinned_book(digest), asked, stored).items())
+    measuring = []
+    for start in range(0, len(days), DAYS_PER_STEP):
+        batch = {day.isoformat(): stressed for day, stressed in days[start : start + DAYS_PER_STEP]}
+        title = f"Revalue {' to '.join(sorted({min(batch), max(batch)}))}"
+        measuring.append(Work(title, results.measure_days, {"book": digest, "days": batch}))
+    planned = step.arguments | {"planned_on": digest_json(pin), "book": digest, "windows": windows}
+    return Outcome(then=[measuring, [Work("Backtest and draft the statement", publish_close, planned)]])
+
+
+@action
+def publish_close(step: Step) -> Outcome:
+    run, planned = step.run, step.arguments
+    entity, user = run.entity, run.started_by
+    with audit.audited():
+        if digest_json(current_pin(entity)) != planned["planned_on"]:
+            # Inputs arrived while the days were measured.
+            return Outcome(then=[[_planning(planned["first"], planned["last"])]])
+        for day, start in planned["windows"]:
+            window = StressWindow(entity=entity, effective=date.fromisoformat(day), start=date.fromisoformat(start))
+            window.reason = f"The window with the highest VaR for the positions of {day}."
+            workflow.adopt(window, reason="Found by the search at the first close.")
+        if added := results.store_results(run, planned["book"]):
+            hashes = {str(result.pk): digest_json(result.summary) for result in added}
+            summary = f"Stored the results of {counted(len(added), 'day')}"
+            audit.record(Event.RESULTS_STORED, summary, user=user, entity=entity, run=run.pk, results=hashes)
+            mark_outdated(entity=entity, since=added[0].day)
+        statement, is_new = draft_statement(entity=entity, day=date.fromisoformat(planned["last"]), user=user)
+    if not is_new:
+        message = "Nothing has changed: the statement for this day stands."
+    else:
+        message = f"Drafted {'a restatement' if statement.restates else 'the statement'} for {statement.day}."
+    return Outcome(message=message, link=statement.get_absolute_url())

@@ -1,0 +1,65 @@
+"""Marks the statements that a change of inputs has made outdated, the later ones in its windows too."""
+
+from datetime import date
+from typing import Any
+
+from backtesting.statistics.ledger import first_ledger_day
+from capital.engine.errors import InputError
+from capital.engine.findings import listed
+from capital.governance import audit
+from capital.governance.models import Event, LegalEntity
+from capital.runs.pinning import pinned_book
+from capital.runs.results import changed_inputs
+from capital.runs.selectors import results_between
+from reports.models import Outdated, Statement
+from reports.selectors import Sources, basis_for, current_sources, latest_versions
+from reports.statement.content import build_content
+
+INPUT_NAMES = {"market": "market data", "positions": "positions or units", "parameters": "parameters"}
+
+
+def _changed_figures(statement: Statement, sources: Sources) -> str:
+    """Explanations and the entity's name may change without outdating anything; figures may not."""
+    try:
+        now, then = build_content(basis_for(statement.entity, statement.day, sources)), statement.data
+    except InputError as error:
+        return str(error)
+    before = {line["date"]: line for line in then["days"]}
+    if days := [line["date"] for line in now["days"] if before.get(line["date"]) != line]:
+        return f"The VaR or P&L of {listed(days, 3)} has changed."
+    if now["inputs"] != then["inputs"]:
+        return "Days in its history were closed again on corrected inputs."
+    if now["backtest"] != then["backtest"]:
+        return "Its exceptions have changed."
+    if now["capital"] != then["capital"] or now["context"]["adjustments"] != then["context"]["adjustments"]:
+        return "A multiplier, a supplied charge or an adjustment has changed."
+    return ""
+
+
+def _set_mark(statement: Statement, reason: str) -> None:
+    if bool(reason) == hasattr(statement, "outdated"):
+        return
+    if reason:
+        Outdated.objects.create(statement=statement, reason=reason)
+    else:
+        Outdated.objects.filter(statement=statement).delete()
+    summary = f"{statement}: {reason or 'its inputs are again those it was drafted from.'}"
+    audit.record(Event.STATEMENT_OUTDATED, summary, user=None, entity=statement.entity, statement=statement.pk)
+
+
+def mark_outdated(*, entity: LegalEntity, since: date, **_: Any) -> None:
+    with audit.audited():
+        statements = list(latest_versions(entity).filter(day__gte=since).order_by("day"))
+        if not statements:
+            return
+        sources = current_sources(entity)
+        book = pinned_book(sources["book"])
+        results = results_between(entity, first_ledger_day(book.calendar, statements[0].day), statements[-1].day)
+        changes = {day: changed for day, result in results.items() if (changed := changed_inputs(result, book))}
+        for statement in statements:
+            first = first_ledger_day(book.calendar, statement.day)
+            if days := [day for day in changes if first <= day <= statement.day]:
+                inputs = " and ".join(sorted({INPUT_NAMES[name] for day in days for name in changes[day]}))
+                _set_mark(statement, f"The {inputs} behind the close of {listed(days, 3)} have changed.")
+            else:
+                _set_mark(statement, _changed_figures(statement, sources))

@@ -1,0 +1,1 @@
+"""The demo bank: made-up positions on real market history."""

@@ -1,0 +1,133 @@
+"""The demo bank's book folder. Its positions, P&L and earlier history are made up, from one seed."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from capital.engine.basel.daily import measure_day
+from capital.engine.basel.rules import rules_on
+from capital.engine.book import ALWAYS, Book, Dated
+from capital.engine.calendars import calendar_named
+from capital.engine.holdings import Holdings
+from capital.readers.book import as_book, read_book
+from reports.demo import market
+
+CODE, SEED = "demo-bank", 2018
+FIRST_POSITIONS, FIRST_CLOSE, LAST_CLOSE = date(2016, 12, 30), date(2018, 1, 2), date(2018, 12, 31)
+SETTINGS = f"""\
+[entity]
+code = "{CODE}"
+name = "Demo Bank"
+currency = "EUR"
+calendar = "TARGET"
+
+[model]
+stress_days = "year"
+"""
+UNITS = {
+    "US cash equities": "Markets/Equities",
+    "Index options": "Markets/Equities",
+    "Euro government bonds": "Markets/Fixed income",
+    "US Treasuries": "Markets/Fixed income",
+    "Foreign exchange": "Markets/FX and commodities",
+    "Energy": "Markets/FX and commodities",
+    "Liquidity buffer": "Treasury",
+}
+
+
+def statement_days(first: date = FIRST_CLOSE) -> list[date]:
+    """Each month's last business day, and every business day of the last month."""
+    calendar = calendar_named("TARGET")
+    days = calendar.between(first, LAST_CLOSE).tolist()
+    return [day for day in days if calendar.shift(day, 1).month != day.month or day >= LAST_CLOSE.replace(day=1)]
+
+
+def _trades(day: date, levels: pd.Series) -> dict[str, list[dict[str, Any]]]:
+    def spot(underlying: str, quantity: float) -> dict[str, Any]:
+        return {"type": "spot", "underlying": underlying, "quantity": quantity}
+
+    def option(kind: str, index: str, quantity: float, moneyness: float, days: int) -> dict[str, Any]:
+        terms = {"strike": round(levels[index] * moneyness, -1), "maturity": day + timedelta(days)}
+        return spot(index, quantity) | terms | {"type": kind, "volatility": f"SIM_{index}_VOL"}
+
+    def bond(currency: str, nominal: float, maturity: str, coupon: float) -> dict[str, Any]:
+        terms = {"maturity": maturity, "coupon": coupon, "frequency": 2 if currency == "USD" else 1}
+        return {"type": "bond", "currency": currency, "quantity": nominal} | terms
+
+    def cash(currency: str, amount: float) -> dict[str, Any]:
+        return {"type": "cash", "currency": currency, "quantity": amount}
+
+    hedge = {"type": "fx_forward", "strike": round(levels["EURUSD"] * 1.015, 4), "maturity": day + timedelta(182)}
+    return {
+        "US cash equities": [spot("SP500", 9_000), spot("NASDAQ", 900)],
+        "Index options": [
+            option("put", "SP500", -5_000, 0.9, 180),
+            option("call", "SP500", 3_000, 1.05, 365),
+            option("put", "NASDAQ", 1_200, 0.95, 90),
+            spot("SP500", -1_600),
+        ],
+        "Euro government bonds": [
+            bond("EUR", 70e6, "2027-08-15", 0.5),
+            bond("EUR", -45e6, "2022-10-07", 0),
+            bond("EUR", 12e6, "2046-08-15", 2.5),
+        ],
+        "US Treasuries": [bond("USD", 55e6, "2027-11-15", 2.25), bond("USD", -35e6, "2020-08-15", 1.5)],
+        "Foreign exchange": [cash("GBP", 14e6), cash("JPY", -1.2e9), cash("CHF", 6e6), spot("EURUSD", 30e6) | hedge],
+        "Energy": [spot("WTI", 140_000)],
+        "Liquidity buffer": [bond("EUR", 60e6, "2021-01-04", 0.25), cash("EUR", 15e6)],
+    }
+
+
+def _positions(prices: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
+    rows, sizes = [], dict[str, float]()
+    for day in statement_days(FIRST_POSITIONS):
+        for portfolio, trades in _trades(day, prices.ffill().loc[: str(day)].iloc[-1]).items():
+            for number, trade in enumerate(trades, 1):
+                trade_id = f"{''.join(word[0] for word in portfolio.split()).upper()}-{number}"
+                sizes[trade_id] = 0.8 * sizes.get(trade_id, 0.0) + random.normal(0, 0.05)
+                quantity = float(f"{trade['quantity'] * np.exp(sizes[trade_id]):.3g}")
+                rows.append({"date": day, "portfolio": portfolio, "id": trade_id} | trade | {"quantity": quantity})
+    return pd.DataFrame(rows)
+
+
+def _actual_pnl(book: Book, random: np.random.Generator) -> pd.DataFrame:
+    """Hypothetical P&L, plus noise for the day's trading."""
+    rows = []
+    for day in book.calendar.between(FIRST_POSITIONS, LAST_CLOSE)[:-1].tolist():
+        holdings = Holdings(book, day)
+        for portfolio, pnl in zip(holdings.portfolios, holdings.next_day_pnl(), strict=True):
+            actual = pnl * random.normal(1, 0.15) + random.normal(1_000, 12_000)
+            rows.append({"date": book.calendar.shift(day, 1), "portfolio": portfolio, "actual": round(actual, 2)})
+    return pd.DataFrame(rows)
+
+
+def _earlier_history(book: Book) -> pd.DataFrame:
+    """What the bank would bring from its previous system for the year before its first close."""
+    confidence = rules_on(FIRST_POSITIONS).var_confidence
+    start = Holdings(book, FIRST_POSITIONS).worst_stress_start(book.parameters_on(FIRST_POSITIONS), confidence)
+    book, rows = replace(book, stress_starts=Dated([(ALWAYS, start)])), []
+    for day in book.calendar.between(FIRST_POSITIONS, FIRST_CLOSE)[:-1].tolist():
+        figures = measure_day(book, day, stressed=book.calendar.ends_week(day)).figures
+        hypothetical = sum(figures.hypothetical.values()) if figures.hypothetical else None
+        rows.append((day, figures.var_1d, figures.var_10d, figures.stressed_var_10d, hypothetical))
+    return pd.DataFrame(rows, columns=["date", "var_1d", "var_10d", "stressed_var_10d", "hypothetical"]).round(2)
+
+
+def demo_files() -> dict[str, bytes]:
+    def csv(table: pd.DataFrame) -> bytes:
+        return table.to_csv(index=False).encode()
+
+    random, prices = np.random.default_rng(SEED), market.observed()
+    files = {
+        "book.toml": SETTINGS.encode(),
+        "factors.csv": csv(market.factors()),
+        "market/observed.csv": csv(prices.reset_index(names="date")),
+        "market/simulated.csv": csv(market.simulated(prices, random).reset_index(names="date")),
+        "portfolios.csv": csv(pd.DataFrame(UNITS.items(), columns=["portfolio", "business_unit"])),
+        "positions.csv": csv(_positions(prices, random)),
+    }
+    book = as_book(*read_book(files))
+    return files | {"pnl.csv": csv(_actual_pnl(book, random)), "history.csv": csv(_earlier_history(book))}

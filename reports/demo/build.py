@@ -1,0 +1,92 @@
+"""Builds the demo through the same services that users' actions go through."""
+
+import json
+import secrets
+from collections.abc import Callable
+from datetime import date
+
+from django.conf import settings
+
+from backtesting.models import ExceptionNote
+from backtesting.services import explain_exception
+from capital.engine.errors import InputError
+from capital.governance import accounts, audit, workflow
+from capital.governance.models import ApprovalStage, LegalEntity, Role, User, Verb
+from capital.runs.steps import execute_here
+from config.keys import kept_file
+from reports.close import create_close
+from reports.demo.book import CODE, FIRST_CLOSE, LAST_CLOSE, demo_files, statement_days
+from reports.loading import load_book
+from reports.models import Statement
+from reports.selectors import statements_of
+
+NOTICE = "Demonstration. Positions and P&L are made up; yield curves and volatilities are simulated."
+
+
+def username(role: Role) -> str:
+    return role.value.replace("_", "-")
+
+
+def passwords() -> dict[str, str]:
+    def generate() -> bytes:
+        return json.dumps({username(role): secrets.token_hex(8) for role in Role}).encode()
+
+    return json.loads(kept_file(settings.ATRISK_HOME / "demo-passwords.json", generate))
+
+
+def is_built() -> bool:
+    return LegalEntity.objects.filter(code=CODE, notice=NOTICE).exists()
+
+
+def _add_accounts(entity: LegalEntity) -> dict[Role, User]:
+    users = {role: User(username=username(role)) for role in Role}
+    for role, user in users.items():
+        accounts.set_password(user, passwords()[user.username])
+        accounts.grant_at_once(user, entity, [role], "A demo account.")
+    return users
+
+
+def _explain_exceptions(statement: Statement, author: User) -> None:
+    explained = {note["date"] for note in statement.data["context"]["explanations"]}
+    for day in sorted({each["date"] for each in statement.data["backtest"]["exceptions"]} - explained):
+        note = ExceptionNote(entity=statement.entity, day=date.fromisoformat(day), author=author)
+        note.cause, note.commentary = ExceptionNote.Cause.MARKET, "Placeholder commentary, written by the demo."
+        note.notified = statement.entity.business_days.shift(note.day, 2)
+        explain_exception(note)
+
+
+def _sign(statement: Statement, users: dict[Role, User]) -> None:
+    steps = [(Verb.SUBMIT, Role.PREPARER)]
+    if statement.day < LAST_CLOSE:
+        steps.append((Verb.APPROVE, Role.RISK_OFFICER))
+        if statement.day.month in (3, 6, 9):
+            steps.append((Verb.FILE, Role.SENIOR_APPROVER))
+    for verb, role in steps:
+        approval, everything = statement.approval, range(len(statement.findings()))
+        workflow.decide(approval, verb, user=users[role], seen=approval.content_id, acknowledged=everything)
+
+
+def build_demo(report: Callable[[int, int], None]) -> None:
+    if LegalEntity.objects.filter(code=CODE).exists() or User.objects.filter(username__in=passwords()).exists():
+        raise InputError(f"This database already has a {CODE} or an account named for a role. Set another ATRISK_HOME.")
+    files, days = demo_files(), statement_days()
+    for name, content in files.items():
+        path = settings.ATRISK_HOME / "demo-book" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    # One transaction, so that an interrupted build leaves nothing behind.
+    with audit.audited():
+        entity = load_book(files).entity
+        entity.notice = NOTICE
+        entity.save()
+        ApprovalStage.objects.create(
+            entity=entity, scope=ApprovalStage.Scope.CHANGES, position=1, role=Role.SENIOR_APPROVER
+        )
+        users, first = _add_accounts(entity), FIRST_CLOSE
+        for done, day in enumerate(days, 1):
+            execute_here(create_close(entity=entity, day=day, first=first, user=users[Role.PREPARER], queued=False))
+            statement = statements_of(entity).get(day=day)
+            _sign(statement, users)
+            _explain_exceptions(statement, users[Role.PREPARER])
+            first = entity.business_days.shift(day, 1)
+            report(done, len(days))

@@ -1,0 +1,123 @@
+"""The geometry of a chart, for the SVG template."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+from itertools import groupby
+from typing import Any
+
+from reports.documents.formatting import shown
+from reports.documents.layout import Chart
+
+WIDTH, HEIGHT = 760, 250
+LEFT, RIGHT, TOP, BOTTOM = 48, 752, 24, 226
+MOST_DATE_LABELS = 13
+COLOURS = {
+    "line": "#16324f",
+    "dashed": "#b45309",
+    "crosses": "#b45309",
+    "bars": "#8fb0cf",
+    "dots": "#0f766e",
+    "rings": "#b91c1c",
+}
+Point = tuple[float, float]
+
+
+def _ticks(values: Sequence[float], whole: bool) -> list[float]:
+    low, high = min([0.0, *values]), max([0.0, *values])
+    rough = (high - low) / 5 or 1.0
+    power = 10 ** math.floor(math.log10(rough))
+    step = max(next(each * power for each in (1, 2, 5, 10) if each * power >= rough), 1 if whole else 0)
+    first = math.floor(low / step)
+    return [step * place for place in range(first, max(math.ceil(high / step), first + 1) + 1)]
+
+
+def _date_labels(days: Sequence[date]) -> list[tuple[int, str]]:
+    months = [(place, f"{day:%b %y}") for place, day in enumerate(days) if place and day.month != days[place - 1].month]
+    if len(months) >= 3:
+        return months[:: math.ceil(len(months) / MOST_DATE_LABELS)]
+    return [(place, str(day)) for place, day in enumerate(days)][:: math.ceil(len(days) / 7)]
+
+
+def _path(shape: str, points: Sequence[Point | None], zero: float) -> str:
+    """One path for a whole series. It renders much faster than an element for each day."""
+    if shape in ("line", "dashed"):
+        runs = (list(run) for is_gap, run in groupby(points, lambda point: point is None) if not is_gap)
+        return "".join("M" + "L".join(f"{p[0]:.1f} {p[1]:.1f}" for p in run if p) + "h0.01" for run in runs)
+    marks = {
+        "bars": f"V{zero:.1f}",
+        "dots": "h0.01",
+        "crosses": "m-2.5 0h5m-2.5 -2.5v5",
+        "rings": "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0 -10 0",
+    }
+    return "".join(f"M{point[0]:.1f} {point[1]:.1f}{marks[shape]}" for point in points if point)
+
+
+def geometry(chart: Chart) -> dict[str, Any]:
+    values = [value for plot in chart.plots for value in plot.values if value is not None]
+    ticks = _ticks(values, all(isinstance(value, int) for value in values))
+    reach = max(abs(ticks[0]), ticks[-1])
+    divisor, scale = next(
+        ((d, s) for d, s in ((1e9, " billion"), (1e6, " million"), (1e3, " thousand")) if reach >= d), (1, "")
+    )
+    slot = (RIGHT - LEFT) / len(chart.days)
+
+    def x(place: int) -> float:
+        return LEFT + slot * (place + 0.5)
+
+    def y(value: float) -> float:
+        return BOTTOM - (BOTTOM - TOP) * (value - ticks[0]) / (ticks[-1] - ticks[0])
+
+    widths = {"bars": min(slot * 0.7, 12), "dots": 2.8}
+    plots = [
+        {
+            "label": plot.label,
+            "shape": plot.shape,
+            "colour": COLOURS[plot.shape],
+            "width": f"{widths.get(plot.shape, 1.5):.1f}",
+            "sample_width": 5 if plot.shape in widths else 1.5,
+            "path": _path(plot.shape, [None if v is None else (x(i), y(v)) for i, v in enumerate(plot.values)], y(0)),
+            "sample": _path(
+                plot.shape,
+                [(4, 7), (20, 7)] if plot.shape in ("line", "dashed") else [(12, 7 - 5 * (plot.shape == "bars"))],
+                13,
+            ),
+        }
+        for plot in chart.plots
+    ]
+    readings = [
+        {
+            "x": f"{x(place) - slot / 2:.1f}",
+            "text": "\n".join(
+                [
+                    str(day),
+                    *(f"{p.label}: {shown(p.values[place])}" for p in chart.plots if p.values[place] is not None),
+                ]
+            ),
+        }
+        for place, day in enumerate(chart.days)
+    ]
+    return {
+        "title": chart.title,
+        "unit": chart.unit + scale,
+        "frame": {
+            "width": WIDTH,
+            "height": HEIGHT,
+            "left": LEFT,
+            "right": RIGHT,
+            "top": TOP,
+            "bottom": BOTTOM,
+            "depth": BOTTOM - TOP,
+            "slot": f"{slot:.2f}",
+        },
+        "ticks": [
+            {"y": f"{y(t):.1f}", "label": f"{t / divisor:g}".replace("-", "\N{MINUS SIGN}"), "is_zero": t == 0}
+            for t in ticks
+        ],
+        "dates": [
+            {"x": f"{x(place):.1f}", "label": label, "anchor": "end" if x(place) > RIGHT - 20 else "middle"}
+            for place, label in _date_labels(chart.days)
+        ],
+        "plots": plots,
+        "readings": readings,
+    }

@@ -1,0 +1,24 @@
+"""How values read on pages and in PDFs, and the matching workbook formats."""
+
+from datetime import date
+
+from reports.documents.layout import Style, Value
+
+NUMBER_FORMATS: dict[Style, str] = {
+    "text": "General",
+    "hash": "General",
+    "date": "yyyy-mm-dd",
+    "amount": "#,##0;-#,##0;0",
+    "factor": "0.00",
+    "count": "#,##0",
+    "percent": "0.00%",
+}
+_TEXT_FORMATS = {"amount": "z,.0f", "factor": "z.2f", "count": "z,.0f", "percent": "z.2%"}
+
+
+def shown(value: Value, style: str | None = "amount") -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str | date):
+        return str(value)
+    return format(value, _TEXT_FORMATS.get(style or "", ",")).replace("-", "\N{MINUS SIGN}")

@@ -1,0 +1,160 @@
+"""What a document consists of, apart from how it is drawn."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import ClassVar, Literal
+
+Style = Literal["text", "hash", "date", "amount", "factor", "count", "percent"]
+NUMERIC_STYLES = ("amount", "factor", "count", "percent")
+Value = str | float | date | None
+
+
+@dataclass(frozen=True)
+class Cell:
+    value: Value
+    style: Style | None = None
+    """None takes the column's."""
+    formula: str = ""
+    """How a workbook gets the value. It may use names, `{key}` for a cell of this row and `{key_above}`."""
+    name: str = ""
+    """What formulas call this cell."""
+    closed: bool = False
+    """A cell that a template greys out."""
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    style: Style = "text"
+    key: str = ""
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[Cell | Value]
+    role: Literal["", "heading", "total", "marked"] = ""
+    indent: int = 0
+
+
+@dataclass(frozen=True)
+class Table:
+    kind: ClassVar[str] = "table"
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    name: str = ""
+    """Formulas call a whole column `name_key`."""
+    indented: int = 0
+    """The column that rows are indented in."""
+    has_header: bool = True
+
+    def cells(self, row: Row) -> list[Cell]:
+        """The row's cells, one for each column, each with its style."""
+        given = [cell if isinstance(cell, Cell) else Cell(cell) for cell in row.cells]
+        given += [Cell(None)] * (len(self.columns) - len(given))
+        return [
+            Cell(cell.value, cell.style or column.style, cell.formula, cell.name, cell.closed)
+            for cell, column in zip(given, self.columns, strict=True)
+        ]
+
+
+def facts(*rows: tuple[str, Cell | Value]) -> Table:
+    """Labels and their values."""
+    return Table([Column("Item"), Column("Value")], [Row(row) for row in rows], has_header=False)
+
+
+@dataclass(frozen=True)
+class Text:
+    kind: ClassVar[str] = "text"
+    text: str
+    is_note: bool = False
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    cell: Cell
+    remark: str = ""
+    section: str = ""
+    """The title of the section that explains it."""
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    kind: ClassVar[str] = "figures"
+    figures: Sequence[Figure]
+
+
+@dataclass(frozen=True)
+class Plot:
+    label: str
+    shape: Literal["line", "dashed", "bars", "dots", "crosses", "rings"]
+    values: Sequence[float | None]
+    column: str = ""
+    """The named column that a workbook draws it from. Without one, a workbook leaves it out."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    kind: ClassVar[str] = "chart"
+    title: str
+    unit: str
+    days: Sequence[date]
+    plots: Sequence[Plot]
+    days_column: str = "daily_date"
+
+
+Block = Table | Text | KeyFigures | Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+    sheet: str = ""
+    """The worksheet it goes on, if not the first."""
+    shown: Literal["always", "annex", "workbook", "not in workbook", "files"] = "always"
+    """`files` is for what a page shows by other means."""
+
+    @property
+    def is_short(self) -> bool:
+        """Whether a PDF should keep it on one page."""
+        return sum(len(block.rows) for block in self.blocks if isinstance(block, Table)) <= 20
+
+
+@dataclass(frozen=True)
+class Signature:
+    step: str
+    person: str
+    time: str
+    comment: str = ""
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """Where a statement stands. It is printed on its documents, and is no part of its content."""
+
+    digest: str
+    version: int
+    approved: bool
+    restates: str = ""
+    signatures: Sequence[Signature] = ()
+    chain_head: str = ""
+
+    @property
+    def status(self) -> str:
+        return "Approved" if self.approved else "DRAFT, not approved"
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    basis: str
+    """The law or template that it answers to."""
+    entity: dict[str, str]
+    day: date
+    status: str
+    is_draft: bool
+    footer: str
+    sections: Sequence[Section] = field(default_factory=list)
+    landscape: bool = False

@@ -1,0 +1,136 @@
+"""The multiplier document: how the count of exceptions becomes the factor."""
+
+from dataclasses import replace
+from itertools import accumulate
+
+from scipy.special import bdtr
+
+from backtesting.statistics.ledger import SERIES
+from capital.engine.basel.rules import Rules
+from reports.documents.common import currency_of, statement_document
+from reports.documents.daily import daily_rows, daily_workings
+from reports.documents.layout import (
+    Cell,
+    Chart,
+    Column,
+    Document,
+    Figure,
+    KeyFigures,
+    Plot,
+    Row,
+    Section,
+    Stamp,
+    Table,
+    Text,
+)
+from reports.statement import Content
+
+DERIVATION = "From the count to the factor"
+NOT_SUPPLIED = "Not supplied"
+
+
+def count_cell(content: Content, series: str, formula: str) -> Cell:
+    count = content["backtest"]["counts"][series]
+    return Cell(NOT_SUPPLIED, "count") if count is None else Cell(count, "count", formula)
+
+
+def zone_figure(content: Content, section: str) -> Figure:
+    test = content["backtest"]
+    remark = f"{test['count']} exception{'s' * (test['count'] != 1)} in {test['observations']} days"
+    return Figure("Backtesting zone", Cell(test["zone"].capitalize(), "text", "zone"), remark, section)
+
+
+def multiplier_figure(content: Content, term: str, label: str, section: str) -> Figure:
+    remark = f"{content['parameters'][f'base_multiplier_{term}']:.2f} plus addend {content['backtest']['addend']:.2f}"
+    return Figure(label, Cell(content["capital"][term]["multiplier"], "factor", f"multiplier_{term}"), remark, section)
+
+
+def _derivation(content: Content) -> Section:
+    test, parameters = content["backtest"], content["parameters"]
+    rows = [
+        Row([f"Exceptions on {series} P&L", replace(cell, name=f"exceptions_{series}")])
+        for series in SERIES
+        for cell in [count_cell(content, series, f"SUM(daily_{series}_exception)")]
+    ]
+    higher = Cell(test["count"], "count", "MAX(exceptions_hypothetical,exceptions_actual)", "exceptions")
+    rows += [
+        Row(["The higher count, Article 366(3)", higher], "total"),
+        Row(["Zone", Cell(test["zone"].capitalize(), "count", "LOOKUP(exceptions,scale_count,scale_zone)", "zone")]),
+        Row(["Addend", Cell(test["addend"], "factor", "LOOKUP(exceptions,scale_count,scale_addend)", "addend")]),
+    ]
+    for term, label in (("var", "VaR (mc)"), ("stressed_var", "stressed VaR (ms)")):
+        factor = Cell(content["capital"][term]["multiplier"], "factor", f"base_{term}+addend", f"multiplier_{term}")
+        rows += [
+            Row([f"Base for {label}", Cell(parameters[f"base_multiplier_{term}"], "factor", name=f"base_{term}")]),
+            Row([f"Multiplication factor for {label}: base plus addend", factor], "total"),
+        ]
+    return Section(DERIVATION, [Table([Column("Step"), Column("Result", "factor")], rows)])
+
+
+def _scale(content: Content) -> Section:
+    rules, capital = Rules(**content["rules"]), content["capital"]
+    last = len(rules.addends) - 1
+    columns = [
+        Column("Exceptions", "count", "count"),
+        Column("Zone", "text", "zone"),
+        Column("Addend", "factor", "addend"),
+        Column("Chance of at most this many", "percent"),
+        Column(f"Own funds at this count ({currency_of(content)})", "amount"),
+        Column(""),
+    ]
+    rows = []
+    for count, addend in enumerate(rules.addends):
+        own_funds = capital["own_funds"]
+        for name in ("var", "stressed_var"):
+            term, base = capital[name], content["parameters"][f"base_multiplier_{name}"]
+            own_funds += max(term["latest"], (base + addend) * term["average"]) - term["requirement"]
+        chance = float(bdtr(count, rules.backtest_days, 1 - rules.var_confidence))
+        applies = count == min(content["backtest"]["count"], last)
+        remark = "; ".join(["Or more"] * (count == last) + ["Applies"] * applies)
+        rows.append(
+            Row([count, rules.zone(count).capitalize(), addend, chance, own_funds, remark], "marked" if applies else "")
+        )
+    note = (
+        f"The addends are those of Article 366(2), and the zones the Basel Committee's. The chance is that of a "
+        f"correct model over {rules.backtest_days} days. Own funds hold all other figures of this statement fixed."
+    )
+    return Section("The scale of addends", [Table(columns, rows, "scale"), Text(note, is_note=True)])
+
+
+def multiplier_workings(content: Content) -> list[Section]:
+    """The sheets that lead from the daily figures to the multipliers, for other documents' workbooks."""
+    sections = (_derivation(content), _scale(content))
+    return [*(replace(each, sheet="Multiplier", shown="workbook") for each in sections), daily_workings(content)]
+
+
+def _build_up(content: Content) -> list[Section]:
+    tested = [row for row in daily_rows(content) if row["tested"]]
+    if len(tested) < 2:
+        return []
+    plots = [
+        Plot(
+            f"{series.capitalize()} P&L",
+            "dashed" if series == "actual" else "line",
+            list(accumulate(row[f"{series}_exception"] for row in tested)),
+        )
+        for series in SERIES
+        if content["backtest"]["counts"][series] is not None
+    ]
+    chart = Chart("Exceptions since the start of the window", "exceptions", [row["date"] for row in tested], plots)
+    return [Section("How the count built up", [chart], shown="not in workbook")]
+
+
+def multiplier_document(content: Content, stamp: Stamp) -> Document:
+    figures = [
+        multiplier_figure(content, "var", "Factor for VaR", DERIVATION),
+        multiplier_figure(content, "stressed_var", "Factor for stressed VaR", DERIVATION),
+        zone_figure(content, DERIVATION),
+    ]
+    sections = [
+        Section("Summary", [KeyFigures(figures)]),
+        _derivation(content),
+        _scale(content),
+        *_build_up(content),
+        daily_workings(content),
+    ]
+    return statement_document(content, stamp, "Multiplication factors", "CRR Article 366", sections)

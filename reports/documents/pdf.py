@@ -1,0 +1,34 @@
+"""Draws a document as a PDF."""
+
+import threading
+from functools import cache
+from importlib.resources import files
+
+from django.template.loader import render_to_string
+
+from capital.engine.errors import InputError
+from reports.documents.layout import Document
+
+# Pango's font state is shared by the whole process.
+_rendering = threading.Lock()
+
+
+@cache
+def _styles() -> str:
+    folder = files("reports").joinpath("static/atrisk")
+    return "\n".join(folder.joinpath(name).read_text("utf-8") for name in ("document.css", "pdf.css"))
+
+
+def render_pdf(document: Document) -> bytes:
+    try:
+        from weasyprint import HTML
+        from weasyprint.urls import URLFetcher
+    except OSError as error:
+        raise InputError(
+            "PDFs need the Pango library. Install it with `apt install libpango-1.0-0 libpangoft2-1.0-0 "
+            "libharfbuzz-subset0` or `brew install pango`, then start AtRisk again."
+        ) from error
+    page = render_to_string("documents/pdf.html", {"document": document, "styles": _styles()})
+    with _rendering:
+        fetch_nothing = URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
+        return HTML(string=page, url_fetcher=fetch_nothing).write_pdf(pdf_variant="pdf/a-3b")

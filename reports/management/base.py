@@ -1,0 +1,151 @@
+"""What the commands share: plain errors, the database, and output as a table or as JSON."""
+
+import json
+import sqlite3
+import sys
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.core.management import BaseCommand, call_command
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+from rich import box
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+
+from capital.engine.errors import InputError
+from capital.engine.findings import Finding, listed
+from capital.governance.models import LegalEntity
+from reports.models import Statement
+from reports.selectors import statements_of
+
+JSON_SCHEMA = 1
+
+
+def iso_date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"'{text}' is not a date. Write it like 2018-12-31.") from None
+
+
+def _pending_migrations() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def prepare_database() -> None:
+    """Creates and migrates the embedded database. A server's is only set up while it is empty."""
+    if settings.EMBEDDED_DATABASE:
+        settings.ATRISK_HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+        # A lock that works on every platform, in case two commands start at once.
+        with closing(sqlite3.connect(settings.ATRISK_HOME / "migrate.lock", timeout=600)) as lock:
+            lock.execute("BEGIN EXCLUSIVE")
+            if _pending_migrations():
+                call_command("migrate", verbosity=0)
+    elif _pending_migrations():
+        if connection.introspection.table_names():
+            raise InputError("The database is from an earlier release. Back it up, then run `atrisk migrate`.")
+        call_command("migrate", verbosity=0)
+
+
+def chosen_entity(code: str | None) -> LegalEntity:
+    entities = {entity.code: entity for entity in LegalEntity.objects.all()}
+    if not entities:
+        raise InputError("No book has been loaded. Run `atrisk load BOOK`, or `atrisk demo`.")
+    if code is None and len(entities) == 1:
+        return entities.popitem()[1]
+    if code not in entities:
+        problem = f"There is no entity '{code}'." if code else "There are several entities."
+        raise InputError(f"{problem} Choose one with --entity: {listed(entities, 30)}.")
+    return entities[code]
+
+
+def add_statement_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--date", type=iso_date, required=True, help="the statement's day")
+    parser.add_argument("--entity", help="the entity's code, where there are several")
+
+
+def chosen_statement(options: dict[str, Any]) -> Statement:
+    entity, day = chosen_entity(options["entity"]), options["date"]
+    statement = statements_of(entity).filter(day=day).first()
+    if statement is None:
+        raise InputError(f"{entity} has no statement for {day}. Run `atrisk close --date {day}` first.")
+    return statement
+
+
+class Command(BaseCommand):
+    needs_database = True
+    answers_in_json = True
+    requires_system_checks: Any = []
+    suppressed_base_arguments = {
+        "--version",
+        "--verbosity",
+        "--settings",
+        "--pythonpath",
+        "--traceback",
+        "--no-color",
+        "--force-color",
+    }
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> Any:
+        parser = super().create_parser(prog_name, subcommand, allow_abbrev=False, **kwargs)
+        parser.add_argument("--json", action="store_true", help="print only JSON" if self.answers_in_json else SUPPRESS)
+        return parser
+
+    def run(self, options: dict[str, Any]) -> None:
+        raise NotImplementedError
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        self.as_json = options["json"]
+        try:
+            if self.needs_database:
+                prepare_database()
+            self.run(options)
+        except (InputError, PermissionDenied) as error:
+            self.fail(str(error))
+        except OperationalError as error:
+            self.fail(f"The database cannot be used: {error}\nCheck DATABASE_URL or ATRISK_HOME.")
+        except OSError as error:
+            self.fail(f"{error.filename or 'A file'} cannot be used: {error.strerror}.")
+        except KeyboardInterrupt:
+            self.fail("Interrupted.")
+
+    def fail(self, message: str) -> None:
+        self.stderr.write(message)
+        sys.exit(1)
+
+    @contextmanager
+    def progress(self, title: str) -> Iterator[Any]:
+        """Gives a function that takes how much is done, and of how much."""
+        with Progress(console=Console(stderr=True, markup=False), transient=True) as bar:
+            self.stderr.write(f"{title} ...", style_func=str)
+            task = bar.add_task("", total=None)
+            yield lambda done, total: bar.update(task, completed=done, total=total)
+
+    def table(self, headers: Sequence[str], rows: Iterable[Sequence[str]], *, numeric: bool = True) -> None:
+        if self.as_json:
+            return
+        table = Table(*headers, box=box.SIMPLE_HEAD, show_header=any(headers), show_edge=False)
+        for column in table.columns[1:]:
+            column.justify = "right" if numeric else "left"
+        for row in rows:
+            table.add_row(*row)
+        console = Console(markup=False, emoji=False, highlight=False, width=1000)
+        with console.capture() as captured:
+            console.print(table)
+        self.stdout.write(captured.get())
+
+    def answer(self, result: dict[str, Any], findings: Iterable[Finding] = (), text: str = "") -> None:
+        if self.as_json:
+            result = {"schema": JSON_SCHEMA, **result, "findings": [asdict(finding) for finding in findings]}
+            self.stdout.write(json.dumps(result, indent=2, allow_nan=False, default=date.isoformat))
+        elif lines := [*filter(None, [text]), *(f"{each.severity}: {each.message}" for each in findings)]:
+            self.stdout.write("\n".join(lines))

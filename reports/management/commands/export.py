@@ -1,0 +1,36 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from capital.engine.errors import InputError
+from capital.engine.findings import Finding
+from reports import files
+from reports.management import base
+from reports.selectors import statements_of
+
+
+class Command(base.Command):
+    help = "Writes a statement's documents to a folder, marked as drafts until it is approved."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        base.add_statement_arguments(parser)
+        parser.add_argument("--out", type=Path, required=True, help="the folder to write to")
+        parser.add_argument("--statement-version", type=int, help="an earlier version than the latest")
+
+    def run(self, options: dict[str, Any]) -> None:
+        statement = base.chosen_statement(options)
+        if (version := options["statement_version"]) is not None:
+            if not 1 <= version <= statement.version:
+                raise InputError(f"The statement for {statement.day} has versions 1 to {statement.version}.")
+            statement = statements_of(statement.entity).get(day=statement.day, version=version)
+        options["out"].mkdir(parents=True, exist_ok=True)
+        names, contents = list(files.file_makers(statement)), {}
+        with self.progress(f"Exporting: {statement}") as report:
+            for name in names:
+                contents[options["out"] / files.download_name(statement, name)] = files.download(statement, name, None)
+                report(len(contents), len(names))
+        for path, content in contents.items():
+            path.write_bytes(content)
+        paths = [str(path) for path in contents]
+        outdated = [Finding("outdated", "warning", statement.outdated.reason)] if hasattr(statement, "outdated") else []
+        self.answer({"status": statement.approval.status, "files": paths}, outdated, "\n".join(paths))

@@ -1,0 +1,20 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from capital.readers.book import read_folder
+from reports.loading import load_book
+from reports.management import base
+
+
+class Command(base.Command):
+    help = "Loads a book folder, all or nothing."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("book", type=Path, help="a folder with book.toml and its tables")
+
+    def run(self, options: dict[str, Any]) -> None:
+        with self.progress(f"Loading {options['book']}"):
+            loaded = load_book(read_folder(options["book"]))
+        text = f"{loaded.entity} ({loaded.entity.code}). {loaded.summary}"
+        self.answer({"entity": loaded.entity.code, "changes": loaded.changes}, loaded.findings, text)

@@ -1,0 +1,41 @@
+import os
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from waitress import create_server
+
+from capital.engine.errors import InputError
+from capital.runs.tasks import resume_runs
+from reports.management import base
+
+USUAL_PORTS = range(8000, 8020)
+
+
+class Command(base.Command):
+    help = "Serves the application on this machine."
+    answers_in_json = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, help="by default the first free one from 8000; 0 takes any")
+
+    def _listen(self, port: int | None) -> Any:
+        application = get_wsgi_application()
+        for candidate in USUAL_PORTS if port is None else [port]:
+            try:
+                return create_server(application, host="127.0.0.1", port=candidate, threads=6)
+            except (OSError, OverflowError, ValueError):
+                continue
+        raise InputError(f"Port {port or USUAL_PORTS[0]} cannot be used. Choose another with --port.")
+
+    def run(self, options: dict[str, Any]) -> None:
+        server = self._listen(options["port"])
+        address = f"http://127.0.0.1:{server.effective_port}"
+        if not os.environ.get("ATRISK_URL"):
+            settings.SITE_URL = address
+        if settings.EMBEDDED_WORKER:
+            resume_runs()
+        self.stdout.write(f"AtRisk is at {address}/  (Ctrl+C stops it)")
+        self.stdout.flush()
+        server.run()

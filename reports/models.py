@@ -1,0 +1,124 @@
+from functools import cached_property
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+
+from capital.engine.findings import Finding
+from capital.governance import blobs
+from capital.governance.models import AppendOnly, ApprovalStage, Blob, Governed, Role, Verb
+from capital.governance.signals import inputs_changed
+from reports.statement import Content
+
+
+class Statement(Governed):
+    """A day's frozen figures. It never changes: other inputs give a further version."""
+
+    SCOPE = ApprovalStage.Scope.STATEMENTS
+    PREPARED_BY = (Role.PREPARER, Role.RISK_OFFICER)
+
+    kind = models.CharField(max_length=30, default="market_risk")
+    day = models.DateField()
+    version = models.PositiveIntegerField()
+    restates = models.ForeignKey("self", models.PROTECT, null=True, related_name="restatements")
+    headline = models.JSONField(help_text="The main figures, copied from the content for lists.")
+    sources = models.JSONField(help_text="Pins the stored inputs and results, for the evidence pack.")
+
+    class Meta:
+        ordering = ["-day", "-version"]
+        constraints = [
+            models.UniqueConstraint(fields=["entity", "kind", "day", "version"], name="one_statement_per_version")
+        ]
+
+    def __str__(self) -> str:
+        version = f", version {self.version}" if self.version > 1 else ""
+        return f"Market-risk capital statement for {self.day}{version}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("statement", args=[self.pk])
+
+    @cached_property
+    def data(self) -> Content:
+        return blobs.read_json(self.approval.content_id)
+
+    def content(self) -> Content:
+        return self.data
+
+    def findings(self) -> list[Finding]:
+        return [Finding(**finding) for finding in self.data["findings"]]
+
+    def obstacle(self, verb: Verb) -> str:
+        if verb in (Verb.REJECT, Verb.WITHDRAW):
+            return ""
+        if outdated := Outdated.objects.filter(statement=self).first():
+            return f"This statement is outdated. {outdated.reason} Close {self.day} again."
+        if verb == Verb.FILE and self.data["provisional"]:
+            return "A provisional statement cannot be filed. Its findings say what is lacking."
+        if verb == Verb.FILE and self.restatements.in_force().exists():
+            return "This statement has been restated. File the restatement."
+        return ""
+
+    def take_effect(self) -> None:
+        if self.restates:
+            inputs_changed.send(type(self), entity=self.entity, since=self.day)
+
+
+class Outdated(models.Model):
+    """Marks a statement whose inputs have been corrected since it was drafted."""
+
+    statement = models.OneToOneField(Statement, models.PROTECT, related_name="outdated")
+    reason = models.TextField()
+    marked = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+class SealedFile(AppendOnly):
+    """A file of an approved statement. It is made once, and every later download is the same bytes."""
+
+    statement = models.ForeignKey(Statement, models.PROTECT, related_name="files")
+    name = models.CharField(max_length=100)
+    content = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["statement", "name"], name="one_sealed_file_per_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Adjustment(Governed):
+    """An amount entered by hand. It is always shown apart from what the model gave."""
+
+    class Target(models.TextChoices):
+        OWN_FUNDS = "own_funds", "Own funds requirement"
+
+    target = models.CharField(max_length=40, choices=Target, default=Target.OWN_FUNDS)
+    amount = models.FloatField(help_text="In the entity's currency. To undo an adjustment, add its opposite.")
+    first_day = models.DateField(help_text="The first statement that it applies to.")
+    last_day = models.DateField(help_text="The last statement that it applies to.")
+    reason = models.TextField(max_length=4000, help_text="It is printed on the statement.")
+
+    def __str__(self) -> str:
+        return f"Manual adjustment of {self.amount:,.0f} {self.entity.currency} from {self.first_day}"
+
+    def clean(self) -> None:
+        if self.first_day and self.last_day and self.last_day < self.first_day:
+            raise ValidationError({"last_day": "It cannot be before the first day."})
+
+    def content(self) -> dict[str, Any]:
+        days = {"first_day": self.first_day.isoformat(), "last_day": self.last_day.isoformat()}
+        return {"entity": self.entity.code, "target": self.target, "amount": self.amount, "reason": self.reason} | days
+
+    def describe(self) -> list[tuple[str, str]]:
+        return [
+            ("Adjusts", self.get_target_display()),
+            ("Amount", f"{self.amount:+,.2f} {self.entity.currency}"),
+            ("Statements", f"{self.first_day} to {self.last_day}"),
+            ("Reason", self.reason),
+        ]
+
+    def take_effect(self) -> None:
+        inputs_changed.send(type(self), entity=self.entity, since=self.first_day)

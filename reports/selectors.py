@@ -1,0 +1,77 @@
+"""Reads of statements, and of what they are made from."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import Exists, Max, OuterRef, QuerySet
+
+from backtesting.selectors import exclusions_between, last_supplied_id, notes_between, supplied_between
+from backtesting.statistics.ledger import first_ledger_day
+from capital.engine.book import ALWAYS, Book
+from capital.governance import blobs
+from capital.governance.models import LegalEntity
+from capital.runs.pinning import current_pin, pinned_book
+from capital.runs.selectors import first_closed_day, results_between
+from reports.models import Adjustment, Statement
+from reports.statement.content import Basis
+
+Sources = dict[str, Any]
+
+
+def statements_of(entity: LegalEntity) -> QuerySet[Statement]:
+    return Statement.objects.filter(entity=entity).select_related("entity", "approval", "outdated")
+
+
+def latest_versions(entity: LegalEntity) -> QuerySet[Statement]:
+    later = Statement.objects.filter(entity=entity, day=OuterRef("day"), version__gt=OuterRef("version"))
+    return statements_of(entity).filter(~Exists(later))
+
+
+def current_sources(entity: LegalEntity) -> Sources:
+    """Pins the inputs and results as they stand. Call it in an audited transaction."""
+    return {
+        "book": blobs.store_json(current_pin(entity)),
+        "last_result": entity.results.aggregate(last=Max("pk"))["last"] or 0,
+        "last_supplied": last_supplied_id(entity),
+    }
+
+
+def _stress_window_fixed(book: Book, day: date, first_closed: date) -> date:
+    """When the day's stress window was found, reviewed or first pinned."""
+    start, fixed, previous = book.parameters_on(day).stress_start, ALWAYS, None
+    for effective, parameters in book.parameters.entries:
+        if effective <= day and parameters.stress_start == start != previous:
+            fixed = effective
+        previous = parameters.stress_start
+    review = book.stress_starts.entry_on(day)
+    fixed = max(fixed, review[0]) if review and review[1] == start else fixed
+    return first_closed if fixed == ALWAYS else fixed
+
+
+def current_context(entity: LegalEntity, day: date, book: Book) -> dict[str, Any]:
+    first = first_ledger_day(book.calendar, day)
+    first_closed = first_closed_day(entity) or day
+    adjustments = Adjustment.objects.in_force().filter(entity=entity, first_day__lte=day, last_day__gte=day)
+    return {
+        "entity": entity.particulars(),
+        # Closes before the ledger's first day make no difference, so the statement does not record them.
+        "first_closed": max(first, first_closed).isoformat(),
+        "stress_window_fixed": _stress_window_fixed(book, day, first_closed).isoformat(),
+        "exclusions": exclusions_between(entity, first, day),
+        "explanations": notes_between(entity, first, day),
+        "adjustments": [each.content() for each in adjustments.select_related("entity").order_by("pk")],
+    }
+
+
+def basis_for(entity: LegalEntity, day: date, sources: Sources, context: dict[str, Any] | None = None) -> Basis:
+    book = pinned_book(sources["book"])
+    first = first_ledger_day(book.calendar, day)
+    results = results_between(entity, first, day, sources["last_result"])
+    return Basis(
+        day=day,
+        book=book,
+        measured={each: result.figures for each, result in results.items()},
+        details=blobs.read_json(results[day].details_id),
+        supplied=supplied_between(entity, first, day, sources["last_supplied"]),
+        context=context or current_context(entity, day, book),
+    )

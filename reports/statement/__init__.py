@@ -1,0 +1,8 @@
+"""A statement's content, as a pure function of its inputs. Drafting and verifying both call it."""
+
+from typing import Any
+
+Content = dict[str, Any]
+"""A statement as JSON. docs/formats.md describes it."""
+
+STATEMENT_SCHEMA = 1

@@ -1,0 +1,146 @@
+"""Puts the market-risk statement together."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from datetime import date
+from typing import Any
+
+from backtesting.statistics.ledger import SERIES, Ledger, Line, build_ledger
+from backtesting.statistics.traffic_light import Backtest, BacktestException, backtest
+from capital.engine.basel.daily import DayFigures
+from capital.engine.basel.rules import Rules, rules_on
+from capital.engine.book import Book
+from capital.engine.encoding import digest_json, encode_json
+from capital.engine.errors import InputError
+from capital.engine.findings import Finding
+from capital.engine.supplied import WHOLE_ENTITY, Supplied
+from reports.statement import STATEMENT_SCHEMA, Content, review
+from reports.statement.requirement import Requirement, requirement
+
+MAIN_CONTRIBUTORS = 3
+OWN_FUNDS_ADJUSTMENT = "own_funds"
+
+
+@dataclass(frozen=True)
+class Basis:
+    """All that a statement is made from."""
+
+    day: date
+    book: Book
+    measured: Mapping[date, DayFigures]
+    details: dict[str, Any]
+    """Of the statement's own day."""
+    supplied: Supplied
+    context: dict[str, Any]
+    """What people decided, as JSON: the entity's particulars, exclusions, adjustments and explanations."""
+
+
+def _line(line: Line) -> dict[str, Any]:
+    figures = {name: getattr(line, name) for name in ("source", "var_1d", "var_10d", "stressed_var_10d", "tested")}
+    return figures | {"date": line.day} | {name: pnl.total if pnl else None for name, pnl in line.pnl.items()}
+
+
+def _exception(exception: BacktestException) -> dict[str, Any]:
+    parts = exception.pnl.parts if exception.pnl else {}
+    losses = sorted((amount, name) for name, amount in parts.items() if amount < 0 and name != WHOLE_ENTITY)
+    return {
+        "date": exception.day,
+        "series": exception.series,
+        "var": exception.forecast,
+        "pnl": exception.pnl.total if exception.pnl else None,
+        "excess": exception.excess,
+        "excluded": exception.excluded,
+        "contributors": [{"portfolio": name, "pnl": amount} for amount, name in losses[:MAIN_CONTRIBUTORS]],
+    }
+
+
+def _backtest(ledger: Ledger, test: Backtest, rules: Rules) -> dict[str, Any]:
+    sources = {pnl.source for line in ledger.lines if (pnl := line.pnl["hypothetical"])} or {"model"}
+    return {
+        "observations": test.observations,
+        "counts": {series: test.count(series) for series in SERIES},
+        "count": test.higher_count,
+        "zone": rules.zone(test.higher_count),
+        "addend": rules.addend(test.higher_count),
+        "hypothetical_source": sources.pop() if len(sources) == 1 else "mixed",
+        "exceptions": [_exception(each) for each in test.exceptions],
+    }
+
+
+def _capital(required: Requirement, adjustments: list[dict[str, Any]], rules: Rules) -> dict[str, Any]:
+    modelled = required.own_funds.total
+    adjusted = math.fsum(each["amount"] for each in adjustments if each["target"] == OWN_FUNDS_ADJUSTMENT)
+    if adjusted < -abs(modelled):
+        raise InputError("The manual adjustments would make the own funds requirement negative. Reverse one.")
+    totals = {"modelled": modelled, "adjustments": adjusted, "own_funds": modelled + adjusted}
+    return required.to_json() | totals | {"rwa": rules.risk_weight * (modelled + adjusted)}
+
+
+def ledger_and_backtest(basis: Basis) -> tuple[Ledger, Backtest]:
+    first_closed = date.fromisoformat(basis.context["first_closed"])
+    ledger = build_ledger(basis.book, basis.day, basis.measured, basis.supplied, first_closed)
+    excluded = {
+        (date.fromisoformat(exclusion["date"]), series)
+        for exclusion in basis.context["exclusions"]
+        for series in SERIES
+        if exclusion["series"] in (series, "both")
+    }
+    return ledger, backtest(ledger, excluded)
+
+
+def build_content(basis: Basis) -> Content:
+    day, context = basis.day, basis.context
+    rules, parameters = rules_on(day), basis.book.parameters_on(day)
+    ledger, test = ledger_and_backtest(basis)
+    required = requirement(ledger.lines, basis.supplied, parameters, rules.addend(test.higher_count), rules)
+    provisional = list(review.provisional_reasons(ledger, test, required, rules))
+    findings = [
+        *(Finding("provisional", "warning", f"Provisional: {reason}") for reason in provisional),
+        *review.backtest_findings(ledger, test),
+        *review.capital_findings(day, required, context),
+        *(Finding(**finding) for finding in basis.details["findings"]),
+    ]
+    history = [[each, asdict(figures.fingerprint)] for each, figures in sorted(basis.measured.items())]
+    content = {
+        "schema": STATEMENT_SCHEMA,
+        "kind": "market_risk",
+        "date": day,
+        "context": context,
+        "engine_version": basis.measured[day].engine_version,
+        "inputs": asdict(basis.measured[day].fingerprint) | {"history": digest_json(history)},
+        "rules": asdict(rules),
+        "parameters": asdict(parameters),
+        "risk": {name: value for name, value in basis.details.items() if name != "findings"},
+        "average_from": basis.book.calendar.shift(day, 1 - rules.average_days),
+        "days": [_line(line) for line in ledger.lines],
+        "backtest": _backtest(ledger, test, rules),
+        "capital": _capital(required, context["adjustments"], rules),
+        "provisional": bool(provisional),
+        "findings": [asdict(finding) for finding in sorted(findings, key=lambda f: f.severity != "warning")],
+    }
+    return json.loads(encode_json(content))
+
+
+def headline(content: Content) -> dict[str, Any]:
+    """The statement's main figures, under the names that `close --json` gives them."""
+    capital, test = content["capital"], content["backtest"]
+    return {
+        "date": content["date"],
+        "currency": content["context"]["entity"]["currency"],
+        "var_1d": content["days"][-1]["var_1d"],
+        "var_10d": capital["var"]["latest"],
+        "var_average": capital["var"]["average"],
+        "stressed_var_10d": capital["stressed_var"]["latest"],
+        "stressed_var_average": capital["stressed_var"]["average"],
+        "observations": test["observations"],
+        "exceptions_hypothetical": test["counts"]["hypothetical"],
+        "exceptions_actual": test["counts"]["actual"],
+        "zone": test["zone"],
+        "multiplier_var": capital["var"]["multiplier"],
+        "multiplier_stressed_var": capital["stressed_var"]["multiplier"],
+        "own_funds": capital["own_funds"],
+        "rwa": capital["rwa"],
+        "provisional": content["provisional"],
+    }

@@ -1,0 +1,76 @@
+"""From the daily history to the terms of Article 364."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import Any
+
+from backtesting.statistics.ledger import Line
+from capital.engine.basel.own_funds import OwnFunds, Term
+from capital.engine.basel.rules import Rules
+from capital.engine.parameters import Parameters
+from capital.engine.supplied import Supplied
+
+Figures = list[tuple[date, float]]
+CHARGES = ("irc", "crm")
+
+
+@dataclass(frozen=True)
+class Requirement:
+    own_funds: OwnFunds
+    figures: dict[str, Figures]
+    """What each term averages, by the term's name."""
+    crm_positions: dict[str, float]
+    """The assumed charges on net long and net short positions, which give the floor."""
+
+    def to_json(self) -> dict[str, Any]:
+        terms: dict[str, Any] = {"crm_positions": self.crm_positions}
+        for name, figures in self.figures.items():
+            term = getattr(self.own_funds, name)
+            terms[name] = term and vars(term) | {
+                "multiplied_average": term.multiplied_average,
+                "requirement": term.requirement,
+                "count": len(figures),
+                "latest_date": figures[-1][0],
+            }
+        return terms | {"charges": {name: self.figures[name] for name in CHARGES}}
+
+
+def _averaged(lines: list[Line], name: str, days: int) -> Figures:
+    return [(line.day, getattr(line, name)) for line in lines[-days:] if getattr(line, name) is not None]
+
+
+def _charges(supplied: Supplied, item: str) -> Figures:
+    return sorted((key.day, amount) for key, amount in supplied.items() if (key.table, key.item) == ("charges", item))
+
+
+def longest_gap(lines: list[Line], name: str, days: int) -> int:
+    """The most business days in a row, of the last `days`, without the figure."""
+    recent = lines[-days:]
+    present = [place for place, line in enumerate(recent) if getattr(line, name) is not None]
+    return max(later - earlier - 1 for earlier, later in pairwise([len(recent) - days - 1, *present, len(recent)]))
+
+
+def requirement(
+    lines: list[Line], supplied: Supplied, parameters: Parameters, addend: float, rules: Rules
+) -> Requirement:
+    after = lines[-1].day - timedelta(weeks=rules.average_weeks)
+    figures = {name: _averaged(lines, f"{name}_10d", rules.average_days) for name in ("var", "stressed_var")}
+    for name in CHARGES:
+        # A charge that is no longer supplied keeps its last value rather than dropping out unnoticed.
+        every = _charges(supplied, name)
+        figures[name] = [(day, amount) for day, amount in every if day > after] or every[-1:]
+    sides = {side: _charges(supplied, f"crm_net_{side}") for side in ("long", "short")}
+    crm_positions = {side: every[-1][1] for side, every in sides.items() if every}
+    floor = rules.crm_floor_rate * max(crm_positions.values(), default=0.0)
+
+    def amounts(name: str) -> list[float]:
+        return [amount for _, amount in figures[name]]
+
+    own_funds = OwnFunds(
+        var=Term.of(amounts("var"), parameters.base_multiplier_var + addend),
+        stressed_var=Term.of(amounts("stressed_var"), parameters.base_multiplier_stressed_var + addend),
+        irc=Term.of(amounts("irc")) if figures["irc"] else None,
+        crm=Term.of(amounts("crm"), floor=floor) if figures["crm"] else None,
+    )
+    return Requirement(own_funds, figures, crm_positions)

@@ -1,0 +1,44 @@
+"""Template filters that draw a document's blocks."""
+
+from typing import Any
+
+from django import template
+from django.utils.html import escape
+from django.utils.safestring import SafeString, mark_safe
+
+from reports.documents import charts, formatting
+from reports.documents.layout import NUMERIC_STYLES, Cell, Table
+
+register = template.Library()
+register.filter("shown", formatting.shown)
+register.filter("geometry", charts.geometry)
+
+
+@register.filter
+def signed(value: float) -> str:
+    return "+" * (round(value) > 0) + formatting.shown(value)
+
+
+def _class_of(style: str | None) -> str:
+    return "number" if style in NUMERIC_STYLES else style or "text"
+
+
+def _cell(cell: Cell, indent: int) -> str:
+    classes = _class_of(cell.style) + " closed" * cell.closed + (f" indent-{min(indent, 5)}" if indent else "")
+    return f'<td class="{classes}">{escape(formatting.shown(cell.value, cell.style))}</td>'
+
+
+@register.filter
+def table_html(table: Table) -> SafeString:
+    """Built here, since a template takes several times as long over thousands of cells."""
+    header = "".join(f'<th scope="col" class="{_class_of(c.style)}">{escape(c.label)}</th>' for c in table.columns)
+    rows: list[Any] = [
+        f'<tr class="{row.role}">'
+        + "".join(_cell(cell, row.indent * (place == table.indented)) for place, cell in enumerate(table.cells(row)))
+        + "</tr>"
+        for row in table.rows
+    ]
+    head = f"<thead><tr>{header}</tr></thead>" if table.has_header else ""
+    return mark_safe(
+        f'<table class="{"" if table.has_header else "facts"}">{head}<tbody>{"".join(rows)}</tbody></table>'
+    )

@@ -1,0 +1,1 @@
+"""The pages. They check rights and call services; the rules live elsewhere."""

@@ -1,0 +1,26 @@
+"""What the page frame needs."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
+
+from capital.governance.admin_base import entities_of, user_of
+from capital.governance.inbox import waiting_for
+from capital.governance.models import LegalEntity
+from capital.governance.rights import Right
+
+
+def _menu(request: HttpRequest) -> dict[str, Any]:
+    entities = list(LegalEntity.objects.filter(pk__in=entities_of(request, Right.READ)))
+    return {
+        "entities": entities,
+        "waiting": len(waiting_for(user_of(request))),
+        "may_load": bool(entities_of(request, Right.LOAD)),
+        "may_inspect": bool(entities_of(request, Right.INSPECT)) or user_of(request).is_superuser,
+    }
+
+
+def navigation(request: HttpRequest) -> dict[str, Any]:
+    signed_in = hasattr(request, "user") and request.user.is_authenticated
+    return {"menu": SimpleLazyObject(lambda: _menu(request))} if signed_in else {}

@@ -1,0 +1,88 @@
+"""Statements: their list, their documents as pages, and their files."""
+
+import io
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+
+from capital.engine.errors import InputError
+from capital.governance.admin_base import user_of
+from capital.governance.models import Status
+from capital.governance.rights import Right
+from reports import files
+from reports.documents.catalogue import DOCUMENTS
+from reports.selectors import statements_of
+from reports.views.access import entity_or_404, filed_statements, may, statement_or_404
+from reports.views.signoff import sign_off_panel, take_decision
+
+PAGE_SIZE = 40
+
+
+def statement_list(request: HttpRequest, code: str) -> HttpResponse:
+    entity = entity_or_404(request, code)
+    statements, status = statements_of(entity), request.GET.get("status", "")
+    if status == "outdated":
+        statements = statements.exclude(outdated=None)
+    elif status in Status.values:
+        statements = statements.filter(approval__status=status)
+    page = Paginator(statements, PAGE_SIZE).get_page(request.GET.get("page"))
+    context = {
+        "entity": entity,
+        "page": page,
+        "status": status,
+        "statuses": [*Status.choices, ("outdated", "Outdated")],
+    }
+    return render(request, "pages/statements.html", context)
+
+
+def statement_page(request: HttpRequest, pk: int, slug: str = "capital") -> HttpResponse:
+    statement = statement_or_404(request, pk)
+    if slug not in DOCUMENTS:
+        raise Http404
+    error = take_decision(request, statement.approval) if request.method == "POST" else ""
+    if request.method == "POST" and not error:
+        return redirect(request.path)
+    is_staff = may(request, Right.READ, statement.entity)
+    versions = (
+        statements_of(statement.entity) if is_staff else filed_statements(request).filter(entity=statement.entity)
+    )
+    statement.approval.record = statement
+    context = {
+        "entity": statement.entity,
+        "statement": statement,
+        "is_regulator": not is_staff,
+        "document": files.document_of(statement, slug),
+        "slug": slug,
+        "tabs": {name: entry.label for name, entry in DOCUMENTS.items()},
+        "file_names": files.file_makers(statement).keys(),
+        "other_versions": versions.filter(day=statement.day).exclude(pk=pk),
+        "result": is_staff
+        and statement.entity.results.filter(day=statement.day, pk__lte=statement.sources["last_result"]).first(),
+    }
+    context |= sign_off_panel(request, statement.approval, error)
+    return render(request, "pages/statement.html", context, status=409 if error else 200)
+
+
+def statement_file(request: HttpRequest, pk: int, name: str) -> HttpResponseBase:
+    statement = statement_or_404(request, pk)
+    if name not in files.file_makers(statement):
+        raise Http404
+    try:
+        content = files.download(statement, name, user_of(request))
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect(statement)
+    return FileResponse(io.BytesIO(content), as_attachment=True, filename=files.download_name(statement, name))
+
+
+def filings(request: HttpRequest) -> HttpResponse:
+    filed = (
+        filed_statements(request)
+        .select_related("entity", "approval", "restates")
+        .prefetch_related("approval__decisions__entry")
+    )
+    return render(
+        request, "pages/filings.html", {"page": Paginator(filed, PAGE_SIZE).get_page(request.GET.get("page"))}
+    )
