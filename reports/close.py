@@ -10,7 +10,7 @@ from capital.governance import audit, blobs, rights, workflow
 from capital.governance.models import Event, LegalEntity, User
 from capital.runs import results, steps
 from capital.runs.models import Run, Step, StressWindow
-from capital.runs.pinning import book_of, current_pin, pinned_book
+from capital.runs.pinning import book_of, current_pin
 from capital.runs.selectors import results_between
 from capital.runs.steps import Outcome, Work, action
 from reports.corrections import mark_outdated
@@ -49,7 +49,7 @@ def plan_close(step: Step) -> Outcome:
     windows = [[day.isoformat(), start.isoformat()] for day, start in found]
     digest = blobs.store_json(pin | {"stress_starts": pin["stress_starts"] + windows})
 
-    days = list(results.days_to_measure(pinned_book(digest), asked, stored).items())
+    days = list(results.days_to_measure(digest, asked, stored).items())
     measuring = []
     for start in range(0, len(days), DAYS_PER_STEP):
         batch = {day.isoformat(): stressed for day, stressed in days[start : start + DAYS_PER_STEP]}

@@ -55,7 +55,9 @@ def mark_outdated(*, entity: LegalEntity, since: date, **_: Any) -> None:
         sources = current_sources(entity)
         book = pinned_book(sources["book"])
         results = results_between(entity, first_ledger_day(book.calendar, statements[0].day), statements[-1].day)
-        changes = {day: changed for day, result in results.items() if (changed := changed_inputs(result, book))}
+        changes = {
+            day: changed for day, result in results.items() if (changed := changed_inputs(result, sources["book"]))
+        }
         for statement in statements:
             first = first_ledger_day(book.calendar, statement.day)
             if days := [day for day in changes if first <= day <= statement.day]:

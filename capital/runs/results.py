@@ -30,9 +30,11 @@ def factor_names(digest: str) -> list[str]:
     return blobs.read_json(digest)
 
 
-def changed_inputs(result: DayResult, book: Book) -> list[str]:
+def changed_inputs(result: DayResult, book_digest: str) -> list[str]:
     """Which of `market`, `positions` and `parameters` differ in the book from what the result used."""
-    figures = result.figures
+    if result.book_id == book_digest:
+        return []
+    figures, book = result.figures, pinned_book(book_digest)
     stressed = figures.stressed_var_10d is not None
     now = fingerprint(book, result.day, factor_names(result.factors_id), stressed=stressed)
     return [name for name, digest in vars(now).items() if digest != getattr(figures.fingerprint, name)]
@@ -49,17 +51,17 @@ def search_missing_windows(book: Book, days: Iterable[date]) -> list[tuple[date,
     return found
 
 
-def days_to_measure(book: Book, asked: set[date], stored: Mapping[date, DayResult]) -> dict[date, bool]:
+def days_to_measure(book_digest: str, asked: set[date], stored: Mapping[date, DayResult]) -> dict[date, bool]:
     """The asked days with no current result, and stored days whose inputs have changed.
 
     Each comes with whether it needs a stressed VaR.
     """
-    needed, last_stressed = {}, date.min
+    book, needed, last_stressed = pinned_book(book_digest), {}, date.min
     for day in sorted(asked | stored.keys()):
         is_daily = book.parameters_on(day).stress_frequency == "daily"
         stressed = is_daily or book.calendar.ends_week(day) or last_stressed <= day - timedelta(weeks=1)
         result = stored.get(day)
-        if result and not changed_inputs(result, book):
+        if result and not changed_inputs(result, book_digest):
             figures = result.figures
             has_stress = figures.stressed_var_10d is not None
             if day not in asked or (figures.engine_version == ENGINE_VERSION and has_stress >= stressed):

@@ -56,8 +56,8 @@ def simulated(prices: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame
         return _mean_reverting(np.append(0, size * random.standard_t(6, days - 1)), persistence)
 
     for currency, (first, last) in CURVE_ENDS.items():
-        short, long = np.linspace(first, last, days).T + noise(0.02, 0.995)
-        short, long = short + noise(0.008, 0.99), long + noise(0.02, 0.99)
+        short, long = np.linspace(first, last, days).T + noise(0.016, 0.995)
+        short, long = short + noise(0.008, 0.99), long + noise(0.014, 0.99)
         for tenor in TENORS:
             series[f"SIM_{currency}_{tenor}"] = long + (short - long) * np.exp(-tenor_years(tenor) / 6)
     for name, index in VOLATILITIES.items():

@@ -86,7 +86,7 @@ def _requirement(content: Content) -> Section:
     note = (
         f"VaR and stressed VaR are at {rules['var_confidence']:.0%} over {rules['holding_days']} days. The averages "
         f"cover the {rules['average_days']} business days from {content['average_from']}, and rest on "
-        f"{capital['var']['count']} and {stressed['count']} figures. "
+        f"{capital['var']['count']} VaR and {stressed['count']} stressed VaR figures. "
         f"The latest stressed VaR is of {stressed['latest_date']}."
     )
     if set(terms) & set(CHARGES):
@@ -145,11 +145,11 @@ def requirement_workings(content: Content) -> list[Section]:
 def tree_table(nodes: list[dict[str, Any]], entity: dict[str, str]) -> Table:
     measures = {
         "value": "Market value",
-        "var_1d": "VaR, 1 day",
-        "var_10d": "VaR, 10 days",
-        "es_1d": "ES 97.5%, 1 day",
-        "es_10d": "ES 97.5%, 10 days",
-        "stressed_var_10d": "Stressed VaR, 10 days",
+        "var_1d": "VaR\n1 day",
+        "var_10d": "VaR\n10 days",
+        "es_1d": "ES 97.5%\n1 day",
+        "es_10d": "ES 97.5%\n10 days",
+        "stressed_var_10d": "Stressed VaR\n10 days",
     }
     columns = [
         Column(f"Unit or portfolio ({entity['currency']})"),

@@ -1,7 +1,7 @@
 """Draws a document as a workbook, with real numbers, dates and live formulas."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from openpyxl import Workbook
@@ -58,6 +58,14 @@ class _Workings:
     charts: list[tuple[Any, int, Chart]] = field(default_factory=list)
 
 
+def _figures_table(block: KeyFigures) -> Table:
+    rows = [
+        Row([each.label, replace(each.cell, style=None) if each.cell.style == "text" else each.cell, each.remark])
+        for each in block.figures
+    ]
+    return Table([Column(""), Column("", "amount"), Column("")], rows, has_header=False)
+
+
 class _Sheet:
     def __init__(self, workings: _Workings, title: str, blocks: list[Block]) -> None:
         self.workings, self.row = workings, 1
@@ -65,7 +73,8 @@ class _Sheet:
         self.number = len(workings.book.worksheets)
         tables = [block for block in blocks if isinstance(block, Table)]
         labels = [len(shown(table.cells(row)[0].value)) + 2 * row.indent for table in tables for row in table.rows]
-        first = min(max([COLUMN_WIDTH, *labels]) + 3, WIDEST_FIRST_COLUMN)
+        labels += [len(figure.label) for block in blocks if isinstance(block, KeyFigures) for figure in block.figures]
+        first = min(max([COLUMN_WIDTH, *labels]) + 6, WIDEST_FIRST_COLUMN)
         self.widths = [first, *[COLUMN_WIDTH] * (max([FEWEST_COLUMNS, *(len(t.columns) for t in tables)]) - 1)]
         for column, width in enumerate(self.widths, 1):
             self.sheet.column_dimensions[get_column_letter(column)].width = width
@@ -107,7 +116,7 @@ class _Sheet:
         if isinstance(cell.value, str):
             # Rows do not grow by themselves around merged cells.
             room = sum(self.widths[column - 1 : None if to_the_edge else column]) - 2 * indent
-            lines = sum(math.ceil((len(line) or 1) * 1.05 / room) for line in cell.value.split("\n"))
+            lines = sum(math.ceil((len(line) or 1) / room) for line in cell.value.split("\n"))
             height = self.sheet.row_dimensions[self.row].height or 0
             if lines > 1:
                 self.sheet.row_dimensions[self.row].height = min(max(height, lines * LINE_HEIGHT + 2), 409)
@@ -124,9 +133,10 @@ class _Sheet:
             for suffix, rows_up in (("", 0), ("_above", 1))
         }
         for place, cell in enumerate(table.cells(row)):
-            resolved = Cell(cell.value, cell.style, cell.formula.format_map(places), cell.name, cell.closed)
+            resolved = replace(cell, formula=cell.formula.format_map(places))
             is_last_text = place == len(table.columns) - 1 and table.columns[-1].style == "text"
-            indent = row.indent if place == table.indented else 0
+            follows_number = place > 0 and table.columns[place - 1].style in NUMERIC_STYLES
+            indent = row.indent if place == table.indented else int(follows_number and cell.style == "text")
             self._put(place + 1, resolved, role, to_the_edge=is_last_text, indent=indent).border = RULE
         self.row += 1
 
@@ -150,22 +160,7 @@ class _Sheet:
             if isinstance(block, Text):
                 self.line(block.text, "note" if block.is_note else "")
             elif isinstance(block, KeyFigures):
-                rows = [
-                    Row(
-                        [
-                            each.label,
-                            Cell(
-                                each.cell.value,
-                                "count" if each.cell.style == "text" else each.cell.style,
-                                each.cell.formula,
-                            ),
-                            each.remark,
-                        ],
-                        "total",
-                    )
-                    for each in block.figures
-                ]
-                self.table(Table([Column(""), Column("", "amount"), Column("")], rows, has_header=False))
+                self.table(_figures_table(block))
             elif isinstance(block, Table):
                 self.table(block)
             else:

@@ -46,7 +46,7 @@ def add_chart(sheet: Any, row: int, chart: Chart, spans: Mapping[str, Span]) -> 
         drawn += lines
     drawn.y_axis.title, drawn.y_axis.number_format = chart.unit, "#,##0"
     drawn.x_axis.number_format, drawn.x_axis.tickLblPos = "yyyy-mm-dd", "low"
-    drawn.x_axis.tickLblSkip = drawn.x_axis.tickMarkSkip = max(1, len(chart.days) // 10)
+    drawn.x_axis.tickLblSkip = drawn.x_axis.tickMarkSkip = max(1, len(chart.days) // 6)
     drawn.x_axis.delete = drawn.y_axis.delete = False
     drawn.legend.position, drawn.width, drawn.height = "b", 26, 8.5
     sheet.add_chart(drawn, f"A{row}")

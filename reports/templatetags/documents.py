@@ -9,6 +9,8 @@ from django.utils.safestring import SafeString, mark_safe
 from reports.documents import charts, formatting
 from reports.documents.layout import NUMERIC_STYLES, Cell, Table
 
+LONGEST_WORD = 25
+
 register = template.Library()
 register.filter("shown", formatting.shown)
 register.filter("geometry", charts.geometry)
@@ -25,7 +27,9 @@ def _class_of(style: str | None) -> str:
 
 def _cell(cell: Cell, indent: int) -> str:
     classes = _class_of(cell.style) + " closed" * cell.closed + (f" indent-{min(indent, 5)}" if indent else "")
-    return f'<td class="{classes}">{escape(formatting.shown(cell.value, cell.style))}</td>'
+    text = formatting.shown(cell.value, cell.style)
+    classes += " unbroken" * any(len(word) > LONGEST_WORD for word in text.split())
+    return f'<td class="{classes}">{escape(text)}</td>'
 
 
 @register.filter

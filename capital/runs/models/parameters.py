@@ -1,6 +1,5 @@
 """The governed settings of the model."""
 
-from datetime import date
 from typing import Any
 
 from django.db import models
@@ -62,7 +61,3 @@ class StressWindow(ModelSetting):
 
     def content(self) -> dict[str, Any]:
         return super().content() | {"start": self.start.isoformat()}
-
-    @property
-    def entry(self) -> tuple[date, date]:
-        return self.effective, self.start

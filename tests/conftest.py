@@ -1,0 +1,81 @@
+import os
+import shutil
+
+import pytest
+from django.conf import settings
+from django.db import connection
+
+from capital.governance import accounts, guards
+from capital.governance.models import Role, User
+from reports.loading import load_book
+from tests import books
+from tests.actions import PASSWORD, close
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("django_db") or {"db", "transactional_db"} & set(item.fixturenames):
+            item.add_marker("database")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("postgresql") and not settings.HAS_POSTGRES:
+        pytest.skip("needs a PostgreSQL server at ATRISK_TEST_POSTGRES")
+    if item.get_closest_marker("postgresql") and connection.vendor != "postgresql":
+        pytest.skip("ATRISK_TEST_SQLITE is set")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"In CI a skip is a failure: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Finds one of the named programs, or skips the test."""
+
+    def find(*names):
+        return next(filter(None, map(shutil.which, names)), None) or pytest.skip(f"needs {names[0]} on the PATH")
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def pango():
+    try:
+        import weasyprint  # noqa: F401
+    except OSError:
+        pytest.skip("needs the Pango library")
+
+
+@pytest.fixture
+def committing_db(transactional_db):
+    """For threads, which need real commits. The guards come off before the tables are emptied."""
+    guards.install()
+    yield
+    guards.remove()
+
+
+@pytest.fixture
+def bank(db):
+    return load_book(books.bank()).entity
+
+
+@pytest.fixture
+def people(bank):
+    """One user for each role, and a second risk officer."""
+    users = {}
+    for name, role in {**{role.value: role for role in Role}, "second_officer": Role.RISK_OFFICER}.items():
+        users[name] = User.objects.create_user(name, f"{name}@example.com", PASSWORD)
+        accounts.grant_at_once(users[name], bank, [role], "For a test.")
+    return users
+
+
+@pytest.fixture
+def statement(bank, people):
+    """A draft with a full history, prepared by the preparer."""
+    return close(bank, books.DAY, user=people["preparer"])

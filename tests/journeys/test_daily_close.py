@@ -1,0 +1,39 @@
+import pytest
+from pypdf import PdfReader
+
+from tests import books
+from tests.books import DAY
+from tests.journeys.browsing import approve, download, sign_in
+
+
+@pytest.mark.parametrize("mode", ["embedded", pytest.param("production", marks=pytest.mark.postgresql)])
+def test_from_login_through_a_run_to_an_approved_pdf(mode, request, page, tmp_path, pango):
+    installation = request.getfixturevalue(mode)
+    installation.run("load", books.write(tmp_path / "book", books.bank()))
+    for role in ("preparer", "risk_officer"):
+        installation.run("user", role, "--role", role)
+    address, _ = installation.serve()
+
+    sign_in(page, address, "preparer")
+    page.get_by_label("Day to close").fill("2018-12-29")
+    page.get_by_role("button", name="Run and draft").click()
+    assert "2018-12-29 is not a business day" in page.get_by_role("alert").inner_text()
+    page.get_by_label("Day to close").fill(str(DAY))
+    page.get_by_label("Also close every day from").fill("2018-06-01")
+    page.get_by_role("button", name="Run and draft").click()
+    # The page is back while the run is still going, and follows it without a reload.
+    page.wait_for_selector("progress", state="attached")
+    page.get_by_role("link", name="Open it").click()
+    page.get_by_role("button", name="Submit for approval").click()
+    page.wait_for_selector("h1 .badge.submitted")
+    assert page.get_by_role("button", name="Approve").count() == 0
+
+    sign_in(page, address, "risk_officer")
+    approve(page)
+    pdf = download(page, "Download PDF")
+
+    closed = installation.run("close", "--date", DAY, "--from", "2018-06-01")
+    text = "".join(each.extract_text() for each in PdfReader(pdf.path()).pages)
+    assert (closed["version"], closed["status"]) == (1, "approved")
+    assert pdf.suggested_filename == f"test-bank-{DAY}-v1-capital.pdf"
+    assert f"{closed['own_funds']:,.0f}" in text and closed["hash"] in text and "DRAFT" not in text

@@ -1,0 +1,79 @@
+import io
+import re
+
+import pandas as pd
+import pytest
+
+from capital.engine.basel.daily import measure_day
+from capital.engine.errors import InputError
+from capital.readers.book import read_book
+from tests import books
+from tests.books import DAY, FACTORS, POSITIONS, SETTINGS
+
+
+def position(row):
+    return {"positions_csv": f"{POSITIONS}2017-06-01,{row}\n"}
+
+
+BAD_BOOKS = {
+    "positions.csv, row 9, position X: underlying 'NOPE' is not a risk factor": position("Shares,X,spot,1,,NOPE,,,,,"),
+    "position X: type 'snowball' cannot be priced": position("Shares,X,snowball,1,,ACME,,,,,"),
+    "position X: its type needs a value in the column 'strike'": position("Options,X,call,1,,ACME,2020-01-01,,,,VOL"),
+    "strike '-5.0' must be more than zero": position("Options,X,call,1,,ACME,2020-01-01,-5,,,VOL"),
+    "volatility 'OIL' must be a factor of kind volatility": position("Options,X,put,1,,ACME,2020-01-01,5,,,OIL"),
+    "position X: there is no GBP curve": position("Rates,X,bond,1,GBP,,2030-01-01,,1,1,"),
+    "position X: no exchange rate leads from JPY to EUR": position("Rates,X,cash,1,JPY,,,,,,"),
+    "maturity '2017-06-01' is not after 2017-06-01": position("Rates,X,bond,1,EUR,,2017-06-01,,1,1,"),
+    "frequency '5.0' must be 1, 2": position("Rates,X,bond,1,EUR,,2030-01-01,,1,5,"),
+    "currency 'EUR' is not the currency that its underlying": position("Shares,X,spot,1,EUR,ACME,,,,,"),
+    "row 9, column id: 'S1' appears twice": position("Shares,S1,spot,1,,ACME,,,,,"),
+    "column portfolio: 'Ghost' is not a portfolio": position("Ghost,X,spot,1,,ACME,,,,,"),
+    "row 9, column quantity: 'lots' is not a number": position("Shares,X,spot,lots,,ACME,,,,,"),
+    "column quantity: 'inf' is not a number": position("Shares,X,spot,inf,,ACME,,,,,"),
+    "row 9 empties Shares": position("Shares,,none,,,,,,,,"),
+    "positions.csv has no column 'quantity'": {"positions_csv": POSITIONS.replace("quantity", "size of it")},
+    "factors.csv, row 6: VOL must state its unit": {"factors_csv": FACTORS.replace(",,,percent", ",,,")},
+    "EUR_12M and EUR_1Y are both the 1Y point": {"factors_csv": FACTORS + "EUR_12M,zero_rate,EUR,12M,percent,\n"},
+    "'EURO' is not a currency pair": {"factors_csv": FACTORS + "EURO,fx,,,,\n"},
+    "ACME has two values for 2018-12-28": {"market/more_csv": f"date,factor,value\n{DAY},ACME,1\n"},
+    "not among the risk factors: ZZZ": {"market/more_csv": f"date,ZZZ\n{DAY},1\n"},
+    "No market file quotes ACME": {"market_csv": books.bank()["market/all.csv"].replace(b"ACME", b"ACNE")},
+    "The book has no portfolios.csv": {"portfolios_csv": None},
+    "gives a second actual for Rates": {"pnl_csv": f"date,portfolio,actual\n{DAY},Rates,1\n{DAY},Rates,2\n"},
+    "column var_1d: '-5' is negative": {"history_csv": f"date,var_1d\n{DAY},-5\n"},
+    "'windw' is not a model parameter": {"book_toml": SETTINGS + "windw = 500\n"},
+    "base_multiplier_var cannot be '2.5'": {"book_toml": SETTINGS + "base_multiplier_var = 2.5\n"},
+    "[entity]: currency is missing": {"book_toml": SETTINGS.replace('currency = "EUR"', "")},
+    "book.toml is not valid TOML": {"book_toml": "[entity"},
+    "from a later release": {"book_toml": "format = 2\n" + SETTINGS},
+}
+
+
+@pytest.mark.parametrize("message", BAD_BOOKS)
+def test_bad_input_is_named(message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        read_book(books.bank(**BAD_BOOKS[message]))
+
+
+def test_problems_in_several_files_are_reported_together():
+    with pytest.raises(InputError) as raised:
+        read_book(books.bank(pnl_csv="date,actual\nnever,1\n", **position("Shares,X,spot,1,,NOPE,,,,,")))
+    assert [problem.split(",")[0] for problem in raised.value.problems] == ["positions.csv", "pnl.csv"]
+
+
+def test_workbooks_and_the_long_layout_give_the_same_figures_and_hashes():
+    workbook = io.BytesIO()
+    pd.read_csv(io.StringIO(POSITIONS), parse_dates=["date", "maturity"]).to_excel(workbook, index=False)
+    long = books.csv(books.market().reset_index().melt("date", var_name="factor").sample(frac=1, random_state=1))
+    other = books.engine_book(positions_csv=None, positions_xlsx=workbook.getvalue(), market_csv=long)
+    assert measure_day(other, DAY).figures == measure_day(books.engine_book(), DAY).figures
+
+
+def test_what_was_not_read_is_a_finding():
+    spare = books.bank(pnll_csv="date\n", portfolios_csv=books.PORTFOLIOS.replace("\n", ",trader\n"))
+    assert {finding.code for finding in read_book(spare)[1].findings} == {"ignored_file", "ignored_column"}
+
+
+def test_the_code_is_made_from_the_name():
+    settings, _ = read_book(books.bank(book_toml=SETTINGS.replace("Test Bank", "Crédit Test S.A.")))
+    assert settings.entity.code == "credit-test-s-a"
