@@ -21,4 +21,4 @@ def explain_exception(note: ExceptionNote) -> None:
     rights.require(note.author, rights.Right.PREPARE, note.entity)
     with audit.audited():
         note.save()
-        audit.record(Event.EXCEPTION_NOTED, str(note), user=note.author, entity=note.entity, note=note.content())
+        audit.record(Event.EXCEPTION_NOTED, str(note), user=note.author, entity=note.entity, rows=[note])

@@ -4,7 +4,20 @@ import os
 import sys
 from importlib import import_module
 
-COMMANDS = ("demo", "serve", "user", "load", "close", "export", "submit", "approve", "reject", "measure")
+COMMANDS = (
+    "demo",
+    "serve",
+    "user",
+    "load",
+    "close",
+    "export",
+    "submit",
+    "approve",
+    "reject",
+    "audit",
+    "measure",
+    "verify",
+)
 
 
 def _overview() -> str:

@@ -22,6 +22,8 @@ def _secret(variable: str, file_name: str) -> str:
 # Lazy, so that commands without a database write nothing under ATRISK_HOME.
 SECRET_KEY = lazy(_secret, str)("ATRISK_SECRET_KEY", "secret.key")
 AUDIT_KEY = lazy(_secret, str)("ATRISK_AUDIT_KEY", "audit.key")
+SIGNING_PKCS12 = env("ATRISK_SIGNING_PKCS12", default="")
+SIGNING_PASSWORD = env("ATRISK_SIGNING_PASSWORD", default="")
 
 DEBUG = env.bool("ATRISK_DEBUG", default=False)
 ALLOWED_HOSTS = env.list("ATRISK_HOSTS", default=["127.0.0.1", "localhost"])
@@ -135,5 +137,6 @@ LOGGING = {
     "disable_existing_loggers": False,
     "handlers": {"stderr": {"class": "logging.StreamHandler", "level": "WARNING"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {name: {"level": "ERROR"} for name in ("django.request", "fontTools", "waitress.queue")},
+    "loggers": {name: {"level": "ERROR"} for name in ("django.request", "fontTools", "waitress.queue")}
+    | {name: {"level": "CRITICAL"} for name in ("pyhanko", "pyhanko_certvalidator")},
 }

@@ -1,13 +1,22 @@
 from django.contrib import admin
 from django.contrib.auth import views as accounts
-from django.urls import include, path
+from django.urls import include, path, register_converter
 
-from reports.views import runs, signoff, statements, today, upload
+from reports.views import changes, exceptions, runs, signoff, statements, today, upload
+from reports.views.access import DayConverter
+
+register_converter(DayConverter, "day")
 
 entity_pages = [
     path("", today.today, name="today"),
     path("statements/", statements.statement_list, name="statements"),
     path("runs/", runs.run_list, name="runs"),
+    path("exceptions/", exceptions.exception_list, name="exceptions"),
+    path("exceptions/<day:day>/", exceptions.exception_page, name="exception"),
+    path("exceptions/<day:day>/letter.pdf", exceptions.exception_letter, name="letter"),
+    path("changes/", changes.change_list, name="changes"),
+    path("changes/<slug:kind>/", changes.propose, name="propose"),
+    path("stress-review/", changes.review_stress_window, name="stress-review"),
 ]
 change_password = accounts.PasswordChangeView.as_view(template_name="pages/password.html", success_url="/")
 
@@ -18,6 +27,7 @@ urlpatterns = [
     path("password/", change_password, name="password"),
     path("inbox/", signoff.inbox, name="inbox"),
     path("filings/", statements.filings, name="filings"),
+    path("filings/certificate.pem", statements.certificate, name="certificate"),
     path("upload/", upload.upload, name="upload"),
     path("entities/<slug:code>/", include(entity_pages)),
     path("statements/<int:pk>/", statements.statement_page, name="statement"),

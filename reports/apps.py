@@ -14,3 +14,4 @@ class ReportsConfig(AppConfig):
         inputs_changed.connect(mark_outdated)
         # Importing registers the steps' actions, which workers look up by name.
         import_module("reports.close")
+        import_module("reports.stress_review")

@@ -72,9 +72,8 @@ def publish_close(step: Step) -> Outcome:
             window.reason = f"The window with the highest VaR for the positions of {day}."
             workflow.adopt(window, reason="Found by the search at the first close.")
         if added := results.store_results(run, planned["book"]):
-            hashes = {str(result.pk): digest_json(result.summary) for result in added}
             summary = f"Stored the results of {counted(len(added), 'day')}"
-            audit.record(Event.RESULTS_STORED, summary, user=user, entity=entity, run=run.pk, results=hashes)
+            audit.record(Event.RESULTS_STORED, summary, user=user, entity=entity, rows=added, run=run.pk)
             mark_outdated(entity=entity, since=added[0].day)
         statement, is_new = draft_statement(entity=entity, day=date.fromisoformat(planned["last"]), user=user)
     if not is_new:

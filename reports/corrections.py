@@ -33,6 +33,13 @@ def _changed_figures(statement: Statement, sources: Sources) -> str:
         return "Its exceptions have changed."
     if now["capital"] != then["capital"] or now["context"]["adjustments"] != then["context"]["adjustments"]:
         return "A multiplier, a supplied charge or an adjustment has changed."
+    if now["disclosure"] != then["disclosure"] and now["ends_quarter"]:
+        return "The supplied charges of its disclosure period have changed."
+    if (
+        then["context"]["previous_quarter"]
+        and now["context"]["previous_quarter"] != then["context"]["previous_quarter"]
+    ):
+        return "The previous quarter's statement, where its flow statement starts, has been restated."
     return ""
 
 

@@ -1,24 +1,28 @@
 """A statement's files. A draft's are made on request; an approved statement's are made once and kept."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime
+from functools import cached_property
+from typing import Any
 
 from capital.engine.encoding import digest
 from capital.governance import audit, blobs
-from capital.governance.models import Event, Role, User, Verb
+from capital.governance.models import Decision, Event, Role, User, Verb
 from reports.documents.catalogue import DOCUMENTS
 from reports.documents.layout import Document, Signature, Stamp
 from reports.documents.pdf import render_pdf
 from reports.documents.workbook import render_workbook
+from reports.evidence.pack import build_pack
+from reports.filings import xbrl
 from reports.models import SealedFile, Statement
 
-RENDERERS = {"xlsx": render_workbook, "pdf": render_pdf}
+DOCUMENT_FILES = [f"{slug}.{suffix}" for slug in DOCUMENTS for suffix in ("xlsx", "pdf")]
+EVIDENCE, XBRL = "evidence.zip", "xbrl-csv.zip"
 
 
-def stamp_of(statement: Statement) -> Stamp:
-    approval, original = statement.approval, statement.restates
-    decisions = [each for each in approval.decisions.select_related("entry") if each.verb != Verb.FILE]
-    signatures = [
+def _signatures(decisions: Iterable[Decision]) -> list[Signature]:
+    return [
         Signature(
             step=each.get_verb_display() + (f" as {Role(each.role).label.lower()}" if each.role else ""),
             person=each.signed_as,
@@ -27,59 +31,88 @@ def stamp_of(statement: Statement) -> Stamp:
         )
         for each in decisions
     ]
-    return Stamp(
-        digest=approval.content_id,
-        version=statement.version,
-        approved=approval.in_force,
-        restates=f"Version {original.version}, statement {original.approval.content_id[:16]}" if original else "",
-        signatures=signatures,
-        chain_head=decisions[-1].entry.head if approval.in_force else "",
-    )
 
 
-def document_of(statement: Statement, slug: str) -> Document:
-    return DOCUMENTS[slug].build(statement.data, stamp_of(statement))
+class StatementFiles:
+    def __init__(self, statement: Statement) -> None:
+        self.statement, self._drafts = statement, dict[str, bytes]()
+        self.names = [*DOCUMENT_FILES, *([] if xbrl.obstacle(statement.data) else [XBRL]), EVIDENCE]
 
+    @cached_property
+    def _decisions(self) -> list[Decision]:
+        """Up to the last approval. Filing comes later, and changes no file."""
+        approval = self.statement.approval
+        return list(
+            approval.decisions.filter(revision__lte=approval.revision).exclude(verb=Verb.FILE).select_related("entry")
+        )
 
-def _document_file(statement: Statement, slug: str, suffix: str) -> bytes:
-    return RENDERERS[suffix](document_of(statement, slug))
+    @cached_property
+    def stamp(self) -> Stamp:
+        approval, original = self.statement.approval, self.statement.restates
+        return Stamp(
+            digest=approval.content_id,
+            version=self.statement.version,
+            approved=approval.in_force,
+            restates=f"Version {original.version}, statement {original.approval.content_id[:16]}" if original else "",
+            original=original.data if original else None,
+            signatures=_signatures(self._decisions),
+            chain_head=self._decisions[-1].entry.head if approval.in_force else "",
+        )
 
+    @property
+    def _decided(self) -> datetime:
+        return self._decisions[-1].entry.time
 
-def file_makers(statement: Statement) -> dict[str, Callable[[], bytes]]:
-    """The names of the statement's files, each with the way to make it."""
-    return {
-        f"{slug}.{suffix}": partial(_document_file, statement, slug, suffix)
-        for slug in DOCUMENTS
-        for suffix in RENDERERS
-    }
+    def document(self, slug: str) -> Document:
+        return DOCUMENTS[slug].build(self.statement.data, self.stamp)
 
+    def _signed_pdf(self, slug: str) -> bytes:
+        from reports.evidence import certificates, signatures
 
-def file_of(statement: Statement, name: str) -> bytes:
-    make = file_makers(statement)[name]
-    if not statement.approval.in_force:
-        return make()
-    sealed = statement.files.filter(name=name)
-    if not sealed.exists():
-        content = make()
+        stamp = replace(self.stamp, certificate=certificates.describe(certificates.signing_certificate()))
+        pdf = render_pdf(DOCUMENTS[slug].build(self.statement.data, stamp))
+        return signatures.sign_pdf(pdf, f"Approved statement {stamp.digest}")
+
+    def _make(self, name: str) -> bytes:
+        slug, suffix = name.split(".")
+        if name == XBRL:
+            return xbrl.package(self.statement.data, self._decided)
+        if name == EVIDENCE:
+            documents = {self.download_name(each): self.content(each) for each in self.names if each != EVIDENCE}
+            return build_pack(self.statement, self.stamp, documents)
+        if suffix == "xlsx":
+            return render_workbook(self.document(slug))
+        return self._signed_pdf(slug) if self.stamp.approved else render_pdf(self.document(slug))
+
+    def _seal(self, name: str, content: bytes) -> SealedFile:
+        statement = self.statement
         with audit.audited():
             # Of two first downloads at the same time, both get the file of the one that came first.
-            if not sealed.exists():
-                SealedFile.objects.create(statement=statement, name=name, content_id=blobs.store(content))
-                particulars = {"statement": statement.pk, "name": name, "digest": digest(content)}
+            sealed = statement.files.filter(name=name).first()
+            if sealed is None:
+                sealed = SealedFile.objects.create(statement=statement, name=name, content_id=blobs.store(content))
                 summary = f"Sealed {name} of: {statement}"
-                audit.record(Event.DOCUMENT_SEALED, summary, user=None, entity=statement.entity, **particulars)
-    return blobs.read(sealed.get().content_id)
+                audit.record(Event.DOCUMENT_SEALED, summary, user=None, entity=statement.entity, rows=[sealed])
+        return sealed
 
+    def content(self, name: str) -> bytes:
+        if self.stamp.approved:
+            sealed = self.statement.files.filter(name=name).first() or self._seal(name, self._make(name))
+            return blobs.read(sealed.content_id)
+        if name not in self._drafts:
+            self._drafts[name] = self._make(name)
+        return self._drafts[name]
 
-def download_name(statement: Statement, name: str) -> str:
-    draft = "" if statement.approval.in_force else "DRAFT-"
-    return f"{draft}{statement.entity.code}-{statement.day}-v{statement.version}-{name}"
+    def download_name(self, name: str) -> str:
+        statement, draft = self.statement, "" if self.stamp.approved else "DRAFT-"
+        if name == XBRL:
+            return f"{draft}{xbrl.package_name(statement.data, self._decided)}.zip"
+        return f"{draft}{statement.entity.code}-{statement.day}-v{statement.version}-{name}"
 
-
-def download(statement: Statement, name: str, user: User | None) -> bytes:
-    """The file, with a record of who took it."""
-    content = file_of(statement, name)
-    particulars = {"statement": statement.pk, "name": name, "digest": digest(content)}
-    summary = f"Downloaded {name} of: {statement}"
-    audit.record(Event.DOCUMENT_DOWNLOADED, summary, user=user, entity=statement.entity, **particulars)
-    return content
+    def download(self, name: str, user: User | None) -> bytes:
+        """The file, with a record of who took it."""
+        content, statement = self.content(name), self.statement
+        particulars: dict[str, Any] = {"statement": statement.pk, "name": name, "digest": digest(content)}
+        summary = f"Downloaded {name} of: {statement}"
+        audit.record(Event.DOCUMENT_DOWNLOADED, summary, user=user, entity=statement.entity, **particulars)
+        return content

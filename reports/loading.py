@@ -76,7 +76,8 @@ def _load(
         loaded = Loaded(entity, changes, tables.findings)
         if any(changes.values()):
             hashes = {name: digest(content) for table in files.values() for name, content in table.items()}
-            audit.record(Event.INPUTS_LOADED, loaded.summary, user=user, entity=entity, files=hashes)
+            rows = [*([market] if market else []), *placements, *snapshots, *supplied]
+            audit.record(Event.INPUTS_LOADED, loaded.summary, user=user, entity=entity, rows=rows, files=hashes)
         days = [date.min] * bool(factors) + ([market.first_day] if market else [])
         days += (
             [each.effective for each in placements] + [each.day for each in snapshots] + [each.day for each in supplied]

@@ -9,6 +9,7 @@ from capital.engine.findings import Finding
 from capital.governance import blobs
 from capital.governance.models import AppendOnly, ApprovalStage, Blob, Governed, Role, Verb
 from capital.governance.signals import inputs_changed
+from reports.filings.pillar3 import FLOW_COLUMNS
 from reports.statement import Content
 
 
@@ -94,8 +95,22 @@ class Adjustment(Governed):
 
     class Target(models.TextChoices):
         OWN_FUNDS = "own_funds", "Own funds requirement"
+        MODEL_UPDATES = "model_updates", "EU MR2-B row 3: model updates/changes"
+        METHODOLOGY = "methodology", "EU MR2-B row 4: methodology and policy"
+        ACQUISITIONS = "acquisitions", "EU MR2-B row 5: acquisitions and disposals"
+        FX_MOVEMENTS = "fx_movements", "EU MR2-B row 6: foreign exchange movements"
+        OTHER_FLOW = "other_flow", "EU MR2-B row 7: other"
 
-    target = models.CharField(max_length=40, choices=Target, default=Target.OWN_FUNDS)
+    target = models.CharField(
+        "Adjusts",
+        max_length=40,
+        choices=Target,
+        default=Target.OWN_FUNDS,
+        help_text="A row of EU MR2-B takes risk-weighted assets out of row 2, and changes no total.",
+    )
+    term = models.CharField(
+        "EU MR2-B column", max_length=20, choices=FLOW_COLUMNS, blank=True, help_text="Only for a row of EU MR2-B."
+    )
     amount = models.FloatField(help_text="In the entity's currency. To undo an adjustment, add its opposite.")
     first_day = models.DateField(help_text="The first statement that it applies to.")
     last_day = models.DateField(help_text="The last statement that it applies to.")
@@ -107,14 +122,22 @@ class Adjustment(Governed):
     def clean(self) -> None:
         if self.first_day and self.last_day and self.last_day < self.first_day:
             raise ValidationError({"last_day": "It cannot be before the first day."})
+        if bool(self.term) == (self.target == self.Target.OWN_FUNDS):
+            raise ValidationError({"term": "Choose a column for a row of EU MR2-B, and none for own funds."})
 
     def content(self) -> dict[str, Any]:
         days = {"first_day": self.first_day.isoformat(), "last_day": self.last_day.isoformat()}
-        return {"entity": self.entity.code, "target": self.target, "amount": self.amount, "reason": self.reason} | days
+        return {
+            "entity": self.entity.code,
+            "target": self.target,
+            "term": self.term,
+            "amount": self.amount,
+            "reason": self.reason,
+        } | days
 
     def describe(self) -> list[tuple[str, str]]:
         return [
-            ("Adjusts", self.get_target_display()),
+            ("Adjusts", ", ".join(filter(None, [self.get_target_display(), self.get_term_display()]))),
             ("Amount", f"{self.amount:+,.2f} {self.entity.currency}"),
             ("Statements", f"{self.first_day} to {self.last_day}"),
             ("Reason", self.reason),

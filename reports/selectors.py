@@ -8,10 +8,13 @@ from django.db.models import Exists, Max, OuterRef, QuerySet
 from backtesting.selectors import exclusions_between, last_supplied_id, notes_between, supplied_between
 from backtesting.statistics.ledger import first_ledger_day
 from capital.engine.book import ALWAYS, Book
+from capital.engine.calendars import period_start
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
+from capital.governance.models.approvals import IN_FORCE
 from capital.runs.pinning import current_pin, pinned_book
 from capital.runs.selectors import first_closed_day, results_between
+from reports.filings.pillar3 import flow_terms
 from reports.models import Adjustment, Statement
 from reports.statement.content import Basis
 
@@ -48,6 +51,15 @@ def _stress_window_fixed(book: Book, day: date, first_closed: date) -> date:
     return first_closed if fixed == ALWAYS else fixed
 
 
+def _previous_quarter(entity: LegalEntity, day: date) -> dict[str, Any] | None:
+    """The approved figures of the last quarter's end, where EU MR2-B starts."""
+    quarter_end = entity.business_days.shift(period_start(day, 3), -1)
+    approved = statements_of(entity).filter(day=quarter_end, approval__status__in=IN_FORCE).first()
+    if approved is None:
+        return None
+    return {"date": quarter_end.isoformat(), "hash": approved.approval.content_id, "terms": flow_terms(approved.data)}
+
+
 def current_context(entity: LegalEntity, day: date, book: Book) -> dict[str, Any]:
     first = first_ledger_day(book.calendar, day)
     first_closed = first_closed_day(entity) or day
@@ -57,6 +69,8 @@ def current_context(entity: LegalEntity, day: date, book: Book) -> dict[str, Any
         # Closes before the ledger's first day make no difference, so the statement does not record them.
         "first_closed": max(first, first_closed).isoformat(),
         "stress_window_fixed": _stress_window_fixed(book, day, first_closed).isoformat(),
+        # Only a quarter's last statement is disclosed, so only it depends on the quarter before.
+        "previous_quarter": _previous_quarter(entity, day) if book.calendar.ends_quarter(day) else None,
         "exclusions": exclusions_between(entity, first, day),
         "explanations": notes_between(entity, first, day),
         "adjustments": [each.content() for each in adjustments.select_related("entity").order_by("pk")],

@@ -6,7 +6,7 @@ import json
 import pytest
 from django.core.management import call_command
 
-from capital.governance import workflow
+from capital.governance import accounts, workflow
 from capital.governance.models import Verb
 from capital.runs.steps import execute_here
 from reports.close import create_close
@@ -36,6 +36,13 @@ def sign(record, people, file=False):
 def govern(record, people):
     """Proposes a change and has it approved."""
     return sign(workflow.propose(record, user=people["preparer"]), people)
+
+
+def join(entity, people):
+    """Gives the people their roles in a further entity too."""
+    for user in people.values():
+        accounts.grant_at_once(user, entity, [user.grants.first().role], "For a test.")
+    return entity
 
 
 def codes(statement):

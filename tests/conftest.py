@@ -76,6 +76,12 @@ def people(bank):
 
 
 @pytest.fixture
+def plain_documents(monkeypatch):
+    """Packs with one workbook in place of all ten documents, which take seconds to draw."""
+    monkeypatch.setattr("reports.files.DOCUMENT_FILES", ["multiplier.xlsx"])
+
+
+@pytest.fixture
 def statement(bank, people):
     """A draft with a full history, prepared by the preparer."""
     return close(bank, books.DAY, user=people["preparer"])

@@ -3,6 +3,7 @@
 import io
 import subprocess
 
+import pytest
 from openpyxl import load_workbook
 
 
@@ -24,3 +25,14 @@ def recalculated(soffice, folder, books):
     convert = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "out", *paths]
     subprocess.run(convert, check=True, capture_output=True, timeout=180)
     return [load_workbook(folder / "out" / path.name, data_only=True) for path in paths]
+
+
+def assert_recalculates(content, result):
+    """Each formula's stored result is what LibreOffice makes of it."""
+    stored = opened(content, data_only=True)
+    formulas = [cell for sheet in opened(content) for row in sheet for cell in row if cell.data_type == "f"]
+    assert formulas
+    for cell in formulas:
+        computed, written = (book[cell.parent.title][cell.coordinate].value for book in (result, stored))
+        expected = pytest.approx(written, rel=1e-12, abs=1e-6) if isinstance(written, int | float) else written
+        assert computed == expected, (cell.parent.title, cell.coordinate, cell.value)

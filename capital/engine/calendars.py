@@ -53,6 +53,9 @@ class Calendar:
         """The `count` business days up to and including the business day `last`."""
         return self.between(self.shift(last, 1 - count), last)
 
+    def ends_quarter(self, day: date) -> bool:
+        return period_start(self.shift(day, 1), 3) > day
+
     def ends_week(self, day: date) -> bool:
         until_next = np.arange(np.datetime64(day), np.datetime64(self.shift(day, 1)))
         return not np.is_busday(until_next, self.weekmask).all()
@@ -77,6 +80,11 @@ def calendar_named(name: str) -> Calendar:
         ) from None
     weekmask = "".join("0" if weekday in closed.weekend else "1" for weekday in range(7))
     return Calendar(code, tuple(sorted(closed)), weekmask)
+
+
+def period_start(day: date, months: int) -> date:
+    """The first day of the calendar quarter (3 months) or half-year (6) that `day` is in."""
+    return date(day.year, (day.month - 1) // months * months + 1, 1)
 
 
 def add_months(days: Days, months: Ints | int) -> Days:

@@ -47,6 +47,8 @@ class Factor:
     unit: str = ""
     shock: str = ""
     simulated: bool = False
+    index: str = ""
+    """For an equity, the factor whose move is its general market risk. An index names itself."""
 
     def __post_init__(self) -> None:
         if not 0 < len(self.name) <= LONGEST_NAME:
@@ -104,6 +106,7 @@ class FactorSet:
         self.is_relative = np.array([factor.shock == "relative" for factor in self.all], bool)
         self.quotes_per_level = np.array([factor.quotes_per_level for factor in self.all], float)
         self.curves = self._curves()
+        self.indices: Ints = np.array([self._index_of(factor) for factor in self.all], np.int64)
 
     def __getitem__(self, name: str) -> Factor:
         return self.all[self.place[name]]
@@ -114,6 +117,16 @@ class FactorSet:
             return np.full(len(names), -1)
         found = np.searchsorted(self.names, names).clip(max=len(self.all) - 1)
         return np.where(self.names[found] == names, found, -1)
+
+    def _index_of(self, factor: Factor) -> int:
+        if not factor.index:
+            return -1
+        pair = (factor, self[factor.index]) if factor.index in self.place else ()
+        if {(each.kind, each.shock) for each in pair} != {("equity", "relative")}:
+            raise InputError(
+                f"{factor.name} has the index '{factor.index}'. Both must be equity factors with relative shocks."
+            )
+        return self.place[factor.index]
 
     def _curves(self) -> dict[str, Curve]:
         problems = Problems()

@@ -10,6 +10,7 @@ from datetime import date
 
 import numpy as np
 
+from capital.engine.arrays import Days
 from capital.engine.book import Book
 from capital.engine.encoding import digest_json, encode_json
 from capital.engine.quotes import NO_QUOTES
@@ -23,11 +24,16 @@ class Fingerprint:
     parameters: str
 
 
-def _market_hash(book: Book, day: date, factor_names: Iterable[str], stressed: bool) -> str:
+def days_used(book: Book, day: date, *, stressed: bool) -> Days:
+    """The business days whose levels the day's scenarios are made from."""
     calendar, parameters = book.calendar, book.parameters_on(day)
     days = calendar.ending(day, parameters.window + 1)
     if stressed and isinstance(parameters.stress_start, date):
         days = np.concatenate([days, calendar.with_day_before(stress_scenario_days(calendar, parameters))])
+    return days
+
+
+def _market_hash(book: Book, days: Days, factor_names: Iterable[str]) -> str:
     hashed = hashlib.sha256(days.astype("<i8").tobytes())
     for factor in book.factors.bearing_on(factor_names):
         values, quoted = book.quotes.get(factor.name, NO_QUOTES).last_quotes(days)
@@ -44,7 +50,7 @@ def fingerprint(book: Book, day: date, factor_names: Iterable[str], *, stressed:
     ]
     units = [book.units[each.portfolio].on_or_first(day) for each in book.snapshots_on(day)]
     return Fingerprint(
-        market=_market_hash(book, day, factor_names, stressed),
+        market=_market_hash(book, days_used(book, day, stressed=stressed), factor_names),
         positions=digest_json([positions, units]),
         parameters=digest_json([book.currency, book.parameters_on(day).bearing_on_measures()]),
     )

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from capital.engine.arrays import Days, Floats
+from capital.engine.arrays import Days, Floats, Ints
 from capital.engine.book import Book
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding, listed
@@ -16,6 +16,8 @@ from capital.engine.pricing.registry import claims_of
 from capital.engine.pricing.revaluation import Revaluation, factors_used
 from capital.engine.pricing.terms import Terms
 from capital.engine.scenarios.history import History
+from capital.engine.scenarios.moves import Scenarios
+from capital.engine.scenarios.risk_classes import class_scenarios
 from capital.engine.scenarios.stress import search_stress_start, stress_scenario_days
 
 
@@ -69,6 +71,25 @@ class Holdings:
         return search_stress_start(
             self.book, self.day, self.factors, lambda moves: revaluation.pnl(moves).sum(axis=0), parameters, confidence
         )
+
+    @cached_property
+    def _volatilities(self) -> dict[str, Ints]:
+        by_class: dict[str, Ints] = {}
+        for claims in self.claims:
+            for name, factors in claims.volatilities_by_class(self.book.factors):
+                by_class[name] = np.union1d(by_class.get(name, factors), factors)
+        return by_class
+
+    def pnl_by_class(self, scenarios: Scenarios, whole: Floats) -> dict[str, Floats | None]:
+        """Portfolios x scenarios for each risk class. `whole` is the P&L with everything moving."""
+        # Classes often coincide with one another, with the whole or with no move, and are then priced once.
+        priced = {scenarios.moves.tobytes(): whole, bytes(scenarios.moves.nbytes): np.zeros_like(whole)}
+        by_class: dict[str, Floats | None] = {}
+        for name, part in class_scenarios(scenarios, self.book.factors, self._volatilities).items():
+            if part is not None and (key := part.moves.tobytes()) not in priced:
+                priced[key] = self.by_portfolio.pnl(part)
+            by_class[name] = None if part is None else priced[key]
+        return by_class
 
     def next_day_pnl(self) -> Floats:
         """Each portfolio's hypothetical P&L: the next business day's scenario on these positions."""

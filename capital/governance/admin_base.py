@@ -15,7 +15,7 @@ from django.utils.html import format_html
 
 from capital.engine.errors import InputError
 from capital.governance import audit, workflow
-from capital.governance.models import Event, Governed, LegalEntity, User
+from capital.governance.models import AppendOnly, Event, Governed, LegalEntity, User
 from capital.governance.rights import Right, entities_for
 from capital.governance.signals import inputs_changed
 
@@ -103,7 +103,8 @@ class EntityAdmin(admin.ModelAdmin):
         values = {name: str(form.cleaned_data[name]) for name in form.changed_data if "password" not in name}
         summary = f"{'Changed' if change else 'Added'} {self.opts.verbose_name} {obj}"
         entity = self.entity_of(obj)
-        audit.record(Event.RECORD_SAVED, summary, user=user_of(request), entity=entity, values=values)
+        rows = [obj] if isinstance(obj, AppendOnly) else []
+        audit.record(Event.RECORD_SAVED, summary, user=user_of(request), entity=entity, rows=rows, values=values)
         if self.changes_figures:
             inputs_changed.send(type(obj), entity=entity, since=date.min)
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import hmac
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,7 +12,8 @@ from django.utils import timezone
 
 from capital.engine.encoding import digest, encode_json
 from capital.engine.errors import InputError
-from capital.governance.models import AuditEntry, ChainHead, Event, LegalEntity, User
+from capital.governance.models import AppendOnly, AuditEntry, ChainHead, Event, LegalEntity, User
+from capital.governance.row_seals import seal_rows
 
 WRITE_LOCK = 0x41745269  # Any number that no other user of the database takes for an advisory lock.
 
@@ -60,9 +61,22 @@ def _sound_head() -> tuple[int, str]:
     return head.sequence, head.mac
 
 
-def record(event: Event, summary: str, *, user: User | None, entity: LegalEntity | None, **details: Any) -> AuditEntry:
-    """Appends an entry. Inside a caller's transaction, it stands or falls with the action it records."""
+def record(
+    event: Event,
+    summary: str,
+    *,
+    user: User | None,
+    entity: LegalEntity | None,
+    rows: Sequence[AppendOnly] = (),
+    **details: Any,
+) -> AuditEntry:
+    """Appends an entry. Inside a caller's transaction, it stands or falls with the action it records.
+
+    `rows` are the append-only rows that the action added. The entry holds their hashes.
+    """
     with audited():
+        if rows:
+            details["rows"] = seal_rows(rows)
         sequence, previous_mac = _sound_head()
         entry = AuditEntry(
             sequence=sequence + 1,

@@ -31,8 +31,7 @@ def _task(approval: Approval, user: User, roles: set[str]) -> str:
     return "Review and submit" if approval.status == Status.DRAFT else "Rejected: mend it, or submit it again"
 
 
-def waiting_for(user: User) -> list[Waiting]:
-    """The most urgent first."""
+def approvals_waiting_for(user: User) -> list[Waiting]:
     roles: dict[int, set[str]] = {}
     for entity_id, role in rights.active_grants().filter(user=user).values_list("entity", "role"):
         roles.setdefault(entity_id, set()).add(role)
@@ -41,9 +40,8 @@ def waiting_for(user: User) -> list[Waiting]:
     approvals = (
         Approval.objects.filter(is_open, entity__in=roles).select_related("entity").prefetch_related("decisions")
     )
-    waiting = [
+    return [
         Waiting(each.title, each.get_absolute_url(), each.entity, task, each.due if each.next_role else None)
         for each in approvals.order_by("-pk")
         if (task := _task(each, user, roles[each.entity_id]))
     ]
-    return sorted(waiting, key=lambda each: each.due or date.max)

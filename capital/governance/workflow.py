@@ -38,6 +38,7 @@ def _advance(
         f"{verb.label}: {approval}",
         user=user,
         entity=approval.entity,
+        rows=[approval.record] if verb == Verb.DRAFT else [],
         decision=decision.facts(),
         approval=approval.state(),
     )

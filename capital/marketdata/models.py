@@ -43,6 +43,11 @@ class RiskFactor(models.Model):
     simulated = models.BooleanField(
         default=False, help_text="Its history is made up. Every statement using it says so."
     )
+    index = models.CharField(
+        max_length=factors.LONGEST_NAME,
+        blank=True,
+        help_text="For an equity, the factor that gives its general risk in COREP. An index names itself.",
+    )
 
     class Meta:
         ordering = ["entity", "name"]

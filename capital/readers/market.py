@@ -11,7 +11,7 @@ from capital.engine.findings import Finding, listed
 from capital.engine.quotes import Series
 from capital.readers.table import Table
 
-FACTOR_COLUMNS = ("factor", "kind", "currency", "tenor", "unit", "shock", "simulated")
+FACTOR_COLUMNS = ("factor", "kind", "currency", "tenor", "unit", "shock", "simulated", "index")
 YES_OR_NO = {"": False, "no": False, "false": False, "0": False, "yes": True, "true": True, "1": True}
 
 
@@ -34,6 +34,7 @@ def read_factors(table: Table) -> list[Factor]:
                 unit=cell["unit"].lower(),
                 shock=cell["shock"].lower(),
                 simulated=YES_OR_NO[simulated[row]],
+                index=cell["index"],
             )
     problems.raise_any()
     return list(factors.values())

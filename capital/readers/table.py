@@ -17,6 +17,9 @@ from capital.readers.grid import read_rows
 LONGEST_CELL = 200
 MISSING_MARKS = ("", ".", "na", "n/a", "#n/a", "nan", "null")
 EARLIEST_YEAR, LATEST_YEAR = 1900, 2200
+# A spreadsheet takes text that begins with one of these for a formula, unless an apostrophe comes first.
+NEEDS_ESCAPE = ("=", "+", "-", "@", "'")
+ESCAPED = tuple(f"'{start}" for start in NEEDS_ESCAPE)
 
 
 def _number(text: str) -> float:
@@ -119,7 +122,7 @@ class Table:
         def plain(text: str) -> str:
             if len(text) > LONGEST_CELL or (not text.isprintable() and re.search(r"[\x00-\x1f\x7f]", text)):
                 raise ValueError(text)
-            return text
+            return text[1:] if text.startswith(ESCAPED) else text
 
         texts = self._parsed(column, plain, "U", f"must be one line of at most {LONGEST_CELL} characters.")
         self.refuse(required & (texts == ""), column, "is empty. Fill it in.")

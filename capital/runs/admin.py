@@ -1,37 +1,13 @@
 from typing import Any
 
-from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 
-from capital.engine.book import ALWAYS
-from capital.engine.errors import InputError
-from capital.engine.parameters import PARAMETER_FIELDS, Parameters
-from capital.governance.admin_base import GovernedAdmin, ReadOnlyAdmin, entities_of, preview
-from capital.governance.rights import Right
+from capital.engine.parameters import PARAMETER_FIELDS
+from capital.governance.admin_base import GovernedAdmin, ReadOnlyAdmin, preview, user_of
+from capital.governance.rights import Right, entities_for
+from capital.runs.forms import ParameterForm, parameters_to_start_from
 from capital.runs.models import DayResult, ParameterSet, Run, StressWindow
-from capital.runs.selectors import first_open_day
-
-
-def _parameter_field(name: str) -> forms.Field:
-    about = PARAMETER_FIELDS[name].metadata
-    common = {"label": about["label"], "initial": PARAMETER_FIELDS[name].default}
-    if "choices" in about:
-        return forms.ChoiceField(choices=[(c, c) for c in about["choices"]], help_text=about["meaning"], **common)
-    return forms.CharField(help_text=f"{about['meaning']} Give {about['expects']}.", **common)
-
-
-class _ParameterForm(forms.ModelForm):
-    def clean(self) -> Any:
-        for name in PARAMETER_FIELDS.keys() & self.cleaned_data.keys():
-            try:
-                self.instance.values |= Parameters.parse({name: self.cleaned_data[name]}).to_json()
-            except InputError as error:
-                self.add_error(name, str(error))
-        return super().clean()
-
-
-ParameterForm = type("ParameterForm", (_ParameterForm,), {name: _parameter_field(name) for name in PARAMETER_FIELDS})
 
 
 @admin.register(ParameterSet)
@@ -47,14 +23,8 @@ class ParameterSetAdmin(GovernedAdmin):
         return super().get_form(request, obj, change, **kwargs | ({} if obj else {"form": ParameterForm}))
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
-        """Starts from the parameters in force, so that a change to one does not reset the others."""
-        administered = entities_of(request, Right.ADMINISTER)
-        chosen = [pk for pk in administered if str(pk) == request.GET.get("entity")] or administered
-        current = ParameterSet.objects.in_force().filter(entity=chosen[0]).order_by("effective", "pk").last()
-        if current is None:
-            return {}
-        effective = first_open_day(current.entity)
-        return {"entity": current.entity_id, "effective": None if effective == ALWAYS else effective, **current.values}
+        entity = entities_for(user_of(request), Right.ADMINISTER).first()
+        return parameters_to_start_from(entity) | {"entity": entity.pk} if entity else {}
 
     def parameters(self, record: ParameterSet) -> str:
         return preview(("Parameter", "Value"), record.describe(), 0)

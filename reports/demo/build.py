@@ -77,7 +77,7 @@ def build_demo(report: Callable[[int, int], None]) -> None:
     # One transaction, so that an interrupted build leaves nothing behind.
     with audit.audited():
         entity = load_book(files).entity
-        entity.notice = NOTICE
+        entity.notice, entity.lei, entity.country = NOTICE, "DUMMYLEI123456789012", "DE"
         entity.save()
         ApprovalStage.objects.create(
             entity=entity, scope=ApprovalStage.Scope.CHANGES, position=1, role=Role.SENIOR_APPROVER

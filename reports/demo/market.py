@@ -71,10 +71,13 @@ def simulated(prices: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame
 
 
 def factors() -> pd.DataFrame:
-    rows = [(name, "equity", "USD") for name in VOLATILITIES.values()] + [("WTI", "commodity", "USD")]
+    rows: list[tuple[str, ...]] = [(name, "equity", "USD", "", "", "", name) for name in VOLATILITIES.values()]
+    rows += [("WTI", "commodity", "USD")]
     rows += [(f"EUR{code}", "fx", "") for code in CURRENCIES]
     made_up = [
         (f"SIM_{code}_{tenor}", "zero_rate", code, tenor, "percent", "yes") for code in CURVE_ENDS for tenor in TENORS
     ]
     made_up += [(name, "volatility", "", "", "percent", "yes") for name in VOLATILITIES]
-    return pd.DataFrame([*made_up, *rows], columns=["factor", "kind", "currency", "tenor", "unit", "simulated"])
+    return pd.DataFrame(
+        [*rows, *made_up], columns=["factor", "kind", "currency", "tenor", "unit", "simulated", "index"]
+    )

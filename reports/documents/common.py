@@ -3,11 +3,28 @@
 from collections.abc import Sequence
 from datetime import date
 
+from capital.engine.findings import listed
 from capital.engine.parameters import PARAMETER_FIELDS
-from reports.documents.layout import Cell, Column, Document, Row, Section, Stamp, Table, Text, Value, facts
+from reports.documents.layout import Cell, Column, Document, Row, Section, Stamp, Style, Table, Text, Value, facts
 from reports.statement import Content
+from reports.statement.content import headline
 
 BASIS_SHEET = "Basis and sign-off"
+HEADLINE_LABELS: dict[str, tuple[str, Style]] = {
+    "var_1d": ("VaR, 1 day", "amount"),
+    "var_10d": ("VaR, 10 days", "amount"),
+    "var_average": ("Average VaR", "amount"),
+    "stressed_var_10d": ("Stressed VaR, 10 days", "amount"),
+    "stressed_var_average": ("Average stressed VaR", "amount"),
+    "observations": ("Days backtested", "count"),
+    "exceptions_hypothetical": ("Exceptions, hypothetical P&L", "count"),
+    "exceptions_actual": ("Exceptions, actual P&L", "count"),
+    "zone": ("Zone", "text"),
+    "multiplier_var": ("Factor for VaR", "factor"),
+    "multiplier_stressed_var": ("Factor for stressed VaR", "factor"),
+    "own_funds": ("Own funds requirement", "amount"),
+    "rwa": ("Risk-weighted assets", "amount"),
+}
 
 
 def day_of(text: str) -> date:
@@ -22,6 +39,31 @@ def _findings(content: Content) -> Section:
     rows = [Row([each["severity"].capitalize(), each["message"]]) for each in content["findings"]]
     listing = Table([Column("Severity"), Column("Finding")], rows) if rows else Text("There are none.")
     return Section("Findings", [listing], BASIS_SHEET, "files")
+
+
+def _restatement(content: Content, stamp: Stamp) -> list[Section]:
+    if stamp.original is None:
+        return []
+    before, after = headline(stamp.original), headline(content)
+    rows = []
+    for name, (label, style) in HEADLINE_LABELS.items():
+        is_number = all(isinstance(figures[name], int | float) for figures in (before, after))
+        change = Cell(after[name] - before[name], style, "{after}-{before}") if is_number else None
+        cells = [Cell(figures[name], "count" if style == "text" else style) for figures in (before, after)]
+        rows.append(Row([label, *cells, change], "marked" if before[name] != after[name] else ""))
+    columns = [
+        Column("Figure"),
+        Column("Original", "amount", "before"),
+        Column("Restated", "amount", "after"),
+        Column("Change", "amount"),
+    ]
+    original_days = {line["date"]: line for line in stamp.original["days"]}
+    days = [line["date"] for line in content["days"] if original_days.get(line["date"]) != line]
+    inputs = [name for name, digest in content["inputs"].items() if stamp.original["inputs"][name] != digest]
+    remarks = [f"This restates {stamp.restates[0].lower()}{stamp.restates[1:]}."]
+    remarks += [f"Inputs that differ: {listed(inputs)}."] if inputs else []
+    remarks += [f"Days whose VaR or P&L differs: {listed(days)}."] if days else []
+    return [Section("Comparison with the original", [Text(" ".join(remarks)), Table(columns, rows)])]
 
 
 def _period(window: dict | None) -> str:
@@ -54,6 +96,7 @@ def _sign_off(stamp: Stamp) -> Section:
     rows += [("Restates", stamp.restates)] if stamp.restates else []
     rows.append(("Statement hash (SHA-256)", Cell(stamp.digest, "hash")))
     rows += [("Audit chain at approval", Cell(stamp.chain_head, "hash"))] if stamp.chain_head else []
+    rows += [("This PDF is signed with", stamp.certificate)] if stamp.certificate else []
     columns = [Column("Step"), Column("By"), Column("Time (UTC)"), Column("Comment")]
     signatures = [Row([each.step, each.person, each.time, each.comment]) for each in stamp.signatures]
     return Section(
@@ -61,9 +104,7 @@ def _sign_off(stamp: Stamp) -> Section:
     )
 
 
-def statement_document(
-    content: Content, stamp: Stamp, title: str, basis: str, sections: Sequence[Section], *, landscape: bool = False
-) -> Document:
+def statement_document(content: Content, stamp: Stamp, title: str, basis: str, sections: Sequence[Section]) -> Document:
     """Puts findings, basis and sign-off after the document's own sections, and its annexes last."""
     body = [section for section in sections if section.shown != "annex"]
     annexes = [section for section in sections if section.shown == "annex"]
@@ -76,6 +117,19 @@ def statement_document(
         status=", ".join(status),
         is_draft=not stamp.approved,
         footer=f"Version {stamp.version} \N{MIDDLE DOT} statement {stamp.digest[:16]}",
-        sections=[*body, _findings(content), _basis(content), _sign_off(stamp), *annexes],
-        landscape=landscape,
+        sections=[
+            *body[:1],
+            *_restatement(content, stamp),
+            *body[1:],
+            _findings(content),
+            _basis(content),
+            _sign_off(stamp),
+            *annexes,
+        ],
+    )
+
+
+def quarter_note(content: Content) -> str:
+    return (
+        "" if content["ends_quarter"] else "This day is not the end of a quarter, so the template is for information."
     )

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
+
+from reports.statement import Content
 
 Style = Literal["text", "hash", "date", "amount", "factor", "count", "percent"]
 NUMERIC_STYLES = ("amount", "factor", "count", "percent")
@@ -44,8 +46,6 @@ class Table:
     rows: Sequence[Row]
     name: str = ""
     """Formulas call a whole column `name_key`."""
-    indented: int = 0
-    """The column that rows are indented in."""
     has_header: bool = True
 
     def cells(self, row: Row) -> list[Cell]:
@@ -138,8 +138,11 @@ class Stamp:
     version: int
     approved: bool
     restates: str = ""
+    original: Content | None = None
+    """The statement that this one restates."""
     signatures: Sequence[Signature] = ()
     chain_head: str = ""
+    certificate: str = ""
 
     @property
     def status(self) -> str:
@@ -151,10 +154,9 @@ class Document:
     title: str
     basis: str
     """The law or template that it answers to."""
-    entity: dict[str, str]
+    entity: dict[str, Any]
     day: date
     status: str
     is_draft: bool
     footer: str
     sections: Sequence[Section] = field(default_factory=list)
-    landscape: bool = False

@@ -44,7 +44,7 @@ FILLS = {
     for role, colour in {"header": NAVY, "heading": "E8EDF3", "marked": "FDF3D7", "closed": "D0D4D9"}.items()
 }
 RULE = Border(bottom=Side("thin", color="D5DBE3"))
-COLUMN_WIDTH, WIDEST_FIRST_COLUMN, LINE_HEIGHT = 18, 52, 13.5
+COLUMN_WIDTH, WIDEST_FIRST_COLUMN, LINE_HEIGHT = 18, 62, 13.5
 FEWEST_COLUMNS = 6
 
 
@@ -76,6 +76,8 @@ class _Sheet:
         labels += [len(figure.label) for block in blocks if isinstance(block, KeyFigures) for figure in block.figures]
         first = min(max([COLUMN_WIDTH, *labels]) + 6, WIDEST_FIRST_COLUMN)
         self.widths = [first, *[COLUMN_WIDTH] * (max([FEWEST_COLUMNS, *(len(t.columns) for t in tables)]) - 1)]
+        if any(table.columns[1].label == "Row" for table in tables if len(table.columns) > 1):
+            self.widths[1] = 7
         for column, width in enumerate(self.widths, 1):
             self.sheet.column_dimensions[get_column_letter(column)].width = width
         self.sheet.sheet_view.showGridLines = False
@@ -136,7 +138,7 @@ class _Sheet:
             resolved = replace(cell, formula=cell.formula.format_map(places))
             is_last_text = place == len(table.columns) - 1 and table.columns[-1].style == "text"
             follows_number = place > 0 and table.columns[place - 1].style in NUMERIC_STYLES
-            indent = row.indent if place == table.indented else int(follows_number and cell.style == "text")
+            indent = int(follows_number and cell.style == "text") if place else row.indent
             self._put(place + 1, resolved, role, to_the_edge=is_last_text, indent=indent).border = RULE
         self.row += 1
 

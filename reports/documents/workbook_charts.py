@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from openpyxl.chart import BarChart, LineChart, Reference, Series
+from openpyxl.chart.axis import DateAxis
 
 from reports.documents.charts import COLOURS
 from reports.documents.layout import Chart
@@ -40,13 +41,13 @@ def add_chart(sheet: Any, row: int, chart: Chart, spans: Mapping[str, Span]) -> 
             series.marker.graphicalProperties.solidFill = series.marker.graphicalProperties.line.solidFill = colour
         lines.series.append(series)
     for part in (bars, lines):
+        part.x_axis = DateAxis(axId=10, crossAx=100, baseTimeUnit="days", majorTimeUnit="months", majorUnit=1)
         part.set_categories(spans[chart.days_column].reference())
     drawn = bars if bars.series else lines
     if drawn is bars:
         drawn += lines
     drawn.y_axis.title, drawn.y_axis.number_format = chart.unit, "#,##0"
-    drawn.x_axis.number_format, drawn.x_axis.tickLblPos = "yyyy-mm-dd", "low"
-    drawn.x_axis.tickLblSkip = drawn.x_axis.tickMarkSkip = max(1, len(chart.days) // 6)
+    drawn.x_axis.number_format, drawn.x_axis.tickLblPos = "mmm yy", "low"
     drawn.x_axis.delete = drawn.y_axis.delete = False
     drawn.legend.position, drawn.width, drawn.height = "b", 26, 8.5
     sheet.add_chart(drawn, f"A{row}")

@@ -17,7 +17,34 @@ class Migration(migrations.Migration):
                 (
                     "target",
                     models.CharField(
-                        choices=[("own_funds", "Own funds requirement")], default="own_funds", max_length=40
+                        choices=[
+                            ("own_funds", "Own funds requirement"),
+                            ("model_updates", "EU MR2-B row 3: model updates/changes"),
+                            ("methodology", "EU MR2-B row 4: methodology and policy"),
+                            ("acquisitions", "EU MR2-B row 5: acquisitions and disposals"),
+                            ("fx_movements", "EU MR2-B row 6: foreign exchange movements"),
+                            ("other_flow", "EU MR2-B row 7: other"),
+                        ],
+                        default="own_funds",
+                        help_text="A row of EU MR2-B takes risk-weighted assets out of row 2, and changes no total.",
+                        max_length=40,
+                        verbose_name="Adjusts",
+                    ),
+                ),
+                (
+                    "term",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("var", "VaR"),
+                            ("stressed_var", "SVaR"),
+                            ("irc", "IRC"),
+                            ("crm", "Comprehensive risk measure"),
+                            ("other", "Other"),
+                        ],
+                        help_text="Only for a row of EU MR2-B.",
+                        max_length=20,
+                        verbose_name="EU MR2-B column",
                     ),
                 ),
                 (

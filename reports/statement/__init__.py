@@ -3,6 +3,6 @@
 from typing import Any
 
 Content = dict[str, Any]
-"""A statement as JSON. docs/formats.md describes it."""
+"""A statement as JSON. docs/interface.md describes it."""
 
 STATEMENT_SCHEMA = 1

@@ -16,8 +16,9 @@ from capital.engine.encoding import digest_json, encode_json
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding
 from capital.engine.supplied import WHOLE_ENTITY, Supplied
+from reports.filings import corep
 from reports.statement import STATEMENT_SCHEMA, Content, review
-from reports.statement.requirement import Requirement, requirement
+from reports.statement.requirement import Requirement, class_terms, disclosure, requirement
 
 MAIN_CONTRIBUTORS = 3
 OWN_FUNDS_ADJUSTMENT = "own_funds"
@@ -117,10 +118,15 @@ def build_content(basis: Basis) -> Content:
         "days": [_line(line) for line in ledger.lines],
         "backtest": _backtest(ledger, test, rules),
         "capital": _capital(required, context["adjustments"], rules),
+        "classes": class_terms(basis.measured, ledger.lines, required.own_funds, rules),
+        "disclosure": disclosure(day, basis.supplied, context["entity"]["disclosure_months"]),
+        "ends_quarter": basis.book.calendar.ends_quarter(day),
         "provisional": bool(provisional),
-        "findings": [asdict(finding) for finding in sorted(findings, key=lambda f: f.severity != "warning")],
     }
-    return json.loads(encode_json(content))
+    plain: Content = json.loads(encode_json(content))
+    if plain["ends_quarter"]:
+        findings += corep.validation_findings(plain)
+    return plain | {"findings": [asdict(each) for each in sorted(findings, key=lambda f: f.severity != "warning")]}
 
 
 def headline(content: Content) -> dict[str, Any]:

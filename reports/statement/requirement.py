@@ -1,13 +1,16 @@
 """From the daily history to the terms of Article 364."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
 from typing import Any
 
 from backtesting.statistics.ledger import Line
+from capital.engine.basel.daily import DayFigures
 from capital.engine.basel.own_funds import OwnFunds, Term
 from capital.engine.basel.rules import Rules
+from capital.engine.calendars import period_start
 from capital.engine.parameters import Parameters
 from capital.engine.supplied import Supplied
 
@@ -74,3 +77,28 @@ def requirement(
         crm=Term.of(amounts("crm"), floor=floor) if figures["crm"] else None,
     )
     return Requirement(own_funds, figures, crm_positions)
+
+
+def class_terms(
+    measured: Mapping[date, DayFigures], lines: list[Line], own_funds: OwnFunds, rules: Rules
+) -> dict[str, Any]:
+    """The VaR terms of each risk class, over those of the averaged days that were computed here."""
+    days = [measured[line.day] for line in lines[-rules.average_days :] if line.day in measured]
+    classes: dict[str, Any] = {name: {} for name in days[-1].classes}
+    for name, terms in classes.items():
+        for term in ("var", "stressed_var"):
+            series = [each.classes.get(name, {}).get(term) for each in days]
+            if known := [figure for figure in series if figure is not None]:
+                of_class = Term.of(known, getattr(own_funds, term).multiplier)
+                terms[term] = {
+                    "latest": of_class.latest,
+                    "multiplied_average": of_class.multiplied_average,
+                    "series": series,
+                }
+    return {"dates": [each.day for each in days], "terms": classes}
+
+
+def disclosure(day: date, supplied: Supplied, months: int) -> dict[str, Any]:
+    """The Pillar 3 period so far, and the charges supplied in it."""
+    start = period_start(day, months)
+    return {"from": start} | {name: [each for each in _charges(supplied, name) if each[0] >= start] for name in CHARGES}

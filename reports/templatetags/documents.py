@@ -1,13 +1,11 @@
 """Template filters that draw a document's blocks."""
 
-from typing import Any
-
 from django import template
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
 from reports.documents import charts, formatting
-from reports.documents.layout import NUMERIC_STYLES, Cell, Table
+from reports.documents.layout import NUMERIC_STYLES, Cell, Row, Table
 
 LONGEST_WORD = 25
 
@@ -32,17 +30,19 @@ def _cell(cell: Cell, indent: int) -> str:
     return f'<td class="{classes}">{escape(text)}</td>'
 
 
+def _row(table: Table, row: Row) -> str:
+    if row.role == "heading":
+        return f'<tr class="heading"><td colspan="{len(table.columns)}">{escape(row.cells[0])}</td></tr>'
+    cells = (_cell(cell, 0 if place else row.indent) for place, cell in enumerate(table.cells(row)))
+    return f'<tr class="{row.role}">{"".join(cells)}</tr>'
+
+
 @register.filter
 def table_html(table: Table) -> SafeString:
     """Built here, since a template takes several times as long over thousands of cells."""
     header = "".join(f'<th scope="col" class="{_class_of(c.style)}">{escape(c.label)}</th>' for c in table.columns)
-    rows: list[Any] = [
-        f'<tr class="{row.role}">'
-        + "".join(_cell(cell, row.indent * (place == table.indented)) for place, cell in enumerate(table.cells(row)))
-        + "</tr>"
-        for row in table.rows
-    ]
     head = f"<thead><tr>{header}</tr></thead>" if table.has_header else ""
-    return mark_safe(
-        f'<table class="{"" if table.has_header else "facts"}">{head}<tbody>{"".join(rows)}</tbody></table>'
-    )
+    body = "".join(_row(table, row) for row in table.rows)
+    has_long_labels = any(isinstance(row.cells[0], str) and len(row.cells[0]) > LONGEST_WORD for row in table.rows)
+    classes = "facts" * (not table.has_header) + " labelled" * has_long_labels + " wide" * (len(table.columns) > 7)
+    return mark_safe(f'<table class="{classes}">{head}<tbody>{body}</tbody></table>')

@@ -3,6 +3,7 @@
 What belongs to an entity in which the user has no role is not found, so that an id gives nothing away.
 """
 
+from datetime import date
 from typing import TypeVar
 
 from django.core.exceptions import PermissionDenied
@@ -17,6 +18,12 @@ from capital.governance.rights import Right
 from reports.models import Statement
 
 M = TypeVar("M", bound=Model)
+
+
+class DayConverter:
+    regex = r"(?:19|20)\d\d-\d\d-\d\d"
+    to_python = staticmethod(date.fromisoformat)
+    to_url = staticmethod(str)
 
 
 def entity_or_404(request: HttpRequest, code: str, right: Right = Right.READ) -> LegalEntity:

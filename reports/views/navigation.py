@@ -6,9 +6,9 @@ from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
 from capital.governance.admin_base import entities_of, user_of
-from capital.governance.inbox import waiting_for
 from capital.governance.models import LegalEntity
 from capital.governance.rights import Right
+from reports.inbox import waiting_for
 
 
 def _menu(request: HttpRequest) -> dict[str, Any]:

@@ -11,8 +11,8 @@ from django.shortcuts import redirect, render
 from capital.engine.errors import InputError
 from capital.governance import eligibility, workflow
 from capital.governance.admin_base import user_of
-from capital.governance.inbox import waiting_for
 from capital.governance.models import Approval, Role, Status, Verb
+from reports.inbox import waiting_for
 from reports.models import Statement
 from reports.views.access import readable_or_404
 

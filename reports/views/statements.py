@@ -11,8 +11,9 @@ from capital.engine.errors import InputError
 from capital.governance.admin_base import user_of
 from capital.governance.models import Status
 from capital.governance.rights import Right
-from reports import files
 from reports.documents.catalogue import DOCUMENTS
+from reports.evidence import certificates
+from reports.files import StatementFiles
 from reports.selectors import statements_of
 from reports.views.access import entity_or_404, filed_statements, may, statement_or_404
 from reports.views.signoff import sign_off_panel, take_decision
@@ -48,15 +49,15 @@ def statement_page(request: HttpRequest, pk: int, slug: str = "capital") -> Http
     versions = (
         statements_of(statement.entity) if is_staff else filed_statements(request).filter(entity=statement.entity)
     )
-    statement.approval.record = statement
+    statement.approval.record, files = statement, StatementFiles(statement)
     context = {
         "entity": statement.entity,
         "statement": statement,
         "is_regulator": not is_staff,
-        "document": files.document_of(statement, slug),
+        "document": files.document(slug),
         "slug": slug,
         "tabs": {name: entry.label for name, entry in DOCUMENTS.items()},
-        "file_names": files.file_makers(statement).keys(),
+        "file_names": files.names,
         "other_versions": versions.filter(day=statement.day).exclude(pk=pk),
         "result": is_staff
         and statement.entity.results.filter(day=statement.day, pk__lte=statement.sources["last_result"]).first(),
@@ -67,14 +68,15 @@ def statement_page(request: HttpRequest, pk: int, slug: str = "capital") -> Http
 
 def statement_file(request: HttpRequest, pk: int, name: str) -> HttpResponseBase:
     statement = statement_or_404(request, pk)
-    if name not in files.file_makers(statement):
+    files = StatementFiles(statement)
+    if name not in files.names:
         raise Http404
     try:
-        content = files.download(statement, name, user_of(request))
+        content = files.download(name, user_of(request))
     except InputError as error:
         messages.error(request, str(error))
         return redirect(statement)
-    return FileResponse(io.BytesIO(content), as_attachment=True, filename=files.download_name(statement, name))
+    return FileResponse(io.BytesIO(content), as_attachment=True, filename=files.download_name(name))
 
 
 def filings(request: HttpRequest) -> HttpResponse:
@@ -86,3 +88,13 @@ def filings(request: HttpRequest) -> HttpResponse:
     return render(
         request, "pages/filings.html", {"page": Paginator(filed, PAGE_SIZE).get_page(request.GET.get("page"))}
     )
+
+
+def certificate(request: HttpRequest) -> HttpResponseBase:
+    try:
+        return FileResponse(
+            io.BytesIO(certificates.certificate_pem()), as_attachment=True, filename="atrisk-certificate.pem"
+        )
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect("filings")

@@ -1,25 +1,19 @@
-import io
 from datetime import datetime
 
 import pytest
-from pypdf import PdfReader
 
-from capital.governance import accounts
-from reports import files
 from reports.documents.catalogue import DOCUMENTS
 from reports.documents.formatting import shown
+from reports.files import StatementFiles
 from reports.loading import load_book
 from reports.models import Adjustment
 from tests import books
-from tests.actions import close, govern, sign
+from tests.actions import close, govern, join, sign
 from tests.books import DAY
-from tests.spreadsheets import named, opened, recalculated
+from tests.pdfs import pdf_text
+from tests.spreadsheets import assert_recalculates, named, opened, recalculated
 
 CHARGES = "date,irc,crm,crm_net_long\n2018-11-01,300,10,\n2018-12-27,100,20,900\n"
-
-
-def pdf_text(content):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages).split())
 
 
 @pytest.fixture
@@ -31,8 +25,7 @@ def eventful(bank, people):
     entity = load_book(
         books.bank(book_toml=settings, history_csv=books.csv(history.drop(100)), charges_csv=CHARGES)
     ).entity
-    for grant in people["preparer"].grants.all() | people["risk_officer"].grants.all():
-        accounts.grant_at_once(grant.user, entity, [grant.role], "For a test.")
+    join(entity, people)
     govern(Adjustment(entity=entity, amount=12_345.5, first_day=DAY, last_day=DAY, reason="An add-on"), people)
     return close(entity, DAY)
 
@@ -42,22 +35,16 @@ def test_recalculated_workbooks_equal_the_statement(eventful, program, tmp_path)
         load_book(books.bank(book_toml=books.SETTINGS.replace("Test", "New"), history_csv=None, pnl_csv=None)).entity,
         DAY,
     )
-    contents = [files.file_of(each, f"{slug}.xlsx") for each in (eventful, single) for slug in DOCUMENTS]
+    contents = [StatementFiles(each).content(f"{slug}.xlsx") for each in (eventful, single) for slug in DOCUMENTS]
     results = recalculated(program("soffice"), tmp_path, [opened(content) for content in contents])
     for content, result in zip(contents, results, strict=True):
-        stored = opened(content, data_only=True)
-        formulas = [cell for sheet in opened(content) for row in sheet for cell in row if cell.data_type == "f"]
-        assert formulas
-        for cell in formulas:
-            computed, written = (book[cell.parent.title][cell.coordinate].value for book in (result, stored))
-            expected = pytest.approx(written, rel=1e-12) if isinstance(written, float) else written
-            assert computed == expected, (cell.parent.title, cell.coordinate, cell.value)
+        assert_recalculates(content, result)
     assert named(results[0], "own_funds").value == pytest.approx(eventful.headline["own_funds"])
     assert named(results[0], "exceptions").value == eventful.headline["exceptions_actual"] == 7
 
 
 def test_formulas_are_live_from_a_days_pnl_to_the_requirement(statement, program, tmp_path):
-    book = opened(files.file_of(statement, "capital.xlsx"))
+    book = opened(StatementFiles(statement).content("capital.xlsx"))
     for (cell,) in named(book, "daily_actual")[1:7]:
         cell.value = -1e9
     (result,) = recalculated(program("soffice"), tmp_path, [book])
@@ -65,7 +52,7 @@ def test_formulas_are_live_from_a_days_pnl_to_the_requirement(statement, program
 
 
 def test_workbooks_hold_real_dates_and_formatted_numbers(statement):
-    book = opened(files.file_of(statement, "capital.xlsx"))
+    book = opened(StatementFiles(statement).content("capital.xlsx"))
     day, var = named(book, "daily_date")[-1][0], named(book, "daily_var_1d")[-1][0]
     assert (day.value, day.number_format) == (datetime(2018, 12, 28), "yyyy-mm-dd")
     assert var.value == pytest.approx(statement.headline["var_1d"], rel=1e-15) and "#,##0" in var.number_format
@@ -77,15 +64,17 @@ def test_page_and_pdf_show_the_statements_figures(eventful, people, client, pang
         "capital": [shown(eventful.headline["rwa"]), "An add-on"],
         "backtesting": ["No P&"],
         "multiplier": ["3.65"],
+        "corep": ["0130", "v0637_m"],
+        "pillar3": ["EU MR2-B", shown(eventful.headline["own_funds"])],
     }
     for slug, texts in expected.items():
         page = client.get(f"/statements/{eventful.pk}/{slug}/").text
-        pdf = pdf_text(files.file_of(eventful, f"{slug}.pdf"))
+        pdf = pdf_text(StatementFiles(eventful).content(f"{slug}.pdf"))
         assert all(text in page and text in pdf for text in [*texts, eventful.approval.content_id[:16]])
         assert "DRAFT" in pdf
 
 
 def test_an_approved_pdf_names_its_approver_and_is_the_same_bytes_every_time(statement, people, pango):
-    first = files.file_of(sign(statement, people), "multiplier.pdf")
+    first = StatementFiles(sign(statement, people)).content("multiplier.pdf")
     assert "Approved as risk officer risk_officer" in pdf_text(first) and "DRAFT" not in pdf_text(first)
-    assert files.file_of(statement, "multiplier.pdf") == first
+    assert StatementFiles(statement).content("multiplier.pdf") == first

@@ -1,6 +1,6 @@
 """The figures that Article 365 asks for each day."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -28,6 +28,8 @@ class DayFigures:
     stressed_var_10d: float | None
     hypothetical: dict[str, float] | None
     """By portfolio. None if there were no positions at the previous close."""
+    classes: dict[str, dict[str, float | None]]
+    """For each risk class that can be told apart, its ten-day `var` and `stressed_var`."""
     fingerprint: Fingerprint
     engine_version: str = ENGINE_VERSION
 
@@ -67,6 +69,18 @@ def _nodes(measured: Measurement, day: date) -> list[dict[str, Any]]:
     ]
 
 
+def _classes(holdings: Holdings, measured: Measurement) -> dict[str, dict[str, float | None]]:
+    rules, classes = rules_on(holdings.day), dict[str, dict[str, float | None]]()
+    for term, simulation in (("var", measured.current), ("stressed_var", measured.stress)):
+        if simulation:
+            for name, pnl in holdings.pnl_by_class(simulation.scenarios, simulation.by_portfolio).items():
+                if pnl is not None:
+                    alone = replace(simulation, by_node=pnl.sum(axis=0))
+                    figures = classes.setdefault(name, {"var": None, "stressed_var": None})
+                    figures[term] = float(alone.var(rules.var_confidence, rules.holding_days))
+    return classes
+
+
 def _article_365_findings(book: Book, day: date, measured: Measurement) -> list[Finding]:
     findings, current, stress = [], measured.current, measured.stress
     if len(current.scenarios) < rules_on(day).shortest_window:
@@ -98,6 +112,7 @@ def measure_day(book: Book, day: date, *, stressed: bool = True) -> DayRisk:
         var_10d=nodes[0]["var_10d"],
         stressed_var_10d=nodes[0]["stressed_var_10d"],
         hypothetical=hypothetical,
+        classes=_classes(holdings, measured),
         fingerprint=fingerprint(book, day, factor_names, stressed=stressed),
     )
     findings = measured.findings + _article_365_findings(book, day, measured)

@@ -15,9 +15,13 @@ SCENARIOS_AT_ONCE = 1024
 
 
 def factors_used(claims: Sequence[Claims], factors: FactorSet, currency: str) -> Ints:
-    """What the claims' value in `currency` depends on, exchange rates included."""
+    """What the claims' value in `currency` depends on, exchange rates and equities' indices included."""
     rates = [place for each in claims for place, _ in factors.route(each.currency, currency)]
-    return np.unique(np.concatenate([np.array(rates, np.int64), *(each.factors() for each in claims)]))
+    used = np.concatenate([np.array(rates, np.int64), *(each.factors() for each in claims)])
+    # Repeated, since an index can belong to a broader one.
+    while len(missing := np.setdiff1d(factors.indices[used], np.append(used, -1))):
+        used = np.append(used, missing)
+    return np.unique(used)
 
 
 class Revaluation:

@@ -1,5 +1,6 @@
 import django.contrib.auth.models
 import django.contrib.auth.validators
+import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
 from django.conf import settings
@@ -67,6 +68,54 @@ class Migration(migrations.Migration):
                     "sign_off_days",
                     models.PositiveSmallIntegerField(
                         default=1, help_text="Business days that approvers have, from the day of submission."
+                    ),
+                ),
+                (
+                    "lei",
+                    models.CharField(
+                        blank=True,
+                        help_text="The legal entity identifier. With the country, it is needed for the xBRL-CSV package.",
+                        max_length=20,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^[A-Z0-9]{20}\\Z", "An LEI is 20 capital letters and digits."
+                            )
+                        ],
+                        verbose_name="LEI",
+                    ),
+                ),
+                (
+                    "country",
+                    models.CharField(
+                        blank=True,
+                        help_text="Of the supervisor, as an ISO code such as DE.",
+                        max_length=2,
+                        validators=[
+                            django.core.validators.RegexValidator("^[A-Z]{2}\\Z", "Use an ISO code such as DE.")
+                        ],
+                    ),
+                ),
+                (
+                    "consolidation",
+                    models.CharField(
+                        choices=[("individual", "Individual"), ("consolidated", "Consolidated")],
+                        default="individual",
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "accounting",
+                    models.CharField(
+                        choices=[("ifrs", "IFRS"), ("gaap", "National GAAP")], default="ifrs", max_length=10
+                    ),
+                ),
+                (
+                    "disclosure_months",
+                    models.PositiveSmallIntegerField(
+                        choices=[(3, "Quarter"), (6, "Half-year")],
+                        default=6,
+                        help_text="What EU MR3 looks back on.",
+                        verbose_name="Pillar 3 period",
                     ),
                 ),
             ],

@@ -103,7 +103,7 @@ class Approval(AppendOnly):
 
     def state(self) -> dict[str, Any]:
         """What each decision's audit entry says of the approval after it."""
-        names = ("id", "subject", "title", "content_id", "status", "stages", "stages_passed", "revision")
+        names = ("id", "entity_id", "subject", "title", "content_id", "status", "stages", "stages_passed", "revision")
         return {name: getattr(self, name) for name in names}
 
 
@@ -176,6 +176,7 @@ class Governed(AppendOnly):
 
 class RoleGrant(Governed):
     PREPARED_BY = (Role.ADMINISTRATOR,)
+    CHANGING_FIELDS = ("revoked",)
     REFUSE_UPDATE_WHEN = """
         OLD.revoked OR NEW.user_id <> OLD.user_id OR NEW.role <> OLD.role
         OR NEW.entity_id <> OLD.entity_id OR NEW.approval_id <> OLD.approval_id

@@ -13,6 +13,8 @@ class AppendOnly(models.Model):
 
     REFUSE_UPDATE_WHEN: ClassVar[str] = "1 = 1"
     """An SQL condition on OLD and NEW that both SQLite and PostgreSQL understand."""
+    CHANGING_FIELDS: ClassVar[tuple[str, ...]] = ()
+    """Left out of the row's hash in the audit log."""
 
     class Meta:
         abstract = True

@@ -1,7 +1,10 @@
 """Users, legal entities and roles."""
 
+from typing import Any
+
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
 from django.db import models
 
 from capital.engine.calendars import Calendar, calendar_named
@@ -37,6 +40,26 @@ class LegalEntity(models.Model):
     sign_off_days = models.PositiveSmallIntegerField(
         default=1, help_text="Business days that approvers have, from the day of submission."
     )
+    lei = models.CharField(
+        "LEI",
+        max_length=20,
+        blank=True,
+        validators=[RegexValidator(r"^[A-Z0-9]{20}\Z", "An LEI is 20 capital letters and digits.")],
+        help_text="The legal entity identifier. With the country, it is needed for the xBRL-CSV package.",
+    )
+    country = models.CharField(
+        max_length=2,
+        blank=True,
+        validators=[RegexValidator(r"^[A-Z]{2}\Z", "Use an ISO code such as DE.")],
+        help_text="Of the supervisor, as an ISO code such as DE.",
+    )
+    consolidation = models.CharField(
+        max_length=20, choices=[("individual", "Individual"), ("consolidated", "Consolidated")], default="individual"
+    )
+    accounting = models.CharField(max_length=10, choices=[("ifrs", "IFRS"), ("gaap", "National GAAP")], default="ifrs")
+    disclosure_months = models.PositiveSmallIntegerField(
+        "Pillar 3 period", choices=[(3, "Quarter"), (6, "Half-year")], default=6, help_text="What EU MR3 looks back on."
+    )
 
     class Meta:
         ordering = ["name"]
@@ -52,9 +75,10 @@ class LegalEntity(models.Model):
     def settings(self) -> EntitySettings:
         return EntitySettings(self.code, self.name, self.currency, self.calendar)
 
-    def particulars(self) -> dict[str, str]:
+    def particulars(self) -> dict[str, Any]:
         """What a statement records of its entity."""
-        return {name: getattr(self, name) for name in ("code", "name", "currency", "calendar", "notice")}
+        for_filings = ("lei", "country", "consolidation", "accounting", "disclosure_months")
+        return {name: getattr(self, name) for name in ("code", "name", "currency", "calendar", "notice", *for_filings)}
 
     def clean(self) -> None:
         if self.code and self.name and self.currency and self.calendar:

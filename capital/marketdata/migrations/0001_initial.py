@@ -91,6 +91,14 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "index",
+                    models.CharField(
+                        blank=True,
+                        help_text="For an equity, the factor that gives its general risk in COREP. An index names itself.",
+                        max_length=100,
+                    ),
+                ),
+                (
                     "entity",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="factors", to="governance.legalentity"

@@ -3,24 +3,9 @@ from typing import Any
 
 from capital.runs.steps import execute_here
 from reports.close import create_close
+from reports.documents.common import HEADLINE_LABELS
 from reports.documents.formatting import shown
 from reports.management import base
-
-LINES = {
-    "var_1d": ("VaR, 1 day", "amount"),
-    "var_10d": ("VaR, 10 days", "amount"),
-    "var_average": ("  60-day average", "amount"),
-    "stressed_var_10d": ("Stressed VaR, 10 days", "amount"),
-    "stressed_var_average": ("  60-day average", "amount"),
-    "observations": ("Days backtested", "count"),
-    "exceptions_hypothetical": ("Exceptions, hypothetical P&L", "count"),
-    "exceptions_actual": ("Exceptions, actual P&L", "count"),
-    "zone": ("Zone", "text"),
-    "multiplier_var": ("Multiplier, VaR", "factor"),
-    "multiplier_stressed_var": ("Multiplier, stressed VaR", "factor"),
-    "own_funds": ("Own funds requirement", "amount"),
-    "rwa": ("Risk-weighted assets", "amount"),
-}
 
 
 class Command(base.Command):
@@ -37,7 +22,9 @@ class Command(base.Command):
             execute_here(run, report)
         statement = base.chosen_statement(options)
         figures, approval = statement.headline, statement.approval
-        rows = [(label, shown(figures[name], style) or "not supplied") for name, (label, style) in LINES.items()]
+        rows = [
+            (label, shown(figures[name], style) or "not supplied") for name, (label, style) in HEADLINE_LABELS.items()
+        ]
         self.table((f"{entity}, {statement.day}", entity.currency), rows)
         standing = {
             "entity": entity.code,

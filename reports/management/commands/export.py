@@ -4,13 +4,14 @@ from typing import Any
 
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding
-from reports import files
+from reports.evidence.certificates import certificate_pem
+from reports.files import XBRL, StatementFiles
 from reports.management import base
 from reports.selectors import statements_of
 
 
 class Command(base.Command):
-    help = "Writes a statement's documents to a folder, marked as drafts until it is approved."
+    help = "Writes a statement's documents and evidence pack to a folder, marked as drafts until it is approved."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         base.add_statement_arguments(parser)
@@ -24,12 +25,17 @@ class Command(base.Command):
                 raise InputError(f"The statement for {statement.day} has versions 1 to {statement.version}.")
             statement = statements_of(statement.entity).get(day=statement.day, version=version)
         options["out"].mkdir(parents=True, exist_ok=True)
-        names, contents = list(files.file_makers(statement)), {}
+        files, contents = StatementFiles(statement), {}
         with self.progress(f"Exporting: {statement}") as report:
-            for name in names:
-                contents[options["out"] / files.download_name(statement, name)] = files.download(statement, name, None)
-                report(len(contents), len(names))
+            for name in files.names:
+                # In a folder of its own, since its prescribed name does not say what it is.
+                folder = options["out"] / "xbrl-csv" if name == XBRL else options["out"]
+                contents[folder / files.download_name(name)] = files.download(name, None)
+                report(len(contents), len(files.names))
+        if files.stamp.approved:
+            contents[options["out"] / "certificate.pem"] = certificate_pem()
         for path, content in contents.items():
+            path.parent.mkdir(exist_ok=True)
             path.write_bytes(content)
         paths = [str(path) for path in contents]
         outdated = [Finding("outdated", "warning", statement.outdated.reason)] if hasattr(statement, "outdated") else []

@@ -1,12 +1,13 @@
 """What every kind of claim offers, and the netting they share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from capital.engine.arrays import Floats, Ints
+from capital.engine.factors import FactorSet
 from capital.engine.pricing.market import Market
 
 Valuer = Callable[[Market], Floats]
@@ -30,6 +31,10 @@ class Claims(ABC):
     @abstractmethod
     def factors(self) -> Ints:
         """The factors that the value in the claims' own currency depends on."""
+
+    def volatilities_by_class(self, factors: FactorSet) -> Iterator[tuple[str, Ints]]:
+        """The volatility factors among them, by the risk class of what they are the volatility of."""
+        yield from ()
 
     @abstractmethod
     def netted(self, owner: Ints, owners: int) -> Valuer:

@@ -1,14 +1,16 @@
 """European calls and puts by the Black-Scholes formula."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr
 
 from capital.engine.arrays import Floats, Ints, blocks
-from capital.engine.factors import Curve
+from capital.engine.factors import Curve, FactorSet
 from capital.engine.pricing.claims.base import Claims, UnpriceableError, Valuer
 from capital.engine.pricing.market import Market
+from capital.engine.scenarios.risk_classes import CLASS_OF_KIND
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,10 @@ class EuropeanOptions(Claims):
 
     def factors(self) -> Ints:
         return np.unique(np.concatenate([self.curve.factors, self.underlyings, self.volatilities]))
+
+    def volatilities_by_class(self, factors: FactorSet) -> Iterator[tuple[str, Ints]]:
+        for kind, risk_class in CLASS_OF_KIND.items():
+            yield risk_class, self.volatilities[(factors.kinds == kind)[self.underlyings]]
 
     def _require_positive(self, market: Market, factors: Ints) -> None:
         not_positive = np.any(market.levels <= 0, axis=1)[factors]

@@ -1,0 +1,61 @@
+"""Scenarios in which only one class of risk moves: the memorandum rows of COREP C 24.00."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from capital.engine.arrays import Flags, Ints
+from capital.engine.factors import FactorSet
+from capital.engine.scenarios.moves import Scenarios
+
+MAIN_CLASSES = {
+    "debt": "Interest rate and credit",
+    "equity": "Equity",
+    "fx": "Foreign exchange",
+    "commodity": "Commodity",
+}
+CLASS_OF_KIND = {"zero_rate": "debt_general", "equity": "equity", "fx": "fx", "commodity": "commodity"}
+
+
+def class_scenarios(
+    scenarios: Scenarios, factors: FactorSet, volatilities: Mapping[str, Ints]
+) -> dict[str, Scenarios | None]:
+    """Each class's scenarios. A volatility moves with the class of the options that use it.
+
+    An equity's general risk is its index's move, and its specific risk the rest. Unless every equity in use
+    names its index, that split is unknown and the classes that need it are None.
+    """
+    kinds = factors.kinds[scenarios.factors]
+
+    def in_class(name: str) -> Flags:
+        by_kind = np.isin(kinds, [kind for kind, its_class in CLASS_OF_KIND.items() if its_class == name])
+        return by_kind | np.isin(scenarios.factors, volatilities.get(name, []))
+
+    debt_general, debt_specific, equity, fx, commodity = map(
+        in_class, ("debt_general", "debt_specific", "equity", "fx", "commodity")
+    )
+    whole = scenarios.moves
+    parts = {
+        "debt": (whole, debt_general | debt_specific),
+        "debt_general": (whole, debt_general),
+        "debt_specific": (whole, debt_specific),
+        "equity": (whole, equity),
+        "fx": (whole, fx),
+        "commodity": (whole, commodity),
+    }
+    index = np.where(kinds == "equity", factors.indices[scenarios.factors], scenarios.factors)
+    if (index >= 0).all():
+        general = whole[np.searchsorted(scenarios.factors, index)]
+        specific = np.where(debt_specific[:, None], whole, whole - general)
+        parts |= {
+            "equity_general": (general, equity),
+            "equity_specific": (specific, equity),
+            "general": (general, ~debt_specific),
+            "specific": (specific, equity | debt_specific),
+        }
+    unknown: dict[str, Scenarios | None] = dict.fromkeys(("equity_general", "equity_specific", "general", "specific"))
+    # Adding zero turns the minus zeros into zeros, so that equal scenario sets have equal bytes.
+    return unknown | {
+        name: replace(scenarios, moves=moves * rows[:, None] + 0.0) for name, (moves, rows) in parts.items()
+    }

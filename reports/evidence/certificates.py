@@ -1,0 +1,61 @@
+"""The key that approved files are signed with: a configured one, or one that AtRisk makes for itself."""
+
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives.serialization import pkcs12
+from django.conf import settings
+
+from capital.engine.errors import InputError
+from capital.readers.book import read_file
+from config.keys import kept_file
+
+SELF_MADE_NAME = "AtRisk self-made certificate, not issued by an authority"
+SELF_MADE_LIFE = timedelta(days=30 * 365)
+
+
+def self_made_pkcs12(common_name: str = SELF_MADE_NAME) -> bytes:
+    key, now = rsa.generate_private_key(65537, 3072), datetime.now(UTC)
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, common_name)])
+    other_uses = ("key_encipherment", "data_encipherment", "key_agreement", "key_cert_sign", "crl_sign")
+    unused = dict.fromkeys((*other_uses, "encipher_only", "decipher_only"), False)
+    certificate = (
+        x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
+        .not_valid_before(now - timedelta(days=1))
+        .not_valid_after(now + SELF_MADE_LIFE)
+        .add_extension(x509.KeyUsage(digital_signature=True, content_commitment=True, **unused), critical=True)
+        .sign(key, hashes.SHA256())
+    )
+    return pkcs12.serialize_key_and_certificates(None, key, certificate, None, serialization.NoEncryption())
+
+
+def signing_bundle() -> tuple[bytes, bytes | None]:
+    """The PKCS #12 bundle, and its password."""
+    if settings.SIGNING_PKCS12:
+        return read_file(Path(settings.SIGNING_PKCS12)), settings.SIGNING_PASSWORD.encode() or None
+    return kept_file(settings.ATRISK_HOME / "keys" / "signing.p12", self_made_pkcs12), None
+
+
+def signing_certificate() -> x509.Certificate:
+    try:
+        key, certificate, _ = pkcs12.load_key_and_certificates(*signing_bundle())
+    except ValueError:
+        key = certificate = None
+    if key is None or certificate is None:
+        raise InputError("The signing key cannot be opened. Check ATRISK_SIGNING_PKCS12 and ATRISK_SIGNING_PASSWORD.")
+    if not certificate.not_valid_before_utc <= datetime.now(UTC) <= certificate.not_valid_after_utc:
+        raise InputError("The signing certificate is not valid today. Set ATRISK_SIGNING_PKCS12 to a current one.")
+    return certificate
+
+
+def describe(certificate: x509.Certificate) -> str:
+    names = certificate.subject.get_attributes_for_oid(x509.NameOID.COMMON_NAME)
+    name = str(names[0].value) if names else certificate.subject.rfc4514_string()
+    return f"{name} (SHA-256 fingerprint {certificate.fingerprint(hashes.SHA256()).hex()})"
+
+
+def certificate_pem() -> bytes:
+    return signing_certificate().public_bytes(serialization.Encoding.PEM)

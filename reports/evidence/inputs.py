@@ -1,0 +1,123 @@
+"""Writes what a statement was computed from as a book folder: open tables that `measure` can read."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
+from datetime import date
+
+import numpy as np
+
+from capital.engine.book import ALWAYS, Book
+from capital.engine.factors import Factor
+from capital.engine.fingerprint import days_used
+from capital.engine.positions import COLUMNS, Snapshot
+from capital.engine.quotes import NO_QUOTES
+from capital.engine.supplied import SUPPLIED_ITEMS
+from capital.readers.market import FACTOR_COLUMNS
+from capital.readers.portfolios import EMPTY_PORTFOLIO
+from capital.readers.settings import BOOK_FORMAT, SETTINGS_FILE
+from capital.readers.table import NEEDS_ESCAPE
+from reports.statement.content import Basis
+
+
+def _text(text: str) -> str:
+    return f"'{text}" if text.startswith(NEEDS_ESCAPE) else text
+
+
+def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    table = io.StringIO()
+    writer = csv.writer(table, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(rows)
+    return table.getvalue().encode()
+
+
+def _settings(basis: Basis) -> bytes:
+    def table(heading: str, values: dict[str, object]) -> str:
+        # JSON's strings and numbers are also TOML's.
+        lines = (
+            f"{key} = {v if isinstance(v, date) else json.dumps(v, ensure_ascii=False)}\n" for key, v in values.items()
+        )
+        return f"\n{heading}\n{''.join(lines)}"
+
+    entity, previous = basis.context["entity"], None
+    text = f"format = {BOOK_FORMAT}\n" + table(
+        "[entity]", {k: entity[k] for k in ("code", "name", "currency", "calendar")}
+    )
+    for day in sorted(basis.measured):
+        parameters = basis.book.parameters_on(day)
+        if parameters != previous:
+            text += table("[[model]]", ({"effective": day} if previous else {}) | asdict(parameters))
+        previous = parameters
+    return text.encode()
+
+
+def _factor_row(factor: Factor) -> list[str]:
+    values = asdict(factor) | {"factor": factor.name, "simulated": "yes" * factor.simulated}
+    return [_text(values[column]) for column in FACTOR_COLUMNS]
+
+
+def _quotes(basis: Basis, factors: list[Factor]) -> Iterator[tuple[object, ...]]:
+    used = (
+        days_used(basis.book, day, stressed=each.stressed_var_10d is not None) for day, each in basis.measured.items()
+    )
+    days = np.unique(np.concatenate(list(used)))
+    for factor in factors:
+        series = basis.book.quotes.get(factor.name, NO_QUOTES)
+        needed = series.where(np.isin(series.days, series.last_quotes(days)[1]))
+        yield from (
+            (day, _text(factor.name), value)
+            for day, value in zip(needed.days.tolist(), needed.values.tolist(), strict=True)
+        )
+
+
+def snapshots_used(book: Book, days: Iterable[date]) -> list[Snapshot]:
+    closes = {close for day in days for close in (book.calendar.shift(day, -1), day)}
+    used = {snapshot for close in closes for snapshot in book.snapshots_on(close)}
+    return sorted(used, key=lambda snapshot: (snapshot.day, snapshot.portfolio))
+
+
+def _positions(snapshots: list[Snapshot]) -> Iterator[Sequence[object]]:
+    for snapshot in snapshots:
+        positions, start = snapshot.positions(), (snapshot.day, _text(snapshot.portfolio))
+        if not len(positions):
+            yield [*start, *(EMPTY_PORTFOLIO * (name == "type") for name in COLUMNS)]
+        columns = (
+            map(_text, positions.cells(n)) if kind == "text" else positions.cells(n) for n, kind in COLUMNS.items()
+        )
+        yield from ((*start, *row) for row in zip(*columns, strict=True))
+
+
+def _supplied(basis: Basis) -> dict[str, bytes]:
+    tables = {}
+    for table, items in SUPPLIED_ITEMS.items():
+        rows: dict[tuple[date, str], dict[str, float]] = {}
+        for key, amount in sorted(basis.supplied.items()):
+            if key.table == table:
+                rows.setdefault((key.day, _text(key.portfolio)), {})[key.item] = amount
+        keys = ("date", "portfolio") if table == "pnl" else ("date",)
+        if rows:
+            body = ([*key[: len(keys)], *map(rows[key].get, items)] for key in sorted(rows))
+            tables[f"{table}.csv"] = _csv([*keys, *items], body)
+    return tables
+
+
+def book_files(basis: Basis, factor_names: Iterable[str], days: Sequence[date]) -> dict[str, bytes]:
+    """`days` are all those of the statement's history, since P&L is checked against who held positions."""
+    book = basis.book
+    factors = book.factors.bearing_on(factor_names)
+    placements = [
+        (_text(portfolio), _text("/".join(path)), "" if day == ALWAYS else day)
+        for portfolio, dated in sorted(book.units.items())
+        for day, path in dated.entries
+        if day <= basis.day
+    ]
+    return {
+        SETTINGS_FILE: _settings(basis),
+        "factors.csv": _csv(FACTOR_COLUMNS, map(_factor_row, factors)),
+        "market/quotes.csv": _csv(("date", "factor", "value"), _quotes(basis, factors)),
+        "portfolios.csv": _csv(("portfolio", "business_unit", "date"), placements),
+        "positions.csv": _csv(("date", "portfolio", *COLUMNS), _positions(snapshots_used(book, days))),
+    } | _supplied(basis)

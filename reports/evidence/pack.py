@@ -1,0 +1,59 @@
+"""Builds a statement's evidence pack."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import date
+from importlib.resources import files
+
+from django.utils import timezone
+
+from capital.engine.encoding import digest, encode_json
+from capital.governance import blobs
+from capital.runs.results import factor_names
+from capital.runs.selectors import results_between
+from reports import evidence
+from reports.archives import zipped
+from reports.documents.layout import Stamp
+from reports.evidence.inputs import book_files
+from reports.models import Statement
+from reports.selectors import basis_for
+
+
+def _recomputable_parts(statement: Statement) -> dict[str, bytes]:
+    content, sources = statement.data, statement.sources
+    basis = basis_for(statement.entity, statement.day, sources, content["context"])
+    results = results_between(statement.entity, min(basis.measured), statement.day, sources["last_result"])
+    factor_sets = {result.factors_id: factor_names(result.factors_id) for result in results.values()}
+    days = [{"figures": result.summary, "factors": result.factors_id} for result in results.values()]
+    every_factor = {name for names in factor_sets.values() for name in names}
+    history = [date.fromisoformat(line["date"]) for line in content["days"]]
+    return {
+        evidence.RESULTS: encode_json({"days": days, "factor_sets": factor_sets}, indent=1),
+        # Holiday lists are revised, so the pack keeps the one that was used.
+        evidence.CALENDAR: encode_json(asdict(basis.book.calendar)),
+        **{evidence.INPUTS + name: table for name, table in book_files(basis, every_factor, history).items()},
+    }
+
+
+def build_pack(statement: Statement, stamp: Stamp, documents: Mapping[str, bytes]) -> bytes:
+    approvals = {name: getattr(stamp, name) for name in ("digest", "version", "approved", "restates", "chain_head")}
+    parts = {
+        "README.txt": files("reports.evidence").joinpath("README.txt").read_bytes(),
+        evidence.STATEMENT: blobs.read(stamp.digest),
+        evidence.APPROVALS: encode_json(
+            approvals | {"decisions": [asdict(each) for each in stamp.signatures]}, indent=1
+        ),
+        **_recomputable_parts(statement),
+        **{evidence.DOCUMENTS + name: content for name, content in documents.items()},
+    }
+    manifest = {
+        "format": evidence.PACK_FORMAT,
+        "made": timezone.now().isoformat(timespec="seconds"),
+        "files": {name: digest(content) for name, content in parts.items()},
+    }
+    parts[evidence.MANIFEST] = encode_json(manifest, indent=1)
+    if stamp.approved:
+        from reports.evidence.signatures import sign_detached
+
+        parts[evidence.SIGNATURE] = sign_detached(parts[evidence.MANIFEST])
+    return zipped(parts)

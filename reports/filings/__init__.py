@@ -1,0 +1,1 @@
+"""The supervisory templates, as pure functions of a statement."""
