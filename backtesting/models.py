@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import models
 
 from capital.governance.models import AppendOnly, Governed, LegalEntity, User
@@ -14,7 +15,9 @@ class SuppliedFigure(AppendOnly):
     item = models.CharField(max_length=40)
     day = models.DateField()
     portfolio = models.CharField(max_length=200, blank=True, help_text="Empty for the whole entity.")
-    amount = models.FloatField(help_text="In the entity's currency. P&L has gains positive.")
+    amount = models.FloatField(
+        null=True, help_text="In the entity's currency, gains positive. Empty withdraws the figure."
+    )
     loaded = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -40,6 +43,12 @@ class Exclusion(Governed):
 
     def __str__(self) -> str:
         return f"Exclusion of the exception of {self.day}"
+
+    def clean(self) -> None:
+        if self.entity_id and self.day and not self.entity.results.filter(day__gte=self.day).exists():
+            raise ValidationError(
+                {"day": "This day has not been closed, and an exception cannot be excluded in advance."}
+            )
 
     def content(self) -> dict[str, Any]:
         return {"entity": self.entity.code, "date": self.day.isoformat(), "series": self.series, "reason": self.reason}

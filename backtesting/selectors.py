@@ -20,6 +20,9 @@ def supplied_between(entity: LegalEntity, first: date, last: date, last_id: int)
     Those two tell a series that has stopped, whose gaps count, from one that never began.
     """
     rows = entity.supplied.filter(pk__lte=last_id).order_by("pk")
+    withdrawals = {row[:4]: row[4] for row in rows.filter(amount=None).values_list(*KEY_FIELDS, "pk")}
+    affected = rows.filter(day__in={key[2] for key in withdrawals}).values_list(*KEY_FIELDS, "pk")
+    rows = rows.exclude(pk__in=[row[4] for row in affected if row[4] <= withdrawals.get(row[:4], 0)])
     earlier = rows.filter(day__lt=first).order_by().values("table", "item", "portfolio")
     edges = {
         SuppliedKey(series["table"], series["item"], day, series["portfolio"])

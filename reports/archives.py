@@ -9,7 +9,7 @@ from pathlib import Path
 from capital.engine.errors import InputError
 
 MEGABYTE = 1024**2
-MOST_ENTRIES = 1000
+MOST_ENTRIES = 100_000
 # Tables of figures compress about tenfold, and snapshots that repeat about a hundredfold.
 HIGHEST_COMPRESSION = 250
 

@@ -9,7 +9,7 @@ from capital.engine.findings import counted
 from capital.governance import audit, blobs, rights, workflow
 from capital.governance.models import Event, LegalEntity, User
 from capital.runs import results, steps
-from capital.runs.models import Run, Step, StressWindow
+from capital.runs.models import DayResult, Run, Step, StressWindow
 from capital.runs.pinning import book_of, current_pin
 from capital.runs.selectors import results_between
 from capital.runs.steps import Outcome, Work, action
@@ -54,7 +54,7 @@ def plan_close(step: Step) -> Outcome:
     for start in range(0, len(days), DAYS_PER_STEP):
         batch = {day.isoformat(): stressed for day, stressed in days[start : start + DAYS_PER_STEP]}
         title = f"Revalue {' to '.join(sorted({min(batch), max(batch)}))}"
-        measuring.append(Work(title, results.measure_days, {"book": digest, "days": batch}))
+        measuring.append(Work(title, results.measure_days, {"book": digest, "days": batch, "last": last.isoformat()}))
     planned = step.arguments | {"planned_on": digest_json(pin), "book": digest, "windows": windows}
     return Outcome(then=[measuring, [Work("Backtest and draft the statement", publish_close, planned)]])
 
@@ -72,9 +72,10 @@ def publish_close(step: Step) -> Outcome:
             window.reason = f"The window with the highest VaR for the positions of {day}."
             workflow.adopt(window, reason="Found by the search at the first close.")
         if added := results.store_results(run, planned["book"]):
-            summary = f"Stored the results of {counted(len(added), 'day')}"
+            days = [row.day if isinstance(row, DayResult) else row.result.day for row in added]
+            summary = f"Stored the results of {counted(len(set(days)), 'day')}"
             audit.record(Event.RESULTS_STORED, summary, user=user, entity=entity, rows=added, run=run.pk)
-            mark_outdated(entity=entity, since=added[0].day)
+            mark_outdated(entity=entity, since=min(days))
         statement, is_new = draft_statement(entity=entity, day=date.fromisoformat(planned["last"]), user=user)
     if not is_new:
         message = "Nothing has changed: the statement for this day stands."

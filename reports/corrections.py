@@ -12,7 +12,7 @@ from capital.runs.pinning import pinned_book
 from capital.runs.results import changed_inputs
 from capital.runs.selectors import results_between
 from reports.models import Outdated, Statement
-from reports.selectors import Sources, basis_for, current_sources, latest_versions
+from reports.selectors import Sources, basis_for, current_sources, standing_statements
 from reports.statement.content import build_content
 
 INPUT_NAMES = {"market": "market data", "positions": "positions or units", "parameters": "parameters"}
@@ -35,11 +35,8 @@ def _changed_figures(statement: Statement, sources: Sources) -> str:
         return "A multiplier, a supplied charge or an adjustment has changed."
     if now["disclosure"] != then["disclosure"] and now["ends_quarter"]:
         return "The supplied charges of its disclosure period have changed."
-    if (
-        then["context"]["previous_quarter"]
-        and now["context"]["previous_quarter"] != then["context"]["previous_quarter"]
-    ):
-        return "The previous quarter's statement, where its flow statement starts, has been restated."
+    if now["context"]["previous_quarter"] != then["context"]["previous_quarter"]:
+        return "The previous quarter's statement, where its flow statement starts, has since been approved or restated."
     return ""
 
 
@@ -56,7 +53,7 @@ def _set_mark(statement: Statement, reason: str) -> None:
 
 def mark_outdated(*, entity: LegalEntity, since: date, **_: Any) -> None:
     with audit.audited():
-        statements = list(latest_versions(entity).filter(day__gte=since).order_by("day"))
+        statements = list(standing_statements(entity).filter(day__gte=since).order_by("day"))
         if not statements:
             return
         sources = current_sources(entity)

@@ -6,7 +6,7 @@ from capital.engine.encoding import digest_json
 from capital.governance import audit, workflow
 from capital.governance.models import LegalEntity, User
 from reports.models import Statement
-from reports.selectors import basis_for, current_sources, statements_of
+from reports.selectors import basis_for, current_sources, loaders_since_last_approval, statements_of
 from reports.statement.content import build_content, headline
 
 
@@ -31,7 +31,7 @@ def draft_statement(*, entity: LegalEntity, day: date, user: User | None) -> tup
             version=len(versions) + 1,
             restates=next((each for each in versions if each.approval.in_force), None),
             headline=headline(content),
-            sources=sources,
+            sources=sources | {"loaded_by": loaders_since_last_approval(entity)},
         )
         statement.data = content
         return workflow.draft(statement, user=user), True

@@ -2,6 +2,7 @@ from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
@@ -11,6 +12,8 @@ from capital.governance.models import AppendOnly, ApprovalStage, Blob, Governed,
 from capital.governance.signals import inputs_changed
 from reports.filings.pillar3 import FLOW_COLUMNS
 from reports.statement import Content
+
+LARGEST_AMOUNT = 10**15
 
 
 class Statement(Governed):
@@ -60,8 +63,11 @@ class Statement(Governed):
             return "This statement has been restated. File the restatement."
         return ""
 
+    def interested_parties(self) -> dict[int, str]:
+        return dict.fromkeys(self.sources["loaded_by"], "you loaded inputs for it")
+
     def take_effect(self) -> None:
-        if self.restates:
+        if self.data["ends_quarter"]:
             inputs_changed.send(type(self), entity=self.entity, since=self.day)
 
 
@@ -111,7 +117,10 @@ class Adjustment(Governed):
     term = models.CharField(
         "EU MR2-B column", max_length=20, choices=FLOW_COLUMNS, blank=True, help_text="Only for a row of EU MR2-B."
     )
-    amount = models.FloatField(help_text="In the entity's currency. To undo an adjustment, add its opposite.")
+    amount = models.FloatField(
+        validators=[MinValueValidator(-LARGEST_AMOUNT), MaxValueValidator(LARGEST_AMOUNT)],
+        help_text="In the entity's currency. To undo an adjustment, add its opposite.",
+    )
     first_day = models.DateField(help_text="The first statement that it applies to.")
     last_day = models.DateField(help_text="The last statement that it applies to.")
     reason = models.TextField(max_length=4000, help_text="It is printed on the statement.")
@@ -122,6 +131,10 @@ class Adjustment(Governed):
     def clean(self) -> None:
         if self.first_day and self.last_day and self.last_day < self.first_day:
             raise ValidationError({"last_day": "It cannot be before the first day."})
+        if self.amount is not None and self.entity_id and self.target == self.Target.OWN_FUNDS:
+            latest = Statement.objects.filter(entity=self.entity).first()
+            if -self.amount > (latest.headline["own_funds"] if latest else 0):
+                raise ValidationError({"amount": "It would make the own funds requirement negative."})
         if bool(self.term) == (self.target == self.Target.OWN_FUNDS):
             raise ValidationError({"term": "Choose a column for a row of EU MR2-B, and none for own funds."})
 

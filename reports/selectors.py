@@ -3,14 +3,14 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Exists, Max, OuterRef, QuerySet
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 
 from backtesting.selectors import exclusions_between, last_supplied_id, notes_between, supplied_between
 from backtesting.statistics.ledger import first_ledger_day
 from capital.engine.book import ALWAYS, Book
 from capital.engine.calendars import period_start
 from capital.governance import blobs
-from capital.governance.models import LegalEntity
+from capital.governance.models import AuditEntry, Decision, Event, LegalEntity, User, Verb
 from capital.governance.models.approvals import IN_FORCE
 from capital.runs.pinning import current_pin, pinned_book
 from capital.runs.selectors import first_closed_day, results_between
@@ -30,6 +30,22 @@ def latest_versions(entity: LegalEntity) -> QuerySet[Statement]:
     return statements_of(entity).filter(~Exists(later))
 
 
+def standing_statements(entity: LegalEntity) -> QuerySet[Statement]:
+    """Each day's latest version, and its latest approved one: an approved statement stands until it is restated."""
+    later = Statement.objects.filter(entity=entity, day=OuterRef("day"), version__gt=OuterRef("version"))
+    return statements_of(entity).filter(
+        ~Exists(later) | Q(~Exists(later.filter(approval__status__in=IN_FORCE)), approval__status__in=IN_FORCE)
+    )
+
+
+def loaders_since_last_approval(entity: LegalEntity) -> list[int]:
+    """Who loaded inputs that no approved statement has been drafted on yet."""
+    approved = Statement.objects.in_force().filter(entity=entity).values("approval")
+    last = Decision.objects.filter(approval__in=approved, verb=Verb.DRAFT).aggregate(entry=Max("entry"))["entry"]
+    loads = AuditEntry.objects.filter(entity=entity, event=Event.INPUTS_LOADED, sequence__gt=last or 0)
+    return sorted(User.objects.filter(username__in=loads.values("actor")).values_list("pk", flat=True))
+
+
 def current_sources(entity: LegalEntity) -> Sources:
     """Pins the inputs and results as they stand. Call it in an audited transaction."""
     return {
@@ -37,18 +53,6 @@ def current_sources(entity: LegalEntity) -> Sources:
         "last_result": entity.results.aggregate(last=Max("pk"))["last"] or 0,
         "last_supplied": last_supplied_id(entity),
     }
-
-
-def _stress_window_fixed(book: Book, day: date, first_closed: date) -> date:
-    """When the day's stress window was found, reviewed or first pinned."""
-    start, fixed, previous = book.parameters_on(day).stress_start, ALWAYS, None
-    for effective, parameters in book.parameters.entries:
-        if effective <= day and parameters.stress_start == start != previous:
-            fixed = effective
-        previous = parameters.stress_start
-    review = book.stress_starts.entry_on(day)
-    fixed = max(fixed, review[0]) if review and review[1] == start else fixed
-    return first_closed if fixed == ALWAYS else fixed
 
 
 def _previous_quarter(entity: LegalEntity, day: date) -> dict[str, Any] | None:
@@ -62,13 +66,13 @@ def _previous_quarter(entity: LegalEntity, day: date) -> dict[str, Any] | None:
 
 def current_context(entity: LegalEntity, day: date, book: Book) -> dict[str, Any]:
     first = first_ledger_day(book.calendar, day)
-    first_closed = first_closed_day(entity) or day
+    first_closed, fixed = first_closed_day(entity) or day, book.stress_window_fixed(day)
     adjustments = Adjustment.objects.in_force().filter(entity=entity, first_day__lte=day, last_day__gte=day)
     return {
         "entity": entity.particulars(),
         # Closes before the ledger's first day make no difference, so the statement does not record them.
         "first_closed": max(first, first_closed).isoformat(),
-        "stress_window_fixed": _stress_window_fixed(book, day, first_closed).isoformat(),
+        "stress_window_fixed": (first_closed if fixed == ALWAYS else fixed).isoformat(),
         # Only a quarter's last statement is disclosed, so only it depends on the quarter before.
         "previous_quarter": _previous_quarter(entity, day) if book.calendar.ends_quarter(day) else None,
         "exclusions": exclusions_between(entity, first, day),

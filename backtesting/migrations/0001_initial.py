@@ -84,7 +84,12 @@ class Migration(migrations.Migration):
                 ("item", models.CharField(max_length=40)),
                 ("day", models.DateField()),
                 ("portfolio", models.CharField(blank=True, help_text="Empty for the whole entity.", max_length=200)),
-                ("amount", models.FloatField(help_text="In the entity's currency. P&L has gains positive.")),
+                (
+                    "amount",
+                    models.FloatField(
+                        help_text="In the entity's currency, gains positive. Empty withdraws the figure.", null=True
+                    ),
+                ),
                 ("loaded", models.DateTimeField(auto_now_add=True)),
             ],
             options={

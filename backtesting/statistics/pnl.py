@@ -27,10 +27,12 @@ class PnlSeries:
         self._item, self._supplied, self._book = item, supplied, book
         self._by_day: dict[date, dict[str, float]] = {}
         self._starts: dict[str, date] = {}
+        self._ends: dict[str, date] = {}
         for key, amount in supplied.items():
             if (key.table, key.item) == ("pnl", item):
                 self._by_day.setdefault(key.day, {})[key.portfolio] = amount
                 self._starts[key.portfolio] = min(key.day, self._starts.get(key.portfolio, key.day))
+                self._ends[key.portfolio] = max(key.day, self._ends.get(key.portfolio, key.day))
         self.ever_supplied = any(key.item == item for key in supplied)
         self.left_out: set[str] = set()
         """Portfolios with positions that the days asked for so far lack, since they have no series at all."""
@@ -47,6 +49,9 @@ class PnlSeries:
         if WHOLE_ENTITY in given or (whole is not None and not given):
             return Pnl("supplied", {WHOLE_ENTITY: whole or 0.0})
         held = self._held_before(day)
+        if held is None:
+            # Before the first snapshot, a portfolio is taken to be held for as long as its series runs.
+            held = [name for name, start in self._starts.items() if name and start <= day <= self._ends[name]] or None
         if not given and held == []:
             return Pnl("model", {})
         lacking = [portfolio for portfolio in held or () if portfolio not in given]
@@ -57,5 +62,7 @@ class PnlSeries:
             return Pnl("supplied", given)
         if any(self._starts.get(name, date.max) <= day for name in (*lacking, *(() if given else [WHOLE_ENTITY]))):
             return None
+        if any(portfolio not in modelled for portfolio in lacking):
+            return None
         source = "model" if not given else "mixed" if lacking else "supplied"
-        return Pnl(source, given | {portfolio: modelled.get(portfolio, 0.0) for portfolio in lacking})
+        return Pnl(source, given | {portfolio: modelled[portfolio] for portfolio in lacking})

@@ -7,10 +7,10 @@ from datetime import date
 from typing import Generic, TypeVar
 
 from capital.engine.calendars import Calendar
-from capital.engine.factors import FactorSet
+from capital.engine.factor_set import FactorSet
 from capital.engine.parameters import SEARCH, Parameters
-from capital.engine.positions import Snapshot
-from capital.engine.quotes import Quotes
+from capital.engine.quotes import NO_QUOTES, Quotes, Series
+from capital.engine.snapshots import Snapshot
 
 T = TypeVar("T")
 
@@ -45,27 +45,55 @@ class Book:
     quotes: Quotes
     units: Mapping[str, Dated[tuple[str, ...]]]
     """Each portfolio's path in the tree of business units."""
-    snapshots: Mapping[str, Dated[Snapshot]]
+    snapshots: Mapping[tuple[str, str], Dated[Snapshot]]
+    """By portfolio and kind."""
     parameters: Dated[Parameters]
     stress_starts: Dated[date] = field(default_factory=Dated)
     """The stress windows that searches and reviews have fixed."""
 
+    _extended: dict[str, Series] = field(default_factory=dict, init=False)
+
+    def series(self, name: str) -> Series:
+        """A factor's quotes, led by those that its proxy's moves imply before its own first."""
+        factor, own = self.factors[name], self.quotes.get(name, NO_QUOTES)
+        if not (factor.proxy and len(own)):
+            return own
+        if name not in self._extended:
+            scale = factor.quotes_per_level / self.factors[factor.proxy].quotes_per_level
+            proxy = self.quotes.get(factor.proxy, NO_QUOTES)
+            self._extended[name] = own.led_by(proxy, None if factor.shock == "relative" else scale)
+        return self._extended[name]
+
     def snapshots_on(self, day: date) -> list[Snapshot]:
-        """Each portfolio's latest snapshot, in order of portfolio."""
-        latest = (self.snapshots[portfolio].on(day) for portfolio in sorted(self.snapshots))
+        """Each portfolio's latest snapshot of each kind, in order of portfolio."""
+        latest = (self.snapshots[key].on(day) for key in sorted(self.snapshots))
         return [snapshot for snapshot in latest if snapshot]
 
-    def parameters_on(self, day: date) -> Parameters:
-        """The day's parameters. A stress window stands until later parameters pin another."""
-        effective, parameters = self.parameters.entry_on(day) or self.parameters.entries[0]
+    def _pinned_since(self, day: date) -> date:
+        """Since when the parameters have had the day's `stress_start`."""
+        since, start = self.parameters.entries[0][0], self.parameters.entries[0][1].stress_start
+        for effective, parameters in self.parameters.entries:
+            if effective <= day and parameters.stress_start != start:
+                since, start = effective, parameters.stress_start
+        return since
+
+    def _found_window(self, day: date) -> tuple[date, date] | None:
+        """A window from a search or a review stands until parameters pin a different start than they did before."""
         window = self.stress_starts.entry_on(day)
-        if window and (parameters.stress_start == SEARCH or window[0] >= effective):
-            return replace(parameters, stress_start=window[1])
-        return parameters
+        is_pinned = self.parameters.on_or_first(day).stress_start != SEARCH
+        return None if window and is_pinned and window[0] < self._pinned_since(day) else window
+
+    def stress_window_fixed(self, day: date) -> date:
+        window = self._found_window(day)
+        return window[0] if window else self._pinned_since(day)
+
+    def parameters_on(self, day: date) -> Parameters:
+        parameters, window = self.parameters.on_or_first(day), self._found_window(day)
+        return replace(parameters, stress_start=window[1]) if window else parameters
 
 
-def by_portfolio(snapshots: Iterable[Snapshot]) -> dict[str, Dated[Snapshot]]:
-    grouped: dict[str, list[tuple[date, Snapshot]]] = {}
+def by_portfolio(snapshots: Iterable[Snapshot]) -> dict[tuple[str, str], Dated[Snapshot]]:
+    grouped: dict[tuple[str, str], list[tuple[date, Snapshot]]] = {}
     for snapshot in snapshots:
-        grouped.setdefault(snapshot.portfolio, []).append((snapshot.day, snapshot))
-    return {portfolio: Dated(entries) for portfolio, entries in grouped.items()}
+        grouped.setdefault((snapshot.portfolio, snapshot.kind), []).append((snapshot.day, snapshot))
+    return {key: Dated(entries) for key, entries in grouped.items()}

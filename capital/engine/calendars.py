@@ -7,14 +7,14 @@ from typing import cast
 
 import numpy as np
 
-from capital.engine.arrays import Days, Ints
+from capital.engine.arrays import Days
 from capital.engine.errors import InputError
 
 FIRST_YEAR, LAST_YEAR = 1950, 2100
 MARKET_CALENDARS = {"TARGET": "XECB", "NYSE": "XNYS"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Calendar:
     name: str
     holidays: tuple[date, ...] = ()
@@ -85,11 +85,3 @@ def calendar_named(name: str) -> Calendar:
 def period_start(day: date, months: int) -> date:
     """The first day of the calendar quarter (3 months) or half-year (6) that `day` is in."""
     return date(day.year, (day.month - 1) // months * months + 1, 1)
-
-
-def add_months(days: Days, months: Ints | int) -> Days:
-    """The same day of another month, or that month's last day if it is shorter."""
-    own_month = days.astype("datetime64[M]")
-    month = own_month + months
-    last_day = (month + 1).astype("datetime64[D]") - 1
-    return np.minimum(month.astype("datetime64[D]") + (days - own_month.astype("datetime64[D]")), last_day)

@@ -13,8 +13,9 @@ import numpy as np
 from capital.engine.arrays import Days
 from capital.engine.book import Book
 from capital.engine.encoding import digest_json, encode_json
-from capital.engine.quotes import NO_QUOTES
 from capital.engine.scenarios.stress import stress_scenario_days
+
+FIXING_REACH = 400
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,17 @@ def days_used(book: Book, day: date, *, stressed: bool) -> Days:
     return days
 
 
-def _market_hash(book: Book, days: Days, factor_names: Iterable[str]) -> str:
+def fixing_days_used(day: date) -> Days:
+    """A year's period with its lag, from the previous close."""
+    return np.arange(np.datetime64(day) - FIXING_REACH, np.datetime64(day) + 1)
+
+
+def _market_hash(book: Book, day: date, days: Days, factor_names: Iterable[str]) -> str:
     hashed = hashlib.sha256(days.astype("<i8").tobytes())
     for factor in book.factors.bearing_on(factor_names):
-        values, quoted = book.quotes.get(factor.name, NO_QUOTES).last_quotes(days)
+        values, quoted = book.series(factor.name).last_quotes(
+            fixing_days_used(day) if factor.kind == "fixing" else days
+        )
         hashed.update(encode_json(factor.to_json()))
         hashed.update(values.astype("<f8").tobytes() + quoted.astype("<i8").tobytes())
     return hashed.hexdigest()
@@ -50,7 +58,7 @@ def fingerprint(book: Book, day: date, factor_names: Iterable[str], *, stressed:
     ]
     units = [book.units[each.portfolio].on_or_first(day) for each in book.snapshots_on(day)]
     return Fingerprint(
-        market=_market_hash(book, days_used(book, day, stressed=stressed), factor_names),
+        market=_market_hash(book, day, days_used(book, day, stressed=stressed), factor_names),
         positions=digest_json([positions, units]),
         parameters=digest_json([book.currency, book.parameters_on(day).bearing_on_measures()]),
     )

@@ -8,6 +8,7 @@ from capital.engine.arrays import Floats
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding
 from capital.engine.holdings import Holdings
+from capital.engine.measures.contributions import Tail
 from capital.engine.measures.empirical import expected_shortfall, value_at_risk
 from capital.engine.parameters import SEARCH, Parameters
 from capital.engine.scenarios.moves import Scenarios
@@ -35,6 +36,24 @@ class Simulation:
     def es(self, confidence: float, horizon: int = 1) -> Floats:
         return expected_shortfall(self.by_node, confidence) * horizon_scale(horizon)
 
+    def tail(self, var_confidence: float, es_confidence: float) -> Tail:
+        return Tail.of(self.by_node[0], var_confidence, self.quantile, es_confidence)
+
+    def shares(self, var_confidence: float, es_confidence: float, horizon: int = 1) -> dict[str, Floats]:
+        """Each node's contribution to the entity's VaR and ES, and by how much the VaR would fall without it."""
+        tail, scale = self.tail(var_confidence, es_confidence), horizon_scale(horizon)
+        var, es = tail.contributions(self.by_node[:, tail.scenarios])
+        without = replace(self, by_node=self.by_node[0] - self.by_node).var(var_confidence, horizon)
+        incremental = self.var(var_confidence, horizon)[0] - without
+        return {"var_contribution": scale * var, "es_contribution": scale * es, "incremental_var": incremental}
+
+    def by_class(self, holdings: Holdings) -> dict[str, "Simulation"]:
+        """The entity's P&L with one class of risk moving at a time."""
+        parts = holdings.pnl_by_class(self.scenarios, self.by_portfolio)
+        return {
+            name: replace(self, by_portfolio=pnl, by_node=pnl.sum(axis=0, keepdims=True)) for name, pnl in parts.items()
+        }
+
     @property
     def first_day(self) -> date:
         return self.scenarios.days[0].item()
@@ -55,20 +74,23 @@ class Measurement:
 
 def measure(holdings: Holdings, parameters: Parameters, confidence: float, *, stressed: bool = True) -> Measurement:
     """Simulates the window and the stress window, which is searched at `confidence` unless it is pinned."""
-    book, revaluation = holdings.book, holdings.by_portfolio
+    book = holdings.book
     tree = Tree({name: book.units[name].on_or_first(holdings.day) for name in holdings.portfolios})
 
     def simulate(scenarios: Scenarios) -> Simulation:
-        pnl = revaluation.pnl(scenarios)
+        pnl = holdings.pnl(scenarios)
         return Simulation(scenarios, pnl, tree.sum(pnl), parameters.quantile)
 
     history = holdings.window_history(parameters)
     findings = holdings.findings() + history.carried_findings("in the VaR window", "info")
+    findings += history.proxy_findings("in the VaR window")
     current, stress = simulate(history.scenarios()), None
     if stressed:
         if parameters.stress_start == SEARCH:
             parameters = replace(parameters, stress_start=holdings.worst_stress_start(parameters, confidence))
         history = holdings.stress_history(parameters)
-        findings += history.carried_findings("in the stress window", "info")
+        findings += history.carried_findings("in the stress window", "info") + history.proxy_findings(
+            "in the stress window"
+        )
         stress = simulate(history.scenarios())
-    return Measurement(tree, tree.sum(revaluation.values), current, stress, findings)
+    return Measurement(tree, tree.sum(holdings.values), current, stress, findings)

@@ -66,7 +66,7 @@ class Parameters:
     stress_start: date | str = _value(
         SEARCH,
         "Stress window start",
-        "The first stress scenario, or a search for the worst window.",
+        "The first stress scenario, or a search for the worst window. An approved review stands until this changes.",
         "a date such as 2008-07-01, or search",
         _stress_start,
     )

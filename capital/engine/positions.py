@@ -1,14 +1,13 @@
-"""Positions as columns, and a portfolio's dated snapshots of them."""
+"""Positions as columns."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 from typing import Literal
 
 import numpy as np
 
 from capital.engine.arrays import Flags, Ints
-from capital.engine.encoding import decode_arrays, digest, encode_arrays
+from capital.engine.encoding import decode_arrays, encode_arrays
 
 ColumnKind = Literal["text", "code", "word", "number", "date"]
 
@@ -24,6 +23,25 @@ COLUMNS: dict[str, ColumnKind] = {
     "coupon": "number",
     "frequency": "number",
     "volatility": "text",
+    "exercise": "word",
+    "dividend_yield": "text",
+    "quoted_as": "word",
+    "start": "date",
+    "end": "date",
+    "discount": "text",
+    "projection": "text",
+    "spread": "text",
+    "recovery": "number",
+    "margin": "number",
+    "index": "text",
+    "fixing": "number",
+    "fixing_days": "number",
+    "float_frequency": "number",
+    "day_count": "word",
+    "float_day_count": "word",
+    "business_day": "word",
+    "calendar": "code",
+    "end_of_month": "word",
 }
 
 
@@ -60,7 +78,7 @@ class Positions:
     def canonical(self) -> "Positions":
         """In order of id and without blank columns, so that neither hash nor sums depend on a file's layout."""
         filled = {name: column for name, column in self.columns.items() if not is_blank(column).all()}
-        return Positions(filled).take(np.argsort(self["id"], kind="stable"))
+        return Positions(filled).take(np.lexsort([self["maturity"], self["id"]]))
 
     def encode(self) -> bytes:
         return encode_arrays(self.columns)
@@ -73,24 +91,3 @@ class Positions:
     def joined(cls, parts: Sequence["Positions"]) -> "Positions":
         names = {name for part in parts for name in part.columns}
         return cls({name: np.concatenate([part[name] for part in parts]) for name in names})
-
-
-@dataclass(frozen=True, eq=False)
-class Snapshot:
-    """What a portfolio holds from a day on. The positions are fetched only when they are priced."""
-
-    portfolio: str
-    day: date
-    digest: str
-    runs_off: date | None
-    """The first day on which nothing is left, if there is one."""
-    positions: Callable[[], Positions]
-
-    @classmethod
-    def of(cls, portfolio: str, day: date, positions: Positions) -> "Snapshot":
-        held = positions.canonical()
-        runs_off = held["maturity"].max().item() if len(held) else day
-        return cls(portfolio, day, digest(held.encode()), runs_off, lambda: held)
-
-    def holds_anything_on(self, day: date) -> bool:
-        return self.runs_off is None or day < self.runs_off

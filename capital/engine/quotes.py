@@ -31,6 +31,16 @@ class Series:
         values[last < 0], quoted[last < 0] = np.nan, np.datetime64("NaT", "D")
         return values, quoted
 
+    def led_by(self, proxy: "Series", difference_scale: float | None) -> "Series":
+        """These quotes, after earlier ones that have the proxy's returns, or else its scaled differences."""
+        earlier, anchor = proxy.where(proxy.days < self.days[0]), proxy.last_quotes(self.days[:1])[0][0]
+        if difference_scale is not None:
+            values = self.values[0] + difference_scale * (earlier.values - anchor)
+        else:
+            # From an anchor that is not positive there are no returns, and zeros are refused as such.
+            values = earlier.values * (self.values[0] / anchor if anchor > 0 else 0.0)
+        return Series(np.concatenate([earlier.days, self.days]), np.concatenate([values, self.values]))
+
     def absent_from(self, other: "Series") -> "Series":
         """The quotes that `other` lacks, or has with another value."""
         values, quoted = other.last_quotes(self.days)

@@ -6,11 +6,17 @@ from capital.governance import audit, rights, workflow
 from capital.governance.models import Event, LegalEntity, RoleGrant, User
 
 
+def entities_concerned(user: User) -> list[LegalEntity | None]:
+    """In whose audit log a change to the account belongs. Without any role, it is in no entity's."""
+    return [*LegalEntity.objects.filter(pk__in=user.grants.values("entity"))] or [None]
+
+
 def set_password(user: User, password: str) -> None:
     user.set_password(password)
     with audit.audited():
         user.save()
-        audit.record(Event.PASSWORD_SET, f"Set the password of {user.username}", user=None, entity=None)
+        for entity in entities_concerned(user):
+            audit.record(Event.PASSWORD_SET, f"Set the password of {user.username}", user=None, entity=entity)
 
 
 def grant_at_once(user: User, entity: LegalEntity, roles: Iterable[str], reason: str) -> None:

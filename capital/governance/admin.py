@@ -120,5 +120,7 @@ class AuditEntryAdmin(ReadOnlyAdmin):
     date_hierarchy = "time"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[AuditEntry]:
-        # Entries about accounts belong to no entity, and concern them all.
-        return AuditEntry.objects.filter(Q(entity__in=entities_of(request, Right.INSPECT)) | Q(entity=None))
+        entries = AuditEntry.objects.all()
+        return (
+            entries if user_of(request).is_superuser else entries.filter(entity__in=entities_of(request, Right.INSPECT))
+        )

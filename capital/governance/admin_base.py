@@ -14,7 +14,7 @@ from django.template.loader import render_to_string
 from django.utils.html import format_html
 
 from capital.engine.errors import InputError
-from capital.governance import audit, workflow
+from capital.governance import accounts, audit, workflow
 from capital.governance.models import AppendOnly, Event, Governed, LegalEntity, User
 from capital.governance.rights import Right, entities_for
 from capital.governance.signals import inputs_changed
@@ -104,7 +104,8 @@ class EntityAdmin(admin.ModelAdmin):
         summary = f"{'Changed' if change else 'Added'} {self.opts.verbose_name} {obj}"
         entity = self.entity_of(obj)
         rows = [obj] if isinstance(obj, AppendOnly) else []
-        audit.record(Event.RECORD_SAVED, summary, user=user_of(request), entity=entity, rows=rows, values=values)
+        for each in accounts.entities_concerned(obj) if isinstance(obj, User) else [entity]:
+            audit.record(Event.RECORD_SAVED, summary, user=user_of(request), entity=each, rows=rows, values=values)
         if self.changes_figures:
             inputs_changed.send(type(obj), entity=entity, since=date.min)
 

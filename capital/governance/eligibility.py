@@ -21,7 +21,7 @@ def stages_for(approval: Approval) -> list[str]:
 
 def barred(approval: Approval) -> dict[int | None, str]:
     """The users who cannot give the next approval, each with the reason."""
-    reasons = {approval.record.beneficiary_id(): "it is in your favour"}
+    reasons = dict[int | None, str](approval.record.interested_parties().items())
     approved_in_this_round: dict[int | None, str] = {}
     for decision in approval.decisions.all():
         if decision.verb in (Verb.DRAFT, Verb.SUBMIT):

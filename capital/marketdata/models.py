@@ -5,7 +5,8 @@ from django.db import models
 
 from capital.engine import factors
 from capital.engine.errors import InputError
-from capital.engine.factors import Factor, FactorSet
+from capital.engine.factor_set import FactorSet
+from capital.engine.factors import Factor
 from capital.governance.models import AppendOnly, Blob, LegalEntity
 
 
@@ -47,6 +48,25 @@ class RiskFactor(models.Model):
         max_length=factors.LONGEST_NAME,
         blank=True,
         help_text="For an equity, the factor that gives its general risk in COREP. An index names itself.",
+    )
+    curve = models.CharField(
+        max_length=factors.LONGEST_NAME,
+        blank=True,
+        help_text="The rate or spread curve it is a point of. Rates without one form their currency's discount curve.",
+    )
+    frequency = models.PositiveSmallIntegerField(null=True, blank=True, help_text="Coupons a year behind a par yield.")
+    surface = models.CharField(
+        max_length=factors.LONGEST_NAME,
+        blank=True,
+        help_text="The volatility surface it is a point of; the tenor is the expiry.",
+    )
+    moneyness = models.FloatField(
+        null=True,
+        blank=True,
+        help_text="On a surface: strike over spot, or for rates the strike less the forward in bp.",
+    )
+    proxy = models.CharField(
+        max_length=factors.LONGEST_NAME, blank=True, help_text="The factor whose moves stand in before its first quote."
     )
 
     class Meta:

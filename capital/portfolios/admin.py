@@ -1,14 +1,16 @@
 from typing import Any
 
+import numpy as np
 from django.contrib import admin
 from django.forms import ModelForm
 from django.http import HttpRequest
 
 from capital.engine.book import ALWAYS
 from capital.engine.positions import COLUMNS
+from capital.engine.snapshots import VECTORS
 from capital.governance.admin_base import PREVIEW_ROWS, AddOnlyAdmin, EntityAdmin, UploadedAdmin, preview
 from capital.portfolios.models import BusinessUnit, Placement, Portfolio, PositionSnapshot
-from capital.portfolios.selectors import positions_in
+from capital.portfolios.selectors import content_of
 from capital.portfolios.services import ensure_unit
 
 
@@ -55,15 +57,26 @@ class PlacementAdmin(AddOnlyAdmin):
 @admin.register(PositionSnapshot)
 class PositionSnapshotAdmin(UploadedAdmin):
     entity_path = "portfolio__entity"
-    list_display = ("portfolio", "day", "version", "count", "loaded")
-    list_filter = (("portfolio", admin.RelatedOnlyFieldListFilter),)
+    list_display = ("portfolio", "kind", "day", "version", "count", "loaded")
+    list_filter = (
+        "kind",
+        ("portfolio", admin.RelatedOnlyFieldListFilter),
+    )
     list_select_related = ("portfolio",)
-    search_fields = ("portfolio__name", "positions__digest")
+    search_fields = ("portfolio__name", "content__digest")
     date_hierarchy = "day"
     readonly_fields = ("contents",)
 
     def contents(self, snapshot: PositionSnapshot) -> str:
-        positions = positions_in(snapshot.positions_id)
+        positions = content_of(snapshot.kind, snapshot.content_id)
+        if snapshot.kind == VECTORS:
+            trades = zip(
+                positions.ids[:PREVIEW_ROWS],
+                positions.risk_classes,
+                np.isfinite(positions.pnl).sum(axis=1),
+                strict=False,
+            )
+            return preview(("id", "risk_class", "scenarios"), trades, len(positions))
         names = [name for name in COLUMNS if name in positions.columns]
         rows = zip(*(positions.cells(name)[:PREVIEW_ROWS] for name in names), strict=True)
         return preview(names, rows, len(positions))

@@ -1,6 +1,7 @@
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from capital.engine.snapshots import POSITIONS, VECTORS
 from capital.governance.models import AppendOnly, Blob, LegalEntity
 
 
@@ -63,19 +64,24 @@ class Placement(AppendOnly):
 
 
 class PositionSnapshot(AppendOnly):
-    """A portfolio's positions on a day. A correction is a further snapshot of that day, with a higher version."""
+    """A portfolio's positions or P&L vectors on a day. A correction is a further snapshot, with a higher version."""
 
     portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="snapshots")
+    kind = models.CharField(
+        max_length=10, choices=[(POSITIONS, "Positions"), (VECTORS, "P&L vectors")], default=POSITIONS
+    )
     day = models.DateField()
     version = models.PositiveIntegerField()
-    positions = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+    content = models.ForeignKey(Blob, models.PROTECT, related_name="+")
     count = models.PositiveIntegerField("number of positions")
     runs_off = models.DateField(null=True, help_text="The day by which every position has matured, if all do.")
     loaded = models.DateTimeField(auto_now_add=True)
 
     class Meta:
         ordering = ["-day", "portfolio", "-version"]
-        constraints = [models.UniqueConstraint(fields=["portfolio", "day", "version"], name="one_snapshot_per_version")]
+        constraints = [
+            models.UniqueConstraint(fields=["portfolio", "kind", "day", "version"], name="one_snapshot_per_version")
+        ]
 
     def __str__(self) -> str:
         return f"{self.portfolio} on {self.day}, version {self.version}"

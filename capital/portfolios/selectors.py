@@ -1,17 +1,18 @@
 from datetime import date
 from functools import partial
+from typing import Any
 
 from django.db.models import Max, QuerySet
 
 from capital.engine.book import ALWAYS, Dated
-from capital.engine.positions import Positions, Snapshot
+from capital.engine.snapshots import DECODERS, Snapshot
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.portfolios.models import Placement, PositionSnapshot
 
 
-def positions_in(digest: str) -> Positions:
-    return Positions.decode(blobs.read(digest))
+def content_of(kind: str, digest: str) -> Any:
+    return DECODERS[kind](blobs.read(digest))
 
 
 def stored_snapshots(entity_id: int) -> QuerySet[PositionSnapshot]:
@@ -26,8 +27,10 @@ def snapshots_up_to(entity_id: int, last_id: int) -> list[Snapshot]:
     """In the order they were stored, so that corrections come after what they correct."""
     rows = stored_snapshots(entity_id).filter(pk__lte=last_id).order_by("pk")
     return [
-        Snapshot(portfolio, day, digest, runs_off, partial(positions_in, digest))
-        for portfolio, day, digest, runs_off in rows.values_list("portfolio__name", "day", "positions", "runs_off")
+        Snapshot(portfolio, kind, day, digest, runs_off, partial(content_of, kind, digest))
+        for portfolio, kind, day, digest, runs_off in rows.values_list(
+            "portfolio__name", "kind", "day", "content", "runs_off"
+        )
     ]
 
 

@@ -2,7 +2,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 from capital.engine.book import ALWAYS
-from capital.engine.positions import Snapshot
+from capital.engine.snapshots import Snapshot
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.portfolios import selectors
@@ -40,19 +40,20 @@ def store_snapshots(*, entity: LegalEntity, snapshots: Iterable[Snapshot]) -> li
     """Adds the snapshots that are new, or that differ from the stored one of their day."""
     portfolios = {portfolio.name: portfolio for portfolio in entity.portfolios.all()}
     rows = selectors.stored_snapshots(entity.pk).order_by("version")
-    latest = {row[:2]: row[2:] for row in rows.values_list("portfolio__name", "day", "version", "positions")}
+    latest = {row[:3]: row[3:] for row in rows.values_list("portfolio__name", "kind", "day", "version", "content")}
     added = []
     for snapshot in snapshots:
-        version, digest = latest.get((snapshot.portfolio, snapshot.day), (0, ""))
+        version, digest = latest.get((snapshot.portfolio, snapshot.kind, snapshot.day), (0, ""))
         if digest != snapshot.digest:
-            positions = snapshot.positions()
+            content = snapshot.content()
             added.append(
                 PositionSnapshot(
                     portfolio=portfolios[snapshot.portfolio],
                     day=snapshot.day,
                     version=version + 1,
-                    positions_id=blobs.store(positions.encode()),
-                    count=len(positions),
+                    kind=snapshot.kind,
+                    content_id=blobs.store(content.encode()),
+                    count=len(content),
                     runs_off=snapshot.runs_off,
                 )
             )

@@ -7,11 +7,12 @@ from pathlib import Path, PurePosixPath
 from capital.engine.book import ALWAYS, Book, Dated, by_portfolio
 from capital.engine.calendars import calendar_named
 from capital.engine.errors import InputError, Problems
-from capital.engine.factors import Factor, FactorSet
+from capital.engine.factor_set import FactorSet
+from capital.engine.factors import Factor
 from capital.engine.findings import Finding, listed
 from capital.engine.parameters import Parameters
-from capital.engine.positions import Snapshot
 from capital.engine.quotes import Series
+from capital.engine.snapshots import Snapshot
 from capital.engine.supplied import SUPPLIED_ITEMS, SuppliedKey
 from capital.readers.grid import TABLE_SUFFIXES
 from capital.readers.market import FACTOR_COLUMNS, read_factors, read_quotes
@@ -19,13 +20,15 @@ from capital.readers.portfolios import PLACEMENT_COLUMNS, Placement, read_placem
 from capital.readers.settings import SETTINGS_FILE, BookSettings, EntitySettings, read_settings
 from capital.readers.supplied import read_supplied
 from capital.readers.table import Table
+from capital.readers.vectors import read_vectors
 
 Files = Mapping[str, bytes]
 """A book's files, by their path within it."""
 
-MARKET = "market"
-TABLES = ("factors", MARKET, "portfolios", "positions", *SUPPLIED_ITEMS)
-REQUIRED_TABLES = ("factors", "portfolios", "positions")
+MARKET, VECTORS = "market", "vectors"
+FOLDERS = (MARKET, VECTORS)
+"""The tables that may be folders of many files."""
+TABLES = ("factors", "portfolios", "positions", *FOLDERS, *SUPPLIED_ITEMS)
 
 
 @dataclass
@@ -34,7 +37,7 @@ class BookTables:
     quotes: dict[str, Series] = field(default_factory=dict)
     placements: list[Placement] = field(default_factory=list)
     snapshots: list[Snapshot] = field(default_factory=list)
-    supplied: dict[SuppliedKey, float] = field(default_factory=dict)
+    supplied: dict[SuppliedKey, float | None] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
 
 
@@ -49,7 +52,7 @@ def read_folder(folder: Path) -> Files:
     if not (folder / SETTINGS_FILE).is_file():
         raise InputError(f"{folder} is not a book: it has no {SETTINGS_FILE}. Give the folder that holds one.")
     tables = [path for path in folder.iterdir() if path.suffix.lower() in TABLE_SUFFIXES]
-    paths = [folder / SETTINGS_FILE, *tables, *(folder / MARKET).rglob("*")]
+    paths = [folder / SETTINGS_FILE, *tables, *(path for name in FOLDERS for path in (folder / name).rglob("*"))]
     # Hidden files and Excel's lock files are not the user's data.
     shown = (path for path in paths if path.is_file() and not path.name.startswith((".", "~$")))
     return {path.relative_to(folder).as_posix(): read_file(path) for path in sorted(shown)}
@@ -66,14 +69,15 @@ def files_by_table(files: Files) -> tuple[dict[str, Files], list[Finding]]:
         elif name != SETTINGS_FILE:
             ignored.append(name)
     for table, its_files in tables.items():
-        if table != MARKET and len(its_files) > 1:
+        if table not in FOLDERS and len(its_files) > 1:
             raise InputError(f"{' and '.join(its_files)} are both the {table} table. Keep one.")
     message = f"These files are not tables of a book, and were not read: {listed(ignored)}."
     return dict(tables), [Finding("ignored_file", "warning", message)] if ignored else []
 
 
 def require_whole_book(tables: Collection[str]) -> None:
-    if missing := [table for table in REQUIRED_TABLES if table not in tables]:
+    needed = ("portfolios",) if VECTORS in tables else ("factors", "portfolios", "positions")
+    if missing := [table for table in needed if table not in tables]:
         raise InputError(*(f"The book has no {table}.csv. Add it, as CSV or as a workbook." for table in missing))
 
 
@@ -84,7 +88,7 @@ def read_tables(
     known_portfolios: Collection[str] = (),
 ) -> BookTables:
     """Reads the files of each table. What they refer to is either in them or known already."""
-    read, problems = BookTables(), Problems()
+    read, problems, calendar = BookTables(), Problems(), calendar_named(entity.calendar)
 
     def tables(kind: str) -> Iterable[Table]:
         return (Table.read(name, content) for name, content in files.get(kind, {}).items())
@@ -111,12 +115,16 @@ def read_tables(
             raise InputError(*(finding.message for finding in findings), lacking)
     with problems.gathering():
         for table in tables("positions"):
-            read.snapshots, findings = read_snapshots(table, portfolios, factors, entity.currency)
+            read.snapshots, findings = read_snapshots(table, portfolios, factors, entity.currency, calendar)
             read.findings += findings
+    with problems.gathering():
+        snapshots, findings = read_vectors(tables(VECTORS), portfolios)
+        read.snapshots += snapshots
+        read.findings += findings
     for kind in SUPPLIED_ITEMS:
         with problems.gathering():
             for table in tables(kind):
-                supplied, findings = read_supplied(kind, table, portfolios, calendar_named(entity.calendar))
+                supplied, findings = read_supplied(kind, table, portfolios, calendar)
                 read.supplied |= supplied
                 read.findings += findings
     problems.raise_any()

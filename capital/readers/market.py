@@ -4,14 +4,29 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from capital.engine.arrays import Days, Floats, Ints
+from capital.engine.arrays import Days, Floats, Ints, number_or_none
 from capital.engine.errors import InputError, Problems
-from capital.engine.factors import Factor, FactorSet
+from capital.engine.factor_set import FactorSet
+from capital.engine.factors import Factor
 from capital.engine.findings import Finding, listed
 from capital.engine.quotes import Series
 from capital.readers.table import Table
 
-FACTOR_COLUMNS = ("factor", "kind", "currency", "tenor", "unit", "shock", "simulated", "index")
+FACTOR_COLUMNS = (
+    "factor",
+    "kind",
+    "currency",
+    "tenor",
+    "unit",
+    "shock",
+    "simulated",
+    "index",
+    "curve",
+    "frequency",
+    "surface",
+    "moneyness",
+    "proxy",
+)
 YES_OR_NO = {"": False, "no": False, "false": False, "0": False, "yes": True, "true": True, "1": True}
 
 
@@ -20,6 +35,8 @@ def read_factors(table: Table) -> list[Factor]:
     text = {column: table.texts(column) for column in FACTOR_COLUMNS}
     simulated = np.strings.lower(text["simulated"])
     table.refuse(~np.isin(simulated, list(YES_OR_NO)), "simulated", "must be yes, no or empty.")
+    frequency, moneyness = table.numbers("frequency"), table.numbers("moneyness")
+    table.refuse(frequency % 1 > 0, "frequency", "must be a whole number.")
     problems, factors = Problems(), dict[str, Factor]()
     for row in range(len(table)):
         cell = {column: str(text[column][row]) for column in FACTOR_COLUMNS}
@@ -35,6 +52,11 @@ def read_factors(table: Table) -> list[Factor]:
                 shock=cell["shock"].lower(),
                 simulated=YES_OR_NO[simulated[row]],
                 index=cell["index"],
+                curve=cell["curve"],
+                frequency=None if np.isnan(frequency[row]) else round(frequency[row]),
+                surface=cell["surface"],
+                moneyness=number_or_none(moneyness[row]),
+                proxy=cell["proxy"],
             )
     problems.raise_any()
     return list(factors.values())

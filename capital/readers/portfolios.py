@@ -1,22 +1,27 @@
 """The portfolios table and the positions table."""
 
+from collections import deque
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
-from capital.engine.arrays import Ints, Texts
+from capital.engine.arrays import Ints, Texts, groups
+from capital.engine.calendars import Calendar
 from capital.engine.errors import InputError, Problems
-from capital.engine.factors import FactorSet
+from capital.engine.factor_set import FactorSet
 from capital.engine.findings import Finding, counted
-from capital.engine.positions import COLUMNS, ColumnKind, Positions, Snapshot
-from capital.engine.pricing.registry import MATURING_TYPES, claims_of
-from capital.engine.pricing.terms import Terms
+from capital.engine.positions import COLUMNS, ColumnKind, Positions, blank_column, is_blank
+from capital.engine.pricing.registry import POSITION_TYPES, claims_of
+from capital.engine.pricing.terms import Terms, Valuation
+from capital.engine.snapshots import Snapshot
 from capital.readers.table import Table
 
 PLACEMENT_COLUMNS = ("portfolio", "business_unit", "date")
 EMPTY_PORTFOLIO = "none"
+# Exports often fill these on every row.
+HARMLESS_TERMS = ("underlying", "maturity", "strike", "coupon", "frequency", "volatility")
 
 
 @dataclass(frozen=True)
@@ -53,10 +58,32 @@ def _column(table: Table, name: str, kind: ColumnKind) -> np.ndarray:
     return texts if kind == "text" else np.strings.upper(texts) if kind == "code" else np.strings.lower(texts)
 
 
-def _groups(keys: np.ndarray, rows: Ints) -> list[Ints]:
-    """The rows, split by their key."""
-    ordered = rows[keys[rows].argsort(stable=True)]
-    return np.split(ordered, np.flatnonzero(keys[ordered][1:] != keys[ordered][:-1]) + 1) if len(rows) else []
+def _drop_unread_terms(table: Table, positions: Positions) -> list[Finding]:
+    """A term that a type does not read may mean another product than the one that would be priced."""
+    findings, types = [], positions["type"]
+    type_of_row = {str(types[rows[0]]): rows for rows in groups(types)}
+    for name, column in positions.columns.items():
+        unread = np.zeros(len(positions), bool)
+        for type_name in type_of_row.keys() & POSITION_TYPES.keys():
+            position_type = POSITION_TYPES[type_name]
+            unread[type_of_row[type_name]] = name not in (
+                "id",
+                "type",
+                "quantity",
+                *position_type.needs,
+                *position_type.takes,
+            )
+        if (unread := unread & ~is_blank(column)).any():
+            if name not in HARMLESS_TERMS:
+                table.refuse(unread, name, "is no term of this position's type. Leave it empty, or change the type.")
+            column[unread] = blank_column(COLUMNS[name], 1)
+            where, count = table.locate(int(unread.argmax())), counted(int(unread.sum()), "row")
+            findings.append(
+                Finding(
+                    "ignored_term", "warning", f"{where}: the {name} was not used, since the type has none ({count})."
+                )
+            )
+    return findings
 
 
 def _snapshot(table: Table, positions: Positions, rows: Ints, portfolio: str, day: date) -> Snapshot:
@@ -66,7 +93,11 @@ def _snapshot(table: Table, positions: Positions, rows: Ints, portfolio: str, da
             f"{table.locate(int(np.setdiff1d(rows, held)[0]))} empties {portfolio} on {day}, and other rows "
             "give it positions on that day. Keep one or the other."
         )
-    _, first = np.unique(positions["id"][held], return_index=True)
+    # The rows of a cash-flow schedule share their id.
+    keys, is_flow = positions["id"][held], positions["type"][held] == "cash_flow"
+    if is_flow.any():
+        keys = np.strings.add(keys, np.where(is_flow, positions["maturity"][held].astype("U10"), ""))
+    _, first = np.unique(keys, return_index=True)
     if len(first) < len(held):
         repeated = np.isin(np.arange(len(table)), np.delete(held, first))
         table.refuse(repeated, "id", f"appears twice in {portfolio} on {day}. Give each position its own id.")
@@ -74,7 +105,7 @@ def _snapshot(table: Table, positions: Positions, rows: Ints, portfolio: str, da
 
 
 def read_snapshots(
-    table: Table, portfolios: Collection[str], factors: FactorSet, currency: str
+    table: Table, portfolios: Collection[str], factors: FactorSet, currency: str, calendar: Calendar
 ) -> tuple[list[Snapshot], list[Finding]]:
     """Refuses any position that cannot be priced on its snapshot's date."""
     table.require("date", "portfolio", "id", "type", "quantity")
@@ -92,24 +123,18 @@ def read_snapshots(
     positions, findings = Positions(columns), table.ignored_columns(["date", "portfolio", *COLUMNS])
     is_held = positions["type"] != EMPTY_PORTFOLIO
     table.refuse(is_held & (positions["id"] == ""), "id", "is empty. Give each position an id.")
-    never_matures = ~np.isin(positions["type"], MATURING_TYPES) & ~np.isnat(positions["maturity"])
-    if never_matures.any():
-        columns["maturity"][never_matures] = np.datetime64("NaT", "D")
-        message = (
-            f"{table.locate(int(never_matures.argmax()))}: the maturity was not used, since the type has none "
-            f"({counted(int(never_matures.sum()), 'row')})."
-        )
-        findings.append(Finding("ignored_maturity", "warning", message))
+    findings += _drop_unread_terms(table, positions)
 
     def locate(row: int) -> str:
         return f"{table.locate(row)}, position {positions['id'][row]}"
 
     snapshots = []
-    for of_day in _groups(days, np.arange(len(table))):
+    for of_day in groups(days):
         day = days[of_day[0]].item()
         with problems.gathering():
-            claims_of(Terms(positions, of_day[is_held[of_day]], day, factors, locate), currency)
-        for rows in _groups(names, of_day):
+            terms = Terms(positions, of_day[is_held[of_day]], Valuation(day, calendar, factors, locate, days))
+            deque(claims_of(terms, currency), maxlen=0)
+        for rows in (of_day[members] for members in groups(names[of_day])):
             with problems.gathering():
                 snapshots.append(_snapshot(table, positions, rows, str(names[rows[0]]), day))
     problems.raise_any()

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from capital.engine.arrays import number_or_none
 from capital.engine.calendars import Calendar
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding, listed
@@ -11,12 +12,13 @@ from capital.engine.supplied import SUPPLIED_ITEMS, WHOLE_ENTITY, SuppliedKey
 from capital.readers.portfolios import read_portfolio_names
 from capital.readers.table import Table
 
+WITHDRAWN = "none"
 SIGNED_ITEMS = ("actual", "hypothetical")
 
 
 def read_supplied(
     kind: str, table: Table, portfolios: Collection[str], calendar: Calendar
-) -> tuple[dict[SuppliedKey, float], list[Finding]]:
+) -> tuple[dict[SuppliedKey, float | None], list[Finding]]:
     table.require("date")
     items = [item for item in SUPPLIED_ITEMS[kind] if item in table]
     if not items:
@@ -27,14 +29,15 @@ def read_supplied(
         names = read_portfolio_names(table, portfolios, required=False).tolist()
     findings = table.ignored_columns(["date", *items, *(["portfolio"] if kind == "pnl" else [])])
 
-    figures: dict[SuppliedKey, float] = {}
+    figures: dict[SuppliedKey, float | None] = {}
     for item in items:
-        amounts = table.numbers(item)
+        amounts, withdrawn = table.numbers(item, also_missing=WITHDRAWN), table.marked(item, WITHDRAWN)
         if item not in SIGNED_ITEMS:
             table.refuse(amounts < 0, item, "is negative. Give it as a positive amount.")
-        for row in np.flatnonzero(~np.isnan(amounts)).tolist():
+        for row in np.flatnonzero(~np.isnan(amounts) | withdrawn).tolist():
             key = SuppliedKey(kind, item, days[row].item(), names[row])
-            if figures.setdefault(key, float(amounts[row])) != amounts[row]:
+            amount = number_or_none(amounts[row])
+            if figures.setdefault(key, amount) != amount:
                 whose = f" for {key.portfolio}" if key.portfolio else ""
                 raise InputError(f"{table.locate(row)} gives a second {item}{whose} on {key.day}. Keep one.")
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -76,6 +77,14 @@ class Table:
     def __contains__(self, column: str) -> bool:
         return column.lower() in self.columns
 
+    def dated_headers(self) -> dict[str, date]:
+        """The columns that are named for a date."""
+        dated = {}
+        for header in self.headers:
+            with suppress(ValueError):
+                dated[header] = _date(header) or date.min
+        return dated
+
     def locate(self, row: int) -> str:
         return f"{self.source}, row {self.row_numbers[row]}"
 
@@ -128,9 +137,15 @@ class Table:
         self.refuse(required & (texts == ""), column, "is empty. Fill it in.")
         return texts
 
-    def numbers(self, column: str) -> Floats:
+    def marked(self, column: str, word: str) -> Flags:
+        return np.array([cell.lower() == word for cell in self._cells(column)], bool)
+
+    def numbers(self, column: str, also_missing: str = "") -> Floats:
         """NaN where the cell is empty or marked as missing."""
-        return self._parsed(column, _number, "f8", "is not a number. Write it like -1234.5.")
+        problem = "is not a number. Write it like -1234.5."
+        return self._parsed(
+            column, lambda text: math.nan if text.lower() == also_missing else _number(text), "f8", problem
+        )
 
     def dates(self, column: str, *, required: bool = False) -> Days:
         dates = self._parsed(column, _date, "datetime64[D]", "is not a date. Write it like 2018-12-31.")

@@ -8,7 +8,7 @@ from capital.engine.book import ALWAYS
 from capital.engine.errors import InputError
 from capital.engine.parameters import PARAMETER_FIELDS, Parameters
 from capital.governance.models import LegalEntity
-from capital.runs.models import ParameterSet, StressWindow
+from capital.runs.models import ParameterSet
 from capital.runs.selectors import first_open_day
 
 
@@ -37,8 +37,4 @@ def parameters_to_start_from(entity: LegalEntity) -> dict[str, Any]:
     """Those in force, so that a change to one does not reset the others."""
     current = ParameterSet.objects.in_force().filter(entity=entity).order_by("effective", "pk").last()
     effective = first_open_day(entity)
-    values = dict(current.values) if current else {}
-    review = StressWindow.objects.in_force().filter(entity=entity).order_by("effective", "pk").last()
-    if current and review and "stress_start" in values and review.effective >= current.effective:
-        values["stress_start"] = review.start.isoformat()
-    return values | {"effective": None if effective == ALWAYS else effective}
+    return (current.values if current else {}) | {"effective": None if effective == ALWAYS else effective}

@@ -18,23 +18,31 @@ def _from_book(entity: LegalEntity, effective: date, values: dict[str, Any]) -> 
     return ParameterSet(entity=entity, effective=effective, values=values, reason=FROM_BOOK)
 
 
+def _is_news(model: ModelSettings, effective: date, stored: list[ParameterSet]) -> bool:
+    """A book that still holds what was loaded before asks for nothing new, whatever was decided on it since."""
+    values = model.parameters.to_json()
+    in_force = [each for each in stored if each.approval.in_force and each.effective <= effective]
+    current = max(in_force, key=lambda each: (each.effective, each.pk)).values if in_force else {}
+    loaded = [each for each in stored if each.reason == FROM_BOOK and each.approval.status != Status.REPLACED]
+    same_date = [each.values for each in loaded if each.effective == effective or not model.effective]
+    return values not in [current, *same_date[-1:]]
+
+
 def store_parameters(*, entity: LegalEntity, models: Sequence[ModelSettings], user: User | None) -> list[ParameterSet]:
     """An entity's first parameters take effect at once. Later ones wait for approval."""
     stored = list(ParameterSet.objects.filter(entity=entity).select_related("approval").order_by("pk"))
-    is_first = not stored and not entity.results.exists()
-    added: list[ParameterSet] = []
-    for model in sorted(models, key=lambda model: model.effective or ALWAYS):
-        values = model.parameters.to_json()
-        effective = model.effective or (ALWAYS if len(models) > 1 else first_open_day(entity))
-        if is_first:
-            first = _from_book(entity, effective if added else ALWAYS, values)
-            added.append(workflow.adopt(first, reason="A new entity has nobody yet to approve them."))
-            continue
-        in_force = [each for each in stored if each.approval.in_force and each.effective <= effective]
-        current = max(in_force, key=lambda each: (each.effective, each.pk)).values if in_force else {}
-        # A book that still holds what was loaded last asks for nothing new, whatever was decided since.
-        last_loaded = [each.values for each in stored if each.reason == FROM_BOOK and not model.effective][-1:]
-        waiting = [each.values for each in stored if each.approval.status in (Status.DRAFT, Status.SUBMITTED)]
-        if values != current and values not in last_loaded + waiting:
-            added.append(workflow.propose(_from_book(entity, effective, values), user=user))
-    return added
+    models = sorted(models, key=lambda model: model.effective or ALWAYS)
+    days = [model.effective or (ALWAYS if len(models) > 1 else first_open_day(entity)) for model in models]
+    if not stored and not entity.results.exists():
+        sets = (
+            _from_book(entity, day, model.parameters.to_json())
+            for day, model in zip([ALWAYS, *days[1:]], models, strict=False)
+        )
+        return [workflow.adopt(each, reason="A new entity has nobody yet to approve them.") for each in sets]
+    news = [(day, model) for day, model in zip(days, models, strict=True) if _is_news(model, day, stored)]
+    in_book = [(day, model.parameters.to_json()) for day, model in zip(days, models, strict=True)]
+    for each in stored if news else ():
+        is_waiting = each.reason == FROM_BOOK and each.approval.status in (Status.DRAFT, Status.SUBMITTED)
+        if is_waiting and (each.effective, each.values) not in in_book:
+            workflow.replace(each.approval, user=user)
+    return [workflow.propose(_from_book(entity, day, model.parameters.to_json()), user=user) for day, model in news]

@@ -7,9 +7,10 @@ from typing import Any
 from capital.engine.book import ALWAYS, Book, Dated, by_portfolio
 from capital.engine.calendars import calendar_named
 from capital.engine.encoding import digest_json
-from capital.engine.factors import Factor, FactorSet
+from capital.engine.factor_set import FactorSet
+from capital.engine.factors import Factor
 from capital.engine.parameters import Parameters
-from capital.engine.positions import Snapshot
+from capital.engine.snapshots import Snapshot
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.marketdata.selectors import factors_of, quotes_in, version_digests

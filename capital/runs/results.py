@@ -1,7 +1,7 @@
 """Which days need measuring, and the way from a measured day to a stored result."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import lru_cache
@@ -18,11 +18,9 @@ from capital.engine.fingerprint import fingerprint
 from capital.engine.holdings import Holdings
 from capital.engine.parameters import SEARCH
 from capital.governance import blobs
-from capital.runs.models import DayResult, Run, Step
+from capital.runs.models import DayResult, PositionResult, Run, Step
 from capital.runs.pinning import pinned_book
 from capital.runs.steps import Outcome, action
-
-PARTS = ("summary", "factors", "details", "vectors")
 
 
 @lru_cache(maxsize=8)
@@ -60,13 +58,15 @@ def days_to_measure(book_digest: str, asked: set[date], stored: Mapping[date, Da
     for day in sorted(asked | stored.keys()):
         is_daily = book.parameters_on(day).stress_frequency == "daily"
         stressed = is_daily or book.calendar.ends_week(day) or last_stressed <= day - timedelta(weeks=1)
-        result = stored.get(day)
+        result, last = stored.get(day), max(asked)
         if result and not changed_inputs(result, book_digest):
             figures = result.figures
             has_stress = figures.stressed_var_10d is not None
-            if day not in asked or (figures.engine_version == ENGINE_VERSION and has_stress >= stressed):
+            is_whole = has_stress >= stressed and (day != last or hasattr(result, "by_position"))
+            if day not in asked or (figures.engine_version == ENGINE_VERSION and is_whole):
                 last_stressed = day if has_stress else last_stressed
                 continue
+            stressed |= has_stress
         needed[day] = stressed
         last_stressed = day if stressed else last_stressed
     return needed
@@ -78,7 +78,7 @@ def _encode(risk: DayRisk) -> dict[str, bytes]:
         "factors": encode_json(risk.factors),
         "details": encode_json(risk.details),
         "vectors": encode_arrays(risk.vectors),
-    }
+    } | ({"positions": risk.positions.encode()} if risk.positions else {})
 
 
 @action
@@ -87,34 +87,37 @@ def measure_days(step: Step) -> Outcome:
     book, parts, problems = pinned_book(step.arguments["book"]), dict[str, np.ndarray](), Problems()
     for day, stressed in step.arguments["days"].items():
         with problems.gathering(f"Close of {day}"):
-            risk = measure_day(book, date.fromisoformat(day), stressed=stressed)
+            risk = measure_day(
+                book, date.fromisoformat(day), stressed=stressed, by_position=day == step.arguments["last"]
+            )
         problems.raise_any()
         parts |= {f"{day} {part}": np.frombuffer(content, np.uint8) for part, content in _encode(risk).items()}
     return Outcome(output=encode_arrays(parts))
 
 
-def store_results(run: Run, book_digest: str) -> list[DayResult]:
+def _stored_result(
+    run: Run, book_digest: str, day: str, parts: dict[str, bytes]
+) -> Iterator[DayResult | PositionResult]:
+    result = run.entity.results.filter(day=day).first()
+    if result is None or encode_json(result.summary) != parts["summary"]:
+        contents = {f"{name}_id": blobs.store(parts[name]) for name in ("factors", "details", "vectors")}
+        summary, on = json.loads(parts["summary"]), date.fromisoformat(day)
+        result = DayResult.objects.create(
+            entity=run.entity, day=on, run=run, book_id=book_digest, summary=summary, **contents
+        )
+        yield result
+    if "positions" in parts and not hasattr(result, "by_position"):
+        yield PositionResult.objects.create(result=result, content_id=blobs.store(parts["positions"]))
+
+
+def store_results(run: Run, book_digest: str) -> list[DayResult | PositionResult]:
     """Stores what the run's steps measured on the book, unless another run has stored the same meanwhile."""
-    added = []
+    added: list[DayResult | PositionResult] = []
     steps = run.steps.filter(action=measure_days.__name__, arguments__book=book_digest)
     for step_id in steps.values_list("pk", flat=True):
-        step = Step.objects.get(pk=step_id)
-        parts = decode_arrays(bytes(step.output or b""))
-        for day in step.arguments["days"]:
-            summary, *contents = (parts[f"{day} {part}"].tobytes() for part in PARTS)
-            latest = run.entity.results.filter(day=day).first()
-            if latest is None or encode_json(latest.summary) != summary:
-                factors, details, vectors = map(blobs.store, contents)
-                added.append(
-                    DayResult.objects.create(
-                        entity=run.entity,
-                        day=date.fromisoformat(day),
-                        run=run,
-                        book_id=book_digest,
-                        summary=json.loads(summary),
-                        factors_id=factors,
-                        details_id=details,
-                        vectors_id=vectors,
-                    )
-                )
+        by_day: dict[str, dict[str, bytes]] = {}
+        for key, content in decode_arrays(bytes(Step.objects.get(pk=step_id).output or b"")).items():
+            by_day.setdefault(key.split()[0], {})[key.split()[1]] = content.tobytes()
+        for day, parts in by_day.items():
+            added += _stored_result(run, book_digest, day, parts)
     return added

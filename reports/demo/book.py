@@ -97,8 +97,7 @@ def _actual_pnl(book: Book, random: np.random.Generator) -> pd.DataFrame:
     """Hypothetical P&L, plus noise for the day's trading."""
     rows = []
     for day in book.calendar.between(FIRST_POSITIONS, LAST_CLOSE)[:-1].tolist():
-        holdings = Holdings(book, day)
-        for portfolio, pnl in zip(holdings.portfolios, holdings.next_day_pnl(), strict=True):
+        for portfolio, pnl in Holdings(book, day).next_day_pnl().items():
             actual = pnl * random.normal(1, 0.15) + random.normal(1_000, 12_000)
             rows.append({"date": book.calendar.shift(day, 1), "portfolio": portfolio, "actual": round(actual, 2)})
     return pd.DataFrame(rows)

@@ -119,7 +119,12 @@ class Section:
     @property
     def is_short(self) -> bool:
         """Whether a PDF should keep it on one page."""
-        return sum(len(block.rows) for block in self.blocks if isinstance(block, Table)) <= 20
+        tables = [block for block in self.blocks if isinstance(block, Table)]
+        return sum(len(table.rows) for table in tables) <= (20 if len(tables) == 1 else 10)
+
+    @property
+    def is_wide(self) -> bool:
+        return any(isinstance(block, Table) and len(block.columns) > 8 for block in self.blocks)
 
 
 @dataclass(frozen=True)

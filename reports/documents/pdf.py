@@ -1,5 +1,6 @@
 """Draws a document as a PDF."""
 
+import re
 import threading
 from functools import cache
 from importlib.resources import files
@@ -28,7 +29,9 @@ def render_pdf(document: Document) -> bytes:
             "PDFs need the Pango library. Install it with `apt install libpango-1.0-0 libpangoft2-1.0-0 "
             "libharfbuzz-subset0` or `brew install pango`, then start AtRisk again."
         ) from error
-    page = render_to_string("documents/pdf.html", {"document": document, "styles": _styles()})
+    page: str = render_to_string("documents/pdf.html", {"document": document, "styles": _styles()})
+    # No font has these, and PDF/A forbids a missing glyph.
+    page = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", " ", page)
     with _rendering:
         fetch_nothing = URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
         return HTML(string=page, url_fetcher=fetch_nothing).write_pdf(pdf_variant="pdf/a-3b")

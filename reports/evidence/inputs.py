@@ -11,14 +11,16 @@ import numpy as np
 
 from capital.engine.book import ALWAYS, Book
 from capital.engine.factors import Factor
-from capital.engine.fingerprint import days_used
-from capital.engine.positions import COLUMNS, Snapshot
+from capital.engine.fingerprint import days_used, fixing_days_used
+from capital.engine.positions import COLUMNS
 from capital.engine.quotes import NO_QUOTES
+from capital.engine.snapshots import POSITIONS, VECTORS, Snapshot
 from capital.engine.supplied import SUPPLIED_ITEMS
 from capital.readers.market import FACTOR_COLUMNS
 from capital.readers.portfolios import EMPTY_PORTFOLIO
 from capital.readers.settings import BOOK_FORMAT, SETTINGS_FILE
 from capital.readers.table import NEEDS_ESCAPE
+from capital.readers.vectors import TRADE_COLUMNS
 from reports.statement.content import Basis
 
 
@@ -54,9 +56,9 @@ def _settings(basis: Basis) -> bytes:
     return text.encode()
 
 
-def _factor_row(factor: Factor) -> list[str]:
+def _factor_row(factor: Factor) -> list[object]:
     values = asdict(factor) | {"factor": factor.name, "simulated": "yes" * factor.simulated}
-    return [_text(values[column]) for column in FACTOR_COLUMNS]
+    return [_text(values[name]) if isinstance(values[name], str) else values[name] for name in FACTOR_COLUMNS]
 
 
 def _quotes(basis: Basis, factors: list[Factor]) -> Iterator[tuple[object, ...]]:
@@ -64,9 +66,14 @@ def _quotes(basis: Basis, factors: list[Factor]) -> Iterator[tuple[object, ...]]
         days_used(basis.book, day, stressed=each.stressed_var_10d is not None) for day, each in basis.measured.items()
     )
     days = np.unique(np.concatenate(list(used)))
+    # A proxy is joined to its factor on the day of that factor's first quote.
+    days = np.concatenate([days, *(basis.book.quotes.get(f.name, NO_QUOTES).days[:1] for f in factors if f.proxy)])
+    fixing_days = np.union1d(fixing_days_used(min(basis.measured)), fixing_days_used(basis.day))
     for factor in factors:
         series = basis.book.quotes.get(factor.name, NO_QUOTES)
-        needed = series.where(np.isin(series.days, series.last_quotes(days)[1]))
+        needed = series.where(
+            np.isin(series.days, series.last_quotes(fixing_days if factor.kind == "fixing" else days)[1])
+        )
         yield from (
             (day, _text(factor.name), value)
             for day, value in zip(needed.days.tolist(), needed.values.tolist(), strict=True)
@@ -76,18 +83,32 @@ def _quotes(basis: Basis, factors: list[Factor]) -> Iterator[tuple[object, ...]]
 def snapshots_used(book: Book, days: Iterable[date]) -> list[Snapshot]:
     closes = {close for day in days for close in (book.calendar.shift(day, -1), day)}
     used = {snapshot for close in closes for snapshot in book.snapshots_on(close)}
-    return sorted(used, key=lambda snapshot: (snapshot.day, snapshot.portfolio))
+    return sorted(used, key=lambda snapshot: (snapshot.day, snapshot.portfolio, snapshot.kind))
 
 
 def _positions(snapshots: list[Snapshot]) -> Iterator[Sequence[object]]:
     for snapshot in snapshots:
-        positions, start = snapshot.positions(), (snapshot.day, _text(snapshot.portfolio))
+        positions, start = snapshot.content(), (snapshot.day, _text(snapshot.portfolio))
         if not len(positions):
             yield [*start, *(EMPTY_PORTFOLIO * (name == "type") for name in COLUMNS)]
         columns = (
             map(_text, positions.cells(n)) if kind == "text" else positions.cells(n) for n, kind in COLUMNS.items()
         )
         yield from ((*start, *row) for row in zip(*columns, strict=True))
+
+
+def _vector_files(snapshots: list[Snapshot]) -> dict[str, bytes]:
+    files = {}
+    for number, snapshot in enumerate(snapshots, 1):
+        vectors, start = snapshot.content(), (snapshot.day, _text(snapshot.portfolio))
+        amounts = np.column_stack([vectors.values, vectors.pnl])
+        cells = np.where(np.isnan(amounts), None, amounts).tolist()  # type: ignore[call-overload]
+        rows = [(*start, _text(i), c, *row) for i, c, row in zip(vectors.ids, vectors.risk_classes, cells, strict=True)]
+        header = (*TRADE_COLUMNS, *(map(str, vectors.days) if rows else ("scenario", "pnl")))
+        files[f"vectors/{snapshot.day}-{number}.csv"] = _csv(
+            header, rows or [(*start, EMPTY_PORTFOLIO, "", "", "", "")]
+        )
+    return files
 
 
 def _supplied(basis: Basis) -> dict[str, bytes]:
@@ -106,7 +127,7 @@ def _supplied(basis: Basis) -> dict[str, bytes]:
 
 def book_files(basis: Basis, factor_names: Iterable[str], days: Sequence[date]) -> dict[str, bytes]:
     """`days` are all those of the statement's history, since P&L is checked against who held positions."""
-    book = basis.book
+    book, snapshots = basis.book, snapshots_used(basis.book, days)
     factors = book.factors.bearing_on(factor_names)
     placements = [
         (_text(portfolio), _text("/".join(path)), "" if day == ALWAYS else day)
@@ -114,10 +135,16 @@ def book_files(basis: Basis, factor_names: Iterable[str], days: Sequence[date]) 
         for day, path in dated.entries
         if day <= basis.day
     ]
-    return {
-        SETTINGS_FILE: _settings(basis),
-        "factors.csv": _csv(FACTOR_COLUMNS, map(_factor_row, factors)),
-        "market/quotes.csv": _csv(("date", "factor", "value"), _quotes(basis, factors)),
-        "portfolios.csv": _csv(("portfolio", "business_unit", "date"), placements),
-        "positions.csv": _csv(("date", "portfolio", *COLUMNS), _positions(snapshots_used(book, days))),
-    } | _supplied(basis)
+    return (
+        {
+            SETTINGS_FILE: _settings(basis),
+            "factors.csv": _csv(FACTOR_COLUMNS, map(_factor_row, factors)),
+            "market/quotes.csv": _csv(("date", "factor", "value"), _quotes(basis, factors)),
+            "portfolios.csv": _csv(("portfolio", "business_unit", "date"), placements),
+            "positions.csv": _csv(
+                ("date", "portfolio", *COLUMNS), _positions([s for s in snapshots if s.kind == POSITIONS])
+            ),
+        }
+        | _vector_files([s for s in snapshots if s.kind == VECTORS])
+        | _supplied(basis)
+    )

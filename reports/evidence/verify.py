@@ -115,9 +115,10 @@ def _recompute(files: Files, content: Content, deep: bool, report: Callable[[int
         risk = measure_day(book, each, stressed=measured[each].stressed_var_10d is not None)
         measured[each] = risk.figures
         report(done, len(chosen))
-    computed = build_content(Basis(day, book, measured, risk.details, tables.supplied, content["context"]))
+    supplied = {key: amount for key, amount in tables.supplied.items() if amount is not None}
+    computed = build_content(Basis(day, book, measured, risk.details, supplied, content["context"]))
     noise = ROUNDING_PER_UNIT_OF_VALUE * sum(
-        abs(node["value"]) + abs(node["var_10d"]) for node in computed["risk"]["nodes"]
+        abs(node["value"] or 0) + abs(node["var_10d"]) for node in computed["risk"]["nodes"]
     )
     problems = list(differences({key: content[key] for key in RECOMPUTED}, computed, noise))
     if content["context"]["entity"]["currency"] != book.currency:

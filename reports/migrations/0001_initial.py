@@ -1,3 +1,4 @@
+import django.core.validators
 import django.db.models.deletion
 from django.db import migrations, models
 
@@ -49,7 +50,13 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "amount",
-                    models.FloatField(help_text="In the entity's currency. To undo an adjustment, add its opposite."),
+                    models.FloatField(
+                        help_text="In the entity's currency. To undo an adjustment, add its opposite.",
+                        validators=[
+                            django.core.validators.MinValueValidator(-1000000000000000),
+                            django.core.validators.MaxValueValidator(1000000000000000),
+                        ],
+                    ),
                 ),
                 ("first_day", models.DateField(help_text="The first statement that it applies to.")),
                 ("last_day", models.DateField(help_text="The last statement that it applies to.")),

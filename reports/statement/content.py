@@ -100,7 +100,7 @@ def build_content(basis: Basis) -> Content:
     findings = [
         *(Finding("provisional", "warning", f"Provisional: {reason}") for reason in provisional),
         *review.backtest_findings(ledger, test),
-        *review.capital_findings(day, required, context),
+        *review.capital_findings(day, required, context, rules),
         *(Finding(**finding) for finding in basis.details["findings"]),
     ]
     history = [[each, asdict(figures.fingerprint)] for each, figures in sorted(basis.measured.items())]
@@ -126,6 +126,9 @@ def build_content(basis: Basis) -> Content:
     plain: Content = json.loads(encode_json(content))
     if plain["ends_quarter"]:
         findings += corep.validation_findings(plain)
+        if not context["previous_quarter"]:
+            message = "The previous quarter's last day has no approved statement, so rows 1 to 7 of EU MR2-B are empty."
+            findings.append(Finding("no_previous_quarter", "info", message))
     return plain | {"findings": [asdict(each) for each in sorted(findings, key=lambda f: f.severity != "warning")]}
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import Any
 
 from backtesting.statistics.ledger import Ledger
@@ -11,6 +12,8 @@ from capital.engine.findings import Finding, counted, listed
 from reports.statement.requirement import CHARGES, Requirement, longest_gap
 
 BUSINESS_DAYS_IN_WEEK = 5
+# A week, and the few days by which a holiday can move a weekly figure.
+LONGEST_WEEKLY_GAP = timedelta(days=11)
 BACKFILL = "Close the earlier days, or load them in the history table."
 
 
@@ -54,7 +57,7 @@ def backtest_findings(ledger: Ledger, test: Backtest) -> Iterator[Finding]:
         yield Finding("supplied_history", "info", message)
 
 
-def capital_findings(day: date, required: Requirement, context: dict[str, Any]) -> Iterator[Finding]:
+def capital_findings(day: date, required: Requirement, context: dict[str, Any], rules: Rules) -> Iterator[Finding]:
     own_funds = required.own_funds
     if own_funds.stressed_var.latest < own_funds.var.latest:
         message = "Stressed VaR is below VaR. The stress window may no longer suit the portfolio: review it."
@@ -65,9 +68,10 @@ def capital_findings(day: date, required: Requirement, context: dict[str, Any]) 
         yield Finding("stress_review_due", "warning", message)
     for name in CHARGES:
         figures = required.figures[name]
-        if figures and figures[-1][0] < day - timedelta(weeks=1):
+        days = [day - timedelta(weeks=rules.average_weeks), *(each for each, _ in figures), day]
+        if figures and (gaps := [f"{a} to {b}" for a, b in pairwise(days) if b - a > LONGEST_WEEKLY_GAP]):
             yield Finding(
-                "old_charge", "warning", f"{name.upper()} is due weekly, and the latest is of {figures[-1][0]}."
+                "charge_gap", "warning", f"{name.upper()} is due weekly, and has no figure from {listed(gaps)}."
             )
     if bool(own_funds.crm) != bool(required.crm_positions):
         message = "The comprehensive risk charge needs both crm and its floor's crm_net_long or crm_net_short."

@@ -17,6 +17,7 @@ from reports.views.forms import errors_on
 TABLE_COLUMNS = {
     "market": ("Market data", "date and one column for each factor; or date, factor, value"),
     "positions": ("Positions", "date, portfolio, id, type, quantity, and what each type needs"),
+    "vectors": ("P&L vectors", "date, portfolio, id, scenario, pnl; or a column for each scenario's date"),
     "pnl": ("P&L", "date, portfolio, actual; hypothetical if you supply it"),
     "factors": ("Risk factors", "factor, kind, currency, tenor, unit, shock"),
     "portfolios": ("Portfolios", "portfolio, business_unit"),

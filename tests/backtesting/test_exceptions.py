@@ -83,3 +83,10 @@ def test_supplied_hypothetical_pnl_wins_and_its_gaps_count():
     test = closed(WEEK[0], history_csv=None, pnl_csv=supplied).data["backtest"]
     assert [each["pnl"] for each in test["exceptions"]] == [-3e6, -3e6, -3e6, None]
     assert test["hypothetical_source"] == "supplied"
+
+
+def test_a_portfolios_gap_counts_before_its_first_snapshot_too():
+    history = books.csv(books.frame(books.history(4)).drop(columns="actual"))
+    gap = pnl_table("actual", without=[(WEEK[2], "Rates")])
+    statement = closed(history_csv=history, pnl_csv=gap, positions_csv=books.POSITIONS.replace("2017-06-01", str(DAY)))
+    assert [line["actual"] for line in statement.data["days"]] == [None, 3, None, 3, 3]

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from capital.engine.calendars import add_months, calendar_named
+from capital.engine.calendars import calendar_named
+from capital.engine.dates import add_months
 from capital.engine.errors import InputError
 
 
@@ -37,4 +38,4 @@ def test_months_are_added_as_quantlib_adds_them():
         (ql.Date.from_date(d) + ql.Period(m, ql.Months)).to_date()
         for d, m in zip(days.tolist(), months.tolist(), strict=True)
     ]
-    assert add_months(days, months).tolist() == expected
+    assert add_months(days.astype(int), months).astype("datetime64[D]").tolist() == expected

@@ -3,15 +3,16 @@
 from datetime import date
 
 import pytest
+from django.core.exceptions import PermissionDenied
 
 from backtesting.models import Exclusion
 from capital.engine.errors import InputError
 from capital.governance import workflow
 from capital.governance.models import Verb
-from capital.runs.models import StressWindow
+from capital.runs.models import ParameterSet, StressWindow
 from capital.runs.steps import execute_here
 from reports.inbox import waiting_for
-from reports.loading import load_book
+from reports.loading import load_book, load_table
 from reports.models import Adjustment, Outdated
 from reports.stress_review import create_review
 from tests import books
@@ -133,3 +134,71 @@ def test_an_exception_is_recorded_explained_and_notified(bank, people, client, p
         text in letter for text in ("25,000", "Shares \N{MINUS SIGN}70,000; Rates", "A block trade", "2019-01-04")
     )
     assert close(bank, DAY).data["context"]["explanations"][0]["cause"] == "Intraday trading"
+
+
+def test_an_approved_statement_is_marked_while_a_later_draft_waits(statement, bank, people):
+    sign(statement, people)
+    load_book(
+        books.bank(book_toml=books.SETTINGS.replace('name = "Test Bank"', 'code = "test-bank"\nname = "Renamed"'))
+    )
+    bank.refresh_from_db()
+    assert close(bank, DAY).version == 2
+    load_book(books.bank(charges_csv="date,irc\n2018-12-27,5\n"))
+    assert outdated_days() == [DAY, DAY]
+
+
+def test_a_supplied_figure_can_be_withdrawn(signed, bank):
+    load_book(books.bank(pnl_csv="date,portfolio,hypothetical\n2017-07-03,Rates,1\n"))
+    assert outdated_days() == DAYS[2:]
+    load_book(books.bank(pnl_csv="date,portfolio,hypothetical\n2017-07-03,Rates,None\n"))
+    assert outdated_days() == []
+
+
+def test_pnl_for_the_whole_entity_cannot_hide_that_of_its_portfolios(bank):
+    with pytest.raises(InputError, match="both by portfolio and"):
+        load_book(books.bank(pnl_csv=f"date,portfolio,actual\n{DAY},,1\n"))
+
+
+def test_a_change_of_other_parameters_leaves_a_reviewed_window_alone(statement, bank, people):
+    def approved(settings):
+        load_book(books.bank(book_toml=settings))
+        sign(ParameterSet.objects.latest("pk"), people)
+
+    govern(StressWindow(entity=bank, effective=date(2018, 12, 31), start=date(2017, 1, 2), reason="A review"), people)
+    approved(books.SETTINGS + "base_multiplier_var = 3.2\neffective = 2019-01-02\n")
+    assert close(bank, date(2019, 1, 2)).data["parameters"]["stress_start"] == "2017-01-02"
+    approved(books.SETTINGS.replace("2016-03-01", "2016-05-02"))
+    assert close(bank, date(2019, 1, 3)).data["parameters"]["stress_start"] == "2016-05-02"
+
+
+def test_a_corrected_effective_date_replaces_the_waiting_change(statement):
+    for day in ("2019-01-02", "2019-01-03", "2019-01-03"):
+        load_book(books.bank(book_toml=f"{books.SETTINGS}window = 300\neffective = {day}\n"))
+    assert [each.approval.status for each in ParameterSet.objects.order_by("pk")] == ["approved", "replaced", "draft"]
+
+
+IMPOSSIBLE = {
+    "would not have ended": ("stress-window", {"start": "2018-07-02", "effective": "2018-12-31"}),
+    "before any market data": ("stress-window", {"start": "0208-07-01", "effective": "2018-12-31"}),
+    "requirement negative": ("adjustment", {"target": "own_funds", "amount": -1e9, "first_day": DAY, "last_day": DAY}),
+    "less than or equal to": (
+        "adjustment",
+        {"target": "own_funds", "amount": 1e308, "first_day": DAY, "last_day": DAY},
+    ),
+    "excluded in advance": ("exclusion", {"day": "2030-01-02", "series": "both"}),
+}
+
+
+def test_changes_that_no_close_could_use_are_refused_on_the_form(statement, people, client):
+    client.force_login(people["preparer"])
+    for message, (kind, form) in IMPOSSIBLE.items():
+        assert message in client.post(f"/entities/test-bank/changes/{kind}/", form | {"reason": "R"}).text
+
+
+def test_whoever_loaded_the_inputs_cannot_approve_the_statement(bank, people):
+    load_table(entity=bank, table="pnl", files={"pnl.csv": b"date,actual\n2018-12-27,1\n"}, user=people["risk_officer"])
+    statement = decide(close(bank, DAY), Verb.SUBMIT, people["preparer"])
+    with pytest.raises(PermissionDenied, match="you loaded inputs"):
+        sign(statement, people)
+    decide(statement, Verb.APPROVE, people["second_officer"])
+    assert sign(close(bank, date(2018, 12, 31)), people).approval.in_force

@@ -75,7 +75,11 @@ def test_a_draft_verifies_without_the_database_and_says_what_it_trusts(week, sav
 
 def test_a_pack_holds_the_inputs_of_its_own_time(week, people, saved, tmp_path):
     sign(week, people)
-    load_book(books.bank(market_csv=books.set_quotes("ACME", DAY, DAY, 1), pnl_csv=f"date,actual\n{DAY},-9e9\n"))
+    load_book(
+        books.bank(
+            market_csv=books.set_quotes("ACME", DAY, DAY, 1), pnl_csv=f"date,portfolio,actual\n{DAY},Rates,-9e9\n"
+        )
+    )
     close(week.entity, DAY)
     parts = parts_of(week)
     assert command("verify", saved(parts), "--deep")["own_funds"] == week.headline["own_funds"]
@@ -153,7 +157,7 @@ def test_damaged_and_oversized_packs_are_refused_plainly(week, saved):
         ("not a zip file", b"text"),
         ("has no manifest.json", {"other.txt": b""}),
         ("unpacks to far too much", parts | {"zeros": bytes(200 * 1024**2)}),
-        ("far too many files", {str(number): b"" for number in range(2000)}),
+        ("far too many files", {str(number): b"" for number in range(100_001)}),
         ("../extra was added", parts | {"../extra": b""}),
         ("is missing from the pack", {name: parts[name] for name in parts if name != "results.json"}),
         ("contents are not those of an evidence pack", with_hashes_redone(parts | {"results.json": b"[]"})),

@@ -41,7 +41,9 @@ def test_a_risk_class_is_the_var_with_all_other_factors_held_still():
     }
     for name, factors in moving.items():
         alone = frozen_but(*factors)
-        assert classes[name] == pytest.approx({"var": alone.var_10d, "stressed_var": alone.stressed_var_10d})
+        assert (classes[name]["var"], classes[name]["stressed_var"]) == pytest.approx(
+            (alone.var_10d, alone.stressed_var_10d)
+        )
     assert "equity_general" not in classes
 
 

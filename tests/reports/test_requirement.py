@@ -63,4 +63,4 @@ def test_supplied_charges_take_twelve_weeks_and_the_floor():
 def test_a_charge_that_is_no_longer_supplied_does_not_vanish():
     statement = closed(charges_csv="date,irc\n2017-01-02,500\n")
     assert statement.data["capital"]["irc"]["requirement"] == 500
-    assert {"provisional", "old_charge"} <= set(codes(statement))
+    assert {"provisional", "charge_gap"} <= set(codes(statement))

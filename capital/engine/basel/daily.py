@@ -1,18 +1,20 @@
 """The figures that Article 365 asks for each day."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
 
 import numpy as np
 
 from capital.engine import ENGINE_VERSION
+from capital.engine.arrays import number_or_none
 from capital.engine.basel.rules import rules_on
 from capital.engine.book import Book
 from capital.engine.findings import Finding
 from capital.engine.fingerprint import Fingerprint, fingerprint
 from capital.engine.holdings import Holdings
 from capital.engine.measurement import Measurement, measure
+from capital.engine.position_risk import PositionRisk, position_risk
 from capital.engine.scenarios.stress import spans_twelve_months
 
 ES_CONFIDENCE = 0.975
@@ -27,9 +29,9 @@ class DayFigures:
     var_10d: float
     stressed_var_10d: float | None
     hypothetical: dict[str, float] | None
-    """By portfolio. None if there were no positions at the previous close."""
+    """By portfolio. It lacks those with supplied vectors, and is None if the previous close had no positions."""
     classes: dict[str, dict[str, float | None]]
-    """For each risk class that can be told apart, its ten-day `var` and `stressed_var`."""
+    """For each risk class that can be told apart, its ten-day `var`, `es` and `stressed_var`."""
     fingerprint: Fingerprint
     engine_version: str = ENGINE_VERSION
 
@@ -50,6 +52,7 @@ class DayRisk:
     details: dict[str, Any]
     """As JSON: `nodes`, `window`, `stress_window` and `findings`."""
     vectors: dict[str, np.ndarray]
+    positions: PositionRisk | None
 
 
 def _nodes(measured: Measurement, day: date) -> list[dict[str, Any]]:
@@ -61,24 +64,26 @@ def _nodes(measured: Measurement, day: date) -> list[dict[str, Any]]:
         "es_1d": current.es(ES_CONFIDENCE),
         "es_10d": current.es(ES_CONFIDENCE, rules.holding_days),
         "stressed_var_10d": stress.var(rules.var_confidence, rules.holding_days) if stress else None,
+        **current.shares(rules.var_confidence, ES_CONFIDENCE, rules.holding_days),
     }
     return [
         {"path": list(node.path), "kind": node.kind}
-        | {name: None if column is None else float(column[place]) for name, column in columns.items()}
+        | {name: None if column is None else number_or_none(column[place]) for name, column in columns.items()}
         for place, node in enumerate(measured.tree.nodes)
     ]
 
 
 def _classes(holdings: Holdings, measured: Measurement) -> dict[str, dict[str, float | None]]:
-    rules, classes = rules_on(holdings.day), dict[str, dict[str, float | None]]()
-    for term, simulation in (("var", measured.current), ("stressed_var", measured.stress)):
-        if simulation:
-            for name, pnl in holdings.pnl_by_class(simulation.scenarios, simulation.by_portfolio).items():
-                if pnl is not None:
-                    alone = replace(simulation, by_node=pnl.sum(axis=0))
-                    figures = classes.setdefault(name, {"var": None, "stressed_var": None})
-                    figures[term] = float(alone.var(rules.var_confidence, rules.holding_days))
-    return classes
+    rules, stress = rules_on(holdings.day), measured.stress.by_class(holdings) if measured.stress else {}
+    at = (rules.var_confidence, rules.holding_days)
+    return {
+        name: {
+            "var": float(current.var(*at)[0]),
+            "es": float(current.es(ES_CONFIDENCE, rules.holding_days)[0]),
+            "stressed_var": float(stress[name].var(*at)[0]) if stress else None,
+        }
+        for name, current in measured.current.by_class(holdings).items()
+    }
 
 
 def _article_365_findings(book: Book, day: date, measured: Measurement) -> list[Finding]:
@@ -95,17 +100,17 @@ def _article_365_findings(book: Book, day: date, measured: Measurement) -> list[
     return findings
 
 
-def measure_day(book: Book, day: date, *, stressed: bool = True) -> DayRisk:
+def measure_day(book: Book, day: date, *, stressed: bool = True, by_position: bool = False) -> DayRisk:
     holdings = Holdings(book, day)
     measured = measure(holdings, book.parameters_on(day), rules_on(day).var_confidence, stressed=stressed)
-    factors, hypothetical = holdings.factors, None
+    factors, hypothetical = holdings.factor_names, None
     previous_close = book.calendar.shift(day, -1)
     if book.snapshots_on(previous_close):
         before = Holdings(book, previous_close)
-        hypothetical = dict(zip(before.portfolios, before.next_day_pnl().tolist(), strict=True))
-        factors = np.union1d(factors, before.factors)
+        hypothetical = before.next_day_pnl()
+        factors |= before.factor_names
 
-    factor_names, nodes = book.factors.names[factors].tolist(), _nodes(measured, day)
+    factor_names, nodes = sorted(factors), _nodes(measured, day)
     figures = DayFigures(
         day,
         var_1d=nodes[0]["var_1d"],
@@ -124,4 +129,6 @@ def measure_day(book: Book, day: date, *, stressed: bool = True) -> DayRisk:
             first, last = simulation.first_day.isoformat(), simulation.last_day.isoformat()
             details[name] = {"first": first, "last": last, "scenarios": len(simulation.scenarios)}
             vectors |= {f"{name}_days": simulation.scenarios.days, f"{name}_pnl": simulation.by_portfolio}
-    return DayRisk(figures, factor_names, details, vectors)
+    tail = measured.current.tail(rules_on(day).var_confidence, ES_CONFIDENCE) if by_position else None
+    positions = position_risk(holdings, measured.current.scenarios, tail) if tail else None
+    return DayRisk(figures, factor_names, details, vectors, positions)

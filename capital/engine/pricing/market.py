@@ -1,11 +1,12 @@
 """The market as pricing sees it: every factor's level in a number of states."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from capital.engine.arrays import Floats, Ints
-from capital.engine.factors import FactorSet
+from capital.engine.curves import Curve
+from capital.engine.factor_set import FactorSet
 from capital.engine.scenarios.moves import Scenarios
 
 DAYS_IN_YEAR = 365
@@ -16,6 +17,7 @@ class Market:
     factors: FactorSet
     levels: Floats
     """Factors x states. Factors that no claim declared are NaN, so that using one cannot pass unnoticed."""
+    _pillars: dict[Curve, Floats] = field(default_factory=dict)
 
     @classmethod
     def at(cls, factors: FactorSet, used: Ints, levels: Floats) -> "Market":
@@ -33,7 +35,12 @@ class Market:
         move_size = np.where(self.factors.is_relative[scenarios.factors, None], base, 1.0)
         levels = np.repeat(self.levels, len(scenarios), axis=1)
         levels[scenarios.factors] = base + move_size * scenarios.moves
-        return replace(self, levels=levels)
+        return Market(self.factors, levels)
+
+    def pillars(self, curve: Curve) -> Floats:
+        if curve not in self._pillars:
+            self._pillars[curve] = curve.pillars(self.levels)
+        return self._pillars[curve]
 
     def exchange_rate(self, source: str, target: str) -> Floats:
         """Units of `target` for one of `source`, in each state."""

@@ -1,12 +1,13 @@
 """Turns claims and scenarios into P&L vectors."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.arrays import Floats, Ints
+from capital.engine.arrays import Floats, Ints, distinct
 from capital.engine.errors import InputError
-from capital.engine.factors import FactorSet
+from capital.engine.factor_set import FactorSet
 from capital.engine.pricing.claims.base import Claims, UnpriceableError, Valuer
 from capital.engine.pricing.market import Market
 from capital.engine.scenarios.moves import Scenarios
@@ -16,12 +17,22 @@ SCENARIOS_AT_ONCE = 1024
 
 def factors_used(claims: Sequence[Claims], factors: FactorSet, currency: str) -> Ints:
     """What the claims' value in `currency` depends on, exchange rates and equities' indices included."""
-    rates = [place for each in claims for place, _ in factors.route(each.currency, currency)]
-    used = np.concatenate([np.array(rates, np.int64), *(each.factors() for each in claims)])
+    rates = [place for code in {each.currency for each in claims} for place, _ in factors.route(code, currency)]
+    used = np.unique(np.concatenate([np.array(rates, np.int64), *(each.factors() for each in claims)]))
     # Repeated, since an index can belong to a broader one.
     while len(missing := np.setdiff1d(factors.indices[used], np.append(used, -1))):
-        used = np.append(used, missing)
-    return np.unique(used)
+        used = np.union1d(used, missing)
+    return used
+
+
+@dataclass(eq=False)
+class _Part:
+    claims: Claims
+    factors: Ints
+    owners: Ints
+    """Those that hold any of the claims."""
+    valuer: Valuer
+    at_base: Floats
 
 
 class Revaluation:
@@ -36,27 +47,39 @@ class Revaluation:
         currency: str,
         locate: Callable[[int], str],
     ) -> None:
-        self._base, self._currency, self._locate = base, currency, locate
-        self._parts = []
+        self.base, self._currency, self._locate = base, currency, locate
+        self._parts: dict[str, list[_Part]] = {}
         self.values: Floats = np.zeros(owners)
         for each in claims:
-            valuer = each.netted(owner_of_row[each.rows], owners)
-            local = self._value(each, valuer, base, None)
-            self._parts.append((each, each.factors(), valuer, local))
-            self.values += (local * base.exchange_rate(each.currency, currency))[:, 0]
+            present, owner = distinct(owner_of_row[each.rows])
+            valuer = each.netted(owner, len(present))
+            part = _Part(each, each.factors(), present, valuer, self._value(each, valuer, base, None))
+            self._parts.setdefault(each.currency, []).append(part)
+            self.values[present] += (part.at_base * self._rate(each, base, None))[:, 0]
+
+    def _refusal(self, claims: Claims, error: UnpriceableError, scenarios: Scenarios | None) -> InputError:
+        when = "at the day's levels" if scenarios is None else scenarios.describe(error.state)
+        return InputError(f"{self._locate(int(claims.rows[error.claim]))} cannot be priced {when}: {error.reason}.")
+
+    def _rate(self, claims: Claims, market: Market, scenarios: Scenarios | None) -> Floats:
+        with np.errstate(all="ignore"):
+            rate = market.exchange_rate(claims.currency, self._currency)
+        if not (sound := np.isfinite(rate) & (rate > 0)).all():
+            reason = f"the rate from {claims.currency} to {self._currency} is not positive. Check its quotes"
+            raise self._refusal(claims, UnpriceableError(0, int(sound.argmin()), reason), scenarios)
+        return rate
 
     def _value(self, claims: Claims, valuer: Valuer, market: Market, scenarios: Scenarios | None) -> Floats:
         try:
             with np.errstate(all="ignore"):
                 values = valuer(market)
-                rate = market.exchange_rate(claims.currency, self._currency)
-            sound = np.isfinite(values).all(axis=0) & np.isfinite(rate) & (rate > 0)
-            if not sound.all():
-                reason = "it, or a position like it, has no finite value. Check its terms and its factors' quotes"
-                raise UnpriceableError(int(claims.rows[0]), int(sound.argmin()), reason)
+            if not np.isfinite(values).all():
+                reason = (
+                    "it, or a position like it, has no finite value. Check its terms, and its curves' quotes and units"
+                )
+                raise UnpriceableError(0, int(np.isfinite(values).all(axis=0).argmin()), reason)
         except UnpriceableError as error:
-            when = "at the day's levels" if scenarios is None else f"in the scenario of {scenarios.days[error.state]}"
-            raise InputError(f"{self._locate(error.row)} cannot be priced {when}: {error.reason}.") from None
+            raise self._refusal(claims, error, scenarios) from None
         return values
 
     def pnl(self, scenarios: Scenarios) -> Floats:
@@ -68,11 +91,16 @@ class Revaluation:
         return pnl
 
     def _add_pnl(self, pnl: Floats, scenarios: Scenarios) -> None:
-        market = self._base.shocked(scenarios)
+        market = self.base.shocked(scenarios)
         moving = np.zeros(len(market.levels), bool)
         moving[scenarios.factors] = scenarios.moves.any(axis=1)
-        for claims, factors, valuer, at_base in self._parts:
-            reprice = valuer if moving[factors].any() else lambda _, unchanged=at_base: unchanged
-            pnl += self._value(claims, reprice, market, scenarios) * market.exchange_rate(
-                claims.currency, self._currency
-            ) - at_base * self._base.exchange_rate(claims.currency, self._currency)
+        for parts in self._parts.values():
+            rate, base_rate = (
+                self._rate(parts[0].claims, market, scenarios),
+                self._rate(parts[0].claims, self.base, None),
+            )
+            for part in parts:
+                # Claims whose own factors stand still are not priced again. That makes risk classes cheap.
+                is_moved = moving[part.factors].any()
+                values = self._value(part.claims, part.valuer, market, scenarios) if is_moved else part.at_base
+                pnl[part.owners] += values * rate - part.at_base * base_rate

@@ -26,11 +26,12 @@ class History:
     quoted: Days
 
     @classmethod
-    def of(cls, book: Book, factors: Ints, days: Days) -> "History":
+    def of(cls, book: Book, factors: Ints, days: Days, *, proxies: bool = True) -> "History":
         levels = np.empty((len(factors), len(days)))
         quoted = np.empty(levels.shape, "datetime64[D]")
         for row, name in enumerate(book.factors.names[factors].tolist()):
-            levels[row], quoted[row] = book.quotes.get(name, NO_QUOTES).last_quotes(days)
+            series = book.series(name) if proxies else book.quotes.get(name, NO_QUOTES)
+            levels[row], quoted[row] = series.last_quotes(days)
         return cls(book, factors, days, levels / book.factors.quotes_per_level[factors, None], quoted)
 
     @classmethod
@@ -58,7 +59,7 @@ class History:
             column = stale[row].argmax()
             day, quoted = self.days[column], self.quoted[row, column]
             if np.isnat(quoted):
-                problems.add(f"{names[row]} has no quote on or before {day}. Load its history back to that day.")
+                problems.add(f"{names[row]} has no quote on or before {day}. Load its history, or name a proxy.")
             else:
                 problems.add(
                     f"{names[row]} is stale on {day}: its last quote is of {quoted}, more than "
@@ -79,6 +80,15 @@ class History:
         with np.errstate(divide="ignore", invalid="ignore"):  # Callers leave out the unusable scenarios.
             moves[relative] /= self.levels[relative, :-1]
         return Scenarios(self.days[1:], self.factors, moves)
+
+    def proxy_findings(self, where: str) -> list[Finding]:
+        factors = (self.book.factors.all[place] for place in self.factors)
+        proxied = [
+            f"{factor.proxy} for {factor.name} before {first_quoted}"
+            for factor in factors
+            if factor.proxy and (first_quoted := self.book.quotes[factor.name].days[0]) > self.days[0]
+        ]
+        return [Finding("proxy", "warning", f"A proxy's moves stand in {where}: {listed(proxied)}.")] * bool(proxied)
 
     def carried_findings(self, where: str, severity: Severity) -> list[Finding]:
         counts = (self.quoted != self.days).sum(axis=1)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from capital.engine.arrays import Days, Flags, Floats, Ints
 
 
@@ -14,6 +16,10 @@ class Scenarios:
 
     def __len__(self) -> int:
         return len(self.days)
+
+    def describe(self, scenario: int) -> str:
+        day = self.days[scenario]
+        return "in a simulated or bumped scenario" if np.isnat(day) else f"in the scenario of {day}"
 
     def take(self, columns: slice | Ints | Flags) -> "Scenarios":
         return replace(self, days=self.days[columns], moves=self.moves[:, columns])

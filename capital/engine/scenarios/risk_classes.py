@@ -1,12 +1,12 @@
 """Scenarios in which only one class of risk moves: the memorandum rows of COREP C 24.00."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from capital.engine.arrays import Flags, Ints
-from capital.engine.factors import FactorSet
+from capital.engine.factor_set import FactorSet
 from capital.engine.scenarios.moves import Scenarios
 
 MAIN_CLASSES = {
@@ -15,16 +15,24 @@ MAIN_CLASSES = {
     "fx": "Foreign exchange",
     "commodity": "Commodity",
 }
-CLASS_OF_KIND = {"zero_rate": "debt_general", "equity": "equity", "fx": "fx", "commodity": "commodity"}
+CLASS_OF_KIND = {
+    "zero_rate": "debt_general",
+    "par_yield": "debt_general",
+    "spread": "debt_specific",
+    "equity": "equity",
+    "dividend_yield": "equity",
+    "fx": "fx",
+    "commodity": "commodity",
+}
 
 
 def class_scenarios(
-    scenarios: Scenarios, factors: FactorSet, volatilities: Mapping[str, Ints]
-) -> dict[str, Scenarios | None]:
+    scenarios: Scenarios, factors: FactorSet, volatilities: Mapping[str, Ints], split_equity: bool
+) -> Iterator[tuple[str, Scenarios]]:
     """Each class's scenarios. A volatility moves with the class of the options that use it.
 
     An equity's general risk is its index's move, and its specific risk the rest. Unless every equity in use
-    names its index, that split is unknown and the classes that need it are None.
+    names its index, that split is unknown and the classes that need it are left out.
     """
     kinds = factors.kinds[scenarios.factors]
 
@@ -45,7 +53,7 @@ def class_scenarios(
         "commodity": (whole, commodity),
     }
     index = np.where(kinds == "equity", factors.indices[scenarios.factors], scenarios.factors)
-    if (index >= 0).all():
+    if split_equity and (index >= 0).all():
         general = whole[np.searchsorted(scenarios.factors, index)]
         specific = np.where(debt_specific[:, None], whole, whole - general)
         parts |= {
@@ -54,8 +62,6 @@ def class_scenarios(
             "general": (general, ~debt_specific),
             "specific": (specific, equity | debt_specific),
         }
-    unknown: dict[str, Scenarios | None] = dict.fromkeys(("equity_general", "equity_specific", "general", "specific"))
-    # Adding zero turns the minus zeros into zeros, so that equal scenario sets have equal bytes.
-    return unknown | {
-        name: replace(scenarios, moves=moves * rows[:, None] + 0.0) for name, (moves, rows) in parts.items()
-    }
+    for name, (moves, rows) in parts.items():
+        # Adding zero turns the minus zeros into zeros, so that equal scenario sets have equal bytes.
+        yield name, replace(scenarios, moves=moves * rows[:, None] + 0.0)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from capital.engine.arrays import Days, Floats, Ints
-from capital.engine.book import Book
-from capital.engine.calendars import FIRST_YEAR, Calendar, add_months
+from capital.engine.calendars import Calendar
+from capital.engine.dates import add_months, numbers_of
 from capital.engine.errors import InputError
 from capital.engine.measures.empirical import value_at_risk
 from capital.engine.parameters import Parameters
@@ -22,7 +22,7 @@ TIE_TOLERANCE = 1e-12
 def window_lengths(calendar: Calendar, starts: Days, stress_days: int | str) -> Ints:
     if isinstance(stress_days, int):
         return np.full(len(starts), stress_days)
-    return np.busday_count(starts, add_months(starts, 12), busdaycal=calendar.rules)
+    return np.busday_count(starts, add_months(numbers_of(starts), 12).astype("datetime64[D]"), busdaycal=calendar.rules)
 
 
 def stress_scenario_days(calendar: Calendar, parameters: Parameters) -> Days:
@@ -35,29 +35,15 @@ def spans_twelve_months(calendar: Calendar, days: Days) -> bool:
     return bool(len(days) >= window_lengths(calendar, days[:1], "year")[0])
 
 
-def _first_fully_quoted_day(book: Book, factors: Ints, day: date) -> date:
-    series = [book.quotes[name] for name in book.factors.names[factors].tolist()]
-    # A book with no market risk ties in every window; two years of them are enough to choose from.
-    first = max((each.days[0].item() for each in series), default=date(day.year - 2, 1, 1))
-    return max(first, date(FIRST_YEAR, 1, 1))
-
-
 def search_stress_start(
-    book: Book,
-    day: date,
-    factors: Ints,
-    total_pnl: Callable[[Scenarios], Floats],
-    parameters: Parameters,
-    confidence: float,
+    history: History, total_pnl: Callable[[Scenarios], Floats], parameters: Parameters, confidence: float
 ) -> date:
-    """The start of the window, in all history up to `day`, with the highest VaR. The earliest wins a tie."""
-    first = _first_fully_quoted_day(book, factors, day)
-    history = History.of(book, factors, book.calendar.between(first, day))
+    """The start of the window with the highest VaR. The earliest wins a tie. A P&L of NaN rules its windows out."""
     scenarios, usable = history.scenarios(), history.usable_scenarios()
     pnl = np.full(len(scenarios), np.nan)
     pnl[usable] = total_pnl(scenarios.take(usable))
 
-    lengths = window_lengths(book.calendar, scenarios.days, parameters.stress_days)
+    lengths = window_lengths(history.book.calendar, scenarios.days, parameters.stress_days)
     var = np.full(len(scenarios), -np.inf)
     for length in np.unique(lengths[lengths <= len(pnl)]):
         windows = sliding_window_view(pnl, length)
@@ -65,7 +51,8 @@ def search_stress_start(
         var[starts] = value_at_risk(windows[starts], confidence, parameters.quantile)
     if not np.isfinite(var).any():
         raise InputError(
-            f"No stress window (stress_days = {parameters.stress_days}) free of stale quotes fits between "
-            f"{first}, when all the factors in use are first quoted, and {day}. Load a longer history."
+            f"No stress window (stress_days = {parameters.stress_days}) fits between {history.days[0]}, when all the "
+            f"factors in use are first quoted, and {history.days[-1]} without a stale quote or a missing P&L vector. "
+            "Load a longer history."
         )
     return scenarios.days[np.argmax(var >= var.max() - TIE_TOLERANCE * abs(var.max()))].item()

@@ -166,9 +166,9 @@ class Governed(AppendOnly):
         """Why the record itself does not allow this step, if it does not."""
         return "Only statements are filed." if verb == Verb.FILE else ""
 
-    def beneficiary_id(self) -> int | None:
-        """A user who gains by the approval, and so cannot give it."""
-        return None
+    def interested_parties(self) -> dict[int, str]:
+        """The users, besides its preparers, who cannot approve it, each with the reason."""
+        return {}
 
     def take_effect(self) -> None:
         """Called in the transaction of the last approval."""
@@ -195,5 +195,5 @@ class RoleGrant(Governed):
     def content(self) -> dict[str, Any]:
         return {"entity": self.entity.code, "user": self.user.username, "role": self.role}
 
-    def beneficiary_id(self) -> int:
-        return self.user_id
+    def interested_parties(self) -> dict[int, str]:
+        return {self.user_id: "it is in your favour"}

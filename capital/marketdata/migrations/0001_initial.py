@@ -99,6 +99,42 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "curve",
+                    models.CharField(
+                        blank=True,
+                        help_text="The rate or spread curve it is a point of. Rates without one form their currency's discount curve.",
+                        max_length=100,
+                    ),
+                ),
+                (
+                    "frequency",
+                    models.PositiveSmallIntegerField(
+                        blank=True, help_text="Coupons a year behind a par yield.", null=True
+                    ),
+                ),
+                (
+                    "surface",
+                    models.CharField(
+                        blank=True,
+                        help_text="The volatility surface it is a point of; the tenor is the expiry.",
+                        max_length=100,
+                    ),
+                ),
+                (
+                    "moneyness",
+                    models.FloatField(
+                        blank=True,
+                        help_text="On a surface: strike over spot, or for rates the strike less the forward in bp.",
+                        null=True,
+                    ),
+                ),
+                (
+                    "proxy",
+                    models.CharField(
+                        blank=True, help_text="The factor whose moves stand in before its first quote.", max_length=100
+                    ),
+                ),
+                (
                     "entity",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="factors", to="governance.legalentity"

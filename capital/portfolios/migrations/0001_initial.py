@@ -90,6 +90,14 @@ class Migration(migrations.Migration):
             name="PositionSnapshot",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("positions", "Positions"), ("vectors", "P&L vectors")],
+                        default="positions",
+                        max_length=10,
+                    ),
+                ),
                 ("day", models.DateField()),
                 ("version", models.PositiveIntegerField()),
                 ("count", models.PositiveIntegerField(verbose_name="number of positions")),
@@ -99,15 +107,15 @@ class Migration(migrations.Migration):
                 ),
                 ("loaded", models.DateTimeField(auto_now_add=True)),
                 (
-                    "portfolio",
+                    "content",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="snapshots", to="portfolios.portfolio"
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
                     ),
                 ),
                 (
-                    "positions",
+                    "portfolio",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                        on_delete=django.db.models.deletion.PROTECT, related_name="snapshots", to="portfolios.portfolio"
                     ),
                 ),
             ],
@@ -125,6 +133,8 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name="positionsnapshot",
-            constraint=models.UniqueConstraint(fields=("portfolio", "day", "version"), name="one_snapshot_per_version"),
+            constraint=models.UniqueConstraint(
+                fields=("portfolio", "kind", "day", "version"), name="one_snapshot_per_version"
+            ),
         ),
     ]

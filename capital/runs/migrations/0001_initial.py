@@ -13,6 +13,56 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="DayResult",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                (
+                    "summary",
+                    models.JSONField(
+                        help_text="The entity's figures, the hashes of their inputs and the engine's version."
+                    ),
+                ),
+                (
+                    "book",
+                    models.ForeignKey(
+                        help_text="Pins the versions of all inputs.",
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.blob",
+                    ),
+                ),
+                (
+                    "details",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="results", to="governance.legalentity"
+                    ),
+                ),
+                (
+                    "factors",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                    ),
+                ),
+                (
+                    "vectors",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "daily result",
+                "ordering": ["-day", "-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="ParameterSet",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -40,6 +90,27 @@ class Migration(migrations.Migration):
                     "entity",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.legalentity"
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="PositionResult",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "content",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                    ),
+                ),
+                (
+                    "result",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="by_position", to="runs.dayresult"
                     ),
                 ),
             ],
@@ -97,97 +168,10 @@ class Migration(migrations.Migration):
                 "ordering": ["-pk"],
             },
         ),
-        migrations.CreateModel(
-            name="StressWindow",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "effective",
-                    models.DateField(
-                        help_text="The first close that uses it. A day already closed makes its statement, and later ones, outdated."
-                    ),
-                ),
-                ("reason", models.TextField(help_text="Why, for the approver and the auditor.")),
-                (
-                    "start",
-                    models.DateField(help_text="The first stress scenario. The parameters give the window's length."),
-                ),
-                (
-                    "approval",
-                    models.OneToOneField(
-                        editable=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="governance.approval",
-                    ),
-                ),
-                (
-                    "entity",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.legalentity"
-                    ),
-                ),
-            ],
-            options={
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="DayResult",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("day", models.DateField()),
-                (
-                    "summary",
-                    models.JSONField(
-                        help_text="The entity's figures, the hashes of their inputs and the engine's version."
-                    ),
-                ),
-                (
-                    "book",
-                    models.ForeignKey(
-                        help_text="Pins the versions of all inputs.",
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="governance.blob",
-                    ),
-                ),
-                (
-                    "details",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
-                    ),
-                ),
-                (
-                    "entity",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="results", to="governance.legalentity"
-                    ),
-                ),
-                (
-                    "factors",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
-                    ),
-                ),
-                (
-                    "vectors",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
-                    ),
-                ),
-                (
-                    "run",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="results", to="runs.run"
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "daily result",
-                "ordering": ["-day", "-pk"],
-                "indexes": [models.Index(fields=["entity", "day"], name="runs_dayres_entity__2eb2ce_idx")],
-            },
+        migrations.AddField(
+            model_name="dayresult",
+            name="run",
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="results", to="runs.run"),
         ),
         migrations.CreateModel(
             name="Step",
@@ -224,7 +208,49 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["pk"],
-                "indexes": [models.Index(fields=["run", "stage", "progress"], name="runs_step_run_id_f9d82c_idx")],
             },
+        ),
+        migrations.CreateModel(
+            name="StressWindow",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "effective",
+                    models.DateField(
+                        help_text="The first close that uses it. A day already closed makes its statement, and later ones, outdated."
+                    ),
+                ),
+                ("reason", models.TextField(help_text="Why, for the approver and the auditor.")),
+                (
+                    "start",
+                    models.DateField(help_text="The first stress scenario. The parameters give the window's length."),
+                ),
+                (
+                    "approval",
+                    models.OneToOneField(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.approval",
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.legalentity"
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.AddIndex(
+            model_name="dayresult",
+            index=models.Index(fields=["entity", "day"], name="runs_dayres_entity__2eb2ce_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="step",
+            index=models.Index(fields=["run", "stage", "progress"], name="runs_step_run_id_f9d82c_idx"),
         ),
     ]

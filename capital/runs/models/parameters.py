@@ -1,11 +1,16 @@
 """The governed settings of the model."""
 
+from dataclasses import replace
+from datetime import date
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import models
 
 from capital.engine.book import ALWAYS
+from capital.engine.calendars import FIRST_YEAR, LAST_YEAR
 from capital.engine.parameters import PARAMETER_FIELDS, Parameters
+from capital.engine.scenarios.stress import stress_scenario_days
 from capital.governance.models import Governed
 from capital.governance.signals import inputs_changed
 
@@ -26,6 +31,23 @@ class ModelSetting(Governed):
     def content(self) -> dict[str, Any]:
         return {"entity": self.entity.code, "effective": self.effective.isoformat(), "reason": self.reason}
 
+    def clean(self) -> None:
+        if self.effective and not FIRST_YEAR <= self.effective.year <= LAST_YEAR:
+            raise ValidationError({"effective": "Check the year."})
+
+    def check_window(self, parameters: Parameters) -> None:
+        """Refuses a stress window that no close could use."""
+        start = parameters.stress_start
+        if isinstance(start, date):
+            first_quote = self.entity.market_versions.aggregate(day=models.Min("first_day"))["day"]
+            if start < (first_quote or date(FIRST_YEAR, 1, 1)):
+                raise ValidationError(f"The stress window cannot start on {start}, before any market data.")
+            if (
+                start > self.effective
+                or stress_scenario_days(self.entity.business_days, parameters)[-1].item() > self.effective
+            ):
+                raise ValidationError(f"A stress window from {start} would not have ended by {self.effective}.")
+
     def take_effect(self) -> None:
         inputs_changed.send(type(self), entity=self.entity, since=self.effective)
 
@@ -39,6 +61,11 @@ class ParameterSet(ModelSetting):
     @property
     def parameters(self) -> Parameters:
         return Parameters.parse(self.values)
+
+    def clean(self) -> None:
+        super().clean()
+        if self.entity_id and self.effective:
+            self.check_window(self.parameters)
 
     def content(self) -> dict[str, Any]:
         return super().content() | {"values": self.values}
@@ -61,3 +88,10 @@ class StressWindow(ModelSetting):
 
     def content(self) -> dict[str, Any]:
         return super().content() | {"start": self.start.isoformat()}
+
+    def clean(self) -> None:
+        super().clean()
+        if self.entity_id and self.start and self.effective:
+            sets = ParameterSet.objects.in_force().filter(entity=self.entity, effective__lte=self.effective)
+            current = sets.order_by("effective", "pk").last()
+            self.check_window(replace(current.parameters if current else Parameters(), stress_start=self.start))

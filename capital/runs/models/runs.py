@@ -89,3 +89,13 @@ class DayResult(AppendOnly):
     @property
     def figures(self) -> DayFigures:
         return DayFigures.from_json(self.summary)
+
+
+class PositionResult(AppendOnly):
+    """Contributions and sensitivities by position. They are large, so only days with a statement have them."""
+
+    result = models.OneToOneField(DayResult, models.PROTECT, related_name="by_position")
+    content = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Positions of: {self.result}"

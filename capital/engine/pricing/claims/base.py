@@ -5,21 +5,25 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csc_array
 
-from capital.engine.arrays import Floats, Ints
-from capital.engine.factors import FactorSet
+from capital.engine.arrays import Floats, Ints, blocks
 from capital.engine.pricing.market import Market
 
 Valuer = Callable[[Market], Floats]
 """Gives the owners x states matrix of values, in the claims' currency."""
 
+# A dense product is worth this many zeros for each entry that a sparse one would hold.
+DENSE_ZEROS_PER_ENTRY = 12
+ALWAYS_DENSE = 4096
+
 
 class UnpriceableError(Exception):
-    """A position that has no value in one state of the market."""
+    """A claim that has no value in one state of the market."""
 
-    def __init__(self, row: int, state: int, reason: str) -> None:
+    def __init__(self, claim: int, state: int, reason: str) -> None:
         super().__init__(reason)
-        self.row, self.state, self.reason = row, state, reason
+        self.claim, self.state, self.reason = claim, state, reason
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +36,7 @@ class Claims(ABC):
     def factors(self) -> Ints:
         """The factors that the value in the claims' own currency depends on."""
 
-    def volatilities_by_class(self, factors: FactorSet) -> Iterator[tuple[str, Ints]]:
+    def volatilities_by_class(self) -> Iterator[tuple[str, Ints]]:
         """The volatility factors among them, by the risk class of what they are the volatility of."""
         yield from ()
 
@@ -41,7 +45,37 @@ class Claims(ABC):
         """Prepares to value the claims, summed by `owner`, which has one entry for each claim."""
 
 
-def net(owner: Ints, owners: int, column: Ints, columns: int, amounts: Floats) -> Floats:
-    """The owners x columns matrix of summed amounts."""
-    sums = np.bincount(owner * columns + column, amounts, owners * columns)
-    return np.asarray(sums, float).reshape(owners, columns)
+def net(owner: Ints, owners: int, column: Ints, columns: int, amounts: Floats) -> Floats | csc_array:
+    """The owners x columns matrix of summed amounts: sparse if there are many owners with few columns each."""
+    if owners * columns > max(DENSE_ZEROS_PER_ENTRY * len(amounts), ALWAYS_DENSE):
+        return csc_array((amounts, (owner, column)), shape=(owners, columns))
+    return np.bincount(owner * columns + column, amounts, owners * columns).reshape(owners, columns)
+
+
+def summed_by_owner(
+    owner: Ints, owners: int, quantities: Floats, states: int, price: Callable[[slice], Floats]
+) -> Floats:
+    """Owners x states, for claims that cannot be netted first. `price` gives one block of them at a time."""
+    total = np.zeros((owners, states))
+    for block in blocks(len(owner), states):
+        its_owners = owner[block]
+        changes = np.flatnonzero(its_owners[1:] != its_owners[:-1]) + 1
+        if len(changes):
+            starts = np.append(0, changes)
+            np.add.at(total, its_owners[starts], np.add.reduceat(quantities[block, None] * price(block), starts))
+        else:
+            total[its_owners[0]] += quantities[block] @ price(block)
+    return total
+
+
+def require_positive(market: Market, factors: Ints) -> None:
+    """`factors` has one entry for each claim, or entries that all of them share."""
+    distinct = np.unique(factors)
+    wrong = market.levels[distinct] <= 0
+    if wrong.any():
+        row, state = np.argwhere(wrong)[0]
+        name, level = market.factors.names[distinct[row]], market.levels[distinct[row], state]
+        reason = (
+            f"{name} is {level:g}, and an option needs it positive. Correct its quotes, or set its shock to relative"
+        )
+        raise UnpriceableError(int((factors == distinct[row]).argmax()) if factors.ndim == 1 else 0, int(state), reason)

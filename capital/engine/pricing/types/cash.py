@@ -12,4 +12,4 @@ def _claims(terms: Terms) -> Iterator[Claims]:
         yield Balances(currency, balances.rows, balances["quantity"])
 
 
-CASH = PositionType(("currency",), _claims)
+CASH = PositionType(("currency",), (), _claims)

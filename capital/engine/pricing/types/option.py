@@ -1,31 +1,70 @@
-"""European calls and puts on a share, an index or a commodity."""
+"""Calls and puts on a share, an index, a commodity or a currency pair, and on futures of them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from capital.engine.curves import Curve
 from capital.engine.pricing.claims.base import Claims
-from capital.engine.pricing.claims.european import EuropeanOptions
-from capital.engine.pricing.market import DAYS_IN_YEAR
+from capital.engine.pricing.claims.options import Options
 from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.underlyings import (
+    Underlyings,
+    by_quotation,
+    by_underlying,
+    futures_prices,
+    on_curve,
+    underlyings_of,
+)
+from capital.engine.pricing.volatilities import by_surface, volatilities_of
 
-UNDERLYINGS = ("equity", "commodity")
 NEEDS = ("underlying", "maturity", "strike", "volatility")
+TAKES = ("currency", "exercise", "dividend_yield", "discount")
 
 
-def _claims(sign: int, terms: Terms) -> Iterator[Claims]:
-    for currency, options in terms.by_currency_of_underlying(UNDERLYINGS):
-        yield EuropeanOptions(
-            currency,
-            options.rows,
-            curve=options.discount_curve(currency),
-            underlyings=options.factor("underlying", UNDERLYINGS),
-            volatilities=options.factor("volatility", ("volatility",)),
-            times=options.days_until("maturity") / DAYS_IN_YEAR,
-            strikes=options.positive("strike"),
-            quantities=options["quantity"],
-            sign=sign,
-        )
+def _options(
+    sign: int, currency: str, terms: Terms, underlyings: Callable[[Terms, Curve], Underlyings]
+) -> Iterator[Claims]:
+    for curve, discounted in terms.by_curve("discount", currency):
+        for exercise, exercised in discounted.by_choice("exercise", ("european", "american"), "european"):
+            for surface, options in by_surface(exercised):
+                times = options.years_until("maturity")
+                yield Options(
+                    currency,
+                    options.rows,
+                    underlyings=underlyings(options, curve),
+                    volatilities=volatilities_of(options, surface, times, is_normal=False),
+                    curve=curve,
+                    times=times,
+                    strikes=options.positive("strike"),
+                    quantities=options["quantity"],
+                    sign=sign,
+                    is_american=exercise == "american",
+                )
 
 
-CALL = PositionType(NEEDS, partial(_claims, 1))
-PUT = PositionType(NEEDS, partial(_claims, -1))
+def _on_spot(sign: int, terms: Terms) -> Iterator[Claims]:
+    for currency, options in by_underlying(terms):
+        yield from _options(sign, currency, options, lambda each, _: underlyings_of(each, each.years_until("maturity")))
+
+
+def _future(is_quoted: bool, options: Terms, curve: Curve) -> Underlyings:
+    """Black's model: a future costs nothing to hold, so it is like an asset that yields the interest rate."""
+    expiry = options.years_until("maturity")
+    delivery = np.where(np.isnat(options["end"]), expiry, options.years_until("end"))
+    options.refuse(delivery < expiry, "cannot be before the maturity.", "end")
+    return replace(futures_prices(options, is_quoted, curve.currency, delivery), log_income=on_curve(curve, expiry))
+
+
+def _on_future(sign: int, terms: Terms) -> Iterator[Claims]:
+    for currency, of_underlying in by_underlying(terms):
+        for is_quoted, options in by_quotation(of_underlying):
+            yield from _options(sign, currency, options, partial(_future, is_quoted))
+
+
+CALL = PositionType(NEEDS, TAKES, partial(_on_spot, 1))
+PUT = PositionType(NEEDS, TAKES, partial(_on_spot, -1))
+FUTURE_CALL = PositionType(NEEDS, (*TAKES, "quoted_as", "end"), partial(_on_future, 1))
+FUTURE_PUT = PositionType(NEEDS, (*TAKES, "quoted_as", "end"), partial(_on_future, -1))

@@ -14,4 +14,4 @@ def _claims(terms: Terms) -> Iterator[Claims]:
         yield Exposures(currency, holdings.rows, holdings.factor("underlying", UNDERLYINGS), holdings["quantity"])
 
 
-SPOT = PositionType(("underlying",), _claims)
+SPOT = PositionType(("underlying",), ("currency",), _claims)

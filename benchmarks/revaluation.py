@@ -1,0 +1,67 @@
+"""Revaluations a second against QuantLib, in one process and on one core.
+
+python -m benchmarks.revaluation
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.books import DAY, Size, write_book
+from benchmarks.harness import report
+from benchmarks.quantlib_book import QuantLibBook
+from benchmarks.quantlib_market import QuantLibMarket
+from capital.engine.holdings import Holdings
+from capital.engine.parameters import Parameters
+from capital.readers.book import as_book, read_book, read_folder
+
+POSITIONS, SCENARIOS = 5000, 1000
+# QuantLib's time is linear in the scenarios, so a few of them give its rate.
+PEER_SCENARIOS = 12
+CASES = {"options": ({"call": 1, "put": 1}, 100), "bonds": ({"bond": 1}, 250), "swaps": ({"swap": 1}, 500)}
+
+
+def best_time(work: Callable[[], object], repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def compare(name: str, folder: Path, target: float) -> None:
+    book = as_book(*read_book(read_folder(folder)))
+    holdings = Holdings(book, DAY)
+    scenarios = holdings.window_history(Parameters(window=SCENARIOS)).scenarios()
+    ours = POSITIONS * SCENARIOS / best_time(lambda: holdings.by_portfolio.pnl(scenarios), 7)
+    with_set_up = POSITIONS * SCENARIOS / best_time(lambda: Holdings(book, DAY).by_portfolio.pnl(scenarios), 5)
+
+    peer, base = QuantLibBook(folder, QuantLibMarket(book, DAY)), holdings.by_portfolio.base
+    few = scenarios.take(slice(PEER_SCENARIOS))
+    levels = base.shocked(few).levels
+    expected = (peer.values(levels) - peer.values(base.levels)).sum(axis=0)
+    np.testing.assert_allclose(holdings.by_portfolio.pnl(few).sum(axis=0), expected, rtol=1e-8)
+    theirs = POSITIONS * PEER_SCENARIOS / best_time(lambda: peer.values(levels), 3)
+
+    report(f"{name}: QuantLib", theirs / 1e6, "million/s")
+    report(f"{name}: AtRisk", ours / 1e6, "million/s")
+    report(f"{name}: ratio", ours / theirs, "times", above=target)
+    report(f"{name}: ratio, counting AtRisk's set-up and not QuantLib's", with_set_up / theirs, "times")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, (mix, target) in CASES.items():
+            compare(name, write_book(Path(scratch) / name, Size(POSITIONS, years=5), mix, plain=True), target)
+
+
+if __name__ == "__main__":
+    main()

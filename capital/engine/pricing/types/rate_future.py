@@ -1,0 +1,24 @@
+"""A future on the act/360 rate from its maturity to `end`, without convexity. The strike is a price such as 99.5."""
+
+from collections.abc import Iterator
+
+from capital.engine.pricing.claims.base import Claims
+from capital.engine.pricing.claims.flows import Discount, Flows
+from capital.engine.pricing.claims.linear import Balances
+from capital.engine.pricing.terms import PositionType, Terms
+
+LOWEST_PRICE = 50
+
+
+def _claims(terms: Terms) -> Iterator[Claims]:
+    terms.refuse(terms["end"] <= terms["maturity"], "must be after the maturity.", "end")
+    terms.refuse(terms["strike"] < LOWEST_PRICE, "must be a price, 100 less the rate.", "strike")
+    for currency, of_currency in terms.by_currency():
+        for curve, futures in of_currency.by_curve("projection", currency):
+            start, end, notional = futures.days_until("maturity"), futures.days_until("end"), futures["quantity"]
+            settled_rate = 1 - futures["strike"] / 100
+            yield Balances(currency, futures.rows, notional * (1 + settled_rate * (end - start) / 360))
+            yield Flows(currency, futures.rows, -notional, (start, end), (Discount(curve, 0), Discount(curve, 1, -1)))
+
+
+RATE_FUTURE = PositionType(("currency", "maturity", "end", "strike"), ("projection",), _claims)

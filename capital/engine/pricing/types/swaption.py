@@ -1,0 +1,48 @@
+"""A European option, at its maturity, on the swap from then until `end`. The strike is in percent."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from capital.engine.curves import Curve, Surface
+from capital.engine.pricing.claims.base import Claims
+from capital.engine.pricing.claims.rate_options import Swaptions
+from capital.engine.pricing.legs import fixed_leg, floating_leg
+from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.types.swap import SWAP_COLUMNS, swap_periods
+from capital.engine.pricing.volatilities import by_surface, volatilities_of
+
+NEEDS = ("currency", "maturity", "end", "strike", "frequency", "volatility")
+SWAPTIONS_AT_ONCE = 2048
+
+
+def _swaptions(sign: int, options: Terms, discount: Curve, projection: Curve, surface: Surface | None) -> Swaptions:
+    (fixed, floating), times = swap_periods(options, "maturity", "end"), options.years_until("maturity")
+    ones = np.ones(len(options))
+    options.refuse(~np.isin(np.arange(len(options)), fixed.owner), "leaves its swap no period.", "end")
+    return Swaptions(
+        discount.currency,
+        options.rows,
+        volatilities=volatilities_of(options, surface, times, is_normal=True),
+        times=times,
+        strikes=options["strike"] / 100,
+        quantities=options["quantity"],
+        sign=sign,
+        annuities=fixed_leg(options, fixed, [discount], ones, ones),
+        floating_legs=tuple(floating_leg(options, floating, [discount], projection, ones)),
+    )
+
+
+def _claims(sign: int, terms: Terms) -> Iterator[Claims]:
+    for currency, (discount,), discounted in terms.by_discounting():
+        for projection, projected in discounted.by_curve("projection", currency, discount):
+            for surface, options in by_surface(projected):
+                for start in range(0, len(options), SWAPTIONS_AT_ONCE):
+                    yield _swaptions(
+                        sign, options.where(slice(start, start + SWAPTIONS_AT_ONCE)), discount, projection, surface
+                    )
+
+
+PAYER = PositionType(NEEDS, SWAP_COLUMNS, partial(_claims, 1))
+RECEIVER = PositionType(NEEDS, SWAP_COLUMNS, partial(_claims, -1))
