@@ -52,9 +52,9 @@ def compare(name: str, folder: Path, target: float) -> None:
     theirs = POSITIONS * PEER_SCENARIOS / best_time(lambda: peer.values(levels), 3)
 
     report(f"{name}: QuantLib", theirs / 1e6, "million/s")
-    report(f"{name}: AtRisk", ours / 1e6, "million/s")
-    report(f"{name}: ratio", ours / theirs, "times", above=target)
-    report(f"{name}: ratio, counting AtRisk's set-up and not QuantLib's", with_set_up / theirs, "times")
+    report(f"{name}: AtRisk, with building schedules and netting", with_set_up / 1e6, "million/s")
+    report(f"{name}: ratio", with_set_up / theirs, "times", above=target)
+    report(f"{name}: ratio for further scenarios", ours / theirs, "times")
 
 
 def main() -> None:

@@ -16,6 +16,7 @@ COMMANDS = (
     "reject",
     "audit",
     "measure",
+    "backtest",
     "verify",
 )
 

@@ -2,7 +2,7 @@ from django.contrib import admin
 from django.contrib.auth import views as accounts
 from django.urls import include, path, register_converter
 
-from reports.views import changes, exceptions, runs, signoff, statements, today, upload
+from reports.views import analyses, changes, exceptions, results, runs, signoff, statements, today, upload
 from reports.views.access import DayConverter
 
 register_converter(DayConverter, "day")
@@ -14,6 +14,8 @@ entity_pages = [
     path("exceptions/", exceptions.exception_list, name="exceptions"),
     path("exceptions/<day:day>/", exceptions.exception_page, name="exception"),
     path("exceptions/<day:day>/letter.pdf", exceptions.exception_letter, name="letter"),
+    path("models/", analyses.analysis_list, name="analyses"),
+    path("models/challenger/", analyses.add_challenger, name="challenger"),
     path("changes/", changes.change_list, name="changes"),
     path("changes/<slug:kind>/", changes.propose, name="propose"),
     path("stress-review/", changes.review_stress_window, name="stress-review"),
@@ -35,6 +37,8 @@ urlpatterns = [
     path("statements/<int:pk>/<slug:slug>/", statements.statement_page, name="document"),
     path("approvals/<int:pk>/", signoff.approval_page, name="approval"),
     path("runs/<int:pk>/", runs.run_page, name="run"),
-    path("results/<int:pk>/", runs.result_page, name="result"),
+    path("analyses/<int:pk>/", analyses.analysis_page, name="analysis"),
+    path("analyses/<int:pk>/analysis.<slug:suffix>", analyses.analysis_file, name="analysis-file"),
+    path("results/<int:pk>/", results.result_page, name="result"),
     path("admin/", admin.site.urls),
 ]

@@ -13,5 +13,5 @@ class ReportsConfig(AppConfig):
 
         inputs_changed.connect(mark_outdated)
         # Importing registers the steps' actions, which workers look up by name.
-        import_module("reports.close")
-        import_module("reports.stress_review")
+        for module in ("close", "stress_review", "analyses.study", "analyses.comparison"):
+            import_module(f"reports.{module}")

@@ -21,7 +21,7 @@ INPUT_NAMES = {"market": "market data", "positions": "positions or units", "para
 def _changed_figures(statement: Statement, sources: Sources) -> str:
     """Explanations and the entity's name may change without outdating anything; figures may not."""
     try:
-        now, then = build_content(basis_for(statement.entity, statement.day, sources)), statement.data
+        now, then = build_content(basis_for(statement.entity, statement.day, sources), with_tests=False), statement.data
     except InputError as error:
         return str(error)
     before = {line["date"]: line for line in then["days"]}

@@ -16,6 +16,7 @@ from capital.portfolios.services import store_placements, store_snapshots
 from capital.readers.book import Files, files_by_table, read_tables, require_whole_book
 from capital.readers.settings import SETTINGS_FILE, EntitySettings, ModelSettings, read_settings
 from capital.runs.parameters import store_parameters
+from capital.runs.records import store_records
 from capital.runs.selectors import first_open_day
 from reports.corrections import mark_outdated
 from reports.models import Outdated
@@ -71,6 +72,7 @@ def _load(
             "portfolio_placements": len(placements),
             "position_snapshots": len(snapshots),
             "supplied_figures": len(supplied),
+            "other_tables": len(store_records(entity=entity, records=tables.records)),
             "parameter_sets": len(parameter_sets),
         }
         loaded = Loaded(entity, changes, tables.findings)

@@ -8,8 +8,9 @@ from django.urls import reverse
 
 from capital.engine.findings import Finding
 from capital.governance import blobs
-from capital.governance.models import AppendOnly, ApprovalStage, Blob, Governed, Role, Verb
+from capital.governance.models import AppendOnly, ApprovalStage, Blob, Governed, LegalEntity, Role, Verb
 from capital.governance.signals import inputs_changed
+from capital.runs.models import Run
 from reports.filings.pillar3 import FLOW_COLUMNS
 from reports.statement import Content
 
@@ -94,6 +95,25 @@ class SealedFile(AppendOnly):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Analysis(AppendOnly):
+    """What a study or a model comparison found."""
+
+    entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="+")
+    run = models.OneToOneField(Run, models.PROTECT, related_name="+")
+    kind = models.CharField(max_length=20)
+    day = models.DateField()
+    content = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.run.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("analysis", args=[self.pk])
 
 
 class Adjustment(Governed):

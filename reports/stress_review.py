@@ -6,7 +6,7 @@ from datetime import date
 from capital.engine.basel.rules import rules_on
 from capital.engine.errors import InputError
 from capital.engine.holdings import Holdings
-from capital.engine.measurement import measure
+from capital.engine.measurement import Measurement
 from capital.engine.parameters import SEARCH
 from capital.governance import audit, rights, workflow
 from capital.governance.models import LegalEntity, Status, User
@@ -36,9 +36,8 @@ def review_stress_window(step: Step) -> Outcome:
     holdings, rules = Holdings(book_of(pin), day), rules_on(day)
     parameters, texts = holdings.book.parameters_on(day), []
     for its_parameters in (parameters, replace(parameters, stress_start=SEARCH)):
-        stress = measure(holdings, its_parameters, rules.var_confidence).stress
-        assert stress is not None
-        var = stress.var(rules.var_confidence, rules.holding_days)[0]
+        stress = Measurement(holdings, its_parameters, rules.var_confidence).stress
+        var = stress.over(rules.holding_days).var(rules.var_confidence)[0]
         texts.append(f"{stress.first_day} to {stress.last_day}, with a stressed VaR of {var:,.0f} {entity.currency}")
     reason = (
         f"Review on the positions of {day}. The window in use is {texts[0]}. The worst in all history is {texts[1]}."
@@ -47,7 +46,6 @@ def review_stress_window(step: Step) -> Outcome:
         # The step may be delivered twice, or the review started twice.
         window = StressWindow.objects.filter(entity=entity, reason=reason, approval__status=Status.SUBMITTED).first()
         if window is None:
-            assert stress is not None
             window = StressWindow(
                 entity=entity, effective=first_open_day(entity), start=stress.first_day, reason=reason
             )

@@ -1,5 +1,6 @@
 """The daily history behind a statement: one line for each business day."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -9,7 +10,6 @@ from capital.engine.basel.daily import DayFigures
 from capital.engine.basel.rules import rules_on
 from capital.engine.book import Book
 from capital.engine.calendars import Calendar
-from capital.engine.measurement import horizon_scale
 from capital.engine.supplied import Supplied, SuppliedKey
 
 SERIES = ("hypothetical", "actual")
@@ -47,7 +47,7 @@ def _risk_on(day: date, measured: DayFigures | None, supplied: Supplied) -> tupl
         return "run", [measured.var_1d, measured.var_10d, measured.stressed_var_10d]
     risk = [supplied.get(SuppliedKey("history", item, day)) for item in ("var_1d", "var_10d", "stressed_var_10d")]
     if risk[0] is not None and risk[1] is None:
-        risk[1] = risk[0] * horizon_scale(rules_on(day).holding_days)
+        risk[1] = risk[0] * math.sqrt(rules_on(day).holding_days)
     return (None if risk == [None] * 3 else "supplied"), risk
 
 

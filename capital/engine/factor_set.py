@@ -97,6 +97,10 @@ class FactorSet:
                 raise InputError(
                     f"{factor.name} has the index '{factor.index}'. Both must be equities with relative shocks."
                 )
+        if factor.implied and (factor.implied not in self.place or self[factor.implied].kind != "volatility"):
+            raise InputError(
+                f"{factor.name} has the implied volatility '{factor.implied}', which is no volatility factor."
+            )
         if factor.proxy:
             proxy = self[factor.proxy] if factor.proxy in self.place else None
             if proxy is None or proxy.proxy or proxy.shock != factor.shock or factor.kind == "fixing":
@@ -148,7 +152,7 @@ class FactorSet:
         A new tenor reshapes its curve or surface, and a new pair can shorten a route.
         """
         named = [self[name] for name in names if name in self.place]
-        wanted = {name for factor in named for name in (factor.name, factor.proxy)}
+        wanted = {name for factor in named for name in (factor.name, factor.proxy, factor.implied)}
         groups = {(factor.curve_name, factor.surface) for factor in named} - {("", "")}
         currencies = {code for factor in named if factor.kind == "fx" for code in currency_pair(factor.name)}
         return [

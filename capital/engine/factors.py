@@ -69,6 +69,8 @@ class Factor:
     moneyness: float | None = None
     proxy: str = ""
     """The factor whose moves stand in before this one's first quote."""
+    implied: str = ""
+    """The volatility factor that is its implied volatility."""
 
     def __post_init__(self) -> None:
         if not 0 < len(self.name) <= LONGEST_NAME:

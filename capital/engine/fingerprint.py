@@ -29,7 +29,7 @@ def days_used(book: Book, day: date, *, stressed: bool) -> Days:
     """The business days whose levels the day's scenarios are made from."""
     calendar, parameters = book.calendar, book.parameters_on(day)
     days = calendar.ending(day, parameters.window + 1)
-    if stressed and isinstance(parameters.stress_start, date):
+    if (stressed or parameters.covariance == "higher_of_two") and isinstance(parameters.stress_start, date):
         days = np.concatenate([days, calendar.with_day_before(stress_scenario_days(calendar, parameters))])
     return days
 

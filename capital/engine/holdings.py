@@ -1,5 +1,6 @@
 """What a book holds at one day's close, ready to be revalued."""
 
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
@@ -9,8 +10,10 @@ from capital.engine.arrays import Days, Flags, Floats, Ints
 from capital.engine.book import Book
 from capital.engine.errors import InputError, Problems
 from capital.engine.findings import Finding, listed
+from capital.engine.methods.simulation import Revalue
 from capital.engine.parameters import Parameters
 from capital.engine.positions import Positions
+from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.market import Market
 from capital.engine.pricing.registry import claims_of
 from capital.engine.pricing.revaluation import Revaluation, factors_used
@@ -43,18 +46,28 @@ class Holdings:
         self.matured: Flags = self.positions["maturity"] <= np.datetime64(day, "D")
         snapshot_days = np.repeat(np.array([snapshot.day for snapshot in priced], "datetime64[D]"), counts)
         self._valuation = Valuation(day, book.calendar, book.factors, self.name_of, snapshot_days, book.quotes)
-        self.claims = list(
-            claims_of(Terms(self.positions, np.flatnonzero(~self.matured), self._valuation), book.currency)
-        )
+        self._claims: dict[int, list[Claims]] = {}
+        self._by_portfolio: dict[int, Revaluation] = {}
+        self.claims = self._claims_after(0)
         self.factors = factors_used(self.claims, book.factors, book.currency)
+
+    def _claims_after(self, business_days: int) -> list[Claims]:
+        if business_days not in self._claims:
+            elapsed = (self.book.calendar.shift(self.day, business_days) - self.day).days
+            terms = Terms(self.positions, np.flatnonzero(~self.matured), replace(self._valuation, elapsed=elapsed))
+            self._claims[business_days] = list(claims_of(terms, self.book.currency))
+        return self._claims[business_days]
 
     def name_of(self, row: int) -> str:
         return f"position {self.positions['id'][row]} of {self.portfolios[self.portfolio_of_row[row]]}"
 
     @property
     def factor_names(self) -> set[str]:
-        """Those that scenarios move, and the fixings that were read."""
-        return {*self.book.factors.names[self.factors].tolist(), *self._valuation.fixings_used}
+        """Those that scenarios move, and the fixings and implied volatilities that are read."""
+        moved = [self.book.factors.all[place] for place in self.factors]
+        uses_implied = self.book.parameters_on(self.day).covariance == "implied"
+        implied = {factor.implied for factor in moved if factor.implied and uses_implied}
+        return {factor.name for factor in moved} | implied | self._valuation.fixings_used
 
     @cached_property
     def vectors(self) -> dict[int, Vectors]:
@@ -69,13 +82,20 @@ class Holdings:
         today = np.array([self.day], "datetime64[D]")
         return History.of(self.book, self.factors, today, proxies=False).require_usable(last_day_is_shocked=True)
 
-    def revaluation(self, owner_of_row: Ints, owners: int) -> Revaluation:
+    def revaluation(self, owner_of_row: Ints, owners: int, days_passing: int = 0) -> Revaluation:
         base = Market.at(self.book.factors, self.factors, self._today.levels[:, 0])
-        return Revaluation(self.claims, owner_of_row, owners, base, self.book.currency, self.name_of)
+        return Revaluation(
+            self._claims_after(days_passing), owner_of_row, owners, base, self.book.currency, self.name_of
+        )
 
-    @cached_property
+    def _portfolios_after(self, days: int) -> Revaluation:
+        if days not in self._by_portfolio:
+            self._by_portfolio[days] = self.revaluation(self.portfolio_of_row, len(self.portfolios), days)
+        return self._by_portfolio[days]
+
+    @property
     def by_portfolio(self) -> Revaluation:
-        return self.revaluation(self.portfolio_of_row, len(self.portfolios))
+        return self._portfolios_after(0)
 
     @property
     def values(self) -> Floats:
@@ -85,18 +105,31 @@ class Holdings:
             values[place] += vectors.values.sum()
         return values
 
-    def supplied_pnl(self, days: Days, risk_class: str = "") -> Floats:
-        pnl = np.zeros((len(self.portfolios), len(days)))
-        wanted = [name for name, classes in VECTOR_CLASSES.items() if risk_class in classes]
-        for place, vectors in self.vectors.items():
-            pnl[place] = vectors.on(days)[np.isin(vectors.risk_classes, wanted) if risk_class else slice(None)].sum(
-                axis=0
-            )
-        return pnl
+    @cached_property
+    def supplied_series(self) -> list[tuple[int, str]]:
+        """The supplied vectors are summed to one series for each portfolio and risk class."""
+        return [(place, name) for place, each in self.vectors.items() for name in np.unique(each.risk_classes).tolist()]
 
-    def pnl(self, scenarios: Scenarios) -> Floats:
-        """Portfolios x historical scenarios."""
-        return self.by_portfolio.pnl(scenarios) + self.supplied_pnl(scenarios.days)
+    def with_supplied(self, historical: Scenarios) -> Scenarios:
+        on_days = {place: vectors.on(historical.days) for place, vectors in self.vectors.items()}
+        series = [
+            on_days[place][self.vectors[place].risk_classes == name].sum(axis=0) for place, name in self.supplied_series
+        ]
+        return replace(historical, supplied=np.array(series).reshape(len(series), len(historical)))
+
+    def revalue(self, days_passing: int = 0) -> Revalue:
+        """By portfolio. Supplied vectors stay as they are, whatever time passes."""
+        later = self._portfolios_after(days_passing)
+
+        def pnl(scenarios: Scenarios) -> Floats:
+            by_portfolio = later.pnl(scenarios) + (later.values - self.by_portfolio.values)[:, None]
+            for (place, _), series in zip(
+                self.supplied_series if len(scenarios.supplied) else (), scenarios.supplied, strict=False
+            ):
+                by_portfolio[place] += series
+            return by_portfolio
+
+        return pnl
 
     def history_behind(self, scenario_days: Days) -> History:
         problems = Problems()
@@ -125,7 +158,7 @@ class Holdings:
                 [np.ones(len(scenarios), bool), *(v.covers(scenarios.days) for v in self.vectors.values())], axis=0
             )
             total = np.full(len(scenarios), np.nan)
-            total[covered] = self.pnl(scenarios.take(covered)).sum(axis=0)
+            total[covered] = self.revalue()(self.with_supplied(scenarios.take(covered))).sum(axis=0)
             return total
 
         starts = [self.book.series(name).days[0].item() for name in self.book.factors.names[self.factors].tolist()]
@@ -144,25 +177,28 @@ class Holdings:
                 by_class.setdefault(name, []).append(factors)
         return {name: np.unique(np.concatenate(parts)) for name, parts in by_class.items()}
 
-    def pnl_by_class(self, scenarios: Scenarios, whole: Floats) -> dict[str, Floats]:
-        """Portfolios x scenarios for each risk class that can be told apart. `whole` has everything moving."""
-        supplied = {name for vectors in self.vectors.values() for name in vectors.risk_classes.tolist()}
+    def pnl_by_class(self, scenarios: Scenarios, revalue: Revalue, whole: Floats) -> dict[str, Floats]:
+        """The entity's P&L for each risk class that can be told apart. `whole` has everything moving."""
+        supplied = [name for _, name in self.supplied_series]
         if "" in supplied:
             return {}
         # Classes often coincide with one another, with the whole or with no move, and are then priced once.
-        priced = {scenarios.moves.tobytes(): whole - self.supplied_pnl(scenarios.days)}
-        priced[bytes(scenarios.moves.nbytes)] = np.zeros_like(whole)
-        by_class = {}
+        everything = scenarios.matrix() + 0.0
+        priced, by_class = {everything.tobytes(): whole, bytes(everything.nbytes): np.zeros_like(whole)}, {}
         for name, part in class_scenarios(scenarios, self.book.factors, self.volatilities, "equity" not in supplied):
-            if (key := part.moves.tobytes()) not in priced:
-                priced[key] = self.by_portfolio.pnl(part)
-            by_class[name] = priced[key] + self.supplied_pnl(scenarios.days, name)
+            belongs = np.array([name in VECTOR_CLASSES[each] for each in supplied], bool)
+            part = replace(part, supplied=scenarios.supplied * belongs[:, None] + 0.0)
+            if (key := part.matrix().tobytes()) not in priced:
+                priced[key] = revalue(part).sum(axis=0)
+            by_class[name] = priced[key]
         return by_class
 
-    def next_day_pnl(self) -> dict[str, float]:
+    def next_day_pnl(self, *, time_passes: bool = False) -> dict[str, float]:
         """Hypothetical P&L: the next business day's scenario on these positions. Supplied vectors cannot give it."""
         next_day = np.array([self.book.calendar.shift(self.day, 1)], "datetime64[D]")
-        pnl = self.by_portfolio.pnl(History.behind(self.book, self.factors, next_day).require_usable().scenarios())
+        pnl = self.revalue(int(time_passes))(
+            History.behind(self.book, self.factors, next_day).require_usable().scenarios()
+        )
         supplied = {
             each.portfolio for each in self.snapshots if each.kind == VECTORS and each.holds_anything_on(self.day)
         }

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import Field, dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields, replace
 from datetime import date
 from typing import Any
 
@@ -13,6 +13,12 @@ from capital.engine.measures.empirical import QUANTILE_RULES
 SEARCH = "search"
 CALENDAR_YEAR = "year"
 LONGEST_WINDOW = 20_000
+METHODS = (
+    "historical", "age_weighted", "filtered", "normal", "student_t", "skewed_t", "ewma", "garch",
+    "variance_covariance", "monte_carlo", "gev", "gpd",
+)  # fmt: skip
+ON_COVARIANCE = ("variance_covariance", "monte_carlo")
+COVARIANCES = ("sample", "ewma", "ccc_garch", "bekk", "implied", "higher_of_two")
 
 
 def _count(text: str) -> int:
@@ -33,11 +39,13 @@ def _stress_days(text: str) -> int | str:
     return text if text == CALENDAR_YEAR else _count(text)
 
 
-def _base_multiplier(text: str) -> float:
-    # Article 366(1): each factor is at least 3 before the addend.
-    if not 3 <= float(text) < math.inf:
-        raise ValueError(text)
-    return float(text)
+def _number(low: float, high: float = math.inf, kind: type = float) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        if not (low <= kind(text) <= high and math.isfinite(kind(text))):
+            raise ValueError(text)
+        return kind(text)
+
+    return parse
 
 
 def _value(default: Any, label: str, meaning: str, expects: str, parse: Callable[[str], Any], **more: Any) -> Any:
@@ -45,24 +53,35 @@ def _value(default: Any, label: str, meaning: str, expects: str, parse: Callable
     return field(default=default, metadata=metadata)
 
 
-def _choice(choices: tuple[str, ...], label: str, meaning: str) -> Any:
+def _choice(choices: tuple[str, ...], label: str, meaning: str, **more: Any) -> Any:
     def parse(text: str) -> str:
-        return choices[choices.index(text)]
+        word = {"true": "yes", "false": "no"}.get(text, text.replace("-", "_"))
+        return choices[choices.index(word)]
 
-    return _value(choices[0], label, meaning, f"one of {', '.join(choices)}", parse, choices=choices)
+    return _value(choices[0], label, meaning, f"one of {', '.join(choices)}", parse, choices=choices, **more)
+
+
+def _whole(default: int | None, label: str, meaning: str, low: int, high: int, **more: Any) -> Any:
+    return _value(default, label, meaning, f"a whole number from {low} to {high:,}", _number(low, high, int), **more)
 
 
 def _base(label: str) -> Any:
+    # Article 366(1): each factor is at least 3 before the addend.
     meaning = "The multiplication factor before the backtesting addend."
-    return _value(3.0, label, meaning, "a number of at least 3", _base_multiplier, capital_only=True)
+    return _value(3.0, label, meaning, "a number of at least 3", _number(3, 100), capital_only=True)
 
 
 @dataclass(frozen=True)
 class Parameters:
-    method: str = _choice(("historical",), "Method", "How the distribution of P&L is estimated.")
+    method: str = _choice(METHODS, "Method", "How the distribution of P&L is estimated.")
     window: int = _value(250, "Window", "How many daily scenarios VaR looks back on.", "a whole number of days", _count)
     quantile: str = _choice(QUANTILE_RULES, "Quantile rule", "How VaR is read from the sorted P&L.")
-    scaling: str = _choice(("sqrt",), "Horizon scaling", "How one day becomes a longer horizon.")
+    scaling: str = _choice(
+        ("sqrt", "overlapping", "non_overlapping", "paths"), "Horizon scaling", "How one day becomes a longer horizon."
+    )
+    time_passes: str = _choice(
+        ("no", "yes"), "Time passes", "Whether positions age over a scenario, and in hypothetical P&L."
+    )
     stress_start: date | str = _value(
         SEARCH,
         "Stress window start",
@@ -80,6 +99,78 @@ class Parameters:
     stress_frequency: str = _choice(("daily", "weekly"), "Stress frequency", "How often stressed VaR is computed.")
     base_multiplier_var: float = _base("Base multiplier, VaR")
     base_multiplier_stressed_var: float = _base("Base multiplier, stressed VaR")
+    decay: float | None = _value(
+        None,
+        "Decay",
+        "The weight that the past keeps each day: by default 0.94, or 0.98 for age weights.",
+        "a number from 0.5 to 0.9999",
+        _number(0.5, 0.9999),
+        methods=("age_weighted", "filtered", "ewma", *ON_COVARIANCE),
+    )
+    df: float | None = _value(
+        None,
+        "Degrees of freedom",
+        "Of Student's t: by default fitted, or 5 for Monte Carlo.",
+        "a number above 2",
+        _number(2.001, 1e6),
+        methods=("student_t", "monte_carlo"),
+    )
+    errors: str = _choice(
+        ("normal", "student"), "Errors", "The distribution of the shocks.", methods=("garch", "monte_carlo")
+    )
+    garch_p: int = _whole(1, "GARCH p", "Lags of squared shocks.", 1, 5, methods=("garch",))
+    garch_q: int = _whole(1, "GARCH q", "Lags of the variance.", 0, 5, methods=("garch",))
+    covariance: str = _choice(
+        COVARIANCES, "Covariance", "How the factors' covariance is estimated.", methods=ON_COVARIANCE
+    )
+    components: int | None = _whole(
+        None, "Principal components", "How many to keep; by default all.", 1, 10_000, methods=ON_COVARIANCE
+    )
+    scenarios: int = _whole(
+        10_000, "Simulated scenarios", "For Monte Carlo and for paths.", 100, 2_000_000, methods=("monte_carlo",)
+    )
+    seed: int = _whole(1, "Seed", "Of the random numbers.", 0, 2**32, methods=("monte_carlo",))
+    threshold: float | None = _value(
+        None,
+        "Threshold",
+        "The loss above which the Pareto tail is fitted; by default the worst tenth.",
+        "an amount",
+        _number(-math.inf),
+        methods=("gpd",),
+    )
+    block: int = _whole(10, "Block length", "The days of which each worst loss is taken.", 1, 1000, methods=("gev",))
+    family: str = _choice(
+        ("fitted", "gumbel", "frechet", "weibull"), "GEV family", "The kind of tail.", methods=("gev",)
+    )
+
+    def __post_init__(self) -> None:
+        if self.scaling != "sqrt" and self.method in ("age_weighted", "ewma", "garch"):
+            raise InputError(f"{self.method} rests on the order of single days, so its scaling must be sqrt.")
+        if self.method == "variance_covariance" and (self.scaling == "paths" or self.time_passes == "yes"):
+            raise InputError("variance_covariance revalues nothing, so it has no paths and no time passes in it.")
+
+    @property
+    def ewma_decay(self) -> float:
+        return self.decay or 0.94
+
+    @property
+    def age_decay(self) -> float:
+        return self.decay or 0.98
+
+    def unweighted(self) -> "Parameters":
+        """For the stress window, all of whose days count alike. Otherwise only its last weeks would."""
+        if self.method in ("ewma", "garch"):
+            return replace(self, method="student_t" if (self.method, self.errors) == ("garch", "student") else "normal")
+        method = "historical" if self.method in ("age_weighted", "filtered") else self.method
+        return replace(self, method=method, covariance="sample")
+
+    def in_use(self) -> dict[str, Any]:
+        """The values that bear on this method, by name."""
+        methods = {self.method, *(["monte_carlo"] if self.scaling == "paths" else [])}
+        bearing = (
+            name for name, about in PARAMETER_FIELDS.items() if methods & set(about.metadata.get("methods", methods))
+        )
+        return {name: getattr(self, name) for name in bearing if getattr(self, name) is not None}
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> "Parameters":
@@ -89,6 +180,8 @@ class Parameters:
                 problems.add(f"'{name}' is not a model parameter. They are {', '.join(PARAMETER_FIELDS)}.")
                 continue
             about = PARAMETER_FIELDS[name].metadata
+            if value in (None, "") and PARAMETER_FIELDS[name].default is None:
+                continue
             try:
                 parsed[name] = about["parse"](str(value).strip().lower())
             except ValueError:

@@ -1,21 +1,25 @@
 """Risk position by position: contributions, from repricing the tail alone, and sensitivities."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.arrays import Flags, Floats, Texts
+from capital.engine.arrays import Flags, Floats
 from capital.engine.encoding import decode_arrays, encode_arrays
 from capital.engine.factors import PRICE_KINDS, RATE_KINDS
 from capital.engine.holdings import Holdings
+from capital.engine.measurement import Window
 from capital.engine.measures.contributions import Tail
+from capital.engine.methods.simulation import Simulation, as_method
 from capital.engine.pricing.revaluation import Revaluation
-from capital.engine.scenarios.moves import Scenarios
+from capital.engine.scenarios.moves import Scenarios, undated
 
 SENSITIVITIES = ("delta", "gamma", "vega", "pv01", "cs01")
 PERCENT, BASIS_POINT = 0.01, 0.0001
 # Factors are bumped up and down by this share of the move that a sensitivity is quoted for.
 BUMP = 0.02
+TAIL_AT_ONCE = 32
 
 Columns = dict[str, np.ndarray]
 
@@ -55,8 +59,9 @@ def _quoted_moves(holdings: Holdings) -> Floats:
 def _derivatives(revaluation: Revaluation, holdings: Holdings, bumped: Flags) -> tuple[Floats, Floats]:
     """First and second differences, owners x bumps, where `bumped` is factors x bumps."""
     moves = BUMP * _quoted_moves(holdings)[:, None] * bumped
-    days = np.full(2 * moves.shape[1], "NaT", "datetime64[D]")
-    up, down = np.hsplit(revaluation.pnl(Scenarios(days, holdings.factors, np.hstack([moves, -moves]))), 2)
+    relative = holdings.book.factors.is_relative[holdings.factors]
+    both_ways = Scenarios(undated(2 * moves.shape[1]), holdings.factors, relative, np.hstack([moves, -moves]))
+    up, down = np.hsplit(revaluation.pnl(both_ways), 2)
     return (up - down) / (2 * BUMP), (up + down) / BUMP**2
 
 
@@ -107,30 +112,57 @@ def _by_factor(holdings: Holdings, by_position: Columns) -> Columns:
     }
 
 
-def position_risk(holdings: Holdings, scenarios: Scenarios, tail: Tail) -> PositionRisk:
-    count, in_tail = len(holdings.positions), scenarios.take(tail.scenarios)
-    revaluation = holdings.revaluation(np.arange(count), count)
-    sensitivities, live = _by_position(holdings, revaluation), ~holdings.matured
-    portfolios: Texts = np.array(holdings.portfolios, str)
+def _contributions(window: Window, simulation: Simulation, today: Revaluation, tail: Tail) -> tuple[Floats, Floats]:
+    holdings, count = window.measurement.holdings, len(today.values)
+    days = simulation.generated.days if window.parameters.time_passes == "yes" else 0
+    later = holdings.revaluation(np.arange(count), count, days) if days else today
+    revalue = as_method(lambda moves: later.pnl(moves) + (later.values - today.values)[:, None], window.parameters)
+    in_tail, shares = simulation.generated.scenarios.take(tail.scenarios), np.zeros((2, count))
+    for start in range(0, len(in_tail), TAIL_AT_ONCE):
+        part = slice(start, start + TAIL_AT_ONCE)
+        shares -= np.array([tail.var_weights[part], tail.es_weights[part]]) @ revalue(in_tail.take(part)).T
+    return shares[0], shares[1]
 
-    def columns(portfolio: Texts, ids: Texts, types: Texts, values: Floats, pnl: Floats, known: Columns) -> Columns:
+
+def _supplied_trades(holdings: Holdings, in_tail: Scenarios, tail: Tail) -> Iterator[Columns]:
+    """Trade by trade where the scenarios are days as they happened, and otherwise series by series."""
+    for (place, risk_class), series in zip(holdings.supplied_series, in_tail.supplied, strict=True):
+        vectors = holdings.vectors[place]
+        trades = vectors.risk_classes == risk_class
+        if np.isnat(in_tail.days).any():
+            ids, values, pnl = (
+                np.array([f"all {risk_class}".strip()]),
+                vectors.values[trades].sum(keepdims=True),
+                series[None],
+            )
+        else:
+            ids, values, pnl = vectors.ids[trades], vectors.values[trades], vectors.on(in_tail.days)[trades]
         var, es = tail.contributions(pnl)
-        measures = {name: known.get(name, np.full(len(ids), np.nan)) for name in SENSITIVITIES}
-        return {"portfolio": portfolio, "id": ids, "type": types, "value": values, "var": var, "es": es} | measures
+        labels = {
+            "portfolio": np.full(len(ids), holdings.portfolios[place]),
+            "id": ids,
+            "type": np.full(len(ids), "vector"),
+        }
+        yield labels | {"value": values, "var": var, "es": es} | dict.fromkeys(SENSITIVITIES, np.full(len(ids), np.nan))
 
-    positions = holdings.positions
-    priced = columns(
-        portfolios[holdings.portfolio_of_row],
-        positions["id"],
-        positions["type"],
-        revaluation.values,
-        revaluation.pnl(in_tail),
-        sensitivities,
+
+def position_risk(window: Window, horizon: int, var_confidence: float, es_confidence: float) -> PositionRisk:
+    holdings, simulation = window.measurement.holdings, window.over(horizon)
+    positions, tail = holdings.positions, simulation.tail(var_confidence, es_confidence)
+    revaluation = holdings.revaluation(np.arange(len(positions)), len(positions))
+    sensitivities, (var, es) = (
+        _by_position(holdings, revaluation),
+        _contributions(window, simulation, revaluation, tail),
     )
-    parts = [{name: column[live] for name, column in priced.items()}]
-    for place, vectors in holdings.vectors.items():
-        portfolio, types = np.full(len(vectors), portfolios[place]), np.full(len(vectors), "vector")
-        parts.append(columns(portfolio, vectors.ids, types, vectors.values, vectors.on(in_tail.days), {}))
+    labels = {
+        "portfolio": np.array(holdings.portfolios)[holdings.portfolio_of_row],
+        "id": positions["id"],
+        "type": positions["type"],
+    }
+    priced = labels | {"value": revaluation.values, "var": var, "es": es} | sensitivities
+    parts = [{name: column[~holdings.matured] for name, column in priced.items()}]
+    if holdings.vectors:
+        parts += _supplied_trades(holdings, simulation.generated.scenarios.take(tail.scenarios), tail)
     return PositionRisk(
         {name: np.concatenate([part[name] for part in parts]) for name in priced}, _by_factor(holdings, sensitivities)
     )

@@ -67,6 +67,9 @@ class Positions:
     def __getitem__(self, name: str) -> np.ndarray:
         return self.columns[name] if name in self.columns else blank_column(COLUMNS[name], len(self))
 
+    def cell(self, name: str, row: int) -> object:
+        return self.columns[name][row] if name in self.columns else blank_column(COLUMNS[name], 1)[0]
+
     def cells(self, name: str) -> list[str]:
         """A column as text that reads back to the same values."""
         column = self[name]

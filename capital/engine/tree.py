@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from capital.engine.arrays import Floats
+from capital.engine.arrays import Floats, number_or_none
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,20 @@ class Tree:
                 members.setdefault(node, []).append(place)
         self.nodes = sorted(members, key=lambda node: (node.path, node.kind))
         self._members = [members[node] for node in self.nodes]
+        self.names = [node.path[-1] if node.path else "the total" for node in self.nodes]
+        self.portfolio_rows = [self.nodes.index(Node((*unit, name), "portfolio")) for name, unit in units.items()]
+        parents = {node.path: row for row, node in enumerate(self.nodes) if node.kind != "portfolio"}
+        self.children: dict[int, list[int]] = {}
+        for row, node in enumerate(self.nodes[1:], 1):
+            self.children.setdefault(parents[node.path[:-1]], []).append(row)
+
+    def rows(self, **columns: Floats | None) -> list[dict[str, Any]]:
+        """The nodes as JSON, each with its figure from every column."""
+        return [
+            {"path": list(node.path), "kind": node.kind}
+            | {name: None if column is None else number_or_none(column[row]) for name, column in columns.items()}
+            for row, node in enumerate(self.nodes)
+        ]
 
     def sum(self, by_portfolio: Floats) -> Floats:
         """One row for each node, from one for each portfolio in the order first given."""

@@ -15,6 +15,7 @@ class Right(Enum):
     READ = "read this", _STAFF
     PREPARE = "start runs and prepare statements", (Role.PREPARER, Role.RISK_OFFICER)
     LOAD = "load inputs", (Role.PREPARER, Role.RISK_OFFICER, Role.ADMINISTRATOR)
+    ANALYSE = "run studies and comparisons", (Role.PREPARER, Role.RISK_OFFICER, Role.SENIOR_APPROVER)
     FILE = "file statements", (Role.RISK_OFFICER, Role.SENIOR_APPROVER)
     INSPECT = "open the administration", (Role.ADMINISTRATOR, Role.AUDITOR)
     ADMINISTER = "change its data", (Role.ADMINISTRATOR,)

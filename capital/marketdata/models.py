@@ -68,6 +68,9 @@ class RiskFactor(models.Model):
     proxy = models.CharField(
         max_length=factors.LONGEST_NAME, blank=True, help_text="The factor whose moves stand in before its first quote."
     )
+    implied = models.CharField(
+        max_length=factors.LONGEST_NAME, blank=True, help_text="The volatility factor that is its implied volatility."
+    )
 
     class Meta:
         ordering = ["entity", "name"]

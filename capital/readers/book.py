@@ -10,13 +10,16 @@ from capital.engine.errors import InputError, Problems
 from capital.engine.factor_set import FactorSet
 from capital.engine.factors import Factor
 from capital.engine.findings import Finding, listed
+from capital.engine.layouts import LAYOUTS
 from capital.engine.parameters import Parameters
 from capital.engine.quotes import Series
+from capital.engine.records import Record
 from capital.engine.snapshots import Snapshot
 from capital.engine.supplied import SUPPLIED_ITEMS, SuppliedKey
 from capital.readers.grid import TABLE_SUFFIXES
 from capital.readers.market import FACTOR_COLUMNS, read_factors, read_quotes
 from capital.readers.portfolios import PLACEMENT_COLUMNS, Placement, read_placements, read_snapshots
+from capital.readers.records import read_records
 from capital.readers.settings import SETTINGS_FILE, BookSettings, EntitySettings, read_settings
 from capital.readers.supplied import read_supplied
 from capital.readers.table import Table
@@ -28,7 +31,7 @@ Files = Mapping[str, bytes]
 MARKET, VECTORS = "market", "vectors"
 FOLDERS = (MARKET, VECTORS)
 """The tables that may be folders of many files."""
-TABLES = ("factors", "portfolios", "positions", *FOLDERS, *SUPPLIED_ITEMS)
+TABLES = ("factors", "portfolios", "positions", *FOLDERS, *SUPPLIED_ITEMS, *LAYOUTS)
 
 
 @dataclass
@@ -38,6 +41,7 @@ class BookTables:
     placements: list[Placement] = field(default_factory=list)
     snapshots: list[Snapshot] = field(default_factory=list)
     supplied: dict[SuppliedKey, float | None] = field(default_factory=dict)
+    records: dict[str, list[Record]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
 
 
@@ -126,6 +130,11 @@ def read_tables(
             for table in tables(kind):
                 supplied, findings = read_supplied(kind, table, portfolios, calendar)
                 read.supplied |= supplied
+                read.findings += findings
+    for kind, layout in LAYOUTS.items():
+        with problems.gathering():
+            for table in tables(kind):
+                read.records[kind], findings = read_records(table, layout)
                 read.findings += findings
     problems.raise_any()
     return read

@@ -26,6 +26,7 @@ FACTOR_COLUMNS = (
     "surface",
     "moneyness",
     "proxy",
+    "implied",
 )
 YES_OR_NO = {"": False, "no": False, "false": False, "0": False, "yes": True, "true": True, "1": True}
 
@@ -57,6 +58,7 @@ def read_factors(table: Table) -> list[Factor]:
                 surface=cell["surface"],
                 moneyness=number_or_none(moneyness[row]),
                 proxy=cell["proxy"],
+                implied=cell["implied"],
             )
     problems.raise_any()
     return list(factors.values())

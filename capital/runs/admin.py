@@ -6,8 +6,9 @@ from django.http import HttpRequest
 from capital.engine.parameters import PARAMETER_FIELDS
 from capital.governance.admin_base import GovernedAdmin, ReadOnlyAdmin, preview, user_of
 from capital.governance.rights import Right, entities_for
+from capital.runs import admin_records  # noqa: F401
 from capital.runs.forms import ParameterForm, parameters_to_start_from
-from capital.runs.models import DayResult, ParameterSet, Run, StressWindow
+from capital.runs.models import Challenger, DayResult, ParameterSet, Run, StressWindow
 
 
 @admin.register(ParameterSet)
@@ -34,6 +35,17 @@ class ParameterSetAdmin(GovernedAdmin):
 class StressWindowAdmin(GovernedAdmin):
     list_display = ("start", "effective", "entity", "status", "reason")
     search_fields = ("reason",)
+
+
+@admin.register(Challenger)
+class ChallengerAdmin(ReadOnlyAdmin):
+    """Challengers are added on the page Models."""
+
+    list_display = ("name", "entity", "values")
+    search_fields = ("name",)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.administers(request, obj)
 
 
 @admin.register(Run)

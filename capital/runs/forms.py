@@ -15,18 +15,23 @@ from capital.runs.selectors import first_open_day
 def _parameter_field(name: str) -> forms.Field:
     about = PARAMETER_FIELDS[name].metadata
     common = {"label": about["label"], "initial": PARAMETER_FIELDS[name].default}
+    common["required"] = common["initial"] is not None
+    meaning = about["meaning"] + (f" For {', '.join(about['methods'])}." if "methods" in about else "")
     if "choices" in about:
-        return forms.ChoiceField(choices=[(c, c) for c in about["choices"]], help_text=about["meaning"], **common)
-    return forms.CharField(help_text=f"{about['meaning']} Give {about['expects']}.", **common)
+        return forms.ChoiceField(choices=[(c, c) for c in about["choices"]], help_text=meaning, **common)
+    return forms.CharField(help_text=f"{meaning} Give {about['expects']}.", **common)
 
 
 class _ParameterForm(forms.ModelForm):
     def clean(self) -> Any:
-        for name in PARAMETER_FIELDS.keys() & self.cleaned_data.keys():
-            try:
-                self.instance.values |= Parameters.parse({name: self.cleaned_data[name]}).to_json()
-            except InputError as error:
-                self.add_error(name, str(error))
+        try:
+            self.instance.values = Parameters.parse(
+                {n: v for n, v in self.cleaned_data.items() if n in PARAMETER_FIELDS}
+            ).to_json()
+        except InputError as error:
+            for problem in error.problems:
+                name = problem.split()[0]
+                self.add_error(name if name in PARAMETER_FIELDS else None, problem)
         return super().clean()
 
 

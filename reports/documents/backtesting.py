@@ -22,6 +22,7 @@ from reports.documents.layout import (
     Text,
 )
 from reports.documents.multiplier import count_cell, multiplier_figure, multiplier_workings, zone_figure
+from reports.documents.validation import validation_sections
 from reports.statement import Content
 
 EXCEPTIONS = "Exceptions"
@@ -112,6 +113,7 @@ def backtesting_document(content: Content, stamp: Stamp) -> Document:
         Section("Summary", [KeyFigures(figures)]),
         Section("VaR against P&L", comparison_blocks(content)),
         Section(EXCEPTIONS, exception_blocks(content)),
+        *validation_sections(content),
         *multiplier_workings(content),
         *(annex if tested else []),
     ]

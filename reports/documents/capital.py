@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from reports.documents import risk_views
 from reports.documents.common import currency_of, day_of, statement_document
 from reports.documents.daily import daily_rows, daily_table
 from reports.documents.layout import (
@@ -142,7 +143,7 @@ def requirement_workings(content: Content) -> list[Section]:
     return [*own, _averaging_workings(content), *multiplier_workings(content)]
 
 
-def tree_table(nodes: list[dict[str, Any]], entity: dict[str, str]) -> Table:
+def risk_sections(nodes: list[dict[str, Any]], classes: dict[str, Any], entity: dict[str, str]) -> list[Section]:
     measures = {
         "value": "Market value",
         "var_1d": "VaR\n1 day",
@@ -151,19 +152,17 @@ def tree_table(nodes: list[dict[str, Any]], entity: dict[str, str]) -> Table:
         "es_10d": "ES 97.5%\n10 days",
         "stressed_var_10d": "Stressed VaR\n10 days",
     }
-    columns = [
-        Column(f"Unit or portfolio ({entity['currency']})"),
-        *(Column(label, "amount") for label in measures.values()),
+    alone, shares = (
+        risk_views.node_table(nodes, entity["name"], entity["currency"], each) for each in (measures, risk_views.SHARES)
+    )
+    not_additive = Text("Each line is measured by itself. Diversification keeps them from adding up.", is_note=True)
+    sections = [
+        Section("Risk by business unit", [alone, not_additive]),
+        Section("Shares of ten-day risk", [shares, Text(risk_views.SHARES_NOTE, is_note=True)]),
     ]
-    rows = [
-        Row(
-            [node["path"][-1] if node["path"] else entity["name"], *(node[name] for name in measures)],
-            "" if node["kind"] == "portfolio" else "total",
-            len(node["path"]),
-        )
-        for node in nodes
-    ]
-    return Table(columns, rows)
+    return sections + [Section("Ten-day risk by class", [risk_views.class_table(classes, entity["currency"])])] * bool(
+        classes
+    )
 
 
 def trend_chart(content: Content) -> list[Chart]:
@@ -191,15 +190,12 @@ def capital_document(content: Content, stamp: Stamp) -> Document:
     ]
     averaged = daily_rows(content)[-content["rules"]["average_days"] :]
     annex = daily_table(averaged, ["date", "var_1d", "var_10d", "stressed_var_10d", "source"])
-    not_additive = Text("Each line is measured by itself. Diversification keeps them from adding up.", is_note=True)
     sections = [
         Section("Summary", [KeyFigures(figures)]),
         _requirement(content),
         *_adjustments(content),
         *(Section("Risk over time", [chart]) for chart in trend_chart(content)),
-        Section(
-            "Risk by business unit", [tree_table(content["risk"]["nodes"], content["context"]["entity"]), not_additive]
-        ),
+        *risk_sections(content["risk"]["nodes"], content["risk"]["classes"], content["context"]["entity"]),
         _averaging_workings(content),
         *multiplier_workings(content),
         Section(f"Annex: the averaged days ({currency})", [annex], shown="annex"),

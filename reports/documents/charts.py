@@ -23,8 +23,8 @@ COLOURS = {
 Point = tuple[float, float]
 
 
-def _ticks(values: Sequence[float], whole: bool) -> list[float]:
-    low, high = min([0.0, *values]), max([0.0, *values])
+def _ticks(values: Sequence[float], whole: bool, start: float) -> list[float]:
+    low, high = min([start, *values]), max([start, *values])
     rough = (high - low) / 5 or 1.0
     power = 10 ** math.floor(math.log10(rough))
     step = max(next(each * power for each in (1, 2, 5, 10) if each * power >= rough), 1 if whole else 0)
@@ -32,7 +32,13 @@ def _ticks(values: Sequence[float], whole: bool) -> list[float]:
     return [step * place for place in range(first, max(math.ceil(high / step), first + 1) + 1)]
 
 
-def _date_labels(days: Sequence[date]) -> list[tuple[int, str]]:
+def _position(place: date | float | None) -> str:
+    return shown(place, "number" if isinstance(place, float) and abs(place) < 1000 else "amount")
+
+
+def _date_labels(days: Sequence[Any]) -> list[tuple[int, str]]:
+    if not isinstance(days[0], date):
+        return [(place, _position(amount)) for place, amount in enumerate(days)][:: math.ceil(len(days) / 7)]
     months = [(place, f"{day:%b %y}") for place, day in enumerate(days) if place and day.month != days[place - 1].month]
     if len(months) >= 3:
         return months[:: math.ceil(len(months) / MOST_DATE_LABELS)]
@@ -55,7 +61,7 @@ def _path(shape: str, points: Sequence[Point | None], zero: float) -> str:
 
 def geometry(chart: Chart) -> dict[str, Any]:
     values = [value for plot in chart.plots for value in plot.values if value is not None]
-    ticks = _ticks(values, all(isinstance(value, int) for value in values))
+    ticks = _ticks(values, all(isinstance(value, int) for value in values), chart.baseline)
     reach = max(abs(ticks[0]), ticks[-1])
     divisor, scale = next(
         ((d, s) for d, s in ((1e9, " billion"), (1e6, " million"), (1e3, " thousand")) if reach >= d), (1, "")
@@ -76,7 +82,9 @@ def geometry(chart: Chart) -> dict[str, Any]:
             "colour": COLOURS[plot.shape],
             "width": f"{widths.get(plot.shape, 1.5):.1f}",
             "sample_width": 5 if plot.shape in widths else 1.5,
-            "path": _path(plot.shape, [None if v is None else (x(i), y(v)) for i, v in enumerate(plot.values)], y(0)),
+            "path": _path(
+                plot.shape, [None if v is None else (x(i), y(v)) for i, v in enumerate(plot.values)], y(chart.baseline)
+            ),
             "sample": _path(
                 plot.shape,
                 [(4, 7), (20, 7)] if plot.shape in ("line", "dashed") else [(12, 7 - 5 * (plot.shape == "bars"))],
@@ -90,8 +98,8 @@ def geometry(chart: Chart) -> dict[str, Any]:
             "x": f"{x(place) - slot / 2:.1f}",
             "text": "\n".join(
                 [
-                    str(day),
-                    *(f"{p.label}: {shown(p.values[place])}" for p in chart.plots if p.values[place] is not None),
+                    _position(day),
+                    *(f"{p.label}: {_position(p.values[place])}" for p in chart.plots if p.values[place] is not None),
                 ]
             ),
         }

@@ -1,7 +1,8 @@
 """The parts that every document of a statement has."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from typing import Any
 
 from capital.engine.findings import listed
 from capital.engine.parameters import PARAMETER_FIELDS
@@ -35,10 +36,16 @@ def currency_of(content: Content) -> str:
     return content["context"]["entity"]["currency"]
 
 
-def _findings(content: Content) -> Section:
-    rows = [Row([each["severity"].capitalize(), each["message"]]) for each in content["findings"]]
+def findings_section(findings: Iterable[Mapping[str, str]], sheet: str, shown: Any) -> Section:
+    rows = [Row([each["severity"].capitalize(), each["message"]]) for each in findings]
     listing = Table([Column("Severity"), Column("Finding")], rows) if rows else Text("There are none.")
-    return Section("Findings", [listing], BASIS_SHEET, "files")
+    return Section("Findings", [listing], sheet, shown)
+
+
+def parameter_rows(parameters: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Without the windows, which documents give by their dates."""
+    shown = (name for name in PARAMETER_FIELDS if name in parameters and name not in ("stress_start", "stress_days"))
+    return [(PARAMETER_FIELDS[name].metadata["label"], str(parameters[name])) for name in shown]
 
 
 def _restatement(content: Content, stamp: Stamp) -> list[Section]:
@@ -79,11 +86,8 @@ def _basis(content: Content) -> Section:
         ("VaR window", _period(content["risk"]["window"])),
         ("Stress window", _period(content["risk"]["stress_window"])),
     ]
-    rows += [
-        (about.metadata["label"], str(parameters[name]))
-        for name, about in PARAMETER_FIELDS.items()
-        if name in parameters and name not in ("window", "stress_start", "stress_days")
-    ]
+    rows += parameter_rows(parameters)
+    rows += [(f"Fitted {name}", f"{value:.6g}") for name, value in content["risk"]["fit"].items()]
     rows.append(("Engine version", content["engine_version"]))
     rows += [
         (f"Hash of {name}", Cell(inputs[name], "hash")) for name in ("market", "positions", "parameters", "history")
@@ -121,7 +125,7 @@ def statement_document(content: Content, stamp: Stamp, title: str, basis: str, s
             *body[:1],
             *_restatement(content, stamp),
             *body[1:],
-            _findings(content),
+            findings_section(content["findings"], BASIS_SHEET, "files"),
             _basis(content),
             _sign_off(stamp),
             *annexes,

@@ -1,5 +1,6 @@
 """How values read on pages and in PDFs, and the matching workbook formats."""
 
+import math
 from datetime import date
 
 from reports.documents.layout import Style, Value
@@ -12,8 +13,9 @@ NUMBER_FORMATS: dict[Style, str] = {
     "factor": "0.00",
     "count": "#,##0",
     "percent": "0.00%",
+    "number": "General",
 }
-_TEXT_FORMATS = {"amount": "z,.0f", "factor": "z.2f", "count": "z,.0f", "percent": "z.2%"}
+_TEXT_FORMATS = {"amount": "z,.0f", "factor": "z.2f", "count": "z,.0f", "percent": "z.2%", "number": "z.0f"}
 
 
 def shown(value: Value, style: str | None = "amount") -> str:
@@ -21,4 +23,6 @@ def shown(value: Value, style: str | None = "amount") -> str:
         return ""
     if isinstance(value, str | date):
         return str(value)
+    if style == "number" and value:
+        return f"{value:,.{max(0, min(5 - math.floor(math.log10(abs(value))), 8))}f}".replace("-", "\N{MINUS SIGN}")
     return format(value, _TEXT_FORMATS.get(style or "", ",")).replace("-", "\N{MINUS SIGN}")

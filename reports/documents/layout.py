@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Literal
 
 from reports.statement import Content
 
-Style = Literal["text", "hash", "date", "amount", "factor", "count", "percent"]
-NUMERIC_STYLES = ("amount", "factor", "count", "percent")
+Style = Literal["text", "hash", "date", "amount", "factor", "count", "percent", "number"]
+NUMERIC_STYLES = ("amount", "factor", "count", "percent", "number")
 Value = str | float | date | None
 
 
@@ -99,9 +99,11 @@ class Chart:
     kind: ClassVar[str] = "chart"
     title: str
     unit: str
-    days: Sequence[date]
+    days: Sequence[date] | Sequence[float]
+    """The horizontal axis: business days, or evenly spaced amounts."""
     plots: Sequence[Plot]
     days_column: str = "daily_date"
+    baseline: float = 0.0
 
 
 Block = Table | Text | KeyFigures | Chart
@@ -113,8 +115,8 @@ class Section:
     blocks: Sequence[Block]
     sheet: str = ""
     """The worksheet it goes on, if not the first."""
-    shown: Literal["always", "annex", "workbook", "not in workbook", "files"] = "always"
-    """`files` is for what a page shows by other means."""
+    shown: Literal["always", "annex", "workbook", "not in workbook", "files", "detail"] = "always"
+    """A page folds `annex` and `detail` away; only the latter is in a workbook. `files` is not on pages."""
 
     @property
     def is_short(self) -> bool:
@@ -160,7 +162,7 @@ class Document:
     basis: str
     """The law or template that it answers to."""
     entity: dict[str, Any]
-    day: date
+    day: date | None
     status: str
     is_draft: bool
     footer: str

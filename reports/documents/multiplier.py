@@ -6,8 +6,10 @@ from itertools import accumulate
 from scipy.special import bdtr
 
 from backtesting.statistics.ledger import SERIES
+from backtesting.statistics.tails import BASE_MULTIPLIER
 from capital.engine.basel.rules import Rules
-from reports.documents.common import currency_of, statement_document
+from capital.engine.book import Dated
+from reports.documents.common import currency_of, day_of, statement_document
 from reports.documents.daily import daily_rows, daily_workings
 from reports.documents.layout import (
     Cell,
@@ -91,7 +93,7 @@ def _scale(content: Content) -> Section:
             Row([count, rules.zone(count).capitalize(), addend, chance, own_funds, remark], "marked" if applies else "")
         )
     note = (
-        f"The addends are those of Article 366(2), and the zones the Basel Committee's. The chance is that of a "
+        "The addends are those of Article 366(2), and the zones the Basel Committee's. The chance is that of a "
         f"correct model over {rules.backtest_days} days. Own funds hold all other figures of this statement fixed."
     )
     return Section("The scale of addends", [Table(columns, rows, "scale"), Text(note, is_note=True)])
@@ -104,20 +106,34 @@ def multiplier_workings(content: Content) -> list[Section]:
 
 
 def _build_up(content: Content) -> list[Section]:
-    tested = [row for row in daily_rows(content) if row["tested"]]
+    tested, rules = [row for row in daily_rows(content) if row["tested"]], Rules(**content["rules"])
     if len(tested) < 2:
         return []
+    days, base = [row["date"] for row in tested], content["parameters"]["base_multiplier_var"]
+    counts = zip(*(accumulate(row[f"{series}_exception"] or 0 for row in tested) for series in SERIES), strict=True)
+    by_count = [base + rules.addend(max(both)) for both in counts]
+    sizes = Dated((day_of(day), multiplier) for day, multiplier in content["validation"]["size_multipliers"])
+    by_size = [sizes.on(day) or float(BASE_MULTIPLIER) for day in days]
     plots = [
-        Plot(
-            f"{series.capitalize()} P&L",
-            "dashed" if series == "actual" else "line",
-            list(accumulate(row[f"{series}_exception"] for row in tested)),
-        )
-        for series in SERIES
-        if content["backtest"]["counts"][series] is not None
+        Plot("Basel factor, from the count", "line", by_count, "factor_count"),
+        Plot("Size-based multiplier", "dashed", by_size, "factor_size"),
     ]
-    chart = Chart("Exceptions since the start of the window", "exceptions", [row["date"] for row in tested], plots)
-    return [Section("How the count built up", [chart], shown="not in workbook")]
+    note = (
+        "Both count from the window's first day. The size-based multiplier (Wong and Copeland, 2008) rises when"
+        " hypothetical losses pass the VaR by more than a normal tail allows. It is an early warning, and is no part of"
+        " the requirement."
+    )
+    columns = [
+        Column("Date", "date", "date"),
+        Column("Basel factor", "factor", "count"),
+        Column("Size-based", "factor", "size"),
+    ]
+    table = Table(columns, [Row(row) for row in zip(days, by_count, by_size, strict=True)], "factor")
+    chart = Chart("The factor over the window", "factor", days, plots, "factor_date", BASE_MULTIPLIER - 0.2)
+    return [
+        Section("Count and size over time", [chart, Text(note, is_note=True)]),
+        Section("Over time", [table], "Over time", "workbook"),
+    ]
 
 
 def multiplier_document(content: Content, stamp: Stamp) -> Document:
@@ -126,6 +142,10 @@ def multiplier_document(content: Content, stamp: Stamp) -> Document:
         multiplier_figure(content, "stressed_var", "Factor for stressed VaR", DERIVATION),
         zone_figure(content, DERIVATION),
     ]
+    if tested := content["validation"]["entity"]:
+        figures.append(
+            Figure("Size-based multiplier", Cell(tested["es_multiplier"], "factor"), "An early warning only")
+        )
     sections = [
         Section("Summary", [KeyFigures(figures)]),
         _derivation(content),

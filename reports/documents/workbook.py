@@ -182,7 +182,7 @@ def render_workbook(document: Document) -> bytes:
         sheet = _Sheet(workings, title, [block for section in sections for block in section.blocks])
         sheet.line(document.title, "title")
         sheet.sheet.row_dimensions[1].height = 22
-        sheet.line(f"{document.entity['name']}, as of {document.day}. {document.basis}.")
+        sheet.line(f"{document.entity['name']}{f', as of {document.day}' * bool(document.day)}. {document.basis}.")
         sheet.line(f"{document.status}. {document.footer}", "draft" if document.is_draft else "note")
         if document.entity["notice"]:
             sheet.line(document.entity["notice"], "note")

@@ -51,7 +51,11 @@ def _settings(basis: Basis) -> bytes:
     for day in sorted(basis.measured):
         parameters = basis.book.parameters_on(day)
         if parameters != previous:
-            text += table("[[model]]", ({"effective": day} if previous else {}) | asdict(parameters))
+            text += table(
+                "[[model]]",
+                ({"effective": day} if previous else {})
+                | {k: v for k, v in asdict(parameters).items() if v is not None},
+            )
         previous = parameters
     return text.encode()
 

@@ -34,6 +34,7 @@ RECOMPUTED = (
     "capital",
     "classes",
     "disclosure",
+    "validation",
     "provisional",
 )
 ROUNDING_PER_UNIT_OF_VALUE = 1e-13

@@ -1,13 +1,15 @@
 """What the commands share: plain errors, the database, and output as a table or as JSON."""
 
 import json
+import math
 import sqlite3
 import sys
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -15,14 +17,16 @@ from django.core.exceptions import PermissionDenied
 from django.core.management import BaseCommand, call_command
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
-from rich import box
 from rich.console import Console
 from rich.progress import Progress
-from rich.table import Table
 
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding, listed
 from capital.governance.models import LegalEntity
+from reports.documents.common import findings_section
+from reports.documents.layout import Column, Document, Row, Section, Table
+from reports.documents.renderers import RENDERERS
+from reports.documents.terminal import render_text, text_table
 from reports.models import Statement
 from reports.selectors import statements_of
 
@@ -34,6 +38,30 @@ def iso_date(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise ArgumentTypeError(f"'{text}' is not a date. Write it like 2018-12-31.") from None
+
+
+def finite(text: str) -> float:
+    if not math.isfinite(float(text)):
+        raise ValueError(text)
+    return float(text)
+
+
+def _document_path(text: str) -> Path:
+    if Path(text).suffix.lower()[1:] not in RENDERERS:
+        raise ArgumentTypeError(f"'{text}' must end in .xlsx or .pdf.")
+    return Path(text)
+
+
+def add_out_argument(parser: ArgumentParser) -> None:
+    parser.add_argument("--out", type=_document_path, metavar="FILE", help="also write the result as .xlsx or .pdf")
+
+
+@dataclass(frozen=True)
+class Heading:
+    title: str
+    subject: str
+    day: date | None = None
+    currency: str = ""
 
 
 def _pending_migrations() -> bool:
@@ -131,17 +159,34 @@ class Command(BaseCommand):
             yield lambda done, total: bar.update(task, completed=done, total=total)
 
     def table(self, headers: Sequence[str], rows: Iterable[Sequence[str]], *, numeric: bool = True) -> None:
-        if self.as_json:
-            return
-        table = Table(*headers, box=box.SIMPLE_HEAD, show_header=any(headers), show_edge=False)
-        for column in table.columns[1:]:
-            column.justify = "right" if numeric else "left"
-        for row in rows:
-            table.add_row(*row)
-        console = Console(markup=False, emoji=False, highlight=False, width=1000)
-        with console.capture() as captured:
-            console.print(table)
-        self.stdout.write(captured.get())
+        columns = [Column(label, "amount" if numeric and place else "text") for place, label in enumerate(headers)]
+        if not self.as_json:
+            self.stdout.write(text_table(Table(columns, [Row(row) for row in rows], has_header=any(headers))))
+
+    def present(
+        self,
+        result: dict[str, Any],
+        findings: list[Finding],
+        sections: list[Section],
+        heading: Heading,
+        out: Path | None,
+    ) -> None:
+        """Answers with the sections as text, and writes them to a file if that is asked for."""
+        if out:
+            entity = {"name": heading.subject, "currency": heading.currency, "notice": ""}
+            listed_findings = findings_section(map(asdict, findings), "Findings", "always")
+            document = Document(
+                heading.title,
+                "For information",
+                entity,
+                heading.day,
+                "No official figure",
+                False,
+                "",
+                [*sections, listed_findings],
+            )
+            out.write_bytes(RENDERERS[out.suffix.lower()[1:]](document))
+        self.answer(result, findings, "" if self.as_json else render_text(sections))
 
     def answer(self, result: dict[str, Any], findings: Iterable[Finding] = (), text: str = "") -> None:
         if self.as_json:

@@ -19,6 +19,7 @@ from capital.engine.supplied import WHOLE_ENTITY, Supplied
 from reports.filings import corep
 from reports.statement import STATEMENT_SCHEMA, Content, review
 from reports.statement.requirement import Requirement, class_terms, disclosure, requirement
+from reports.statement.validation import validation
 
 MAIN_CONTRIBUTORS = 3
 OWN_FUNDS_ADJUSTMENT = "own_funds"
@@ -91,7 +92,7 @@ def ledger_and_backtest(basis: Basis) -> tuple[Ledger, Backtest]:
     return ledger, backtest(ledger, excluded)
 
 
-def build_content(basis: Basis) -> Content:
+def build_content(basis: Basis, *, with_tests: bool = True) -> Content:
     day, context = basis.day, basis.context
     rules, parameters = rules_on(day), basis.book.parameters_on(day)
     ledger, test = ledger_and_backtest(basis)
@@ -112,12 +113,14 @@ def build_content(basis: Basis) -> Content:
         "engine_version": basis.measured[day].engine_version,
         "inputs": asdict(basis.measured[day].fingerprint) | {"history": digest_json(history)},
         "rules": asdict(rules),
-        "parameters": asdict(parameters),
-        "risk": {name: value for name, value in basis.details.items() if name != "findings"},
+        "parameters": parameters.in_use(),
+        "risk": {name: value for name, value in basis.details.items() if name != "findings"}
+        | {"classes": basis.measured[day].classes},
         "average_from": basis.book.calendar.shift(day, 1 - rules.average_days),
         "days": [_line(line) for line in ledger.lines],
         "backtest": _backtest(ledger, test, rules),
         "capital": _capital(required, context["adjustments"], rules),
+        "validation": validation(ledger, basis.measured, rules.var_confidence) if with_tests else None,
         "classes": class_terms(basis.measured, ledger.lines, required.own_funds, rules),
         "disclosure": disclosure(day, basis.supplied, context["entity"]["disclosure_months"]),
         "ends_quarter": basis.book.calendar.ends_quarter(day),

@@ -6,16 +6,14 @@ from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from capital.governance import blobs
 from capital.governance.admin_base import user_of
 from capital.governance.models import LegalEntity
 from capital.governance.rights import Right
 from capital.portfolios.selectors import stored_snapshots
-from capital.runs.models import DayResult, Progress, Run
+from capital.runs.models import Progress, Run
 from capital.runs.selectors import last_closed_day
 from capital.runs.tasks import enqueue
 from reports.close import create_close
-from reports.documents.capital import tree_table
 from reports.views.access import entity_or_404, may, readable_or_404
 from reports.views.forms import DateInput, errors_on
 from reports.views.statements import PAGE_SIZE
@@ -65,16 +63,3 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(
         request, "parts/run_progress.html" if request.headers.get("HX-Request") else "pages/run.html", context
     )
-
-
-def result_page(request: HttpRequest, pk: int) -> HttpResponse:
-    result = readable_or_404(request, DayResult.objects.select_related("run"), pk)
-    details = blobs.read_json(result.details_id)
-    context = {
-        "entity": result.entity,
-        "result": result,
-        "details": details,
-        "table": tree_table(details["nodes"], result.entity.particulars()),
-        "successor": result.entity.results.filter(day=result.day, pk__gt=pk).first(),
-    }
-    return render(request, "pages/result.html", context)

@@ -13,7 +13,8 @@ from capital.engine.book import Book
 from capital.engine.findings import Finding
 from capital.engine.fingerprint import Fingerprint, fingerprint
 from capital.engine.holdings import Holdings
-from capital.engine.measurement import Measurement, measure
+from capital.engine.measurement import Measurement, Window
+from capital.engine.measures.flags import var_flags
 from capital.engine.position_risk import PositionRisk, position_risk
 from capital.engine.scenarios.stress import spans_twelve_months
 
@@ -22,12 +23,16 @@ ES_CONFIDENCE = 0.975
 
 @dataclass(frozen=True)
 class DayFigures:
-    """The entity's figures for a day: all that later days' averages and backtests need."""
+    """The figures of a day that later days' averages and backtests need."""
 
     day: date
     var_1d: float
     var_10d: float
     stressed_var_10d: float | None
+    tail_1d: float | None
+    """One-day ES at the VaR's confidence, for the backtests of ES."""
+    desks: dict[str, list[float | None]]
+    """Each portfolio's `var_1d` and `tail_1d`."""
     hypothetical: dict[str, float] | None
     """By portfolio. It lacks those with supplied vectors, and is None if the previous close had no positions."""
     classes: dict[str, dict[str, float | None]]
@@ -50,48 +55,47 @@ class DayRisk:
     factors: list[str]
     """The factors in use, which the fingerprint covers."""
     details: dict[str, Any]
-    """As JSON: `nodes`, `window`, `stress_window` and `findings`."""
+    """As JSON: `nodes`, `fit`, `window`, `stress_window` and `findings`."""
     vectors: dict[str, np.ndarray]
     positions: PositionRisk | None
 
 
-def _nodes(measured: Measurement, day: date) -> list[dict[str, Any]]:
-    rules, current, stress = rules_on(day), measured.current, measured.stress
-    columns = {
-        "value": measured.values,
-        "var_1d": current.var(rules.var_confidence),
-        "var_10d": current.var(rules.var_confidence, rules.holding_days),
-        "es_1d": current.es(ES_CONFIDENCE),
-        "es_10d": current.es(ES_CONFIDENCE, rules.holding_days),
-        "stressed_var_10d": stress.var(rules.var_confidence, rules.holding_days) if stress else None,
-        **current.shares(rules.var_confidence, ES_CONFIDENCE, rules.holding_days),
-    }
-    return [
-        {"path": list(node.path), "kind": node.kind}
-        | {name: None if column is None else number_or_none(column[place]) for name, column in columns.items()}
-        for place, node in enumerate(measured.tree.nodes)
-    ]
+def _nodes(measured: Measurement, stress: Window | None) -> list[dict[str, Any]]:
+    rules = rules_on(measured.holdings.day)
+    one_day, ten_days = measured.current.over(1), measured.current.over(rules.holding_days)
+    return measured.tree.rows(
+        value=measured.values,
+        var_1d=one_day.var(rules.var_confidence),
+        var_10d=ten_days.var(rules.var_confidence),
+        tail_1d=one_day.es(rules.var_confidence),
+        es_1d=one_day.es(ES_CONFIDENCE),
+        es_10d=ten_days.es(ES_CONFIDENCE),
+        stressed_var_10d=stress.over(rules.holding_days).var(rules.var_confidence) if stress else None,
+        **ten_days.shares(rules.var_confidence, ES_CONFIDENCE),
+    )
 
 
-def _classes(holdings: Holdings, measured: Measurement) -> dict[str, dict[str, float | None]]:
-    rules, stress = rules_on(holdings.day), measured.stress.by_class(holdings) if measured.stress else {}
-    at = (rules.var_confidence, rules.holding_days)
+def class_figures(
+    current: Window, stress: Window | None, horizon: int, var_confidence: float, es_confidence: float
+) -> dict[str, dict[str, float | None]]:
+    names, classes = current.by_class(horizon)
+    stressed = stress.by_class(horizon)[1].var(var_confidence) if stress else np.full(len(names) + 1, np.nan)
+    columns = {"var": classes.var(var_confidence), "es": classes.es(es_confidence), "stressed_var": stressed}
     return {
-        name: {
-            "var": float(current.var(*at)[0]),
-            "es": float(current.es(ES_CONFIDENCE, rules.holding_days)[0]),
-            "stressed_var": float(stress[name].var(*at)[0]) if stress else None,
-        }
-        for name, current in measured.current.by_class(holdings).items()
+        name: {key: number_or_none(column[row]) for key, column in columns.items()} for row, name in enumerate(names, 1)
     }
 
 
-def _article_365_findings(book: Book, day: date, measured: Measurement) -> list[Finding]:
-    findings, current, stress = [], measured.current, measured.stress
-    if len(current.scenarios) < rules_on(day).shortest_window:
-        message = f"The VaR window has {len(current.scenarios)} scenarios; Article 365(1) asks for a year."
+def _findings(measured: Measurement, stress: Window | None) -> list[Finding]:
+    holdings, window = measured.holdings, measured.current
+    rules = rules_on(holdings.day)
+    findings = measured.findings() + var_flags(
+        measured.tree, *window.over(1).measures(rules.var_confidence), rules.var_confidence
+    )
+    if len(window.scenarios) < rules.shortest_window:
+        message = f"The VaR window has {len(window.scenarios)} scenarios; Article 365(1) asks for a year."
         findings.append(Finding("short_window", "warning", message))
-    if stress and not spans_twelve_months(book.calendar, stress.scenarios.days):
+    if stress and not spans_twelve_months(holdings.book.calendar, stress.scenarios.days):
         message = (
             f"The stress window, {stress.first_day} to {stress.last_day}, is shorter than the twelve months "
             "of Article 365(2). Set stress_days to year."
@@ -100,35 +104,39 @@ def _article_365_findings(book: Book, day: date, measured: Measurement) -> list[
     return findings
 
 
-def measure_day(book: Book, day: date, *, stressed: bool = True, by_position: bool = False) -> DayRisk:
-    holdings = Holdings(book, day)
-    measured = measure(holdings, book.parameters_on(day), rules_on(day).var_confidence, stressed=stressed)
-    factors, hypothetical = holdings.factor_names, None
-    previous_close = book.calendar.shift(day, -1)
-    if book.snapshots_on(previous_close):
-        before = Holdings(book, previous_close)
-        hypothetical = before.next_day_pnl()
-        factors |= before.factor_names
+def hypothetical_pnl(holdings: Holdings) -> dict[str, float]:
+    return holdings.next_day_pnl(time_passes=holdings.book.parameters_on(holdings.day).time_passes == "yes")
 
-    factor_names, nodes = sorted(factors), _nodes(measured, day)
+
+def measure_day(book: Book, day: date, *, stressed: bool = True, by_position: bool = False) -> DayRisk:
+    rules, previous_close = rules_on(day), book.calendar.shift(day, -1)
+    hypothetical, factors = None, set[str]()
+    if book.calendar.is_business_day(day) and book.snapshots_on(previous_close):
+        before = Holdings(book, previous_close)
+        hypothetical, factors = hypothetical_pnl(before), before.factor_names
+        del before  # Two days of a large book need not be in memory together.
+
+    holdings = Holdings(book, day)
+    measured = Measurement(holdings, book.parameters_on(day), rules.var_confidence)
+    current = measured.current
+    stress = measured.stress if stressed else None
+    factor_names, nodes = sorted(factors | holdings.factor_names), _nodes(measured, stress)
     figures = DayFigures(
         day,
-        var_1d=nodes[0]["var_1d"],
-        var_10d=nodes[0]["var_10d"],
-        stressed_var_10d=nodes[0]["stressed_var_10d"],
+        **{name: nodes[0][name] for name in ("var_1d", "var_10d", "stressed_var_10d", "tail_1d")},
+        desks={node["path"][-1]: [node["var_1d"], node["tail_1d"]] for node in nodes if node["kind"] == "portfolio"},
         hypothetical=hypothetical,
-        classes=_classes(holdings, measured),
+        classes=class_figures(current, stress, rules.holding_days, rules.var_confidence, ES_CONFIDENCE),
         fingerprint=fingerprint(book, day, factor_names, stressed=stressed),
     )
-    findings = measured.findings + _article_365_findings(book, day, measured)
-    details: dict[str, Any] = {"nodes": nodes, "findings": [asdict(finding) for finding in findings]}
+    findings = [asdict(finding) for finding in _findings(measured, stress)]
+    details: dict[str, Any] = {"nodes": nodes, "fit": current.over(1).fit, "findings": findings}
     vectors = {"portfolios": np.array(holdings.portfolios, str)}
-    for name, simulation in (("window", measured.current), ("stress_window", measured.stress)):
+    for name, window in (("window", current), ("stress_window", stress)):
         details[name] = None
-        if simulation:
-            first, last = simulation.first_day.isoformat(), simulation.last_day.isoformat()
-            details[name] = {"first": first, "last": last, "scenarios": len(simulation.scenarios)}
-            vectors |= {f"{name}_days": simulation.scenarios.days, f"{name}_pnl": simulation.by_portfolio}
-    tail = measured.current.tail(rules_on(day).var_confidence, ES_CONFIDENCE) if by_position else None
-    positions = position_risk(holdings, measured.current.scenarios, tail) if tail else None
+        if window:
+            first, last = window.first_day.isoformat(), window.last_day.isoformat()
+            details[name] = {"first": first, "last": last, "scenarios": len(window.scenarios)}
+            vectors |= {f"{name}_days": window.scenarios.days, f"{name}_pnl": window.historical_pnl()}
+    positions = position_risk(current, rules.holding_days, rules.var_confidence, ES_CONFIDENCE) if by_position else None
     return DayRisk(figures, factor_names, details, vectors, positions)

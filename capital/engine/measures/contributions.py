@@ -6,11 +6,12 @@ import numpy as np
 
 from capital.engine.arrays import Floats, Ints
 from capital.engine.measures.empirical import shortfall_weights, var_weights
+from capital.engine.measures.weighted import tail_weights
 
 
 @dataclass(frozen=True, eq=False)
 class Tail:
-    """The scenarios that make a total's VaR and ES, worst first, and their weights in each."""
+    """The scenarios that make a total's VaR and ES, and their weights in each."""
 
     scenarios: Ints
     var_weights: Floats
@@ -27,6 +28,29 @@ class Tail:
         ]
         used = (weights[0] != 0) | (weights[1] != 0)
         return cls(order[used], weights[0][used], weights[1][used])
+
+    @classmethod
+    def of_weights(cls, var_weights: Floats, es_weights: Floats) -> "Tail":
+        used = np.flatnonzero((var_weights != 0) | (es_weights != 0))
+        return cls(used, var_weights[used], es_weights[used])
+
+    @classmethod
+    def of_worst(cls, total: Floats, confidence: float) -> "Tail":
+        """Both sets of weights as in ES, also where the tail holds less than one scenario."""
+        weights = tail_weights(total, np.full(len(total), 1 / len(total)), confidence)[1]
+        return cls.of_weights(weights, weights)
+
+    def times(self, factor: float) -> "Tail":
+        return Tail(self.scenarios, factor * self.var_weights, factor * self.es_weights)
+
+    def scaled_to(self, total: Floats, var: float, es: float) -> "Tail":
+        """An infinite ES has no shares, and gives NaN."""
+        own_var, own_es = (float(each) or np.inf for each in self.contributions(total[self.scenarios]))
+        return Tail(
+            self.scenarios,
+            self.var_weights * var / own_var,
+            self.es_weights * (es / own_es if np.isfinite(es) else np.nan),
+        )
 
     def contributions(self, pnl_in_tail: Floats) -> tuple[Floats, Floats]:
         """To VaR and to ES, from parts x the tail's scenarios."""

@@ -6,7 +6,8 @@ import numpy as np
 
 from capital.engine.arrays import Floats
 from capital.engine.curves import Curve
-from capital.engine.pricing.claims.flows import Discount, Flows
+from capital.engine.pricing.claims.flows import Flows
+from capital.engine.pricing.claims.products import Discount
 from capital.engine.pricing.fixings import fixing_days_ahead, known_fixings
 from capital.engine.pricing.schedules import Periods
 from capital.engine.pricing.terms import Terms

@@ -10,6 +10,8 @@ from capital.engine.factor_set import FactorSet
 from capital.engine.scenarios.moves import Scenarios
 
 DAYS_IN_YEAR = 365
+# The time left of what expires now. Option formulas divide by its root.
+AN_INSTANT = 1e-30
 
 
 @dataclass(frozen=True, eq=False)

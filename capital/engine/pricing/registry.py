@@ -76,7 +76,7 @@ def _claims_of_type(name: str, terms: Terms, currency: str) -> Iterator[Claims]:
         for claims in position_type.claims(batch):
             if len(claims.rows):
                 replace(terms, rows=claims.rows).need(partial(terms.factors.route, claims.currency, currency))
-                yield claims
+                yield claims.aged(terms.valuation.elapsed) if terms.valuation.elapsed else claims
 
 
 def claims_of(terms: Terms, currency: str) -> Iterator[Claims]:

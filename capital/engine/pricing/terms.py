@@ -17,7 +17,7 @@ from capital.engine.factor_set import FactorSet
 from capital.engine.factors import FREQUENCIES, is_currency
 from capital.engine.positions import COLUMNS, Positions, blank_column, is_blank
 from capital.engine.pricing.claims.base import Claims
-from capital.engine.pricing.market import DAYS_IN_YEAR
+from capital.engine.pricing.market import AN_INSTANT, DAYS_IN_YEAR
 from capital.engine.quotes import Quotes
 
 T = TypeVar("T")
@@ -36,6 +36,8 @@ class Valuation:
     """The date of each row's snapshot."""
     quotes: Quotes | None = None
     """For past fixings. None when terms are only being checked."""
+    elapsed: int = 0
+    """Calendar days that pass before the positions are valued."""
     fixings_used: set[str] = field(default_factory=set)
     carried_fixings: set[str] = field(default_factory=set)
     shared_curves: dict[Any, Curve] = field(default_factory=dict)
@@ -153,7 +155,7 @@ class Terms:
         return numbers_of(self[column]) - self.today
 
     def years_until(self, column: str) -> Floats:
-        return self.days_until(column) / DAYS_IN_YEAR
+        return np.maximum((self.days_until(column) - self.valuation.elapsed) / DAYS_IN_YEAR, AN_INSTANT)
 
 
 @dataclass(frozen=True)

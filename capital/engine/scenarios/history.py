@@ -79,7 +79,7 @@ class History:
         relative = self.book.factors.is_relative[self.factors]
         with np.errstate(divide="ignore", invalid="ignore"):  # Callers leave out the unusable scenarios.
             moves[relative] /= self.levels[relative, :-1]
-        return Scenarios(self.days[1:], self.factors, moves)
+        return Scenarios(self.days[1:], self.factors, relative, moves)
 
     def proxy_findings(self, where: str) -> list[Finding]:
         factors = (self.book.factors.all[place] for place in self.factors)

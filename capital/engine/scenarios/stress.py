@@ -4,13 +4,12 @@ from collections.abc import Callable
 from datetime import date
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from capital.engine.arrays import Days, Floats, Ints
 from capital.engine.calendars import Calendar
 from capital.engine.dates import add_months, numbers_of
 from capital.engine.errors import InputError
-from capital.engine.measures.empirical import value_at_risk
+from capital.engine.measures.rolling import rolling_var_and_es
 from capital.engine.parameters import Parameters
 from capital.engine.scenarios.history import History
 from capital.engine.scenarios.moves import Scenarios
@@ -45,10 +44,11 @@ def search_stress_start(
 
     lengths = window_lengths(history.book.calendar, scenarios.days, parameters.stress_days)
     var = np.full(len(scenarios), -np.inf)
-    for length in np.unique(lengths[lengths <= len(pnl)]):
-        windows = sliding_window_view(pnl, length)
-        starts = np.flatnonzero((lengths[: len(windows)] == length) & ~np.isnan(windows).any(axis=1))
-        var[starts] = value_at_risk(windows[starts], confidence, parameters.quantile)
+    gaps_so_far = np.append(0, np.cumsum(np.isnan(pnl)))
+    for length in np.unique(lengths[lengths <= len(pnl)]).tolist():
+        rolling = rolling_var_and_es(np.nan_to_num(pnl)[None], length, confidence, parameters.quantile)[0][0]
+        starts = np.flatnonzero((lengths[: len(rolling)] == length) & (gaps_so_far[length:] == gaps_so_far[:-length]))
+        var[starts] = rolling[starts]
     if not np.isfinite(var).any():
         raise InputError(
             f"No stress window (stress_days = {parameters.stress_days}) fits between {history.days[0]}, when all the "

@@ -1,4 +1,15 @@
 from capital.runs.models.parameters import ParameterSet, StressWindow
+from capital.runs.models.records import Challenger, InputRow
 from capital.runs.models.runs import DayResult, PositionResult, Progress, Run, Step
 
-__all__ = ["DayResult", "ParameterSet", "PositionResult", "Progress", "Run", "Step", "StressWindow"]
+__all__ = [
+    "Challenger",
+    "DayResult",
+    "InputRow",
+    "ParameterSet",
+    "PositionResult",
+    "Progress",
+    "Run",
+    "Step",
+    "StressWindow",
+]

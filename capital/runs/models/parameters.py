@@ -76,7 +76,8 @@ class ParameterSet(ModelSetting):
         rows = [("Effective from", self.since), ("Reason", self.reason)]
         for name, about in PARAMETER_FIELDS.items():
             now, before = getattr(self.parameters, name), getattr(previous.parameters, name)
-            rows.append((about.metadata["label"], str(now) if now == before else f"{now} (changed from {before})"))
+            if now != before or name in self.parameters.in_use():
+                rows.append((about.metadata["label"], str(now) if now == before else f"{now} (changed from {before})"))
         return rows
 
 

@@ -1,83 +1,61 @@
 from argparse import ArgumentParser
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from capital.engine.errors import InputError
-from capital.engine.findings import Finding
 from capital.engine.holdings import Holdings
-from capital.engine.measurement import horizon_scale, measure
-from capital.engine.measures.empirical import expected_shortfall, tail_probability, value_at_risk
+from capital.engine.measurement import Measurement
+from capital.engine.measures.empirical import tail_probability
 from capital.engine.parameters import PARAMETER_FIELDS, Parameters
+from capital.engine.study import Question, Study, study_book, study_outcomes, study_table
 from capital.readers.book import as_book, read_book, read_file, read_folder
-from capital.readers.pnl import read_pnl_columns
+from capital.readers.pnl import read_outcomes
 from capital.readers.table import Table
-from reports.documents.formatting import shown
+from reports.documents.study import study_sections
 from reports.management import base
 
 FLAGS = {name: about.metadata for name, about in PARAMETER_FIELDS.items() if "capital_only" not in about.metadata}
-Answer = tuple[dict[str, Any], list[Finding]]
 
 
 def _with_flags(parameters: Parameters, options: dict[str, Any]) -> Parameters:
-    given = {name: options[name] for name in FLAGS if options[name] is not None}
-    parsed = Parameters.parse(given)
-    return replace(parameters, **{name: getattr(parsed, name) for name in given})
+    return Parameters.parse(parameters.to_json() | {name: options[name] for name in FLAGS if options[name] is not None})
 
 
-def _measure_book(options: dict[str, Any]) -> Answer:
-    if options["date"] is None or options["losses"]:
-        raise InputError("A book is measured on a day, and holds positions: give --date, and leave out --losses.")
+def _measure_book(options: dict[str, Any], question: Question) -> Study:
+    if options["date"] is None or options["losses"] or options["benchmark"]:
+        raise InputError("A book is measured on a day: give --date. --losses and --benchmark are for tables.")
     settings, tables = read_book(read_folder(options["source"]))
     book, day = as_book(settings, tables), options["date"]
-    confidence, horizon = options["confidence"], options["horizon"]
-    measured = measure(Holdings(book, day), _with_flags(book.parameters_on(day), options), confidence)
-    stress = measured.stress
-    assert stress is not None
-    columns = {
-        "value": measured.values,
-        "var": measured.current.var(confidence, horizon),
-        "es": measured.current.es(confidence, horizon),
-        "stressed_var": stress.var(confidence, horizon),
-    }
-    result: dict[str, Any] = {"date": day, "currency": book.currency, "portfolios": {}, "business_units": {}}
-    for place, node in enumerate(measured.tree.nodes):
-        figures = {name: float(column[place]) for name, column in columns.items()}
-        if node.kind == "entity":
-            result |= figures
-        elif node.kind == "unit":
-            result["business_units"]["/".join(node.path)] = figures
-        else:
-            result["portfolios"][node.path[-1]] = figures
-    return result | {
-        "stress_start": stress.first_day,
-        "stress_end": stress.last_day,
-    }, tables.findings + measured.findings
+    measured = Measurement(Holdings(book, day), _with_flags(book.parameters_on(day), options), question.confidence)
+    result, findings = study_book(measured, tables.records, question)
+    return result | {"entity": settings.entity.name}, tables.findings + findings
 
 
-def _measure_table(options: dict[str, Any]) -> Answer:
+def _measure_table(options: dict[str, Any], question: Question) -> Study:
+    if options["date"]:
+        raise InputError("A table is measured whole, or its last --window rows. Leave out --date.")
     table = Table.read(options["source"].name, read_file(options["source"]))
-    if "probability" in table or options["date"]:
-        raise InputError(
-            "A table is measured whole, as equally likely rows: leave out --date and any probability column."
-        )
-    names, pnl = read_pnl_columns(table)
-    parameters = _with_flags(Parameters(window=pnl.shape[1]), options)
-    if parameters.window > pnl.shape[1]:
-        raise InputError(f"{table.source} has {pnl.shape[1]} rows, fewer than the window of {parameters.window}.")
-    pnl = np.vstack([pnl.sum(axis=0), pnl])[:, -parameters.window :] * (-1 if options["losses"] else 1)
-    scale = horizon_scale(options["horizon"])
-    var = scale * value_at_risk(pnl, options["confidence"], parameters.quantile)
-    es = scale * expected_shortfall(pnl, options["confidence"])
-    total, *units = ({"value": None, "var": v, "es": e} for v, e in zip(var.tolist(), es.tolist(), strict=True))
-    no_stress = dict.fromkeys(("stressed_var", "stress_start", "stress_end"))
-    return total | no_stress | {"portfolios": dict(zip(names, units, strict=True))}, []
+    outcomes, parameters = read_outcomes(table, losses=options["losses"]), _with_flags(Parameters(), options)
+    names, pnl, rows = outcomes.names, outcomes.pnl, outcomes.pnl.shape[1]
+    if outcomes.probabilities is not None:
+        if options["window"] or options["benchmark"]:
+            raise InputError("A table with probabilities is measured whole. Leave out --window and --benchmark.")
+        return study_outcomes(names, pnl, outcomes.probabilities, parameters, question)
+    if options["window"] and parameters.window > rows:
+        raise InputError(f"{table.source} has {rows} rows, fewer than the window of {parameters.window}.")
+    benchmark = None
+    if name := options["benchmark"]:
+        if name not in names or len(names) < 2:
+            raise InputError(f"--benchmark must name one of several columns. {table.source} has {', '.join(names)}.")
+        benchmark, pnl = pnl[names.index(name)], pnl[[other != name for other in names]]
+        names = [other for other in names if other != name]
+    window = parameters.window if options["window"] else rows
+    result, findings = study_table(names, pnl, window, parameters, question, benchmark)
+    return result | {"parameters": result["parameters"] | {"window": window}}, findings
 
 
 class Command(base.Command):
-    help = "Measures VaR, ES and stressed VaR of a book folder or a P&L table. Needs no database."
+    help = "Measures VaR and ES of a book folder or a P&L table, by any method. Needs no database."
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -86,21 +64,20 @@ class Command(base.Command):
         parser.add_argument("--confidence", type=float, default=0.99, help="for VaR and ES alike (default 0.99)")
         parser.add_argument("--horizon", type=int, default=1, help="in business days (default 1)")
         parser.add_argument("--losses", action="store_true", help="the table's numbers are losses, not gains")
+        parser.add_argument("--benchmark", metavar="COLUMN", help="the table's column that holds a benchmark's P&L")
+        parser.add_argument("--target", type=base.finite, default=0.0, help="the P&L that below-target risk starts at")
+        parser.add_argument(
+            "--detail", action="store_true", help="add contributions, sensitivities and the other at-risks"
+        )
+        base.add_out_argument(parser)
         for name, about in FLAGS.items():
             parser.add_argument(f"--{name.replace('_', '-')}", help=f"{about['meaning']} Give {about['expects']}.")
 
     def run(self, options: dict[str, Any]) -> None:
         tail_probability(options["confidence"])
-        result, findings = (_measure_book if options["source"].is_dir() else _measure_table)(options)
-        headers = {"value": "Value", "var": "VaR", "es": "ES", "stressed_var": "Stressed VaR"}
-        names = [name for name in headers if result[name] is not None]
-        nodes = [*result["portfolios"].items(), *result.get("business_units", {}).items(), ("Total", result)]
-
-        def amount(value: float) -> str:
-            return shown(value) if abs(result["es"]) >= 1000 else f"{value:.6g}"
-
-        title = f"{options['confidence'] * 100:g}%, {options['horizon']}-day {result.get('currency', '')}"
-        rows = [(label, *(amount(figures[name]) for name in names)) for label, figures in nodes]
-        self.table((title, *(headers[name] for name in names)), rows)
-        window = f"\nStress window: {result['stress_start']} to {result['stress_end']}." * bool(result["stress_start"])
-        self.answer(result | {"fit": {}}, findings, window)
+        question = Question(options["confidence"], options["horizon"], options["target"], options["detail"])
+        result, findings = (_measure_book if options["source"].is_dir() else _measure_table)(options, question)
+        heading = base.Heading(
+            "Risk study", result.get("entity", options["source"].name), result.get("date"), result.get("currency", "")
+        )
+        self.present(result, findings, study_sections(result), heading, options["out"])

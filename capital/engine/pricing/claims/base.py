@@ -40,6 +40,10 @@ class Claims(ABC):
         """The volatility factors among them, by the risk class of what they are the volatility of."""
         yield from ()
 
+    def aged(self, days: int) -> "Claims":
+        """The same claims some days later, as far as their dates go. Times to expiry are already shortened."""
+        return self
+
     @abstractmethod
     def netted(self, owner: Ints, owners: int) -> Valuer:
         """Prepares to value the claims, summed by `owner`, which has one entry for each claim."""

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,11 +11,9 @@ from capital.engine.curves import Curve
 from capital.engine.pricing.claims.base import Claims, Valuer, summed_by_owner
 from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.formulas.european import bachelier
-from capital.engine.pricing.market import DAYS_IN_YEAR, Market
+from capital.engine.pricing.market import AN_INSTANT, DAYS_IN_YEAR, Market
 from capital.engine.pricing.volatilities import Volatilities
 
-# A rate that fixes today has no time left, and the formula divides by its root.
-AN_INSTANT = 1e-30
 BASIS_POINTS = 10_000
 
 Forwards = Callable[[slice], tuple[Floats, Floats]]
@@ -62,6 +60,9 @@ class Caplets(RateOptions):
     ends: Ints
     accruals: Floats
 
+    def aged(self, days: int) -> "Caplets":
+        return replace(self, times=self.times - days / DAYS_IN_YEAR, starts=self.starts - days, ends=self.ends - days)
+
     def factors(self) -> Ints:
         return np.unique(np.concatenate([self.discount.factors, self.projection.factors, self.volatilities.factors()]))
 
@@ -83,6 +84,11 @@ class Swaptions(RateOptions):
 
     annuities: Flows
     floating_legs: tuple[Flows, ...]
+
+    def aged(self, days: int) -> "Swaptions":
+        return replace(
+            self, annuities=self.annuities.aged(days), floating_legs=tuple(leg.aged(days) for leg in self.floating_legs)
+        )
 
     def factors(self) -> Ints:
         return np.unique(np.concatenate([self.volatilities.factors(), *(leg.factors() for leg in self.floating_legs)]))

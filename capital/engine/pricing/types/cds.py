@@ -6,7 +6,8 @@ import numpy as np
 
 from capital.engine.curves import Curve
 from capital.engine.pricing.claims.base import Claims
-from capital.engine.pricing.claims.flows import Discount, Flows
+from capital.engine.pricing.claims.flows import Flows
+from capital.engine.pricing.claims.products import Discount
 from capital.engine.pricing.hazard import HazardCurve, default_day
 from capital.engine.pricing.legs import MONEY_MARKET
 from capital.engine.pricing.schedules import SCHEDULE_COLUMNS, periods_of

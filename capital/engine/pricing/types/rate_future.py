@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from capital.engine.pricing.claims.base import Claims
-from capital.engine.pricing.claims.flows import Discount, Flows
+from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.claims.linear import Balances
+from capital.engine.pricing.claims.products import Discount
 from capital.engine.pricing.terms import PositionType, Terms
 
 LOWEST_PRICE = 50

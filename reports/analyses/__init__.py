@@ -1,0 +1,1 @@
+"""Studies and model comparisons. They run as steps, and never touch an official figure."""

@@ -1,0 +1,117 @@
+"""A model comparison: each model forecasts every day of a period from what was known the evening before."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from backtesting.statistics.comparison import assess, ranked
+from backtesting.statistics.results import LEVEL
+from capital.engine.arrays import number_or_none
+from capital.engine.basel.rules import rules_on
+from capital.engine.encoding import encode_json
+from capital.engine.errors import InputError, Problems
+from capital.engine.findings import Finding, counted
+from capital.engine.holdings import Holdings
+from capital.engine.measurement import Measurement
+from capital.engine.parameters import Parameters
+from capital.governance import audit, blobs, rights
+from capital.governance.models import LegalEntity, User
+from capital.runs import steps
+from capital.runs.models import Run, Step
+from capital.runs.pinning import current_pin, pinned_book
+from capital.runs.steps import Outcome, Work, action
+from reports.analyses.models_to_try import parameters_named
+from reports.analyses.storing import store_analysis
+
+CLOSES_PER_STEP = 10
+SHORTEST_PERIOD, LONGEST_PERIOD = 20, 5000
+
+
+def create_comparison(
+    *, entity: LegalEntity, first: date, last: date, models: Sequence[str], user: User, queued: bool
+) -> Run:
+    rights.require(user, rights.Right.ANALYSE, entity)
+    entity.business_days.require_business_day(last)
+    if not SHORTEST_PERIOD <= len(entity.business_days.between(first, last)) <= LONGEST_PERIOD:
+        raise InputError(f"A comparison takes from {SHORTEST_PERIOD} to {LONGEST_PERIOD:,} business days.")
+    work = Work(
+        "Fix the inputs",
+        plan_comparison,
+        {"first": first.isoformat(), "last": last.isoformat(), "models": list(models)},
+    )
+    title = f"Comparison of {counted(len(models), 'model')}, {first} to {last}"
+    return steps.create_run(entity=entity, title=title, first=work, user=user, queued=queued)
+
+
+@action
+def plan_comparison(step: Step) -> Outcome:
+    entity, calendar = step.run.entity, step.run.entity.business_days
+    first, last = (date.fromisoformat(step.arguments[name]) for name in ("first", "last"))
+    with audit.audited():
+        pin = blobs.store_json(current_pin(entity))
+    closes = [str(day) for day in calendar.with_day_before(calendar.between(first, last))[:-1]]
+    start = date.fromisoformat(closes[0])
+    models = [
+        [name, parameters_named(entity, name, pinned_book(pin), start).to_json()] for name in step.arguments["models"]
+    ]
+    shared = {"book": pin, "models": models, "capital_from": closes[-rules_on(last).average_days :][0]}
+    batches = (closes[place : place + CLOSES_PER_STEP] for place in range(0, len(closes), CLOSES_PER_STEP))
+    forecasting = [Work(f"Forecast from {batch[0]}", forecast_days, shared | {"closes": batch}) for batch in batches]
+    return Outcome(then=[forecasting, [Work("Test and rank", rank_models, step.arguments | shared)]])
+
+
+def _forecast(holdings: Holdings, parameters: Parameters, with_capital: bool) -> dict[str, Any]:
+    rules = rules_on(holdings.day)
+    if holdings.vectors:
+        raise InputError("supplied P&L vectors give no next day's P&L to test against.")
+    measured = Measurement(holdings, parameters, rules.var_confidence)
+    daily = measured.current.over(1).total_alone()
+    pnl, (var, es) = (
+        sum(holdings.next_day_pnl(time_passes=parameters.time_passes == "yes").values()),
+        daily.total.measures(rules.var_confidence),
+    )
+    forecast = {"pnl": pnl, "var": var, "es": number_or_none(es), "pit": daily.total.chance_of_at_most(pnl)}
+    if with_capital:
+        for name, window in (("var_10d", measured.current), ("stressed_var_10d", measured.stress)):
+            forecast[name] = float(window.over(rules.holding_days).total_alone().var(rules.var_confidence)[0])
+    return forecast | {"findings": sorted({finding.code for finding in daily.findings})}
+
+
+@action
+def forecast_days(step: Step) -> Outcome:
+    book, days, problems = pinned_book(step.arguments["book"]), [], Problems()
+    for close in step.arguments["closes"]:
+        holdings, forecasts = Holdings(book, date.fromisoformat(close)), {}
+        for name, values in step.arguments["models"]:
+            with problems.gathering(f"{name} on {close}"):
+                forecasts[name] = _forecast(holdings, Parameters.parse(values), close >= step.arguments["capital_from"])
+        problems.raise_any()
+        days.append({"date": book.calendar.shift(holdings.day, 1), "forecasts": forecasts})
+    return Outcome(output=encode_json(days))
+
+
+@action
+def rank_models(step: Step) -> Outcome:
+    outputs = step.run.steps.filter(action=forecast_days.__name__).values_list("output", flat=True)
+    days, last = (
+        [day for output in outputs for day in json.loads(bytes(output or b""))],
+        date.fromisoformat(step.arguments["last"]),
+    )
+    models, findings = [], []
+    for name, values in step.arguments["models"]:
+        forecasts, parameters = [day["forecasts"][name] for day in days], Parameters.parse(values)
+        series = {key: [each[key] for each in forecasts] for key in ("var", "pnl")}
+        models.append(
+            {"name": name, "parameters": parameters.in_use(), "series": series}
+            | assess(forecasts, parameters, rules_on(last))
+        )
+        for code, count in Counter(code for each in forecasts for code in each["findings"]).items():
+            findings.append(Finding(code, "warning", f"{name} had the finding {code} on {counted(count, 'day')}."))
+    content = {
+        "days": [day["date"] for day in days],
+        "models": ranked(models, LEVEL),
+        "sources": {"book": step.arguments["book"]},
+    }
+    return store_analysis(step.run, "comparison", last, content, findings)
