@@ -14,7 +14,7 @@ from capital.engine.parameters import Parameters
 from capital.engine.quotes import Series
 from capital.engine.snapshots import Snapshot
 from capital.engine.supplied import SUPPLIED_ITEMS, SuppliedKey
-from capital.readers.grid import TABLE_SUFFIXES
+from capital.readers.files import TABLE_SUFFIXES
 from capital.readers.market import FACTOR_COLUMNS, read_factors, read_quotes
 from capital.readers.portfolios import PLACEMENT_COLUMNS, Placement, read_placements, read_snapshots
 from capital.readers.settings import SETTINGS_FILE, BookSettings, EntitySettings, read_settings

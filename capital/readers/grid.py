@@ -1,53 +1,104 @@
-"""A CSV file or a workbook as rows of text."""
+"""A sheet's cells as text, kept in one block of bytes so that no cell costs a Python object."""
 
-import csv
-import io
-from datetime import date, datetime
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
-from python_calamine import CalamineError, CalamineWorkbook
+import numpy as np
+from numpy.typing import NDArray
 
-from capital.engine.errors import InputError
+from capital.engine.arrays import Ints
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-TABLE_SUFFIXES = TEXT_SUFFIXES + WORKBOOK_SUFFIXES
+LONGEST_CELL = 200
+# Enough to see that a cell is too long, whatever its characters. The rest is cut off.
+WIDEST_CELL = 4 * LONGEST_CELL + 4
+PADDING = bytes(WIDEST_CELL)
 
-
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, datetime):
-        return cell.date().isoformat()
-    if isinstance(cell, date):
-        return cell.isoformat()
-    # A workbook stores the identifier 123 as the number 123.0.
-    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+Cells = NDArray[np.bytes_]
+"""UTF-8."""
 
 
-def _workbook_rows(name: str, content: bytes) -> list[list[str]]:
-    try:
-        sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0)
-        return [[_cell_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
-    except CalamineError as error:
-        raise InputError(f"{name} cannot be opened as a workbook ({error}). Save it again.") from None
+def text_of(cell: bytes) -> str:
+    return cell.decode(errors="ignore").strip()
 
 
-def _text_rows(name: str, content: bytes) -> list[list[str]]:
-    try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError as error:
-        row = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{name}, row {row} is not UTF-8 text. Save the file as CSV UTF-8.") from None
-    if "\0" in text:
-        raise InputError(f"{name} is not a text file. Save it as CSV UTF-8.")
-    header = text.partition("\n")[0]
-    if ";" in header and "," not in header:
-        raise InputError(f"{name} is separated by semicolons. Save it with commas and decimal points.")
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter="\t" if "\t" in header else ",", strict=True)
-    try:
-        return list(reader)
-    except csv.Error as error:
-        raise InputError(f"{name}, row {reader.line_num} is not valid CSV ({error}). Check its quotes.") from None
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """Some rows of a grid."""
+
+    first_cells: Ints
+    widths: Ints
+    narrowest: int
 
 
-def read_rows(name: str, content: bytes) -> list[list[str]]:
-    is_workbook = name.lower().endswith(WORKBOOK_SUFFIXES)
-    return _workbook_rows(name, content) if is_workbook else _text_rows(name, content)
+@dataclass(frozen=True, eq=False)
+class Grid:
+    data: bytes
+    """A byte, then each cell followed by a byte, then PADDING."""
+    bounds: NDArray[np.int32]
+    """The places of the bytes between the cells."""
+    first_cells: Ints
+    """The number of cells before each row, and at the end that of all cells."""
+
+    @classmethod
+    def of_rows(cls, rows: Iterable[Sequence[str]]) -> "Grid":
+        lines, widths = [b""], [0]
+        for row in rows:
+            lines.append("\0".join(row).encode(errors="replace"))
+            widths.append(max(len(row), 1))
+        data = b"\0".join([*lines, PADDING])
+        bounds = np.flatnonzero(np.frombuffer(data, np.uint8)[:-WIDEST_CELL] == 0)
+        return cls(data, bounds.astype(np.int32), np.cumsum(widths))
+
+    def __len__(self) -> int:
+        return len(self.first_cells) - 1
+
+    @cached_property
+    def widths(self) -> Ints:
+        return np.diff(self.first_cells)
+
+    def _texts(self, row: int) -> Iterator[str]:
+        bounds = self.bounds[self.first_cells[row] : self.first_cells[row + 1] + 1].tolist()
+        return (text_of(self.data[start + 1 : end]) for start, end in pairwise(bounds))
+
+    def row(self, row: int) -> list[str]:
+        return list(self._texts(row))
+
+    def filled_rows(self) -> Ints:
+        """The rows that hold more than white space."""
+        starts = self.bounds[self.first_cells]
+        is_filled = np.diff(starts) > self.widths
+        first = np.frombuffer(self.data, np.uint8)[starts[:-1] + 1]
+        begins_empty = self.bounds[self.first_cells[:-1] + 1] == starts[:-1] + 1
+        for row in np.flatnonzero(is_filled & (begins_empty | (first <= ord(" ")) | (first > ord("~")))).tolist():
+            is_filled[row] = any(self._texts(row))
+        return np.flatnonzero(is_filled)
+
+    def spans(self, rows: Ints) -> Spans:
+        return Spans(self.first_cells[rows], self.widths[rows], int(self.widths[rows].min(initial=2**31)))
+
+    def column(self, place: int, spans: Spans) -> tuple[Ints, Cells]:
+        """The places among the rows of the cells that are not empty, and those cells without outer spaces."""
+        cells = spans.first_cells + place
+        starts = self.bounds.take(cells, mode="clip") + 1
+        lengths = self.bounds[1:].take(cells, mode="clip") - starts
+        if place >= spans.narrowest:
+            lengths[spans.widths <= place] = 0
+        filled = np.flatnonzero(lengths > 0)
+        if len(filled) < len(cells):
+            starts, lengths = starts[filled], lengths[filled]
+        width = min(int(lengths.max(initial=1)), WIDEST_CELL)
+        from_each_byte = np.ndarray(len(self.data) - width, f"S{width}", self.data, strides=(1,))
+        texts = from_each_byte[starts]
+        codes = texts.view(np.uint8)
+        if lengths.min(initial=width) < width:
+            codes *= np.tri(width + 1, width, -1, np.uint8).take(lengths, axis=0, mode="clip").ravel()
+        if codes.max(initial=0) > ord("~"):
+            foreign = np.flatnonzero(codes.reshape(-1, width).max(axis=1) > ord("~"))
+            texts[foreign] = [text_of(cell).encode() for cell in texts[foreign].tolist()]
+        elif (codes - np.uint8(1)).min(initial=255) >= ord(" "):
+            return filled, texts
+        texts = np.strings.strip(texts)
+        kept = texts != b""
+        return filled[kept], texts[kept]

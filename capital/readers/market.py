@@ -1,6 +1,6 @@
 """The factors table, and market files in wide or long layout."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -62,20 +62,22 @@ def read_factors(table: Table) -> list[Factor]:
     return list(factors.values())
 
 
-def _quoted_columns(table: Table, known: Iterable[str]) -> Iterator[tuple[str, Ints, Days, Floats | None]]:
+def _quoted_columns(table: Table, units: Mapping[str, str]) -> Iterator[tuple[str, Ints, Days, Floats | None]]:
     """Each name in the file with its rows, days and values. Values of unknown names are not read."""
     table.require("date")
     days = table.dates("date", required=True)
     if "factor" in table:
         table.require("value")
-        values = table.numbers("value")
         names, group, counts = np.unique(table.texts("factor", required=True), return_inverse=True, return_counts=True)
+        values = table.numbers("value", unit=lambda: np.array([units.get(n.lower(), "decimal") for n in names])[group])
         for name, rows in zip(names.tolist(), np.split(group.argsort(stable=True), counts.cumsum()), strict=False):
-            yield name, rows, days[rows], values[rows] if name.lower() in known else None
+            yield name, rows, days[rows], values[rows] if name.lower() in units else None
     else:
+        every_row = np.arange(len(table))
         for name in table.headers:
             if name.lower() != "date":
-                yield name, np.arange(len(table)), days, table.numbers(name) if name.lower() in known else None
+                unit = units.get(name.lower())
+                yield name, every_row, days, None if unit is None else table.numbers(name, unit=unit)
 
 
 def _one_quote_a_day(name: str, parts: list[tuple[Table, Ints, Days, Floats]]) -> Series:
@@ -94,11 +96,12 @@ def _one_quote_a_day(name: str, parts: list[tuple[Table, Ints, Days, Floats]]) -
 
 def read_quotes(tables: Iterable[Table], factors: FactorSet) -> tuple[dict[str, Series], list[Finding]]:
     spelling = {name.lower(): name for name in factors.place}
+    units = {factor.name.lower(): factor.unit for factor in factors.all}
     problems, findings = Problems(), []
     parts: dict[str, list[tuple[Table, Ints, Days, Floats]]] = {}
     for table in tables:
         with problems.gathering():
-            columns = list(_quoted_columns(table, spelling))
+            columns = list(_quoted_columns(table, units))
             unknown = [name for name, _, _, values in columns if values is None]
             if unknown:
                 message = f"{table.source}: not among the risk factors: {listed(unknown)}."

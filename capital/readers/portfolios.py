@@ -16,12 +16,15 @@ from capital.engine.positions import COLUMNS, ColumnKind, Positions, blank_colum
 from capital.engine.pricing.registry import POSITION_TYPES, claims_of
 from capital.engine.pricing.terms import Terms, Valuation
 from capital.engine.snapshots import Snapshot
-from capital.readers.table import Table
+from capital.readers.table import NO_UNIT, Table
 
 PLACEMENT_COLUMNS = ("portfolio", "business_unit", "date")
 EMPTY_PORTFOLIO = "none"
 # Exports often fill these on every row.
 HARMLESS_TERMS = ("underlying", "maturity", "strike", "coupon", "frequency", "volatility")
+TERM_UNITS = {"coupon": "percent", "fixing": "percent", "recovery": "percent", "margin": "bp"}
+LETTER_CASES = {"code": str.upper, "word": str.lower}
+STRUCK_IN_PERCENT = ("cap", "floor", "payer_swaption", "receiver_swaption")
 
 
 @dataclass(frozen=True)
@@ -50,12 +53,15 @@ def read_portfolio_names(table: Table, known: Collection[str], *, required: bool
 
 
 def _column(table: Table, name: str, kind: ColumnKind) -> np.ndarray:
+    if name == "strike":
+        return table.numbers(
+            name, unit=lambda: np.where(np.isin(_column(table, "type", "word"), STRUCK_IN_PERCENT), "percent", NO_UNIT)
+        )
     if kind == "number":
-        return table.numbers(name)
+        return table.numbers(name, unit=TERM_UNITS.get(name, NO_UNIT))
     if kind == "date":
         return table.dates(name)
-    texts = table.texts(name)
-    return texts if kind == "text" else np.strings.upper(texts) if kind == "code" else np.strings.lower(texts)
+    return table.texts(name, case=LETTER_CASES.get(kind))
 
 
 def _drop_unread_terms(table: Table, positions: Positions) -> list[Finding]:

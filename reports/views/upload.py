@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 
 from capital.governance.admin_base import user_of
 from capital.governance.rights import Right, entities_for
-from capital.readers.grid import TABLE_SUFFIXES
+from capital.readers.files import TABLE_SUFFIXES
 from reports.loading import load_table
 from reports.views.access import require_anywhere
 from reports.views.forms import errors_on
