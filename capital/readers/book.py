@@ -16,7 +16,7 @@ from capital.engine.quotes import Series
 from capital.engine.records import Record
 from capital.engine.snapshots import Snapshot
 from capital.engine.supplied import SUPPLIED_ITEMS, SuppliedKey
-from capital.readers.grid import TABLE_SUFFIXES
+from capital.readers.files import TABLE_SUFFIXES
 from capital.readers.market import FACTOR_COLUMNS, read_factors, read_quotes
 from capital.readers.portfolios import PLACEMENT_COLUMNS, Placement, read_placements, read_snapshots
 from capital.readers.records import read_records
