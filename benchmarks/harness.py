@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 import time
+import timeit
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,3 +43,7 @@ def report(what: str, measured: float, unit: str, *, below: float | None = None,
     elif above is not None:
         target = f"target at least {above:g}: {'met' if measured >= above else 'MISSED'}"
     print(f"{what:<62}{measured:>12,.2f} {unit:<10}{target}", flush=True)
+
+
+def best_time(work: Callable[[], object], repeats: int) -> float:
+    return min(timeit.repeat(work, number=1, repeat=repeats))

@@ -8,14 +8,12 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.books import DAY, Size, write_book
-from benchmarks.harness import report
+from benchmarks.harness import best_time, report
 from benchmarks.quantlib_book import QuantLibBook
 from benchmarks.quantlib_market import QuantLibMarket
 from capital.engine.holdings import Holdings
@@ -26,15 +24,6 @@ POSITIONS, SCENARIOS = 5000, 1000
 # QuantLib's time is linear in the scenarios, so a few of them give its rate.
 PEER_SCENARIOS = 12
 CASES = {"options": ({"call": 1, "put": 1}, 100), "bonds": ({"bond": 1}, 250), "swaps": ({"swap": 1}, 500)}
-
-
-def best_time(work: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return min(times)
 
 
 def compare(name: str, folder: Path, target: float) -> None:

@@ -122,3 +122,26 @@ def write(folder, files):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
     return folder
+
+
+def positions_of(*positions):
+    """A positions table from dictionaries, in the portfolio Rates on DAY unless they say otherwise."""
+    return csv(
+        pd.DataFrame({"date": DAY, "portfolio": "Rates", "id": f"P{n}"} | each for n, each in enumerate(positions))
+    )
+
+
+def factors_with(*factors):
+    return csv(pd.concat([frame(FACTORS.encode()), pd.DataFrame(factors)]))
+
+
+def vectors_of(risk, portfolios=("Options", "Rates", "Shares"), **columns):
+    """A day's own P&L vectors, as a bank's pricing system would supply them."""
+    vectors = risk.vectors
+    return pd.DataFrame(
+        {"date": risk.figures.day, "portfolio": name, "id": "all", "scenario": day, "pnl": pnl} | columns
+        for window in ("window", "stress_window")
+        for name, row in zip(vectors["portfolios"], vectors[f"{window}_pnl"], strict=True)
+        for day, pnl in zip(vectors[f"{window}_days"].tolist(), row, strict=True)
+        if name in portfolios
+    )

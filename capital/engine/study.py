@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from capital.engine.arrays import Floats
+from capital.engine.arrays import Floats, number_or_none
 from capital.engine.at_risk.flows import flows_at_risk
 from capital.engine.at_risk.liquidity import liquidity_adjusted
 from capital.engine.at_risk.notional import notional_yardstick

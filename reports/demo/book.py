@@ -14,6 +14,7 @@ from capital.engine.calendars import calendar_named
 from capital.engine.holdings import Holdings
 from capital.readers.book import as_book, read_book
 from reports.demo import market
+from reports.demo.at_risk import at_risk_tables
 
 CODE, SEED = "demo-bank", 2018
 FIRST_POSITIONS, FIRST_CLOSE, LAST_CLOSE = date(2016, 12, 30), date(2018, 1, 2), date(2018, 12, 31)
@@ -31,6 +32,7 @@ UNITS = {
     "US cash equities": "Markets/Equities",
     "Index options": "Markets/Equities",
     "Euro government bonds": "Markets/Fixed income",
+    "Corporate credit": "Markets/Fixed income",
     "US Treasuries": "Markets/Fixed income",
     "Foreign exchange": "Markets/FX and commodities",
     "Energy": "Markets/FX and commodities",
@@ -73,6 +75,11 @@ def _trades(day: date, levels: pd.Series) -> dict[str, list[dict[str, Any]]]:
             bond("EUR", 70e6, "2027-08-15", 0.5),
             bond("EUR", -45e6, "2022-10-07", 0),
             bond("EUR", 12e6, "2046-08-15", 2.5),
+            bond("EUR", -20e6, "2026-03-16", 0.7) | {"type": "swap", "float_frequency": 4, "index": "SIM_EURIBOR"},
+        ],
+        "Corporate credit": [
+            bond("EUR", 45e6, "2024-05-20", 1.75) | {"spread": "SIM_CORPORATE_SPREAD"},
+            bond("EUR", 25e6, "2023-12-20", 1) | {"type": "cds", "frequency": 4, "spread": "SIM_CORPORATE_SPREAD"},
         ],
         "US Treasuries": [bond("USD", 55e6, "2027-11-15", 2.25), bond("USD", -35e6, "2020-08-15", 1.5)],
         "Foreign exchange": [cash("GBP", 14e6), cash("JPY", -1.2e9), cash("CHF", 6e6), spot("EURUSD", 30e6) | hedge],
@@ -129,4 +136,5 @@ def demo_files() -> dict[str, bytes]:
         "positions.csv": csv(_positions(prices, random)),
     }
     book = as_book(*read_book(files))
+    files |= {name: csv(table) for name, table in at_risk_tables(prices, random).items()}
     return files | {"pnl.csv": csv(_actual_pnl(book, random)), "history.csv": csv(_earlier_history(book))}

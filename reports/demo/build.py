@@ -20,7 +20,7 @@ from reports.loading import load_book
 from reports.models import Statement
 from reports.selectors import statements_of
 
-NOTICE = "Demonstration. Positions and P&L are made up; yield curves and volatilities are simulated."
+NOTICE = "Demonstration. Positions and P&L are made up; rates, spreads and volatilities are simulated."
 
 
 def username(role: Role) -> str:

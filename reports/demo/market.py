@@ -67,17 +67,23 @@ def simulated(prices: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame
         series[name] = (
             100 * (0.06 + 0.75 * realised) * np.exp(noise(0.015, 0.9) - 2 * _mean_reverting(returns.to_numpy(), 0.9))
         )
+    series["SIM_EURIBOR"] = series["SIM_EUR_3M"] + 0.1
+    series["SIM_CORPORATE_SPREAD"] = 20 + 5 * series["SIM_SP500_VOL"].ewm(alpha=0.2).mean() + noise(0.8, 0.98)
     return pd.DataFrame(series, prices.index).round(4)
 
 
 def factors() -> pd.DataFrame:
-    rows: list[tuple[str, ...]] = [(name, "equity", "USD", "", "", "", name) for name in VOLATILITIES.values()]
+    rows: list[tuple[str, ...]] = [(name, "equity", "USD", "", "", "", name, its) for its, name in VOLATILITIES.items()]
     rows += [("WTI", "commodity", "USD")]
     rows += [(f"EUR{code}", "fx", "") for code in CURRENCIES]
     made_up = [
         (f"SIM_{code}_{tenor}", "zero_rate", code, tenor, "percent", "yes") for code in CURVE_ENDS for tenor in TENORS
     ]
     made_up += [(name, "volatility", "", "", "percent", "yes") for name in VOLATILITIES]
+    made_up += [
+        ("SIM_EURIBOR", "fixing", "EUR", "", "percent", "yes"),
+        ("SIM_CORPORATE_SPREAD", "spread", "EUR", "", "bp", "yes"),
+    ]
     return pd.DataFrame(
-        [*rows, *made_up], columns=["factor", "kind", "currency", "tenor", "unit", "simulated", "index"]
+        [*rows, *made_up], columns=["factor", "kind", "currency", "tenor", "unit", "simulated", "index", "implied"]
     )

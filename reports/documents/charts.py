@@ -32,7 +32,7 @@ def _ticks(values: Sequence[float], whole: bool, start: float) -> list[float]:
     return [step * place for place in range(first, max(math.ceil(high / step), first + 1) + 1)]
 
 
-def _position(place: date | float | None) -> str:
+def _position(place: Any) -> str:
     return shown(place, "number" if isinstance(place, float) and abs(place) < 1000 else "amount")
 
 

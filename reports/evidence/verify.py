@@ -142,6 +142,9 @@ def _taken_on_trust(content: Content, recomputed_days: int) -> Iterator[str]:
     if supplied := sources.count("supplied"):
         yield f"the figures of {counted(supplied, 'earlier day')} that the bank supplied"
     entered = {
+        "the P&L vectors from the bank's own pricing": any(
+            f["code"] == "supplied_vectors" for f in content["findings"]
+        ),
         "actual P&L": content["backtest"]["counts"]["actual"] is not None,
         "hypothetical P&L where the bank supplied it": content["backtest"]["hypothetical_source"] != "model",
         "the supplied IRC and CRM": content["capital"]["irc"] or content["capital"]["crm"],

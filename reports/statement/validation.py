@@ -38,9 +38,11 @@ def validation(ledger: Ledger, measured: Mapping[date, DayFigures], confidence: 
         pnl, figures = line.pnl["hypothetical"], measured.get(before.day)
         if pnl and line.forecast is not None:
             entity.append((line.day, pnl.total, line.forecast, figures.tail_1d if figures else None))
+            # Where the bank supplies one figure for the whole entity, a desk's P&L is the model's.
+            parts = ((measured[line.day].hypothetical or {}) if line.day in measured else {}) | pnl.parts
             for name, (var, es) in figures.desks.items() if figures else ():
-                if name in pnl.parts and var:
-                    desks.setdefault(name, []).append((line.day, pnl.parts[name], var, es))
+                if name in parts and var:
+                    desks.setdefault(name, []).append((line.day, parts[name], var, es))
     return {
         "entity": _tested(entity, confidence) if entity else None,
         "desks": {name: _tested(observations, confidence) for name, observations in desks.items()},

@@ -125,7 +125,7 @@ def test_the_tolerance_is_one_in_a_billion(week, saved, error, holds):
 
 def test_only_deep_finds_a_false_figure_that_is_consistent_with_the_rest(week, saved):
     parts, true = parts_of(week), repr(week.data["days"][-3]["var_1d"]).encode()
-    forged = {name: parts[name].replace(true, b"123456.5") for name in ("statement.json", "results.json")}
+    forged = {name: parts[name].replace(true, true[:9]) for name in ("statement.json", "results.json")}
     path = saved(with_hashes_redone(parts | forged))
     assert command("verify", path)["verified"]
     assert "days/2018-12-26/var_1d" in refusal("verify", path, "--deep")

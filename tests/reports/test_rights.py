@@ -10,6 +10,8 @@ from django.urls import get_resolver, resolve
 
 from capital.governance import accounts, workflow
 from capital.governance.models import Approval, AuditEntry, Role, User, Verb
+from capital.runs.steps import execute_here
+from reports.analyses.study import create_study
 from reports.files import StatementFiles
 from reports.loading import load_book
 from reports.models import Adjustment
@@ -19,6 +21,7 @@ from tests.books import DAY
 
 ADMINISTRATORS = {"administrator", "superuser"}
 PREPARERS = {"preparer", "risk_officer"}
+ANALYSTS = PREPARERS | {"senior_approver"}
 LOADERS = PREPARERS | ADMINISTRATORS
 STAFF = LOADERS | {"senior_approver", "auditor"}
 READERS = STAFF | {"regulator"}
@@ -48,6 +51,9 @@ def table(bank, people, plain_documents, monkeypatch):
     decide(submitted, Verb.SUBMIT, maker)
     sign(approved, people)
     change = workflow.propose(Adjustment(entity=bank, amount=1, first_day=DAY, last_day=DAY, reason="R"), user=maker)
+    study = execute_here(
+        create_study(entity=bank, day=DAY, model="Normal", confidence=0.99, horizon=1, user=maker, queued=False)
+    ).link
     run, result = bank.runs.first(), bank.results.first()
 
     def step(record, verb):
@@ -67,6 +73,10 @@ def table(bank, people, plain_documents, monkeypatch):
             f"/entities/test-bank/changes/{kind}/": LOADERS
             for kind in ("parameters", "stress-window", "adjustment", "exclusion")
         },
+        "/entities/test-bank/models/": STAFF,
+        "/entities/test-bank/models/challenger/": ANALYSTS,
+        study: STAFF,
+        f"{study}analysis.xlsx": STAFF,
         EXCEPTION: STAFF,
         f"{EXCEPTION}letter.pdf": STAFF,
         change.get_absolute_url(): STAFF,
@@ -87,6 +97,11 @@ def table(bank, people, plain_documents, monkeypatch):
     actions = [
         ("/logout/", {}, SIGNED_IN),
         ("/entities/test-bank/runs/", {"day": DAY}, PREPARERS),
+        (
+            "/entities/test-bank/models/",
+            {"kind": "study", "day": DAY, "model": "EWMA", "confidence": 0.9, "horizon": 1},
+            ANALYSTS,
+        ),
         ("/entities/test-bank/stress-review/", {}, PREPARERS),
         ("/entities/test-bank/changes/exclusion/", {"day": DAY, "series": "both", "reason": "R"}, LOADERS),
         (EXCEPTION, {"cause": "market", "commentary": "C"}, PREPARERS),

@@ -4,212 +4,356 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('governance', '0001_initial'),
+        ("governance", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='DayResult',
+            name="DayResult",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('day', models.DateField()),
-                ('summary', models.JSONField(help_text="The entity's figures, the hashes of their inputs and the engine's version.")),
-                ('book', models.ForeignKey(help_text='Pins the versions of all inputs.', on_delete=django.db.models.deletion.PROTECT, related_name='+', to='governance.blob')),
-                ('details', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='governance.blob')),
-                ('entity', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='results', to='governance.legalentity')),
-                ('factors', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='governance.blob')),
-                ('vectors', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='governance.blob')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                (
+                    "summary",
+                    models.JSONField(
+                        help_text="The entity's figures, the hashes of their inputs and the engine's version."
+                    ),
+                ),
+                (
+                    "book",
+                    models.ForeignKey(
+                        help_text="Pins the versions of all inputs.",
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.blob",
+                    ),
+                ),
+                (
+                    "details",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="results", to="governance.legalentity"
+                    ),
+                ),
+                (
+                    "factors",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                    ),
+                ),
+                (
+                    "vectors",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'daily result',
-                'ordering': ['-day', '-pk'],
+                "verbose_name": "daily result",
+                "ordering": ["-day", "-pk"],
             },
         ),
         migrations.CreateModel(
-            name='InputRow',
+            name="InputRow",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('table', models.CharField(editable=False, max_length=40)),
-                ('values', models.JSONField(default=dict, editable=False)),
-                ('entity', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='input_rows', to='governance.legalentity')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("table", models.CharField(editable=False, max_length=40)),
+                ("values", models.JSONField(default=dict, editable=False)),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="input_rows",
+                        to="governance.legalentity",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['pk'],
+                "ordering": ["pk"],
             },
         ),
         migrations.CreateModel(
-            name='BenchmarksRow',
-            fields=[
-            ],
+            name="BenchmarksRow",
+            fields=[],
             options={
-                'verbose_name': 'benchmark weight',
-                'proxy': True,
-                'default_permissions': (),
-                'indexes': [],
-                'constraints': [],
+                "verbose_name": "benchmark weight",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
             },
-            bases=('runs.inputrow',),
+            bases=("runs.inputrow",),
         ),
         migrations.CreateModel(
-            name='BidAskRow',
-            fields=[
-            ],
+            name="BidAskRow",
+            fields=[],
             options={
-                'verbose_name': 'bid-ask spread',
-                'proxy': True,
-                'default_permissions': (),
-                'indexes': [],
-                'constraints': [],
+                "verbose_name": "bid-ask spread",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
             },
-            bases=('runs.inputrow',),
+            bases=("runs.inputrow",),
         ),
         migrations.CreateModel(
-            name='CashFlowsRow',
-            fields=[
-            ],
+            name="CashFlowsRow",
+            fields=[],
             options={
-                'verbose_name': 'scheduled amount',
-                'proxy': True,
-                'default_permissions': (),
-                'indexes': [],
-                'constraints': [],
+                "verbose_name": "scheduled amount",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
             },
-            bases=('runs.inputrow',),
+            bases=("runs.inputrow",),
         ),
         migrations.CreateModel(
-            name='NotionalWeightsRow',
-            fields=[
-            ],
+            name="NotionalWeightsRow",
+            fields=[],
             options={
-                'verbose_name': 'notional weight',
-                'proxy': True,
-                'default_permissions': (),
-                'indexes': [],
-                'constraints': [],
+                "verbose_name": "notional weight",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
             },
-            bases=('runs.inputrow',),
+            bases=("runs.inputrow",),
         ),
         migrations.CreateModel(
-            name='ScenariosRow',
-            fields=[
-            ],
+            name="ScenariosRow",
+            fields=[],
             options={
-                'verbose_name': 'stress scenario line',
-                'proxy': True,
-                'default_permissions': (),
-                'indexes': [],
-                'constraints': [],
+                "verbose_name": "stress scenario line",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
             },
-            bases=('runs.inputrow',),
+            bases=("runs.inputrow",),
         ),
         migrations.CreateModel(
-            name='ParameterSet',
+            name="ParameterSet",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('effective', models.DateField(help_text='The first close that uses it. A day already closed makes its statement, and later ones, outdated.')),
-                ('reason', models.TextField(help_text='Why, for the approver and the auditor.')),
-                ('values', models.JSONField(default=dict, editable=False, help_text='Those that differ from the defaults.')),
-                ('approval', models.OneToOneField(editable=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='governance.approval')),
-                ('entity', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='governance.legalentity')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "effective",
+                    models.DateField(
+                        help_text="The first close that uses it. A day already closed makes its statement, and later ones, outdated."
+                    ),
+                ),
+                ("reason", models.TextField(help_text="Why, for the approver and the auditor.")),
+                (
+                    "values",
+                    models.JSONField(default=dict, editable=False, help_text="Those that differ from the defaults."),
+                ),
+                (
+                    "approval",
+                    models.OneToOneField(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.approval",
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.legalentity"
+                    ),
+                ),
             ],
             options={
-                'abstract': False,
+                "abstract": False,
             },
         ),
         migrations.CreateModel(
-            name='PositionResult',
+            name="PositionResult",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('content', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='governance.blob')),
-                ('result', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='by_position', to='runs.dayresult')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "content",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                    ),
+                ),
+                (
+                    "result",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="by_position", to="runs.dayresult"
+                    ),
+                ),
             ],
             options={
-                'abstract': False,
+                "abstract": False,
             },
         ),
         migrations.CreateModel(
-            name='Run',
+            name="Run",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('title', models.CharField(max_length=200)),
-                ('queued', models.BooleanField(help_text='Workers run it. Otherwise the command that started it does.')),
-                ('progress', models.CharField(choices=[('waiting', 'Waiting'), ('running', 'Running'), ('done', 'Done'), ('failed', 'Failed')], default='waiting', max_length=10)),
-                ('stage', models.PositiveIntegerField(default=0)),
-                ('outcome', models.TextField(blank=True, help_text='What came of it, or why it failed.')),
-                ('link', models.CharField(blank=True, help_text='The page that shows what came of it.', max_length=200)),
-                ('started', models.DateTimeField(auto_now_add=True)),
-                ('ended', models.DateTimeField(null=True)),
-                ('entity', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='runs', to='governance.legalentity')),
-                ('started_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("title", models.CharField(max_length=200)),
+                (
+                    "queued",
+                    models.BooleanField(help_text="Workers run it. Otherwise the command that started it does."),
+                ),
+                (
+                    "progress",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting"),
+                            ("running", "Running"),
+                            ("done", "Done"),
+                            ("failed", "Failed"),
+                        ],
+                        default="waiting",
+                        max_length=10,
+                    ),
+                ),
+                ("stage", models.PositiveIntegerField(default=0)),
+                ("outcome", models.TextField(blank=True, help_text="What came of it, or why it failed.")),
+                (
+                    "link",
+                    models.CharField(blank=True, help_text="The page that shows what came of it.", max_length=200),
+                ),
+                ("started", models.DateTimeField(auto_now_add=True)),
+                ("ended", models.DateTimeField(null=True)),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="runs", to="governance.legalentity"
+                    ),
+                ),
+                (
+                    "started_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'ordering': ['-pk'],
+                "ordering": ["-pk"],
             },
         ),
         migrations.AddField(
-            model_name='dayresult',
-            name='run',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='results', to='runs.run'),
+            model_name="dayresult",
+            name="run",
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="results", to="runs.run"),
         ),
         migrations.CreateModel(
-            name='Step',
+            name="Step",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('stage', models.PositiveIntegerField()),
-                ('title', models.CharField(max_length=200)),
-                ('action', models.CharField(max_length=100)),
-                ('arguments', models.JSONField()),
-                ('progress', models.CharField(choices=[('waiting', 'Waiting'), ('running', 'Running'), ('done', 'Done'), ('failed', 'Failed')], default='waiting', max_length=10)),
-                ('attempts', models.PositiveSmallIntegerField(default=0)),
-                ('output', models.BinaryField(help_text='Held for a later step of the run, and dropped when the run ends.', null=True)),
-                ('run', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='steps', to='runs.run')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("stage", models.PositiveIntegerField()),
+                ("title", models.CharField(max_length=200)),
+                ("action", models.CharField(max_length=100)),
+                ("arguments", models.JSONField()),
+                (
+                    "progress",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting"),
+                            ("running", "Running"),
+                            ("done", "Done"),
+                            ("failed", "Failed"),
+                        ],
+                        default="waiting",
+                        max_length=10,
+                    ),
+                ),
+                ("attempts", models.PositiveSmallIntegerField(default=0)),
+                (
+                    "output",
+                    models.BinaryField(
+                        help_text="Held for a later step of the run, and dropped when the run ends.", null=True
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="steps", to="runs.run"),
+                ),
             ],
             options={
-                'ordering': ['pk'],
+                "ordering": ["pk"],
             },
         ),
         migrations.CreateModel(
-            name='StressWindow',
+            name="StressWindow",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('effective', models.DateField(help_text='The first close that uses it. A day already closed makes its statement, and later ones, outdated.')),
-                ('reason', models.TextField(help_text='Why, for the approver and the auditor.')),
-                ('start', models.DateField(help_text="The first stress scenario. The parameters give the window's length.")),
-                ('approval', models.OneToOneField(editable=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='governance.approval')),
-                ('entity', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='governance.legalentity')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "effective",
+                    models.DateField(
+                        help_text="The first close that uses it. A day already closed makes its statement, and later ones, outdated."
+                    ),
+                ),
+                ("reason", models.TextField(help_text="Why, for the approver and the auditor.")),
+                (
+                    "start",
+                    models.DateField(help_text="The first stress scenario. The parameters give the window's length."),
+                ),
+                (
+                    "approval",
+                    models.OneToOneField(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.approval",
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.legalentity"
+                    ),
+                ),
             ],
             options={
-                'abstract': False,
+                "abstract": False,
             },
         ),
         migrations.CreateModel(
-            name='Challenger',
+            name="Challenger",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(help_text='As it appears in comparisons.', max_length=100)),
-                ('values', models.JSONField(default=dict, editable=False)),
-                ('entity', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='challengers', to='governance.legalentity')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(help_text="As it appears in comparisons.", max_length=100)),
+                ("values", models.JSONField(default=dict, editable=False)),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="challengers",
+                        to="governance.legalentity",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['name'],
-                'constraints': [models.UniqueConstraint(fields=('entity', 'name'), name='one_challenger_per_name')],
+                "ordering": ["name"],
+                "constraints": [models.UniqueConstraint(fields=("entity", "name"), name="one_challenger_per_name")],
             },
         ),
         migrations.AddIndex(
-            model_name='inputrow',
-            index=models.Index(fields=['entity', 'table'], name='runs_inputr_entity__224ec6_idx'),
+            model_name="inputrow",
+            index=models.Index(fields=["entity", "table"], name="runs_inputr_entity__224ec6_idx"),
         ),
         migrations.AddIndex(
-            model_name='dayresult',
-            index=models.Index(fields=['entity', 'day'], name='runs_dayres_entity__2eb2ce_idx'),
+            model_name="dayresult",
+            index=models.Index(fields=["entity", "day"], name="runs_dayres_entity__2eb2ce_idx"),
         ),
         migrations.AddIndex(
-            model_name='step',
-            index=models.Index(fields=['run', 'stage', 'progress'], name='runs_step_run_id_f9d82c_idx'),
+            model_name="step",
+            index=models.Index(fields=["run", "stage", "progress"], name="runs_step_run_id_f9d82c_idx"),
         ),
     ]
