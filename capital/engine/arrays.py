@@ -15,9 +15,9 @@ Texts = NDArray[np.str_]
 BLOCK_SIZE = 16_384
 
 
-def blocks(rows: int, columns: int, scale: int = 1) -> Iterator[slice]:
+def blocks(rows: int, columns: int, scale: int = 1, fewest: int = 8) -> Iterator[slice]:
     """Cuts `rows` into slices whose rows x columns arrays fit the cache."""
-    step = max(8, scale * BLOCK_SIZE // max(columns, 1))
+    step = max(fewest, scale * BLOCK_SIZE // max(columns, 1))
     return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
 
 

@@ -9,7 +9,7 @@ from capital.engine.errors import InputError
 PRICE_KINDS = ("equity", "commodity")
 RATE_KINDS = ("zero_rate", "par_yield")
 CURVE_KINDS = (*RATE_KINDS, "spread")
-KINDS = (*PRICE_KINDS, "fx", *CURVE_KINDS, "volatility", "dividend_yield", "fixing")
+KINDS = (*PRICE_KINDS, "property", "fx", *CURVE_KINDS, "volatility", "dividend_yield", "fixing")
 KINDS_WITH_UNIT = (*CURVE_KINDS, "volatility", "dividend_yield", "fixing")
 UNITS = {"decimal": 1.0, "percent": 100.0, "bp": 10_000.0}
 SHOCKS = ("relative", "absolute")
@@ -93,7 +93,7 @@ class Factor:
             if self.currency not in ("", quoted_in):
                 raise InputError(f"{self.name} is quoted in {quoted_in}. Leave its currency empty.")
             object.__setattr__(self, "currency", quoted_in)
-        if not is_currency(self.currency) and (self.currency or self.kind in (*PRICE_KINDS, *RATE_KINDS)):
+        if not is_currency(self.currency) and (self.currency or self.kind in (*PRICE_KINDS, "property", *RATE_KINDS)):
             raise InputError(f"{self.name} needs a currency: an ISO code such as EUR.")
 
     def _check_place_on_curve(self) -> None:

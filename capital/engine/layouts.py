@@ -2,5 +2,7 @@
 
 from capital.engine.at_risk.layouts import AT_RISK_LAYOUTS
 from capital.engine.records import Layout
+from capital.engine.solvency.layouts import SOLVENCY_LAYOUTS
+from capital.engine.year.layouts import YEAR_LAYOUTS
 
-LAYOUTS: dict[str, Layout] = {**AT_RISK_LAYOUTS}
+LAYOUTS: dict[str, Layout] = AT_RISK_LAYOUTS | YEAR_LAYOUTS | SOLVENCY_LAYOUTS

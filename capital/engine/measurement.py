@@ -94,7 +94,7 @@ class Measurement:
     @cached_property
     def tree(self) -> Tree:
         holdings = self.holdings
-        return Tree({name: holdings.book.units[name].on_or_first(holdings.day) for name in holdings.portfolios})
+        return Tree((name, holdings.book.units[name].on_or_first(holdings.day)) for name in holdings.portfolios)
 
     @property
     def values(self) -> Floats:

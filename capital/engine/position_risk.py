@@ -51,7 +51,7 @@ def _quoted_moves(holdings: Holdings) -> Floats:
     kinds, levels = factors.kinds[used], holdings.by_portfolio.base.levels[used, 0]
     is_point = (kinds == "volatility") & ~np.isin(used, holdings.volatilities.get("debt_general", []))
     differences = np.where(
-        np.isin(kinds, (*PRICE_KINDS, "fx")), PERCENT * levels, np.where(is_point, PERCENT, BASIS_POINT)
+        np.isin(kinds, (*PRICE_KINDS, "property", "fx")), PERCENT * levels, np.where(is_point, PERCENT, BASIS_POINT)
     )
     return differences / np.where(factors.is_relative[used], levels, 1.0)
 
@@ -68,7 +68,7 @@ def _derivatives(revaluation: Revaluation, holdings: Holdings, bumped: Flags) ->
 def _by_position(holdings: Holdings, revaluation: Revaluation) -> Columns:
     """A position has one underlying, one volatility and one spread curve, so each kind can move all at once."""
     kinds = holdings.book.factors.kinds[holdings.factors]
-    moved = {"delta": PRICE_KINDS, "vega": ("volatility",), "pv01": RATE_KINDS, "cs01": ("spread",)}
+    moved = {"delta": (*PRICE_KINDS, "property"), "vega": ("volatility",), "pv01": RATE_KINDS, "cs01": ("spread",)}
     first, second = _derivatives(
         revaluation, holdings, np.column_stack([np.isin(kinds, each) for each in moved.values()])
     )

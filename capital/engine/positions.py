@@ -42,7 +42,13 @@ COLUMNS: dict[str, ColumnKind] = {
     "business_day": "word",
     "calendar": "code",
     "end_of_month": "word",
+    "issuer": "text",
+    "rating": "code",
+    "sector": "word",
+    "equity_type": "word",
 }
+# These describe a position of any type, and change no price.
+LABELS = ("id", "type", "quantity", "issuer", "rating", "sector", "equity_type")
 
 
 def blank_column(kind: ColumnKind, length: int) -> np.ndarray:

@@ -49,3 +49,5 @@ class Layout:
     key: tuple[str, ...]
     """No two rows agree in all of these."""
     entries: Mapping[str, Entry]
+    spread: tuple[str, str] | None = None
+    """Two entries that a file may give as a grid instead: the first in its headers, the second in its cells."""

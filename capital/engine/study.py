@@ -148,7 +148,7 @@ def study_table(
         days = min(parameters.stress_days if isinstance(parameters.stress_days, int) else 250, pnl.shape[1])
         return np.array([np.lib.stride_tricks.sliding_window_view(row, days).std(axis=1, ddof=1).max() for row in pnl])
 
-    tree, recent = Tree(dict.fromkeys(names, ())), pnl[:, -window:]
+    tree, recent = Tree((name, ()) for name in names), pnl[:, -window:]
     others = OtherVolatilities(lambda: np.full(len(pnl), np.nan), highest_deviations)
     simulation = simulate(
         Scenarios.of_pnl(recent), lambda days: lambda moves: moves.supplied, tree, parameters, question.horizon, others
@@ -168,7 +168,7 @@ def study_outcomes(
     """A table whose rows have their own probabilities."""
     if parameters.method != "historical" or parameters.scaling != "sqrt":
         raise InputError("A table with probabilities is a distribution already. Leave out --method and --scaling.")
-    tree = Tree(dict.fromkeys(names, ()))
+    tree = Tree((name, ()) for name in names)
     var, es = np.array(
         [Weighted(row, probabilities).measures(question.confidence, question.horizon) for row in tree.sum(pnl)]
     ).T

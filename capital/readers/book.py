@@ -80,6 +80,8 @@ def files_by_table(files: Files) -> tuple[dict[str, Files], list[Finding]]:
 
 
 def require_whole_book(tables: Collection[str]) -> None:
+    if "positions" not in tables and not LAYOUTS.keys().isdisjoint(tables) and VECTORS not in tables:
+        return
     needed = ("portfolios",) if VECTORS in tables else ("factors", "portfolios", "positions")
     if missing := [table for table in needed if table not in tables]:
         raise InputError(*(f"The book has no {table}.csv. Add it, as CSV or as a workbook." for table in missing))

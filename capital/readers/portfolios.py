@@ -12,7 +12,7 @@ from capital.engine.calendars import Calendar
 from capital.engine.errors import InputError, Problems
 from capital.engine.factor_set import FactorSet
 from capital.engine.findings import Finding, counted
-from capital.engine.positions import COLUMNS, ColumnKind, Positions, blank_column, is_blank
+from capital.engine.positions import COLUMNS, LABELS, ColumnKind, Positions, blank_column, is_blank
 from capital.engine.pricing.registry import POSITION_TYPES, claims_of
 from capital.engine.pricing.terms import Terms, Valuation
 from capital.engine.snapshots import Snapshot
@@ -73,9 +73,7 @@ def _drop_unread_terms(table: Table, positions: Positions) -> list[Finding]:
         for type_name in type_of_row.keys() & POSITION_TYPES.keys():
             position_type = POSITION_TYPES[type_name]
             unread[type_of_row[type_name]] = name not in (
-                "id",
-                "type",
-                "quantity",
+                *LABELS,
                 *position_type.needs,
                 *position_type.takes,
             )

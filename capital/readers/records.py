@@ -1,6 +1,8 @@
 """A table of records, by its layout."""
 
 import math
+import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,7 +25,27 @@ def _values(table: Table, column: str, entry: Entry) -> list[Any]:
     ]
 
 
+def _from_grid(table: Table, layout: Layout, header_entry: str, cell_entry: str) -> tuple[list[Record], list[Finding]]:
+    """Columns such as 1, 2, 3 or dev1, dev2, dev3. An empty cell is no record."""
+    numbered = {name: float(found[1]) for name in table.headers if (found := re.fullmatch(r"\D*(\d+)\D*", name))}
+    entries = {name: entry for name, entry in layout.entries.items() if name not in (header_entry, cell_entry)}
+    entries |= dict.fromkeys(numbered, replace(layout.entries[cell_entry], required=False))
+    rows, findings = read_records(
+        table, Layout(layout.label, tuple(name for name in layout.key if name in entries), entries)
+    )
+    if not numbered:
+        table.require(header_entry, cell_entry)
+    return [
+        {name: row[name] for name in entries if name not in numbered} | {header_entry: number, cell_entry: row[header]}
+        for row in rows
+        for header, number in numbered.items()
+        if row[header] is not None
+    ], findings
+
+
 def read_records(table: Table, layout: Layout) -> tuple[list[Record], list[Finding]]:
+    if layout.spread and layout.spread[0] not in table:
+        return _from_grid(table, layout, *layout.spread)
     table.require(*(column for column, entry in layout.entries.items() if entry.required))
     problems, columns = Problems(), {}
     for column, entry in layout.entries.items():

@@ -20,7 +20,9 @@ def _class_and_unit_value(holdings: Holdings, row: int) -> tuple[str, float]:
     factor = book.factors[underlying] if underlying in book.factors.place else None
     if factor and factor.kind != "fx":
         level = market.levels[book.factors.place[underlying], 0]
-        return factor.kind, abs(level) * market.exchange_rate(factor.currency, book.currency)[0]
+        return "commodity" if factor.kind == "property" else factor.kind, abs(level) * market.exchange_rate(
+            factor.currency, book.currency
+        )[0]
     rate = market.exchange_rate(underlying[:3] or currency, book.currency)[0]
     if underlying or kind == "cash":
         return "fx", rate * (bool(underlying) or currency != book.currency)

@@ -25,7 +25,7 @@ EPISODES = {
     "2022: rate rises": ("2022-01-03", "2022-06-16"),
 }
 FLOW_SHOCKS = ("inflows", "outflows", "liquidity")
-SHOCKED_IN_PERCENT = (*PRICE_KINDS, "fx", "volatility")
+SHOCKED_IN_PERCENT = (*PRICE_KINDS, "property", "fx", "volatility")
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,6 +23,7 @@ CLASS_OF_KIND = {
     "dividend_yield": "equity",
     "fx": "fx",
     "commodity": "commodity",
+    "property": "commodity",
 }
 
 

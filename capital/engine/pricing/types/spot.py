@@ -1,4 +1,4 @@
-"""Units of a share, an index, a commodity or a currency."""
+"""Units of a share, an index, a commodity, a property or a currency."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.linear import Exposures
 from capital.engine.pricing.terms import PositionType, Terms
 
-UNDERLYINGS = ("equity", "commodity", "fx")
+UNDERLYINGS = ("equity", "commodity", "property", "fx")
 
 
 def _claims(terms: Terms) -> Iterator[Claims]:

@@ -1,0 +1,1 @@
+"""Shares a total risk among its parts."""

@@ -1,0 +1,1 @@
+"""Solvency II: the standard formula, the MCR, own funds, and the internal model."""

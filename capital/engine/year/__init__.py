@@ -1,0 +1,1 @@
+"""The simulation of one year of losses, behind economic capital and the internal-model SCR."""

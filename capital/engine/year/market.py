@@ -1,0 +1,70 @@
+"""A year of market risk: paths of fat-tailed factor moves, fully revalued."""
+
+import numpy as np
+
+from capital.engine.arrays import Floats
+from capital.engine.errors import InputError
+from capital.engine.findings import Finding
+from capital.engine.holdings import Holdings
+from capital.engine.measurement import TRADING_DAYS_IN_YEAR
+from capital.engine.methods.covariance import Covariance
+from capital.engine.parameters import Parameters
+from capital.engine.records import Record
+from capital.engine.year.drivers import Driver
+from capital.engine.year.layouts import YearSettings
+
+FEWEST_PERIODS_OF_HISTORY = 4
+
+
+def _stop_losses(holdings: Holdings, rows: list[Record]) -> list[tuple[np.ndarray, float]]:
+    """The portfolios under each stop-loss, and its amount."""
+    paths = [(*holdings.book.units[name].on_or_first(holdings.day), name) for name in holdings.portfolios]
+    limits = []
+    for row in rows:
+        unit = tuple(row["unit"].split("/"))
+        members = np.flatnonzero([path[-1] == row["unit"] or path[: len(unit)] == unit for path in paths])
+        if not len(members):
+            raise InputError(f"'{row['unit']}' has a stop-loss, and no portfolio with positions. Correct the name.")
+        limits.append((members, row["amount"]))
+    return limits
+
+
+def market_driver(
+    holdings: Holdings, settings: YearSettings, stop_losses: list[Record]
+) -> tuple[Driver, list[Finding]]:
+    days, df = round(TRADING_DAYS_IN_YEAR / settings.market_periods), settings.market_df
+    if settings.market_history < FEWEST_PERIODS_OF_HISTORY * days:
+        raise InputError(
+            f"market_history must be at least {FEWEST_PERIODS_OF_HISTORY * days} days, four periods of the path."
+        )
+    history = holdings.window_history(Parameters(window=settings.market_history))
+    daily = holdings.with_supplied(history.scenarios())
+    # Moves over whole periods carry what daily ones miss: volatilities and spreads fall back, and rates trend.
+    moves = daily.over_days(days, overlapping=True).logs()
+    centred = moves - days * daily.logs().mean(axis=1, keepdims=True)
+    # Lo and MacKinlay's divisor, which is unbiased for overlapping moves.
+    covariance = Covariance(centred @ centred.T / (moves.shape[1] * (1 - days / len(daily))))
+    root, revalue, limits = covariance.root(), holdings.revalue(), _stop_losses(holdings, stop_losses)
+    is_reset = settings.market_assumption == "constant_risk"
+
+    def simulate(random: np.random.Generator, places: Floats) -> Floats:
+        shape = (len(holdings.portfolios), len(places))
+        path, pnl, is_open = np.zeros((len(root), len(places))), np.zeros(shape), np.ones(shape, bool)
+        for period in range(settings.market_periods, 0, -1):
+            move = (
+                root
+                @ random.standard_normal((root.shape[1], len(places)))
+                * np.sqrt((df - 2) / random.chisquare(df, len(places)))
+            )
+            path += move
+            if is_reset or limits or period == 1:
+                reached = pnl + revalue(daily.with_logs(move)) if is_reset else revalue(daily.with_logs(path))
+                pnl = np.where(is_open, reached, pnl)
+            for members, amount in limits:
+                is_open[members] &= -pnl[members].sum(axis=0) < amount
+        return 0.0 - pnl
+
+    findings = holdings.findings() + history.carried_findings("in the market history", "info")
+    return Driver("market", "", holdings.portfolios, simulate), findings + history.proxy_findings(
+        "in the market history"
+    )
