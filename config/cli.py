@@ -15,6 +15,7 @@ COMMANDS = (
     "approve",
     "reject",
     "audit",
+    "read",
     "measure",
     "verify",
 )

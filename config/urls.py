@@ -29,6 +29,8 @@ urlpatterns = [
     path("filings/", statements.filings, name="filings"),
     path("filings/certificate.pem", statements.certificate, name="certificate"),
     path("upload/", upload.upload, name="upload"),
+    path("upload/<int:pk>/", upload.preview_page, name="upload-preview"),
+    path("upload/templates/<slug:table>.csv", upload.template_file, name="upload-template"),
     path("entities/<slug:code>/", include(entity_pages)),
     path("statements/<int:pk>/", statements.statement_page, name="statement"),
     path("statements/<int:pk>/files/<str:name>", statements.statement_file, name="file"),

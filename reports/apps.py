@@ -15,3 +15,4 @@ class ReportsConfig(AppConfig):
         # Importing registers the steps' actions, which workers look up by name.
         import_module("reports.close")
         import_module("reports.stress_review")
+        import_module("reports.uploads.services")

@@ -5,6 +5,7 @@ from datetime import date
 from capital.engine.encoding import digest_json
 from capital.governance import audit, workflow
 from capital.governance.models import LegalEntity, User
+from reports.input_review import with_market_findings
 from reports.models import Statement
 from reports.selectors import basis_for, current_sources, loaders_since_last_approval, statements_of
 from reports.statement.content import build_content, headline
@@ -18,7 +19,7 @@ def draft_statement(*, entity: LegalEntity, day: date, user: User | None) -> tup
     """
     with audit.audited():
         sources = current_sources(entity)
-        content = build_content(basis_for(entity, day, sources))
+        content = with_market_findings(entity, build_content(basis_for(entity, day, sources)), sources)
         versions = list(statements_of(entity).filter(day=day))
         latest = versions[0] if versions else None
         if latest and latest.approval.content_id == digest_json(content):

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 
+from django.db import transaction
+
 from backtesting.services import store_supplied
 from capital.engine.encoding import digest
 from capital.engine.errors import InputError
@@ -14,10 +16,12 @@ from capital.marketdata.selectors import factors_of
 from capital.marketdata.services import store_factors, store_quotes
 from capital.portfolios.services import store_placements, store_snapshots
 from capital.readers.book import Files, files_by_table, read_tables, require_whole_book
+from capital.readers.options import AS_FOUND, Reading, Readings
 from capital.readers.settings import SETTINGS_FILE, EntitySettings, ModelSettings, read_settings
 from capital.runs.parameters import store_parameters
 from capital.runs.selectors import first_open_day
 from reports.corrections import mark_outdated
+from reports.input_review import findings_on_load
 from reports.models import Outdated
 
 
@@ -45,14 +49,20 @@ def _entity_for(settings: EntitySettings) -> LegalEntity:
 
 
 def _load(
-    settings: EntitySettings, files: Mapping[str, Files], models: Sequence[ModelSettings], user: User | None
+    settings: EntitySettings,
+    files: Mapping[str, Files],
+    models: Sequence[ModelSettings],
+    user: User | None,
+    readings: Readings,
+    trial: bool = False,
 ) -> Loaded:
     known = LegalEntity.objects.filter(code=settings.code).first()
     if known is None:
         require_whole_book(files)
     portfolios = list(known.portfolios.values_list("name", flat=True)) if known else []
     # Reading is the slow part, so it happens before the lock is taken.
-    tables = read_tables(files, settings, factors_of(known) if known else (), portfolios)
+    tables = read_tables(files, settings, factors_of(known) if known else (), portfolios, readings)
+    tables.findings += findings_on_load(known, settings, tables)
     with audit.audited():
         entity = _entity_for(settings)
         renamed = LegalEntity.objects.filter(pk=entity.pk).exclude(name=settings.name).update(name=settings.name)
@@ -84,6 +94,8 @@ def _load(
         )
         if days:
             loaded.findings.extend(_outdate(entity, min(days)))
+        if trial:
+            transaction.set_rollback(True)
     for waiting in (each for each in parameter_sets if not each.approval.in_force):
         message = f"'{waiting}' is not in force yet. A preparer submits it from the inbox, and someone else approves."
         loaded.findings.append(Finding("parameters_waiting", "warning", message))
@@ -101,14 +113,18 @@ def _outdate(entity: LegalEntity, since: date) -> list[Finding]:
     return [Finding("statements_outdated", "warning", message)]
 
 
-def load_book(files: Files) -> Loaded:
+def load_book(files: Files, reading: Reading = AS_FOUND) -> Loaded:
+    """`reading` holds for every file, where the book does not say otherwise."""
     settings = read_settings(files[SETTINGS_FILE])
     tables, findings = files_by_table(files)
-    loaded = _load(settings.entity, tables, settings.models, None)
+    loaded = _load(settings.entity, tables, settings.models, None, [("*", reading), *settings.readings])
     loaded.findings.extend(findings)
     return loaded
 
 
-def load_table(*, entity: LegalEntity, table: str, files: Files, user: User) -> Loaded:
+def load_table(
+    *, entity: LegalEntity, table: str, files: Files, user: User, reading: Reading = AS_FOUND, trial: bool = False
+) -> Loaded:
+    """A trial does all that a load does, and then takes it back."""
     rights.require(user, rights.Right.LOAD, entity)
-    return _load(entity.settings(), {table: files}, (), user)
+    return _load(entity.settings(), {table: files}, (), user, [("*", reading)], trial)

@@ -12,6 +12,7 @@ from capital.governance.models import AppendOnly, ApprovalStage, Blob, Governed,
 from capital.governance.signals import inputs_changed
 from reports.filings.pillar3 import FLOW_COLUMNS
 from reports.statement import Content
+from reports.uploads.models import RememberedReading, Upload  # noqa: F401
 
 LARGEST_AMOUNT = 10**15
 

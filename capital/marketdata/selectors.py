@@ -17,3 +17,9 @@ def version_digests(entity: LegalEntity) -> tuple[str, ...]:
 @lru_cache(maxsize=2)
 def quotes_in(digests: tuple[str, ...]) -> Quotes:
     return overlay(decode_quotes(blobs.read(digest)) for digest in digests)
+
+
+@lru_cache(maxsize=1)
+def first_quotes_in(digests: tuple[str, ...]) -> Quotes:
+    """Each quote as it was before any correction."""
+    return overlay(decode_quotes(blobs.read(digest)) for digest in reversed(digests))

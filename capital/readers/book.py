@@ -14,8 +14,10 @@ from capital.engine.parameters import Parameters
 from capital.engine.quotes import Series
 from capital.engine.snapshots import Snapshot
 from capital.engine.supplied import SUPPLIED_ITEMS, SuppliedKey
+from capital.readers import limits
 from capital.readers.files import TABLE_SUFFIXES
 from capital.readers.market import FACTOR_COLUMNS, read_factors, read_quotes
+from capital.readers.options import Readings, is_for, reading_for
 from capital.readers.portfolios import PLACEMENT_COLUMNS, Placement, read_placements, read_snapshots
 from capital.readers.settings import SETTINGS_FILE, BookSettings, EntitySettings, read_settings
 from capital.readers.supplied import read_supplied
@@ -43,6 +45,7 @@ class BookTables:
 
 def read_file(path: Path) -> bytes:
     try:
+        limits.require_size(str(path), path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
@@ -81,17 +84,30 @@ def require_whole_book(tables: Collection[str]) -> None:
         raise InputError(*(f"The book has no {table}.csv. Add it, as CSV or as a workbook." for table in missing))
 
 
+def _unused_readings(files: Mapping[str, Files], readings: Readings) -> list[Finding]:
+    names = [name for table in files.values() for name in table]
+    unused = [pattern for pattern, _ in readings if not any(is_for(pattern, name) for name in names)]
+    message = f"{SETTINGS_FILE} has options for files that are not in the book: {listed(unused)}."
+    return [Finding("unused_file_options", "info", message)] if unused and names else []
+
+
 def read_tables(
     files: Mapping[str, Files],
     entity: EntitySettings,
     known_factors: Iterable[Factor] = (),
     known_portfolios: Collection[str] = (),
+    readings: Readings = (),
 ) -> BookTables:
     """Reads the files of each table. What they refer to is either in them or known already."""
     read, problems, calendar = BookTables(), Problems(), calendar_named(entity.calendar)
+    notes: list[list[Finding]] = []
 
     def tables(kind: str) -> Iterable[Table]:
-        return (Table.read(name, content) for name, content in files.get(kind, {}).items())
+        for name, content in files.get(kind, {}).items():
+            with problems.gathering():
+                table = Table.read(name, content, reading_for(name, readings))
+                notes.append(table.findings)
+                yield table
 
     with problems.gathering():
         for table in tables("factors"):
@@ -128,6 +144,7 @@ def read_tables(
                 read.supplied |= supplied
                 read.findings += findings
     problems.raise_any()
+    read.findings += [*(finding for of_table in notes for finding in of_table), *_unused_readings(files, readings)]
     return read
 
 
@@ -152,6 +169,6 @@ def read_book(files: Files) -> tuple[BookSettings, BookTables]:
     settings = read_settings(files[SETTINGS_FILE])
     by_table, findings = files_by_table(files)
     require_whole_book(by_table)
-    tables = read_tables(by_table, settings.entity)
+    tables = read_tables(by_table, settings.entity, readings=settings.readings)
     tables.findings += findings
     return settings, tables

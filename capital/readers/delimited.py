@@ -2,11 +2,13 @@
 
 import csv
 import io
+import re
 
 import numpy as np
 from numpy.typing import NDArray
 
 from capital.engine.errors import InputError
+from capital.readers import limits
 from capital.readers.grid import PADDING, WIDEST_CELL, Grid
 
 QUOTE, NEW_LINE = ord('"'), ord("\n")
@@ -41,18 +43,22 @@ def _unquoted(data: bytes, separator: int) -> tuple[bytes, NDArray[np.int32]] | 
 
 def split_plainly(name: str, text: bytes, separator: str) -> Grid:
     """The slow twin of `split`, which also takes a quote inside a cell or after a space."""
-    lines = io.StringIO(text.decode(), newline="")
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    # Spaces after a closing quote would be an error.
+    tidy = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|$)', '"', text.decode())
+    reader = csv.reader(io.StringIO(tidy, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
     try:
         return Grid.of_rows(reader)
     except csv.Error as error:
         raise InputError(f"{name}, row {reader.line_num} is not valid CSV ({error}). Check its quotes.") from None
 
 
-def split(name: str, text: bytes, separator: str) -> Grid:
-    """`text` is UTF-8."""
-    if b"\r" in text:
-        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+def _count(text: bytes, character: int) -> int:
+    codes = np.frombuffer(text, np.uint8)
+    starts = range(0, len(codes), BYTES_AT_A_TIME)
+    return sum(int(np.count_nonzero(codes[start : start + BYTES_AT_A_TIME] == character)) for start in starts)
+
+
+def _split(name: str, text: bytes, separator: str) -> Grid:
     data = b"".join([b"\n", text, b"" if text.endswith(b"\n") else b"\n", PADDING])
     if b'"' not in text:
         bounds = _places(data, ord(separator), NEW_LINE)
@@ -61,3 +67,14 @@ def split(name: str, text: bytes, separator: str) -> Grid:
     else:
         return split_plainly(name, text, separator)
     return Grid(data, bounds, np.flatnonzero(np.frombuffer(data, np.uint8)[bounds] == NEW_LINE))
+
+
+def split(name: str, text: bytes, separator: str) -> Grid:
+    """`text` is UTF-8."""
+    if b"\r" in text:
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    rows = _count(text, NEW_LINE)
+    limits.require_shape(name, rows=rows, cells=rows + _count(text, ord(separator)))
+    grid = _split(name, text, separator)
+    limits.require_shape(name, columns=int(grid.widths.max(initial=0)))
+    return grid

@@ -1,51 +1,108 @@
-"""A CSV file or a workbook as a grid of cells."""
+"""A text file or a workbook as a grid of cells. The content decides which it is, not the name."""
 
-import io
-from datetime import date, datetime
-
-from python_calamine import CalamineError, CalamineWorkbook
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
 
 from capital.engine.errors import InputError
+from capital.engine.findings import Finding, listed
+from capital.readers import limits
+from capital.readers.decoding import WESTERN, as_utf8
 from capital.readers.delimited import split
 from capital.readers.grid import Grid
+from capital.readers.layout import holds_table
+from capital.readers.options import SEPARATORS, AmbiguityError, Reading
+from capital.readers.separators import DECLARATION, find_separator
+from capital.readers.sheets import DAMAGE, MALFORMED, Sheet, open_archive
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-TABLE_SUFFIXES = TEXT_SUFFIXES + WORKBOOK_SUFFIXES
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+OTHER_FORMATS = {
+    "a web page or XML": (b"<!doctype", b"<html", b"<?xml", b"<table"),
+    "a PDF": (b"%pdf",),
+    "JSON": (b'{"', b"[{", b"{\n", b"[\n"),
+    "compressed with gzip": (b"\x1f\x8b",),
+}
 
 
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, datetime):
-        return cell.date().isoformat()
-    if isinstance(cell, date):
-        return cell.isoformat()
-    # A workbook stores the identifier 123 as the number 123.0.
-    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).replace("\0", "\x01")
+@dataclass(frozen=True)
+class Opened:
+    grid: Grid
+    reading: Reading
+    """With the sheet, or the encoding and separator, filled in."""
+    findings: list[Finding] = field(default_factory=list)
 
 
-def _workbook_grid(name: str, content: bytes) -> Grid:
+def _open_text(name: str, content: bytes, reading: Reading) -> Opened:
+    for what, beginnings in OTHER_FORMATS.items():
+        if content[:100].lstrip().lower().startswith(beginnings):
+            raise InputError(f"{name} is {what}, not a table. Download or save the data as CSV or as a workbook.")
+    text, encoding = as_utf8(name, content, reading.encoding)
+    separator = reading.separator or find_separator(name, text)
+    grid = split(name, DECLARATION.sub(b"", text, 1) if DECLARATION.match(text) else text, SEPARATORS[separator])
+    findings = []
+    if encoding == WESTERN and not reading.encoding:
+        message = f"{name} was read as Western European text ({WESTERN}). If its names look wrong, set encoding."
+        findings.append(Finding("assumed_encoding", "info", message))
+    return Opened(grid, replace(reading, encoding=encoding, separator=separator), findings)
+
+
+@contextmanager
+def _as_workbook(name: str) -> Iterator[None]:
     try:
-        sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0)
-        return Grid.of_rows([_cell_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False))
-    except CalamineError as error:
-        raise InputError(f"{name} cannot be opened as a workbook ({error}). Save it again.") from None
+        yield
+    except BaseException as error:
+        # A panic in calamine is no Exception, and has no class to import.
+        is_calamines = type(error).__module__.endswith(("calamine", "pyo3_runtime"))
+        if not is_calamines and not isinstance(error, DAMAGE + MALFORMED):
+            raise
+        raise InputError(
+            f"{name} cannot be opened as a workbook ({str(error)[:80]}). Save it again, without a password."
+        ) from None
 
 
-def _text_grid(name: str, content: bytes) -> Grid:
-    try:
-        if not content.isascii():
-            content = content.decode("utf-8-sig").encode()
-    except UnicodeDecodeError as error:
-        row = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{name}, row {row} is not UTF-8 text. Save the file as CSV UTF-8.") from None
-    if b"\0" in content:
-        raise InputError(f"{name} is not a text file. Save it as CSV UTF-8.")
-    header = io.BytesIO(content).readline()
-    if b";" in header and b"," not in header:
-        raise InputError(f"{name} is separated by semicolons. Save it with commas and decimal points.")
-    return split(name, content, "\t" if b"\t" in header else ",")
+def _sheets(name: str, content: bytes) -> list[Sheet]:
+    # Imported late, since most commands read no workbook.
+    from capital.readers.ods import ods_sheets
+    from capital.readers.xls import xls_sheets
+    from capital.readers.xlsx import xlsx_sheets
+
+    if content.startswith(COMPOUND_FILE):
+        return xls_sheets(content)
+    archive = open_archive(name, content)
+    if "xl/workbook.xml" in archive.namelist():
+        return xlsx_sheets(name, content, archive)
+    if "content.xml" in archive.namelist():
+        return ods_sheets(name, archive)
+    raise InputError(f"{name} is a zip file, and no xlsx or ods workbook. Unpack it, or save it as xlsx.")
 
 
-def read_grid(name: str, content: bytes) -> Grid:
-    is_workbook = name.lower().endswith(WORKBOOK_SUFFIXES)
-    return _workbook_grid(name, content) if is_workbook else _text_grid(name, content)
+def _open_workbook(name: str, content: bytes, reading: Reading) -> Opened:
+    with _as_workbook(name):
+        sheets = _sheets(name, content)
+        wanted = (reading.sheet or PurePosixPath(name).stem).lower()
+        named = [
+            sheet for sheet in sheets if sheet.name.strip().lower() == wanted and (reading.sheet or sheet.is_visible)
+        ]
+        if reading.sheet and not named:
+            raise InputError(f"{name} has no sheet '{reading.sheet}'. Choose one of {listed(s.name for s in sheets)}.")
+        grids = {s.name: s.grid() for s in (named if reading.sheet else sheets) if s.is_visible or reading.sheet}
+    filled = [sheet for sheet, grid in grids.items() if len(grid.filled_rows())]
+    if not filled:
+        raise InputError(f"{name} is empty. It needs a row of column names, then the data.")
+    tables = filled if len(filled) == 1 else [sheet for sheet in filled if holds_table(grids[sheet])] or filled
+    tables = [sheet.name for sheet in named if sheet.name in tables] or tables
+    if len(tables) > 1:
+        raise AmbiguityError(f"{name} has tables on several sheets.", "sheet", f"one of {listed(tables)}")
+    unread = [sheet for sheet in filled if sheet != tables[0]]
+    message = f"{name}: the sheet '{tables[0]}' was read, and not {listed(unread)}."
+    findings = [Finding("ignored_sheet", "info", message)] * bool(unread)
+    return Opened(grids[tables[0]], replace(reading, sheet=tables[0], encoding="", separator=""), findings)
+
+
+def open_file(name: str, content: bytes, reading: Reading) -> Opened:
+    limits.require_size(name, len(content))
+    if content.startswith((ZIP, COMPOUND_FILE)):
+        return _open_workbook(name, content, reading)
+    return _open_text(name, content, replace(reading, sheet=""))

@@ -1,16 +1,21 @@
 """The factors table, and market files in wide or long layout."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from capital.engine.arrays import Days, Floats, Ints, number_or_none
-from capital.engine.errors import InputError, Problems
+from capital.engine.errors import MOST_PROBLEMS_SHOWN, InputError, Problems
 from capital.engine.factor_set import FactorSet
 from capital.engine.factors import Factor
 from capital.engine.findings import Finding, listed
 from capital.engine.quotes import Series
-from capital.readers.table import Table
+from capital.readers.columns import Column
+from capital.readers.options import LEFT_OUT
+from capital.readers.table import NO_UNIT, Table
+from capital.readers.vocabulary import PERCENT_LABEL, UNIT, Kind, loose, our_name
 
 FACTOR_COLUMNS = (
     "factor",
@@ -27,6 +32,9 @@ FACTOR_COLUMNS = (
     "moneyness",
     "proxy",
 )
+VALUE_SYNONYMS = ("obsvalue", "close", "adjclose", "price", "pxlast", "last", "level", "quote", "rate", "wert", "kurs")
+Units = Callable[[str], str | None]
+"""Gives the unit of the factor with this name, or None if there is no such factor."""
 YES_OR_NO = {"": False, "no": False, "false": False, "0": False, "yes": True, "true": True, "1": True}
 
 
@@ -35,7 +43,7 @@ def read_factors(table: Table) -> list[Factor]:
     text = {column: table.texts(column) for column in FACTOR_COLUMNS}
     simulated = np.strings.lower(text["simulated"])
     table.refuse(~np.isin(simulated, list(YES_OR_NO)), "simulated", "must be yes, no or empty.")
-    frequency, moneyness = table.numbers("frequency"), table.numbers("moneyness")
+    frequency, moneyness = table.numbers("frequency", unit=NO_UNIT), table.numbers("moneyness")
     table.refuse(frequency % 1 > 0, "frequency", "must be a whole number.")
     problems, factors = Problems(), dict[str, Factor]()
     for row in range(len(table)):
@@ -62,59 +70,152 @@ def read_factors(table: Table) -> list[Factor]:
     return list(factors.values())
 
 
-def _quoted_columns(table: Table, units: Mapping[str, str]) -> Iterator[tuple[str, Ints, Days, Floats | None]]:
-    """Each name in the file with its rows, days and values. Values of unknown names are not read."""
-    table.require("date")
-    days = table.dates("date", required=True)
-    if "factor" in table:
+@dataclass(frozen=True, eq=False)
+class Quoted:
+    """What one file holds of one series."""
+
+    table: Table
+    rows: Ints
+    days: Days
+    values: Floats
+
+
+def _value_column(table: Table) -> str | None:
+    """In the long layout. A file that names its one security in every row is also taken for that."""
+    names = next((column for column in table.columns if our_name(column.name) == "factor"), None)
+    if not names:
+        return None
+    if "value" in table:
+        return "value"
+    if names.kind == Kind.NUMBER:
+        return None
+    found = [header for header in table.headers if loose(header) in VALUE_SYNONYMS]
+    if len(found) != 1 and "factor" in map(str.lower, table.headers):
         table.require("value")
-        names, group, counts = np.unique(table.texts("factor", required=True), return_inverse=True, return_counts=True)
-        values = table.numbers("value", unit=lambda: np.array([units.get(n.lower(), "decimal") for n in names])[group])
-        for name, rows in zip(names.tolist(), np.split(group.argsort(stable=True), counts.cumsum()), strict=False):
-            yield name, rows, days[rows], values[rows] if name.lower() in units else None
-    else:
-        every_row = np.arange(len(table))
-        for name in table.headers:
-            if name.lower() != "date":
-                unit = units.get(name.lower())
-                yield name, every_row, days, None if unit is None else table.numbers(name, unit=unit)
+    return found[0] if len(found) == 1 else None
 
 
-def _one_quote_a_day(name: str, parts: list[tuple[Table, Ints, Days, Floats]]) -> Series:
-    days, values = np.concatenate([part[2] for part in parts]), np.concatenate([part[3] for part in parts])
+def _long_layout(table: Table, value: str, units: Units) -> Iterator[tuple[str, Quoted | None]]:
+    table.require("date")
+    problems, mapping = Problems(), {written.lower(): ours for written, ours in table.reading.columns.items()}
+    with problems.gathering():
+        days = table.dates("date", required=True)
+    with problems.gathering():
+        written, group, counts = np.unique(
+            table.texts("factor", required=True), return_inverse=True, return_counts=True
+        )
+        names = [mapping.get(name.lower(), name) for name in written.tolist()]
+        of_name = [units(name) for name in names]
+        of_row = np.array(["percent" if unit is None else unit for unit in of_name], str)
+        values = table.numbers(value, unit=lambda: of_row[group], any_currency=True)
+    problems.raise_any()
+    if loose(value) != "value":
+        table.note("column_synonym", f"the column '{value}' was read as value.")
+    for name, unit, rows in zip(names, of_name, np.split(group.argsort(stable=True), counts.cumsum()), strict=False):
+        if name != LEFT_OUT:
+            yield name, None if unit is None else Quoted(table, rows, days[rows], values[rows])
+
+
+def _factor_name(column: Column, label_counts: Counter[str], units: Units) -> str:
+    """The column's name, unless only another of its labels is a factor."""
+    if column.name != column.written or units(column.name) is not None:
+        return column.name
+    # A currency in a row of units is no name.
+    labels = (label for label in column.labels if label_counts[label] == 1 and not UNIT.fullmatch(label))
+    return next((label for label in labels if units(label) is not None), column.name)
+
+
+def _wide_values(table: Table, column: Column, name: str, unit: str) -> Floats:
+    label = next((each for each in column.labels if PERCENT_LABEL.search(each)), None)
+    if label and unit not in ("percent", NO_UNIT) and b"%" not in column.cells.tobytes():
+        raise InputError(
+            f"{table.source}, column {column.written} is labelled '{label}', and the unit of {name} is {unit}. "
+            "Correct the factor's unit, or the label."
+        )
+    return table.numbers(column.name, unit=unit)
+
+
+def _wide_layout(table: Table, units: Units) -> Iterator[tuple[str, Quoted | None]]:
+    names = {column.place: column.name for column in table.columns}
+    date_names = {names[column.dated_by] for column in table.columns if column.dated_by is not None}
+    if not date_names:
+        table.require("date")
+    label_counts = Counter(label for column in table.columns for label in column.labels)
+    problems, every_row, dates = Problems(), np.arange(len(table)), {}
+    for date_name in date_names or ["date"]:
+        with problems.gathering():
+            dates[date_name] = table.dates(date_name, required=not date_names)
+    for column in table.columns:
+        if column.name == LEFT_OUT or column.name in date_names or loose(column.name) == "date":
+            continue
+        name = _factor_name(column, label_counts, units)
+        if (unit := units(name)) is None:
+            yield name, None
+            continue
+        with problems.gathering():
+            values = _wide_values(table, column, name, unit)
+            date_name = "date" if column.dated_by is None else names[column.dated_by]
+            if date_name in dates:
+                if date_names:
+                    table.refuse(
+                        np.isnat(dates[date_name]) & ~np.isnan(values), column.name, "has no date. Fill it in."
+                    )
+                yield name, Quoted(table, every_row, dates[date_name], values)
+    problems.raise_any()
+
+
+def quoted_series(table: Table, units: Units) -> Iterator[tuple[str, Quoted | None]]:
+    """Each name in the file with its quotes. Those of a name without a unit are not read."""
+    value = _value_column(table)
+    for name, part in _long_layout(table, value, units) if value else _wide_layout(table, units):
+        if part and (is_missing := np.isnan(part.values)).any():
+            part = Quoted(table, part.rows[~is_missing], part.days[~is_missing], part.values[~is_missing])
+        yield name, part
+
+
+def one_quote_a_day(name: str, parts: list[Quoted]) -> Series:
+    days, values = np.concatenate([part.days for part in parts]), np.concatenate([part.values for part in parts])
+    if (np.diff(days.view(np.int64)) > 0).all():
+        return Series(days, values)
     order = days.argsort(stable=True)
     repeated = days[order][1:] == days[order][:-1]
     conflicts = np.flatnonzero(repeated & (values[order][1:] != values[order][:-1]))
     if len(conflicts):
-        places = [(table, row) for table, rows, _, _ in parts for row in rows.tolist()]
-        pair = order[conflicts[0] : conflicts[0] + 2]
-        both = " and ".join(f"{values[each]} ({places[each][0].locate(places[each][1])})" for each in pair)
-        raise InputError(f"{name} has two values for {days[pair[0]]}: {both}. Keep one.")
+        places = [(part.table, row) for part in parts for row in part.rows.tolist()]
+        problems = []
+        for pair in (order[first : first + 2] for first in conflicts[:MOST_PROBLEMS_SHOWN]):
+            both = " and ".join(f"{values[each]} ({places[each][0].locate(places[each][1])})" for each in pair)
+            problems.append(f"{name} has two values for {days[pair[0]]}: {both}. Keep one.")
+        raise InputError(*problems)
     keep = order[np.insert(~repeated, 0, True)]
     return Series(days[keep], values[keep])
 
 
 def read_quotes(tables: Iterable[Table], factors: FactorSet) -> tuple[dict[str, Series], list[Finding]]:
-    spelling = {name.lower(): name for name in factors.place}
-    units = {factor.name.lower(): factor.unit for factor in factors.all}
+    known = {factor.name.lower(): factor for factor in factors.all}
+
+    def units(name: str) -> str | None:
+        return known[name.lower()].unit if name.lower() in known else None
+
     problems, findings = Problems(), []
-    parts: dict[str, list[tuple[Table, Ints, Days, Floats]]] = {}
+    parts: dict[str, list[Quoted]] = {}
     for table in tables:
         with problems.gathering():
-            columns = list(_quoted_columns(table, units))
-            unknown = [name for name, _, _, values in columns if values is None]
+            columns = list(quoted_series(table, units))
+            unknown = [name for name, part in columns if part is None]
             if unknown:
                 message = f"{table.source}: not among the risk factors: {listed(unknown)}."
                 if len(unknown) == len(columns):
-                    raise InputError(f"{message} Add them to the factors, or correct the names.")
+                    raise InputError(f"{message} Add them to the factors, or map each column to its factor.")
                 findings.append(Finding("unknown_factor", "warning", f"{message} These quotes were left out."))
-            for name, rows, days, values in columns:
-                if values is not None and (quoted := ~np.isnan(values)).any():
-                    part = (table, rows[quoted], days[quoted], values[quoted])
-                    parts.setdefault(spelling[name.lower()], []).append(part)
+            if empty := [name for name, part in columns if part and not len(part.days)]:
+                table.note("empty_column", f"there are no quotes for {listed(empty)}.")
+            for name, part in columns:
+                if part and len(part.days):
+                    parts.setdefault(known[name.lower()].name, []).append(part)
     quotes = {}
     for name, its_parts in parts.items():
         with problems.gathering():
-            quotes[name] = _one_quote_a_day(name, its_parts)
+            quotes[name] = one_quote_a_day(name, its_parts)
     problems.raise_any()
     return quotes, findings

@@ -53,12 +53,12 @@ def read_portfolio_names(table: Table, known: Collection[str], *, required: bool
 
 
 def _column(table: Table, name: str, kind: ColumnKind) -> np.ndarray:
-    if name == "strike":
-        return table.numbers(
-            name, unit=lambda: np.where(np.isin(_column(table, "type", "word"), STRUCK_IN_PERCENT), "percent", NO_UNIT)
-        )
+    def strike_units() -> Texts:
+        return np.where(np.isin(_column(table, "type", "word"), STRUCK_IN_PERCENT), "percent", NO_UNIT)
+
     if kind == "number":
-        return table.numbers(name, unit=TERM_UNITS.get(name, NO_UNIT))
+        unit = strike_units if name == "strike" else TERM_UNITS.get(name, NO_UNIT)
+        return table.numbers(name, unit=unit, any_currency=True)
     if kind == "date":
         return table.dates(name)
     return table.texts(name, case=LETTER_CASES.get(kind))

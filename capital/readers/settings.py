@@ -11,6 +11,8 @@ from capital.engine.calendars import calendar_named
 from capital.engine.errors import InputError, Problems
 from capital.engine.factors import is_currency
 from capital.engine.parameters import Parameters
+from capital.readers.decoding import as_utf8
+from capital.readers.options import Reading, Readings
 
 SETTINGS_FILE = "book.toml"
 BOOK_FORMAT = 1
@@ -47,6 +49,7 @@ class BookSettings:
     entity: EntitySettings
     models: list[ModelSettings]
     """Empty if the file has no [model]."""
+    readings: Readings = ()
 
 
 def _code_from(name: str) -> str:
@@ -79,16 +82,27 @@ def _model(table: Any) -> ModelSettings:
     return ModelSettings(Parameters.parse(table), effective)
 
 
+def _readings(tables: Any) -> Readings:
+    if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
+        raise InputError('each file needs a table of its own, such as [files."market/fx.csv"] or [files."*"].')
+    problems, readings = Problems(), []
+    for pattern, table in tables.items():
+        with problems.gathering(pattern):
+            readings.append((pattern, Reading.parse(table)))
+    problems.raise_any()
+    return readings
+
+
 def read_settings(content: bytes) -> BookSettings:
     try:
-        document = tomllib.loads(content.decode("utf-8-sig"))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{SETTINGS_FILE} is not valid TOML in UTF-8: {error}.") from None
+        document = tomllib.loads(as_utf8(SETTINGS_FILE, content, "utf-8")[0].decode())
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{SETTINGS_FILE} is not valid TOML: {error}.") from None
     if document.get("format", BOOK_FORMAT) != BOOK_FORMAT:
         raise InputError(f"{SETTINGS_FILE} has format {document['format']}, from a later release. Upgrade AtRisk.")
     problems, models = Problems(), []
-    for key in sorted(document.keys() - {"format", "entity", "model"}):
-        problems.add(f"{SETTINGS_FILE}: '{key}' is not known. Settings belong under [entity] or [model].")
+    for key in sorted(document.keys() - {"format", "entity", "model", "files"}):
+        problems.add(f"{SETTINGS_FILE}: '{key}' is not known. Settings belong under [entity], [model] or [files].")
     with problems.gathering(f"{SETTINGS_FILE}, [entity]"):
         entity = _entity(document.get("entity"))
     with problems.gathering(f"{SETTINGS_FILE}, [model]"):
@@ -96,5 +110,7 @@ def read_settings(content: bytes) -> BookSettings:
         models = [_model(table) for table in (tables if isinstance(tables, list) else [tables])]
         if len({model.effective for model in models}) < len(models):
             raise InputError("each [[model]] needs its own effective date.")
+    with problems.gathering(f"{SETTINGS_FILE}, [files]"):
+        readings = _readings(document.get("files", {}))
     problems.raise_any()
-    return BookSettings(entity, models)
+    return BookSettings(entity, models, readings)

@@ -10,7 +10,7 @@ from capital.engine.errors import InputError
 from capital.engine.findings import Finding, listed
 from capital.engine.supplied import SUPPLIED_ITEMS, WHOLE_ENTITY, SuppliedKey
 from capital.readers.portfolios import read_portfolio_names
-from capital.readers.table import Table
+from capital.readers.table import NO_UNIT, Table
 
 WITHDRAWN = "none"
 SIGNED_ITEMS = ("actual", "hypothetical")
@@ -31,7 +31,7 @@ def read_supplied(
 
     figures: dict[SuppliedKey, float | None] = {}
     for item in items:
-        amounts, withdrawn = table.numbers(item, also_missing=WITHDRAWN), table.marked(item, WITHDRAWN)
+        amounts, withdrawn = table.numbers(item, also_missing=WITHDRAWN, unit=NO_UNIT), table.marked(item, WITHDRAWN)
         if item not in SIGNED_ITEMS:
             table.refuse(amounts < 0, item, "is negative. Give it as a positive amount.")
         for row in np.flatnonzero(~np.isnan(amounts) | withdrawn).tolist():

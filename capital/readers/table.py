@@ -1,12 +1,9 @@
 """A table with named columns, read as text, numbers or dates."""
 
-import math
 import re
 from collections.abc import Callable, Iterable
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
-from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -15,108 +12,123 @@ import numpy as np
 from capital.engine.arrays import Days, Flags, Floats, Ints, Texts
 from capital.engine.errors import MOST_PROBLEMS_SHOWN, InputError
 from capital.engine.findings import Finding, listed
+from capital.readers.body import find_body
+from capital.readers.columns import Column, find_columns
+from capital.readers.conventions import Conventions
+from capital.readers.date_spellings import FIRST_TWO_DIGIT_YEAR, spelling
 from capital.readers.digits import plain_numbers
-from capital.readers.files import read_grid
-from capital.readers.grid import LONGEST_CELL, Cells, Grid, Spans, text_of
+from capital.readers.files import open_file
+from capital.readers.grid import LONGEST_CELL, Cells, distinct_texts, text_of
+from capital.readers.layout import find_head
+from capital.readers.numerals import PERCENT_SHIFTS, Numeral, is_missing, numeral, with_decimal_points
+from capital.readers.options import AS_FOUND, LEFT_OUT, POINT, Reading
+from capital.readers.totals import refuse_unlabelled_total, total_column
+from capital.readers.vocabulary import OUR_NAMES, loose, our_name
 
-MISSING_MARKS = ("", ".", "na", "n/a", "#n/a", "nan", "null")
-EARLIEST_YEAR, LATEST_YEAR = 1900, 2200
 # A spreadsheet takes text that begins with one of these for a formula, unless an apostrophe comes first.
 NEEDS_ESCAPE = ("=", "+", "-", "@", "'")
 ESCAPED = tuple(f"'{start}" for start in NEEDS_ESCAPE)
-
-
-# By how many places a percentage's decimal point moves, to give each unit.
-PERCENT_SHIFTS = {"decimal": -2, "percent": 0, "bp": 2}
+CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 NO_UNIT = ""
-
-
-def _number(text: str) -> float:
-    if text.lower() in MISSING_MARKS:
-        return math.nan
-    if "_" in text or not math.isfinite(number := float(text)):
-        raise ValueError(text)
-    return number
-
-
-def _date(text: str) -> date | None:
-    if not text:
-        return None
-    day = date.fromisoformat(re.split("[ T]", text)[0])
-    if not EARLIEST_YEAR < day.year <= LATEST_YEAR:
-        raise ValueError(text)
-    return day
+Unit = str | Callable[[], Texts]
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     source: str
-    headers: list[str]
-    """As written. Columns are looked up without regard to case."""
-    places: dict[str, int]
-    grid: Grid
+    columns: list[Column]
+    """Also those that are left out."""
     rows: Ints
+    reading: Reading
+    """The options, with what was worked out of the sheet, encoding, separator and header row."""
+    findings: list[Finding]
+    """What was passed over or assumed. Reading a column may add to them."""
+    formats: dict[str, str] = field(default_factory=dict)
+    """The decimal mark or date order that each column has been read with."""
 
     @classmethod
-    def read(cls, source: str, content: bytes) -> "Table":
-        grid = read_grid(source, content)
-        filled = grid.filled_rows()
+    def read(cls, source: str, content: bytes, reading: Reading = AS_FOUND) -> "Table":
+        opened = open_file(source, content, reading)
+        grid, filled = opened.grid, opened.grid.filled_rows()
+        filled = filled[filled < reading.last_row] if reading.last_row else filled
         if not len(filled):
             raise InputError(f"{source} is empty. It needs a row of column names, then the data.")
-        headers, rows = grid.row(filled[0]), filled[1:]
-        for row in rows[grid.widths[rows] != len(headers)].tolist():
-            if grid.widths[row] < len(headers) or any(grid.row(row)[len(headers) :]):
-                raise InputError(
-                    f"{source}, row {row + 1} has {grid.widths[row]} cells and the header has {len(headers)}. "
-                    "Look for a missing or a stray comma."
-                )
-        places: dict[str, int] = {}
-        for place, header in enumerate(headers):
-            if header.lower() in places:
-                raise InputError(f"{source} has two columns named '{header}'. Remove or rename one.")
-            if header:
-                places[header.lower()] = place
-            elif len(grid.column(place, grid.spans(rows))[0]):
-                raise InputError(f"{source}, column {place + 1} has values and no name. Name it, or remove it.")
-        return cls(source, [name for name in headers if name], places, grid, rows)
+        head = find_head(source, grid, filled, reading)
+        rows, findings = find_body(source, grid, filled, head)
+        columns = find_columns(source, grid, grid.spans(rows), head, reading.columns)
+        if total := total_column(columns):
+            columns = [replace(each, name=LEFT_OUT) if each is total else each for each in columns]
+            message = f"{source}: the column '{total.name}' is the sum of the others, and was left out."
+            findings.append(Finding("total_column", "info", message))
+        if not reading.last_row:
+            refuse_unlabelled_total(source, columns, rows)
+        return cls(
+            source, columns, rows, replace(opened.reading, header_row=head.header + 1), opened.findings + findings
+        )
+
+    @cached_property
+    def headers(self) -> list[str]:
+        """As written, unless mapped. The columns of dates, scenarios and probabilities have those names."""
+        return [column.name for column in self._by_name.values()]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Column]:
+        return {column.name.lower(): column for column in self.columns if column.name != LEFT_OUT}
+
+    @cached_property
+    def _by_meaning(self) -> dict[str, list[Column]]:
+        meanings: dict[str, list[Column]] = {}
+        for column in self._by_name.values():
+            # A column that could serve as the date was named so when the table was read.
+            if (meaning := our_name(column.name) or loose(column.name)) != "date" or loose(column.name) == "date":
+                meanings.setdefault(meaning, []).append(column)
+        return meanings
+
+    @cached_property
+    def _conventions(self) -> Conventions:
+        return Conventions(self.reading, list(self._by_name.values()))
+
+    def find(self, column: str) -> Column | None:
+        """By its name in any case, or else by another spelling or a synonym."""
+        if exact := self._by_name.get(column.lower()):
+            return exact
+        found = self._by_meaning.get(loose(column), [])
+        found = [each for each in found if loose(each.name) == loose(column)] or found
+        if len(found) > 1:
+            names = " and ".join(f"'{each.name}'" for each in found)
+            raise InputError(f"{self.source}: {names} could each be the column {column}. Rename or map one.")
+        if found and loose(found[0].name) not in OUR_NAMES and our_name(found[0].name):
+            self.note("column_synonym", f"the column '{found[0].name}' was read as {column}.")
+        return found[0] if found else None
+
+    def note(self, code: str, message: str) -> None:
+        if (finding := Finding(code, "info", f"{self.source}: {message}")) not in self.findings:
+            self.findings.append(finding)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __contains__(self, column: str) -> bool:
-        return column.lower() in self.places
-
-    def dated_headers(self) -> dict[str, date]:
-        """The columns that are named for a date."""
-        dated = {}
-        for header in self.headers:
-            with suppress(ValueError):
-                dated[header] = _date(header) or date.min
-        return dated
+        return self.find(column) is not None
 
     def locate(self, row: int) -> str:
         return f"{self.source}, row {self.rows[row] + 1}"
 
     def require(self, *columns: str) -> None:
         if missing := [column for column in columns if column not in self]:
-            has = listed(self.headers, 15)
-            raise InputError(*(f"{self.source} has no column '{name}'. Add it; it has {has}." for name in missing))
+            remedy = f"Add it, or map a column to it; it has {listed(self.headers, 15)}."
+            raise InputError(*(f"{self.source} has no column '{name}'. {remedy}" for name in missing))
 
     def ignored_columns(self, known: Iterable[str]) -> list[Finding]:
-        used = {name.lower() for name in known}
-        ignored = [header for header in self.headers if header.lower() not in used]
+        used = {self.find(name) for name in known}
+        ignored = [column.name for column in self._by_name.values() if column not in used]
         message = f"{self.source}: these columns were not used: {listed(ignored)}."
         return [Finding("ignored_column", "warning", message)] if ignored else []
 
-    @cached_property
-    def _spans(self) -> Spans:
-        return self.grid.spans(self.rows)
-
     def _cells(self, column: str) -> tuple[Ints, Cells]:
         """The rows in which the column is filled, and its cells there."""
-        if column not in self:
-            return self.rows[:0], np.zeros(0, "S1")
-        return self.grid.column(self.places[column.lower()], self._spans)
+        found = self.find(column)
+        return found.grid.column(found.place, found.spans) if found else (self.rows[:0], np.zeros(0, "S1"))
 
     def _spread(self, rows: Ints, values: np.ndarray, empty: Any) -> np.ndarray:
         if len(rows) == len(self):
@@ -129,45 +141,29 @@ class Table:
         if not wrong.any():
             return
         rows, cells = np.flatnonzero(wrong), self._spread(*self._cells(column), b"")
-        problems = [
-            f"{self.locate(row)}, column {column}: {repr(text_of(cells[row])[:60]) if cells[row] else 'the cell'} "
-            + problem
-            for row in rows[:MOST_PROBLEMS_SHOWN]
-        ]
+        shown = {
+            row: repr(text_of(cells[row])[:60]) if cells[row] else "the cell" for row in rows[:MOST_PROBLEMS_SHOWN]
+        }
+        problems = [f"{self.locate(row)}, column {column}: {cell} {problem}" for row, cell in shown.items()]
         if len(rows) > len(problems):
             problems[0] += f" {len(rows) - 1:,} more rows have this fault."
         raise InputError(*problems)
 
-    def _parsed(
-        self, column: str, rows: Ints, cells: Cells, parse: Callable[[str], Any], dtype: str, problem: str
-    ) -> np.ndarray:
-        """Parses each distinct text once, since most columns repeat themselves."""
-        starts = np.flatnonzero(np.insert(cells[1:] != cells[:-1], 0, True)[: len(cells)])
-        written, repeats = cells[starts].tolist(), np.diff(starts, append=len(cells))
-        places = {cell: place for place, cell in enumerate(dict.fromkeys(written))}
-        codes = np.fromiter(map(places.__getitem__, written), np.int64, len(written)).repeat(repeats)
-        values, unreadable = [], np.zeros(len(places), bool)
-        for cell, place in places.items():
-            try:
-                values.append(parse(text_of(cell)))
-            except ValueError:
-                unreadable[place] = True
-        self.refuse(self._spread(rows, unreadable[codes], False), column, problem)
-        return np.array(values, dtype)[codes]
+    def _refuse_among(self, rows: Ints, wrong: Any, column: str, problem: str) -> None:
+        self.refuse(self._spread(rows, np.asarray(wrong, bool), False), column, problem)
 
     def texts(self, column: str, *, required: bool = False, case: Callable[[str], str] | None = None) -> Texts:
-        def plain(text: str) -> str:
-            if len(text) > LONGEST_CELL or (not text.isprintable() and re.search(r"[\x00-\x1f\x7f]", text)):
-                raise ValueError(text)
-            text = text[1:] if text.startswith(ESCAPED) else text
-            return case(text) if case else text
-
         rows, cells = self._cells(column)
         codes, width = cells.view(np.uint8), int(np.strings.str_len(cells).max(initial=1))
         is_special = (codes > ord("~")) | (codes == ord("'")) | ((codes > 0) & (codes < ord(" ")))
         if case or width > LONGEST_CELL or is_special.any():
-            problem = f"must be one line of at most {LONGEST_CELL} characters."
-            texts = self._spread(rows, self._parsed(column, rows, cells, plain, "U", problem), "")
+            written, places = distinct_texts(cells)
+            is_wrong = np.array([len(each) > LONGEST_CELL or bool(CONTROL.search(each)) for each in written], bool)
+            self._refuse_among(
+                rows, is_wrong[places], column, f"must be one line of at most {LONGEST_CELL} characters."
+            )
+            plain = (each[1:] if each.startswith(ESCAPED) else each for each in written)
+            texts = self._spread(rows, np.array(list(map(case or str, plain)), "U")[places], "")
         else:
             codes = self._spread(rows, cells.astype(f"S{width}", copy=False), b"").view(np.uint8)
             texts = codes.astype(np.uint32).view(f"U{width}")
@@ -179,35 +175,107 @@ class Table:
         rows, cells = self._cells(column)
         return self._spread(rows, np.strings.lower(cells) == word.encode(), False)
 
-    def numbers(self, column: str, also_missing: str = "", *, unit: str | Callable[[], Texts] = "decimal") -> Floats:
+    def _numerals(self, column: str, rows: Ints, cells: Cells, decimal: str, missing: str) -> tuple[list, Ints]:
+        """The distinct numerals, None for a missing value, and each cell's place among them."""
+        written, places = distinct_texts(cells)
+        numerals = [numeral(text, decimal) for text in written]
+        is_wrong = [
+            not (n or is_missing(text) or text.lower() == missing) for n, text in zip(numerals, written, strict=True)
+        ]
+        like = "-1234.5" if decimal == POINT else "-1234,5, since the column has decimal commas"
+        self._refuse_among(rows, np.array(is_wrong, bool)[places], column, f"is not a number. Write it like {like}.")
+        return numerals, places
+
+    def _check_currencies(self, column: str, rows: Ints, signs: Texts) -> None:
+        if len(given := signs[signs != ""]):
+            problem = f"is in another currency than the {given[0]} above it. Give the column in one currency."
+            self._refuse_among(rows, (signs != "") & (signs != given[0]), column, problem)
+            self.note("currency_sign", f"the column {column} is marked {given[0]}. Its amounts were not converted.")
+
+    def _in_unit(self, column: str, rows: Ints, numerals: list[Numeral | None], places: Ints, unit: Unit) -> Floats:
+        numbers = np.array([each.value() if each else np.nan for each in numerals])[places]
+        is_percentage = np.array([bool(each and each.is_percentage) for each in numerals])[places]
+        if is_percentage.any():
+            units = np.broadcast_to(unit() if callable(unit) else unit, len(self))[rows]
+            problem = "is a percentage, and this is not a rate. Give a plain number."
+            self._refuse_among(rows, is_percentage & (units == NO_UNIT), column, problem)
+            for name, shift in PERCENT_SHIFTS.items():
+                if (chosen := is_percentage & (units == name)).any():
+                    numbers[chosen] = np.array([each.value(shift) if each else 0 for each in numerals])[places[chosen]]
+        return numbers
+
+    def numbers(
+        self, column: str, also_missing: str = "", *, unit: Unit = "decimal", any_currency: bool = False
+    ) -> Floats:
         """NaN where the cell is empty or marked as missing.
 
         `unit` is the column's, or gives each row's. It matters only to a cell with a percent sign: 5% is 0.05 in
         `decimal`, 5 in `percent` and 500 in `bp`, and is refused with NO_UNIT.
         """
-        rows, cells = self._cells(column)
-        numbers = plain_numbers(cells)
-        if len(others := np.flatnonzero(np.isnan(numbers))):
+        (rows, cells), found = self._cells(column), self.find(column)
+        if not found:
+            return np.full(len(self), np.nan)
+        is_stored = found.grid.numbers_among(found.place, found.spans, rows)
+        parts = [(is_stored, POINT), (~is_stored, "")] if is_stored.any() else [(slice(None), "")]
+        numbers = np.full(len(self), np.nan)
+        for part, decimal in parts:
+            its_rows, its_cells = rows[part], cells[part]
+            if not decimal:
+                decimal = self.formats[found.name] = self._conventions.decimal(self._where(column), its_cells)
+            numbers[its_rows] = plain = plain_numbers(with_decimal_points(its_cells, decimal))
+            if (is_other := np.isnan(plain)).any():
+                its_rows = its_rows[is_other]
+                numerals, places = self._numerals(column, its_rows, its_cells[is_other], decimal, also_missing)
+                numbers[its_rows] = self._in_unit(column, its_rows, numerals, places, unit)
+                if not any_currency:
+                    self._check_currencies(
+                        column, its_rows, np.array([n.currency if n else "" for n in numerals])[places]
+                    )
+        if isinstance(unit, str) and b"%" in cells.tobytes():
+            self._check_lost_percent_signs(column, rows, cells, numbers[rows], unit)
+        return numbers + 0.0  # Minus zero would hash differently from zero.
 
-            def number(text: str) -> float:
-                return math.nan if text.lower() == also_missing else _number(text.removesuffix("%") or text)
-
-            problem = "is not a number. Write it like -1234.5."
-            numbers[others] = self._parsed(column, rows[others], cells[others], number, "f8", problem)
-            units, is_percentage = (
-                np.broadcast_to(unit() if callable(unit) else unit, len(self))[rows],
-                np.strings.endswith(cells, b"%"),
+    def _check_lost_percent_signs(self, column: str, rows: Ints, cells: Cells, numbers: Floats, unit: str) -> None:
+        """Among percentages, a bare number that would fit in far better on the other scale."""
+        is_bare = (np.strings.find(cells, b"%") < 0) & (np.abs(numbers) > 0)
+        sizes = np.abs(numbers[~is_bare & (np.abs(numbers) > 0)])
+        if len(sizes):
+            is_odd = (
+                np.abs(numbers) > max(1, 20 * sizes.max()) if unit == "decimal" else np.abs(numbers) < sizes.min() / 20
             )
-            no_rate = self._spread(rows, is_percentage & (units == NO_UNIT), False)
-            self.refuse(no_rate, column, "is a percentage, and this is not a rate. Give a plain number.")
-            for place in np.flatnonzero(is_percentage & ~np.isnan(numbers)).tolist():
-                numbers[place] = Decimal(repr(numbers.item(place))).scaleb(PERCENT_SHIFTS[units[place]])
-        return self._spread(rows, numbers + 0.0, np.nan)  # Minus zero would hash differently from zero.
+            problem = f"has no percent sign, unlike other cells, and is out of scale as {unit}. Write them all alike."
+            self._refuse_among(rows, is_bare & is_odd, column, problem)
+
+    def _where(self, column: str) -> str:
+        return f"{self.source}, column {column}"
 
     def dates(self, column: str, *, required: bool = False) -> Days:
         rows, cells = self._cells(column)
-        dates = self._parsed(column, rows, cells, _date, "datetime64[D]", "is not a date. Write it like 2018-12-31.")
-        dates = self._spread(rows, dates, "NaT")
+        written, places = distinct_texts(cells)
+        spellings = {text: found for text in written if (found := spelling(text, serials=True))}
+        order = self._conventions.date_order(self._where(column), spellings)
+        days = [spellings[text].days.get(order) if text in spellings else None for text in written]
+        is_wrong = np.array([not (day or is_missing(text)) for day, text in zip(days, written, strict=True)], bool)
+        is_ordered = any(each.needs_order for each in spellings.values())
+        problem = f"is not a date{f' in {order} order' * is_ordered}. Write it like 2018-12-31."
+        self._refuse_among(rows, is_wrong[places], column, problem)
+        if is_ordered:
+            self.formats[column] = order
+        if any(each.has_short_year for each in spellings.values()):
+            self.note(
+                "two_digit_year", f"two-digit years were read as {FIRST_TWO_DIGIT_YEAR} to {FIRST_TWO_DIGIT_YEAR + 99}."
+            )
+        dates = self._spread(rows, np.array(days, "datetime64[D]")[places], "NaT")
         if required:
             self.refuse(np.isnat(dates), column, "is empty. Fill in the date.")
         return dates
+
+    def dated_headers(self) -> dict[str, date]:
+        """The columns that are named for a date."""
+        spellings = {header: found for header in self.headers if (found := spelling(header))}
+        order = self._conventions.date_order(f"{self.source}, row {self.reading.header_row}", spellings)
+        if wrong := [header for header, found in spellings.items() if order not in found.days]:
+            raise InputError(
+                f"{self.source}: the column {wrong[0]} is no date in {order} order. Write it like 2018-12-31."
+            )
+        return {header: found.days[order] for header, found in spellings.items()}

@@ -13,7 +13,7 @@ from capital.engine.findings import Finding
 from capital.engine.snapshots import Snapshot
 from capital.engine.vectors import VECTOR_CLASSES, Vectors
 from capital.readers.portfolios import EMPTY_PORTFOLIO, read_portfolio_names
-from capital.readers.table import Table
+from capital.readers.table import NO_UNIT, Table
 
 TRADE_COLUMNS = ("date", "portfolio", "id", "risk_class", "value")
 
@@ -37,7 +37,7 @@ def _scenarios_and_pnl(table: Table) -> tuple[Days, Floats, list[str]]:
     if "scenario" in table:
         table.require("pnl")
         is_held = table.texts("id") != EMPTY_PORTFOLIO
-        scenarios, pnl = table.dates("scenario"), table.numbers("pnl")
+        scenarios, pnl = table.dates("scenario"), table.numbers("pnl", unit=NO_UNIT)
         table.refuse(is_held & np.isnat(scenarios), "scenario", "is empty. Give the scenario's date.")
         return scenarios[:, None], pnl[:, None], ["scenario", "pnl"]
     dated = table.dated_headers()
@@ -45,7 +45,7 @@ def _scenarios_and_pnl(table: Table) -> tuple[Days, Floats, list[str]]:
         raise InputError(
             f"{table.source} needs the columns scenario and pnl, or a column named for each scenario's date."
         )
-    pnl = np.column_stack([table.numbers(header) for header in dated])
+    pnl = np.column_stack([table.numbers(header, unit=NO_UNIT) for header in dated])
     return np.broadcast_to(np.array(list(dated.values()), "datetime64[D]"), pnl.shape), pnl, list(dated)
 
 
@@ -109,7 +109,13 @@ def read_vectors(tables: Iterable[Table], portfolios: Collection[str]) -> tuple[
             )
             scenarios, pnl, used = _scenarios_and_pnl(table)
             findings += table.ignored_columns([*TRADE_COLUMNS, *used])
-            columns: tuple[np.ndarray, ...] = (table.texts("id"), classes, table.numbers("value"), scenarios, pnl)
+            columns: tuple[np.ndarray, ...] = (
+                table.texts("id"),
+                classes,
+                table.numbers("value", unit=NO_UNIT),
+                scenarios,
+                pnl,
+            )
             for of_day in groups(days):
                 for rows in (of_day[members] for members in groups(names[of_day])):
                     piece = _Piece(table, rows, *(column[rows] for column in columns))

@@ -12,7 +12,8 @@ from capital.governance import accounts, workflow
 from capital.governance.models import Approval, AuditEntry, Role, User, Verb
 from reports.files import StatementFiles
 from reports.loading import load_book
-from reports.models import Adjustment
+from reports.models import Adjustment, Upload
+from reports.uploads.services import receive
 from tests import books
 from tests.actions import close, decide, sign
 from tests.books import DAY
@@ -49,6 +50,9 @@ def table(bank, people, plain_documents, monkeypatch):
     sign(approved, people)
     change = workflow.propose(Adjustment(entity=bank, amount=1, first_day=DAY, last_day=DAY, reason="R"), user=maker)
     run, result = bank.runs.first(), bank.results.first()
+    upload = receive(
+        entity=bank, table="pnl", name="p.csv", content=b"date,actual\n2019-01-15,1", user=people["preparer"]
+    )
 
     def step(record, verb):
         form = {"verb": verb, "seen": record.approval.content_id, "revision": record.approval.revision, "comment": "C"}
@@ -62,6 +66,8 @@ def table(bank, people, plain_documents, monkeypatch):
         "/filings/": SIGNED_IN,
         "/filings/certificate.pem": SIGNED_IN,
         "/upload/": LOADERS | {"outsider"},
+        "/upload/templates/pnl.csv": LOADERS | {"outsider"},
+        upload.get_absolute_url(): {"preparer"},
         **{f"/entities/test-bank/{page}": STAFF for page in ("", "statements/", "runs/", "exceptions/", "changes/")},
         **{
             f"/entities/test-bank/changes/{kind}/": LOADERS
@@ -91,6 +97,7 @@ def table(bank, people, plain_documents, monkeypatch):
         ("/entities/test-bank/changes/exclusion/", {"day": DAY, "series": "both", "reason": "R"}, LOADERS),
         (EXCEPTION, {"cause": "market", "commentary": "C"}, PREPARERS),
         ("/upload/", {"entity": bank.pk, "table": "pnl", "file": b"date,actual\n2019-01-15,1\n"}, LOADERS),
+        (upload.get_absolute_url(), {"store": ""}, {"preparer"}),
         (*step(draft, "submit"), PREPARERS),
         (*step(submitted, "approve"), {"risk_officer"}),
         (*step(submitted, "reject"), {"risk_officer"}),
@@ -118,11 +125,11 @@ def succeeds(client, user, path, form):
         return client.post(path).url == "/login/"
     if "file" in form:
         form = form | {"file": SimpleUploadedFile("pnl.csv", form["file"])}
-    # An action counts as done if it left an audit entry, whatever the response.
+    # An action counts as done if it left an audit entry or an upload, whatever the response.
     with transaction.atomic():
-        before = AuditEntry.objects.count()
+        before = AuditEntry.objects.count() + Upload.objects.count()
         assert client.post(path, form).status_code < 500
-        done = AuditEntry.objects.count() > before
+        done = AuditEntry.objects.count() + Upload.objects.count() > before
         transaction.set_rollback(True)
     return done
 

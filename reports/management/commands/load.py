@@ -5,6 +5,7 @@ from typing import Any
 from capital.readers.book import read_folder
 from reports.loading import load_book
 from reports.management import base
+from reports.management.reading import add_reading_arguments, chosen_reading
 
 
 class Command(base.Command):
@@ -12,9 +13,10 @@ class Command(base.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("book", type=Path, help="a folder with book.toml and its tables")
+        add_reading_arguments(parser)
 
     def run(self, options: dict[str, Any]) -> None:
         with self.progress(f"Loading {options['book']}"):
-            loaded = load_book(read_folder(options["book"]))
+            loaded = load_book(read_folder(options["book"]), chosen_reading(options))
         text = f"{loaded.entity} ({loaded.entity.code}). {loaded.summary}"
         self.answer({"entity": loaded.entity.code, "changes": loaded.changes}, loaded.findings, text)

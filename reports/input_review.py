@@ -1,0 +1,98 @@
+"""What the person who loads inputs, and the approver of a statement that uses them, should look at."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import date
+
+import numpy as np
+
+from backtesting.selectors import last_supplied_id, supplied_between
+from capital.engine.calendars import calendar_named
+from capital.engine.findings import Finding, listed
+from capital.engine.fingerprint import days_used
+from capital.engine.quotes import NO_QUOTES, overlay
+from capital.governance.models import LegalEntity
+from capital.marketdata.checks import Oddity, Quotation, as_findings, revisions
+from capital.marketdata.selectors import factors_of, first_quotes_in, quotes_in, version_digests
+from capital.portfolios.selectors import stored_snapshots
+from capital.readers.book import BookTables
+from capital.readers.settings import EntitySettings
+from capital.runs.pinning import pinned_book
+from capital.runs.results import factor_names
+from capital.runs.selectors import results_between
+from reports.selectors import Sources
+from reports.statement import Content
+
+
+def _loaded_oddities(known: LegalEntity | None, settings: EntitySettings, tables: BookTables) -> Iterator[Oddity]:
+    """New quotes are judged among the stored ones. What was reported when it was loaded is not repeated."""
+    factors = {factor.name: factor for factor in (*(factors_of(known) if known else ()), *tables.factors)}
+    stored, calendar = quotes_in(version_digests(known)) if known else {}, calendar_named(settings.calendar)
+    for name, series in tables.quotes.items():
+        earlier = stored.get(name, NO_QUOTES)
+        if len(news := series.absent_from(earlier)):
+            merged = overlay([{name: earlier}, {name: news}])[name] if len(earlier) else news
+            is_new = np.zeros(len(merged), bool)
+            is_new[np.searchsorted(merged.days, news.days)] = True
+            yield from Quotation(factors[name], merged, is_new).oddities(calendar)
+            yield from revisions(name, earlier, news)
+
+
+def _replaced_snapshots(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
+    rows = stored_snapshots(entity.pk).filter(day__in={each.day for each in tables.snapshots}).order_by("version")
+    latest = {row[:3]: row[3:] for row in rows.values_list("portfolio__name", "kind", "day", "content", "count")}
+    for each in tables.snapshots:
+        digest, count = latest.get((each.portfolio, each.kind, each.day), (each.digest, 0))
+        if digest != each.digest:
+            yield f"{each.portfolio} on {each.day} (from {count:,} to {len(each.content()):,} rows)"
+
+
+def _replaced_figures(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
+    days = [key.day for key in tables.supplied]
+    stored = supplied_between(entity, min(days), max(days), last_supplied_id(entity)) if days else {}
+    for key, amount in tables.supplied.items():
+        if stored.get(key, amount) != amount:
+            whose, now = f" of {key.portfolio}" * bool(key.portfolio), "none" if amount is None else f"{amount:,}"
+            yield f"{key.item}{whose} on {key.day} (from {stored[key]:,} to {now})"
+
+
+def _redefined_factors(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
+    stored = {factor.name: factor for factor in factors_of(entity)}
+    for factor in tables.factors:
+        before = asdict(stored.get(factor.name, factor))
+        if changed := [name for name, value in asdict(factor).items() if value != before[name]]:
+            yield f"{factor.name} ({' and '.join(changed)})"
+
+
+def findings_on_load(known: LegalEntity | None, settings: EntitySettings, tables: BookTables) -> list[Finding]:
+    findings = as_findings(_loaded_oddities(known, settings, tables))
+    for code, what, find in (
+        ("replaced_snapshot", "position snapshots", _replaced_snapshots),
+        ("replaced_figure", "supplied figures", _replaced_figures),
+        ("redefined_factor", "risk factors", _redefined_factors),
+    ):
+        if known and (replaced := list(find(known, tables))):
+            findings.append(Finding(code, "info", f"These {what} replace stored ones: {listed(replaced)}."))
+    return findings
+
+
+def _used_oddities(entity: LegalEntity, day: date, sources: Sources) -> Iterator[Oddity]:
+    """Only the quotes behind the day's figures are looked at, so loading others leaves its statement as it is."""
+    book, result = pinned_book(sources["book"]), results_between(entity, day, day, sources["last_result"])[day]
+    days = np.unique(days_used(book, day, stressed=result.figures.stressed_var_10d is not None))
+    steps = np.busday_count(days[:-1], days[1:], busdaycal=book.calendar.rules)
+    windows = np.split(days, np.flatnonzero(steps > 1) + 1)
+    is_corrected = entity.market_versions.filter(corrected__gt=0).exists()
+    originals = first_quotes_in(version_digests(entity)) if is_corrected else {}
+    for factor in book.factors.bearing_on(factor_names(result.factors_id)):
+        series = book.quotes.get(factor.name, NO_QUOTES)
+        for window in windows:
+            used = series.where(np.isin(series.days, series.last_quotes(window)[1]))
+            yield from Quotation(factor, used, np.ones(len(used), bool)).oddities(book.calendar)
+            yield from revisions(factor.name, originals.get(factor.name, NO_QUOTES), used)
+
+
+def with_market_findings(entity: LegalEntity, content: Content, sources: Sources) -> Content:
+    found = as_findings(_used_oddities(entity, date.fromisoformat(content["date"]), sources))
+    findings = [*content["findings"], *map(asdict, found)]
+    return content | {"findings": sorted(findings, key=lambda finding: finding["severity"] != "warning")}
