@@ -1,5 +1,7 @@
 """Tells the rows of data from totals, repeated headers and footnotes."""
 
+from itertools import takewhile
+
 import numpy as np
 
 from capital.engine.arrays import Ints
@@ -7,18 +9,37 @@ from capital.engine.errors import MOST_PROBLEMS_SHOWN, InputError
 from capital.engine.findings import Finding, counted, listed
 from capital.readers.grid import Grid
 from capital.readers.layout import SAMPLE_ROWS, Head, Line, Pattern
-from capital.readers.vocabulary import NOTE, SCALE, SUMMARIES, SUMMARY, Kind
+from capital.readers.options import AmbiguityError, Reading
+from capital.readers.vocabulary import NOTE, SCALE, SUMMARIES, SUMMARY, TOTALS, Kind
 
 FEWEST_WORDS_IN_NOTE = 3
 LOWER_CASE_BIT = 0x20
 
 
-def _is_summary(line: Line, pattern: Pattern) -> bool:
+def _summary_label(line: Line, pattern: Pattern) -> str:
     texts = line.places(Kind.TEXT)
-    if not any(SUMMARY.fullmatch(line.cells[place]) for place in texts) or pattern.is_dated(line):
-        return False
     # Total is also the name of a company, and may be that of a portfolio.
-    return bool(pattern.dates or (len(texts) == 1 and (texts | line.places(Kind.NUMBER)) & pattern.numbers))
+    if pattern.is_dated(line) or not (pattern.dates or (len(texts) == 1 and (texts | line.values) & pattern.numbers)):
+        return ""
+    return next((line.cells[place] for place in texts if SUMMARY.fullmatch(line.cells[place])), "")
+
+
+def _is_summary(line: Line, pattern: Pattern) -> bool:
+    """Whether it can be nothing else. Average may well name a scenario."""
+    label = _summary_label(line, pattern).lower().rstrip(":")
+    return bool(label and (pattern.dates or label in TOTALS or line.places(Kind.TEXT) & pattern.numbers))
+
+
+def _closing_statistics(source: str, grid: Grid, rows: Ints, head: Head, reading: Reading) -> list[int]:
+    """Rows such as Average at the end, if an empty row or a total sets them apart from the data."""
+    last = takewhile(lambda row: _summary_label(Line.of(grid, row), head.pattern), rows[:0:-1][:SAMPLE_ROWS].tolist())
+    if reading.last_row or not (statistics := list(last)):
+        return []
+    last_data, first = rows[-len(statistics) - 1], statistics[-1]
+    if first == last_data + 1:
+        doubt = f"{source}, row {first + 1} may be data, or may sum up the rows above it."
+        raise AmbiguityError(doubt, "last_row", f"{last_data + 1} to leave it out, or {rows[-1] + 1} to keep it")
+    return statistics
 
 
 def _is_footnote(grid: Grid, line: Line, head: Head, is_set_apart: bool) -> bool:
@@ -101,11 +122,18 @@ def _check_widths(source: str, grid: Grid, rows: Ints, header: int) -> list[Find
     return [Finding("short_rows", "info", message)] * bool(is_trimmed)
 
 
-def find_body(source: str, grid: Grid, filled: Ints, head: Head) -> tuple[Ints, list[Finding]]:
+def find_body(source: str, grid: Grid, filled: Ints, head: Head, reading: Reading) -> tuple[Ints, list[Finding]]:
     rows = filled[filled > max([head.header, *head.below])]
     skipped = _interruptions(grid, rows, head)
     rows = np.delete(rows, np.searchsorted(rows, skipped))
     notes = _footnotes(grid, rows, head)
+    notes += _closing_statistics(source, grid, rows[: len(rows) - len(notes)], head, reading)
     rows = rows[: len(rows) - len(notes)]
     findings = _passed_over(source, grid, [*head.above, *head.below, *skipped, *notes])
+    if len(rows) and len(Line.of(grid, head.header).filled) == 1 == grid.widths[rows].max():
+        if len(empty := np.setdiff1d(np.arange(rows[0], rows[-1]), filled)):
+            message = f"{source} has one column, so these empty rows may be missing values: {listed(empty + 1)}."
+            findings.append(Finding("empty_rows", "warning", f"{message} They were left out."))
+    elif not len(rows):
+        findings.append(Finding("no_rows", "warning", f"{source} has column names and no data."))
     return rows, findings + _check_widths(source, grid, rows, head.header)

@@ -1,6 +1,6 @@
 """Decides a column's decimal mark and date order: by the option, by all its cells, or else by the other columns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,11 +13,14 @@ from capital.readers.numerals import marks_that_fit, shown_decimal
 from capital.readers.options import DAY_FIRST, POINT, AmbiguityError, Reading
 from capital.readers.vocabulary import NAME_COLUMNS, Kind, our_name
 
+FEWEST_FOR_DOUBT = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Conventions:
     reading: Reading
     columns: Sequence[Column]
+    note: Callable[[str, str], None]
 
     def _holding(self, kind: Kind) -> list[Column]:
         return [each for each in self.columns if our_name(each.name) not in NAME_COLUMNS and each.kind == kind]
@@ -50,13 +53,15 @@ class Conventions:
         proven, matters = shown_decimal(cells)
         if proven or not matters:
             return proven or POINT
-        # Where commas separate the cells, or could, a point is a decimal point unless the file shows otherwise.
-        is_usual = self.reading.separator in ("comma", "none") and b"," not in cells.tobytes()
-        if is_usual and not self._has_commas_in_cells:
-            return POINT
-        if len(self._decimals_in_file) == 1:
+        # Where commas separate the cells, a point is a decimal point unless the file shows otherwise.
+        is_usual = self.reading.separator == "comma" and b"," not in cells.tobytes()
+        if (not is_usual or self._has_commas_in_cells) and len(self._decimals_in_file) == 1:
             return next(iter(self._decimals_in_file))
         if is_usual:
+            if cells.tobytes().count(b".") >= FEWEST_FOR_DOUBT:
+                self.note(
+                    "assumed_decimal", "points before three digits were read as decimal points, not as thousands."
+                )
             return POINT
         marked = (text_of(cell) for cell in cells[~np.strings.isdigit(cells)].tolist() if set(cell) & set(b".,"))
         example = next(text for text in marked if marks_that_fit(text))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from capital.engine.errors import InputError
 from capital.readers import limits
 from capital.readers.grid import PADDING, WIDEST_CELL, Grid
+from capital.readers.options import SEPARATORS
 
 QUOTE, NEW_LINE = ord('"'), ord("\n")
 BYTES_AT_A_TIME = 1 << 20
@@ -64,6 +65,8 @@ def _split(name: str, text: bytes, separator: str) -> Grid:
         bounds = _places(data, ord(separator), NEW_LINE)
     elif unquoted := _unquoted(data, ord(separator)):
         data, bounds = unquoted
+    elif separator == SEPARATORS["none"]:
+        return Grid.of_rows([line.strip().strip('"')] for line in text.decode().split("\n"))
     else:
         return split_plainly(name, text, separator)
     return Grid(data, bounds, np.flatnonzero(np.frombuffer(data, np.uint8)[bounds] == NEW_LINE))

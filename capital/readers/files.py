@@ -11,7 +11,7 @@ from capital.readers import limits
 from capital.readers.decoding import WESTERN, as_utf8
 from capital.readers.delimited import split
 from capital.readers.grid import Grid
-from capital.readers.layout import holds_table
+from capital.readers.layout import likeness_to_table
 from capital.readers.options import SEPARATORS, AmbiguityError, Reading
 from capital.readers.separators import DECLARATION, find_separator
 from capital.readers.sheets import DAMAGE, MALFORMED, Sheet, open_archive
@@ -91,7 +91,8 @@ def _open_workbook(name: str, content: bytes, reading: Reading) -> Opened:
     filled = [sheet for sheet, grid in grids.items() if len(grid.filled_rows())]
     if not filled:
         raise InputError(f"{name} is empty. It needs a row of column names, then the data.")
-    tables = filled if len(filled) == 1 else [sheet for sheet in filled if holds_table(grids[sheet])] or filled
+    likeness = {sheet: likeness_to_table(grids[sheet]) for sheet in filled}
+    tables = [sheet for sheet in filled if likeness[sheet] == max(likeness.values())]
     tables = [sheet.name for sheet in named if sheet.name in tables] or tables
     if len(tables) > 1:
         raise AmbiguityError(f"{name} has tables on several sheets.", "sheet", f"one of {listed(tables)}")

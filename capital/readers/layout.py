@@ -3,6 +3,7 @@
 A row is passed over only if it cannot be data. One that might be stays in the table, where a fault in it is refused.
 """
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from capital.readers.options import AmbiguityError, Reading
 from capital.readers.vocabulary import NAME_COLUMNS, UNIT, Kind, kind_of, loose, our_name
 
 SAMPLE_ROWS, SAMPLE_COLUMNS = 100, 40
+# A label with its value, a comment, a code fence, a spreadsheet's error or an infinity.
+NO_NAME = re.compile(r".*:(?: .*)?|#.+|```.*|[-+]?inf(?:inity)?", re.I)
 
 
 @dataclass(frozen=True)
@@ -119,11 +122,12 @@ def _best_header(source: str, candidates: list[Line], pattern: Pattern, mapped: 
     to_name = pattern.filled - pattern.dates - ({0} if len(pattern.filled) > 1 else set())
 
     def merit(line: Line) -> tuple[int, ...]:
-        names_date = any(our_name(line.filled.get(place, "")) == "date" for place in pattern.dates)
+        names_date = any(our_name(line.filled.get(place, "")) == "date" for place in pattern.dates or pattern.numbers)
         return (
             to_name <= line.filled.keys(),
-            not line.first.endswith(":") and bool(line.places(Kind.TEXT) or line.values),
-            names_date or (not pattern.dates and not line.values and line.known_names(mapped) > 0),
+            not NO_NAME.fullmatch(line.first) and bool(line.places(Kind.TEXT) or line.values),
+            names_date and (bool(pattern.dates) or not line.values),
+            not pattern.dates and not line.values and line.known_names(mapped) > 0,
             not line.values,
             line.row - candidates.index(line),  # The empty rows above it, which set titles apart.
             not _is_units(line),
@@ -168,7 +172,8 @@ def _further_header_rows(lines: list[Line], pattern: Pattern) -> list[Line]:
 
     def is_labels(line: Line) -> bool:
         has_label = line.places(Kind.TEXT, Kind.DATE) & pattern.numbers or line.filled.keys() <= pattern.dates
-        return bool(has_label) and not line.places(Kind.NUMBER) & pattern.numbers
+        is_only_marks = not line.places(Kind.TEXT, Kind.DATE, Kind.NUMBER)
+        return bool(has_label or is_only_marks) and not line.places(Kind.NUMBER) & pattern.numbers
 
     return undated[: max((count for count, line in enumerate(undated, 1) if is_labels(line)), default=0)]
 
@@ -187,10 +192,9 @@ def find_head(source: str, grid: Grid, filled: Ints, reading: Reading) -> Head:
     return Head(header.row, filled[filled < header.row].tolist(), below, pattern)
 
 
-def holds_table(grid: Grid) -> bool:
-    """False for a cover sheet or a page of notes."""
+def likeness_to_table(grid: Grid) -> int:
+    """2 for a table, 1 for a sheet with a few numbers, such as a cover, and 0 for one of notes."""
     lines = [Line.of(grid, row) for row in grid.filled_rows()[:SAMPLE_ROWS]]
-    if any(line.known_names(()) >= 2 and not line.values for line in lines[:-1]):
-        return True
     with_numbers = sum(bool(line.places(Kind.NUMBER)) for line in lines)
-    return with_numbers >= max(2, len(lines) / 3)
+    has_our_header = any(line.known_names(()) >= 2 and not line.values for line in lines[:-1])
+    return 2 if has_our_header or with_numbers >= max(2, len(lines) / 3) else min(with_numbers, 1)

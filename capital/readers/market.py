@@ -15,7 +15,7 @@ from capital.engine.quotes import Series
 from capital.readers.columns import Column
 from capital.readers.options import LEFT_OUT
 from capital.readers.table import NO_UNIT, Table
-from capital.readers.vocabulary import PERCENT_LABEL, UNIT, Kind, loose, our_name
+from capital.readers.vocabulary import PERCENT_LABEL, UNIT, Kind, as_it_looks, loose, our_name
 
 FACTOR_COLUMNS = (
     "factor",
@@ -192,10 +192,13 @@ def one_quote_a_day(name: str, parts: list[Quoted]) -> Series:
 
 
 def read_quotes(tables: Iterable[Table], factors: FactorSet) -> tuple[dict[str, Series], list[Finding]]:
-    known = {factor.name.lower(): factor for factor in factors.all}
+    known = {key(factor.name): factor for key in (as_it_looks, str.lower) for factor in factors.all}
+
+    def factor_named(name: str) -> Factor | None:
+        return known.get(name.lower()) or known.get(as_it_looks(name))
 
     def units(name: str) -> str | None:
-        return known[name.lower()].unit if name.lower() in known else None
+        return factor.unit if (factor := factor_named(name)) else None
 
     problems, findings = Problems(), []
     parts: dict[str, list[Quoted]] = {}
@@ -211,8 +214,8 @@ def read_quotes(tables: Iterable[Table], factors: FactorSet) -> tuple[dict[str, 
             if empty := [name for name, part in columns if part and not len(part.days)]:
                 table.note("empty_column", f"there are no quotes for {listed(empty)}.")
             for name, part in columns:
-                if part and len(part.days):
-                    parts.setdefault(known[name.lower()].name, []).append(part)
+                if part and len(part.days) and (factor := factor_named(name)):
+                    parts.setdefault(factor.name, []).append(part)
     quotes = {}
     for name, its_parts in parts.items():
         with problems.gathering():

@@ -1,6 +1,6 @@
 """The portfolios table and the positions table."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
@@ -17,6 +17,7 @@ from capital.engine.pricing.registry import POSITION_TYPES, claims_of
 from capital.engine.pricing.terms import Terms, Valuation
 from capital.engine.snapshots import Snapshot
 from capital.readers.table import NO_UNIT, Table
+from capital.readers.vocabulary import as_it_looks
 
 PLACEMENT_COLUMNS = ("portfolio", "business_unit", "date")
 EMPTY_PORTFOLIO = "none"
@@ -48,6 +49,11 @@ def read_placements(table: Table) -> list[Placement]:
 def read_portfolio_names(table: Table, known: Collection[str], *, required: bool = True) -> Texts:
     names = table.texts("portfolio", required=required)
     unknown = ~np.isin(names, ["", *known])
+    if unknown.any():
+        looks = Counter(map(as_it_looks, known))
+        spellings = {as_it_looks(name): name for name in known if looks[as_it_looks(name)] == 1}
+        names = table.texts("portfolio", case=lambda name: spellings.get(as_it_looks(name), name))
+        unknown = ~np.isin(names, ["", *known])
     table.refuse(unknown, "portfolio", "is not a portfolio. Add it to the portfolios, or correct the name.")
     return names
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from capital.readers.layout import find_head
 from capital.readers.numerals import PERCENT_SHIFTS, Numeral, is_missing, numeral, with_decimal_points
 from capital.readers.options import AS_FOUND, LEFT_OUT, POINT, Reading
 from capital.readers.totals import refuse_unlabelled_total, total_column
-from capital.readers.vocabulary import OUR_NAMES, loose, our_name
+from capital.readers.vocabulary import OUR_NAMES, Kind, loose, our_name
 
 # A spreadsheet takes text that begins with one of these for a formula, unless an apostrophe comes first.
 NEEDS_ESCAPE = ("=", "+", "-", "@", "'")
@@ -31,6 +31,11 @@ ESCAPED = tuple(f"'{start}" for start in NEEDS_ESCAPE)
 CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 NO_UNIT = ""
 Unit = str | Callable[[], Texts]
+
+
+def _note(source: str, findings: list[Finding], code: str, message: str) -> None:
+    if (finding := Finding(code, "info", f"{source}: {message}")) not in findings:
+        findings.append(finding)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +59,7 @@ class Table:
         if not len(filled):
             raise InputError(f"{source} is empty. It needs a row of column names, then the data.")
         head = find_head(source, grid, filled, reading)
-        rows, findings = find_body(source, grid, filled, head)
+        rows, findings = find_body(source, grid, filled, head, reading)
         columns = find_columns(source, grid, grid.spans(rows), head, reading.columns)
         if total := total_column(columns):
             columns = [replace(each, name=LEFT_OUT) if each is total else each for each in columns]
@@ -86,7 +91,7 @@ class Table:
 
     @cached_property
     def _conventions(self) -> Conventions:
-        return Conventions(self.reading, list(self._by_name.values()))
+        return Conventions(self.reading, list(self._by_name.values()), partial(_note, self.source, self.findings))
 
     def find(self, column: str) -> Column | None:
         """By its name in any case, or else by another spelling or a synonym."""
@@ -102,8 +107,7 @@ class Table:
         return found[0] if found else None
 
     def note(self, code: str, message: str) -> None:
-        if (finding := Finding(code, "info", f"{self.source}: {message}")) not in self.findings:
-            self.findings.append(finding)
+        _note(self.source, self.findings, code, message)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -124,6 +128,17 @@ class Table:
         ignored = [column.name for column in self._by_name.values() if column not in used]
         message = f"{self.source}: these columns were not used: {listed(ignored)}."
         return [Finding("ignored_column", "warning", message)] if ignored else []
+
+    def headers_without_remarks(self) -> list[str]:
+        """For a reader that takes every column for amounts. One of words without any digit is left out, and noted."""
+        remarks = [
+            column.name
+            for column in self._by_name.values()
+            if column.kind == Kind.TEXT and not re.search(rb"[\d#]", column.cells.tobytes())
+        ]
+        if unread := [name for name in remarks if name.lower() != "scenario"]:
+            self.note("ignored_column", f"these columns hold no numbers, and were not used: {listed(unread)}.")
+        return [header for header in self.headers if header not in remarks]
 
     def _cells(self, column: str) -> tuple[Ints, Cells]:
         """The rows in which the column is filled, and its cells there."""

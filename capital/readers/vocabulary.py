@@ -16,6 +16,11 @@ def loose(name: str) -> str:
     return re.sub(r"[^\w&]|_", "", unicodedata.normalize("NFKD", name.lower()))
 
 
+def as_it_looks(name: str) -> str:
+    """The same for names that differ only in case, in kinds of space, or in how their accents are encoded."""
+    return " ".join(unicodedata.normalize("NFKC", name).lower().split())
+
+
 def _words(names: str) -> frozenset[str]:
     return frozenset(map(loose, names.split(",")))
 

@@ -37,7 +37,7 @@ class ReadingForm(forms.Form):
     """The options, and a name for each column. What is left empty is worked out from the file."""
 
     def __init__(self, upload: Upload, data: Any = None) -> None:
-        super().__init__(data, initial=upload.reading)
+        super().__init__(data, initial=dict(upload.reading))
         self.mapping: dict[str, str] = upload.reading.get("columns", {})
         self.columns = {f"column_{each['column']}": each for each in upload.preview["columns"]}
         for name, option in OPTIONS.items():

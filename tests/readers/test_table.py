@@ -9,12 +9,8 @@ from hypothesis import strategies as st
 from capital.engine.errors import InputError
 from capital.readers.book import read_book
 from capital.readers.delimited import split, split_plainly
-from capital.readers.table import Table
 from tests import books
-
-
-def table(text, name="t.csv"):
-    return Table.read(name, text.encode())
+from tests.readers.reading import table
 
 
 def test_numbers_have_the_bits_that_python_gives_them():

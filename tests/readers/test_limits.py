@@ -1,0 +1,53 @@
+import io
+import tracemalloc
+import zipfile
+
+import pytest
+
+from capital.engine.errors import InputError
+from capital.readers import limits
+from capital.readers.book import read_file
+from reports.archives import zipped
+from tests.readers.reading import table, workbook
+
+REPEATED_CELL = (
+    '<d><table:table table:name="S"><table:table-row table:number-rows-repeated="1000000">'
+    '<table:table-cell office:value-type="float" office:value="1" table:number-columns-repeated="1000"/>'
+    "</table:table-row></table:table></d>"
+)
+
+
+def _large_when_unpacked():
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("xl/workbook.xml", "")
+        archive.getinfo("xl/workbook.xml").file_size = 2 * limits.MOST_UNPACKED_BYTES
+    return content.getvalue()
+
+
+PAST_A_LIMIT = {
+    "5,000,001 rows": lambda: b"1\n" * (limits.MOST_ROWS + 1),
+    "20,001 columns": lambda: b"a," * limits.MOST_COLUMNS + b"a\n",
+    "unpacks to 2,000.0 MB": _large_when_unpacked,
+    "1,000,000,000 cells": lambda: zipped({"content.xml": REPEATED_CELL.encode()}),
+    "16,000,000,000 cells": lambda: workbook(lambda book: book["S"].cell(1_000_000, 16_000, 1), S=[["x"], [1]]),
+}
+
+
+@pytest.mark.parametrize("message", PAST_A_LIMIT)
+def test_past_a_limit_a_file_is_refused_in_little_memory(message):
+    content = PAST_A_LIMIT[message]()
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match=f"{message}.* the limit is"):
+            table(content)
+        assert tracemalloc.get_traced_memory()[1] < 50 * limits.MEGABYTE
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_file_that_is_too_large_is_not_opened(tmp_path):
+    with (tmp_path / "large.csv").open("wb") as file:
+        file.truncate(limits.MOST_BYTES + limits.MEGABYTE)
+    with pytest.raises(InputError, match=r"has 501\.0 MB, and the limit is 500 MB"):
+        read_file(tmp_path / "large.csv")
