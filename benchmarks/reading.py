@@ -1,7 +1,7 @@
 """Reading a million positions and 2,000 factors by 5,000 days, against pandas' read_csv."""
 
 import io
-import resource
+import re
 import subprocess
 import sys
 import tempfile
@@ -86,7 +86,9 @@ def run_one(reader, path):
         started = time.perf_counter()
         globals()[reader](content)
         times.append(time.perf_counter() - started)
-    print(min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024**2)
+    # getrusage would count the memory of the process that started this one.
+    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    print(min(times), int(peak) / 1024**2)
 
 
 if __name__ == "__main__":

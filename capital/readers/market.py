@@ -12,10 +12,11 @@ from capital.engine.factor_set import FactorSet
 from capital.engine.factors import Factor
 from capital.engine.findings import Finding, listed
 from capital.engine.quotes import Series
+from capital.readers.amounts import AS_WRITTEN, NO_UNIT
 from capital.readers.columns import Column
 from capital.readers.options import LEFT_OUT
-from capital.readers.table import NO_UNIT, Table
-from capital.readers.vocabulary import PERCENT_LABEL, UNIT, Kind, as_it_looks, loose, our_name
+from capital.readers.table import Table
+from capital.readers.vocabulary import UNIT, Kind, as_it_looks, loose, our_name
 
 FACTOR_COLUMNS = (
     "factor",
@@ -106,7 +107,7 @@ def _long_layout(table: Table, value: str, units: Units) -> Iterator[tuple[str, 
         )
         names = [mapping.get(name.lower(), name) for name in written.tolist()]
         of_name = [units(name) for name in names]
-        of_row = np.array(["percent" if unit is None else unit for unit in of_name], str)
+        of_row = np.array([AS_WRITTEN if unit is None else unit for unit in of_name], str)
         values = table.numbers(value, unit=lambda: of_row[group], any_currency=True)
     problems.raise_any()
     if loose(value) != "value":
@@ -123,16 +124,6 @@ def _factor_name(column: Column, label_counts: Counter[str], units: Units) -> st
     # A currency in a row of units is no name.
     labels = (label for label in column.labels if label_counts[label] == 1 and not UNIT.fullmatch(label))
     return next((label for label in labels if units(label) is not None), column.name)
-
-
-def _wide_values(table: Table, column: Column, name: str, unit: str) -> Floats:
-    label = next((each for each in column.labels if PERCENT_LABEL.search(each)), None)
-    if label and unit not in ("percent", NO_UNIT) and b"%" not in column.cells.tobytes():
-        raise InputError(
-            f"{table.source}, column {column.written} is labelled '{label}', and the unit of {name} is {unit}. "
-            "Correct the factor's unit, or the label."
-        )
-    return table.numbers(column.name, unit=unit)
 
 
 def _wide_layout(table: Table, units: Units) -> Iterator[tuple[str, Quoted | None]]:
@@ -153,7 +144,7 @@ def _wide_layout(table: Table, units: Units) -> Iterator[tuple[str, Quoted | Non
             yield name, None
             continue
         with problems.gathering():
-            values = _wide_values(table, column, name, unit)
+            values = table.numbers(column.name, unit=unit)
             date_name = "date" if column.dated_by is None else names[column.dated_by]
             if date_name in dates:
                 if date_names:

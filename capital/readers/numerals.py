@@ -19,8 +19,7 @@ CURRENCY_CODES = (
     "NZD|PHP|PLN|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|ZAR"
 )
 CURRENCY = rf"(?:US|HK|NZ|[ACRS])?\$|[€£¥₹₩₽₺₪]|zł|Kč|kr\.?|Fr\.|{CURRENCY_CODES}"
-# By how many places a percentage's decimal point moves, to give each unit.
-PERCENT_SHIFTS = {"decimal": -2, "percent": 0, "bp": 2}
+LARGEST_SHIFT = 2
 
 _LOOKALIKES = str.maketrans("\u2212\u2013\uff0d\uff0e\uff0c\uff05\u2019\xa0\u202f\u2009", "---.,%'   ")
 _SWAPPED_MARKS = {ord("."): ",", ord(","): "."}
@@ -64,7 +63,7 @@ def numeral(text: str, decimal: str) -> Numeral | None:
     if digits in ("", ".") or len(percent) + bool(currency) > 1:
         return None
     number = Numeral(sign + digits, int(match["exponent"] or 0), bool(percent), currency)
-    return number if math.isfinite(number.value(max(PERCENT_SHIFTS.values()) * bool(percent))) else None
+    return number if math.isfinite(number.value(LARGEST_SHIFT * bool(percent))) else None
 
 
 def marks_that_fit(text: str) -> list[str]:

@@ -16,7 +16,8 @@ from capital.engine.positions import COLUMNS, ColumnKind, Positions, blank_colum
 from capital.engine.pricing.registry import POSITION_TYPES, claims_of
 from capital.engine.pricing.terms import Terms, Valuation
 from capital.engine.snapshots import Snapshot
-from capital.readers.table import NO_UNIT, Table
+from capital.readers.amounts import NO_UNIT
+from capital.readers.table import Table
 from capital.readers.vocabulary import as_it_looks
 
 PLACEMENT_COLUMNS = ("portfolio", "business_unit", "date")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from capital.engine.errors import InputError, Problems
+from capital.readers.amounts import AS_WRITTEN
 from capital.readers.columns import Column
 from capital.readers.grid import text_of
 from capital.readers.market import one_quote_a_day, quoted_series
@@ -31,7 +32,7 @@ def _kind(column: Column) -> Kind:
 def _examples(table: Table, column: Column, kind: Kind, rows: np.ndarray) -> list[str]:
     if kind == Kind.DATE:
         return [str(day).replace("NaT", "missing") for day in table.dates(column.name)[rows]]
-    numbers = table.numbers(column.name, unit=lambda: np.array("percent"), any_currency=True)[rows].tolist()
+    numbers = table.numbers(column.name, unit=AS_WRITTEN, any_currency=True)[rows].tolist()
     return ["missing" if np.isnan(each) else repr(each).removesuffix(".0") for each in numbers]
 
 
@@ -69,7 +70,7 @@ def describe_series(table: Table) -> Iterator[dict[str, Any]]:
     others = {label for column in no_numbers for label in (column.name, *column.labels)}
     others -= {column.name for column in table.columns if column.kind == Kind.NUMBER}
     problems = Problems()
-    for name, part in quoted_series(table, lambda name: None if name in others else "percent"):
+    for name, part in quoted_series(table, lambda name: None if name in others else AS_WRITTEN):
         if part and len(part.days):
             with problems.gathering():
                 series = one_quote_a_day(name, [part])

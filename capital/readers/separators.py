@@ -8,6 +8,7 @@ from capital.readers.options import SEPARATORS, AmbiguityError
 from capital.readers.vocabulary import Kind, kind_of, our_name
 
 SAMPLE_BYTES, SAMPLE_LINES, LONGEST_LINE = 1 << 20, 60, 400
+HEADER_LINES = 10
 DECLARATION = re.compile(rb'"?sep=([\t;|,])"?[\t;|,]*(?=[\r\n])', re.I)
 
 
@@ -15,14 +16,15 @@ def _is_value(cell: str) -> bool:
     return kind_of(cell.strip()) in (Kind.NUMBER, Kind.DATE)
 
 
-def _fit(lines: list[str], separator: str) -> tuple[int, int]:
-    """How much of the text falls into numbers and dates, and how many lines agree on their number of cells."""
+def _fit(lines: list[str], separator: str) -> tuple[bool, int, int]:
+    """Whether a header of ours appears, how much text falls into values, and how many lines are equally wide."""
     rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
     rows = [row for row in rows if len(row) > 1]
     agreeing = max(Counter(map(len, rows)).values(), default=0)
     if agreeing < len(lines) / 5:
-        return 0, agreeing
-    return sum(len(cell) for row in rows for cell in row if _is_value(cell)), agreeing
+        return False, 0, agreeing
+    has_our_header = any(len(set(map(our_name, row)) - {""}) >= 2 for row in rows[:HEADER_LINES])
+    return has_our_header, sum(len(cell) for row in rows for cell in row if _is_value(cell)), agreeing
 
 
 def _is_one_column(name: str, lines: list[str]) -> bool:
@@ -54,4 +56,4 @@ def find_separator(name: str, text: bytes) -> str:
     best = max(fits, key=fits.__getitem__)
     if best == "comma" and _is_one_column(name, lines):
         return "none"
-    return best if fits[best][1] else "none"
+    return best if fits[best][-1] else "none"

@@ -9,8 +9,9 @@ from capital.engine.calendars import Calendar
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding, listed
 from capital.engine.supplied import SUPPLIED_ITEMS, WHOLE_ENTITY, SuppliedKey
+from capital.readers.amounts import NO_UNIT
 from capital.readers.portfolios import read_portfolio_names
-from capital.readers.table import NO_UNIT, Table
+from capital.readers.table import Table
 
 WITHDRAWN = "none"
 SIGNED_ITEMS = ("actual", "hypothetical")

@@ -12,16 +12,16 @@ import numpy as np
 from capital.engine.arrays import Days, Flags, Floats, Ints, Texts
 from capital.engine.errors import MOST_PROBLEMS_SHOWN, InputError
 from capital.engine.findings import Finding, listed
+from capital.readers.amounts import FRACTION, Amounts
 from capital.readers.body import find_body
 from capital.readers.columns import Column, find_columns
 from capital.readers.conventions import Conventions
 from capital.readers.date_spellings import FIRST_TWO_DIGIT_YEAR, spelling
-from capital.readers.digits import plain_numbers
 from capital.readers.files import open_file
 from capital.readers.grid import LONGEST_CELL, Cells, distinct_texts, text_of
 from capital.readers.layout import find_head
-from capital.readers.numerals import PERCENT_SHIFTS, Numeral, is_missing, numeral, with_decimal_points
-from capital.readers.options import AS_FOUND, LEFT_OUT, POINT, Reading
+from capital.readers.numerals import is_missing
+from capital.readers.options import AS_FOUND, LEFT_OUT, Reading
 from capital.readers.totals import refuse_unlabelled_total, total_column
 from capital.readers.vocabulary import OUR_NAMES, Kind, loose, our_name
 
@@ -29,7 +29,6 @@ from capital.readers.vocabulary import OUR_NAMES, Kind, loose, our_name
 NEEDS_ESCAPE = ("=", "+", "-", "@", "'")
 ESCAPED = tuple(f"'{start}" for start in NEEDS_ESCAPE)
 CONTROL = re.compile(r"[\x00-\x1f\x7f]")
-NO_UNIT = ""
 Unit = str | Callable[[], Texts]
 
 
@@ -190,76 +189,32 @@ class Table:
         rows, cells = self._cells(column)
         return self._spread(rows, np.strings.lower(cells) == word.encode(), False)
 
-    def _numerals(self, column: str, rows: Ints, cells: Cells, decimal: str, missing: str) -> tuple[list, Ints]:
-        """The distinct numerals, None for a missing value, and each cell's place among them."""
-        written, places = distinct_texts(cells)
-        numerals = [numeral(text, decimal) for text in written]
-        is_wrong = [
-            not (n or is_missing(text) or text.lower() == missing) for n, text in zip(numerals, written, strict=True)
-        ]
-        like = "-1234.5" if decimal == POINT else "-1234,5, since the column has decimal commas"
-        self._refuse_among(rows, np.array(is_wrong, bool)[places], column, f"is not a number. Write it like {like}.")
-        return numerals, places
-
-    def _check_currencies(self, column: str, rows: Ints, signs: Texts) -> None:
-        if len(given := signs[signs != ""]):
-            problem = f"is in another currency than the {given[0]} above it. Give the column in one currency."
-            self._refuse_among(rows, (signs != "") & (signs != given[0]), column, problem)
-            self.note("currency_sign", f"the column {column} is marked {given[0]}. Its amounts were not converted.")
-
-    def _in_unit(self, column: str, rows: Ints, numerals: list[Numeral | None], places: Ints, unit: Unit) -> Floats:
-        numbers = np.array([each.value() if each else np.nan for each in numerals])[places]
-        is_percentage = np.array([bool(each and each.is_percentage) for each in numerals])[places]
-        if is_percentage.any():
-            units = np.broadcast_to(unit() if callable(unit) else unit, len(self))[rows]
-            problem = "is a percentage, and this is not a rate. Give a plain number."
-            self._refuse_among(rows, is_percentage & (units == NO_UNIT), column, problem)
-            for name, shift in PERCENT_SHIFTS.items():
-                if (chosen := is_percentage & (units == name)).any():
-                    numbers[chosen] = np.array([each.value(shift) if each else 0 for each in numerals])[places[chosen]]
-        return numbers
-
     def numbers(
-        self, column: str, also_missing: str = "", *, unit: Unit = "decimal", any_currency: bool = False
+        self, column: str, also_missing: str = "", *, unit: Unit = FRACTION, any_currency: bool = False
     ) -> Floats:
         """NaN where the cell is empty or marked as missing.
 
-        `unit` is the column's, or gives each row's. It matters only to a cell with a percent sign: 5% is 0.05 in
+        `unit` is the column's, or gives each row's. It matters only to a percentage: 5% is 0.05 by default and in
         `decimal`, 5 in `percent` and 500 in `bp`, and is refused with NO_UNIT.
         """
         (rows, cells), found = self._cells(column), self.find(column)
         if not found:
             return np.full(len(self), np.nan)
         is_stored = found.grid.numbers_among(found.place, found.spans, rows)
-        parts = [(is_stored, POINT), (~is_stored, "")] if is_stored.any() else [(slice(None), "")]
-        numbers = np.full(len(self), np.nan)
-        for part, decimal in parts:
-            its_rows, its_cells = rows[part], cells[part]
-            if not decimal:
-                decimal = self.formats[found.name] = self._conventions.decimal(self._where(column), its_cells)
-            numbers[its_rows] = plain = plain_numbers(with_decimal_points(its_cells, decimal))
-            if (is_other := np.isnan(plain)).any():
-                its_rows = its_rows[is_other]
-                numerals, places = self._numerals(column, its_rows, its_cells[is_other], decimal, also_missing)
-                numbers[its_rows] = self._in_unit(column, its_rows, numerals, places, unit)
-                if not any_currency:
-                    self._check_currencies(
-                        column, its_rows, np.array([n.currency if n else "" for n in numerals])[places]
-                    )
-        if isinstance(unit, str) and b"%" in cells.tobytes():
-            self._check_lost_percent_signs(column, rows, cells, numbers[rows], unit)
-        return numbers + 0.0  # Minus zero would hash differently from zero.
-
-    def _check_lost_percent_signs(self, column: str, rows: Ints, cells: Cells, numbers: Floats, unit: str) -> None:
-        """Among percentages, a bare number that would fit in far better on the other scale."""
-        is_bare = (np.strings.find(cells, b"%") < 0) & (np.abs(numbers) > 0)
-        sizes = np.abs(numbers[~is_bare & (np.abs(numbers) > 0)])
-        if len(sizes):
-            is_odd = (
-                np.abs(numbers) > max(1, 20 * sizes.max()) if unit == "decimal" else np.abs(numbers) < sizes.min() / 20
-            )
-            problem = f"has no percent sign, unlike other cells, and is out of scale as {unit}. Write them all alike."
-            self._refuse_among(rows, is_bare & is_odd, column, problem)
+        decimal = self._conventions.decimal(self._where(column), cells[~is_stored] if is_stored.any() else cells)
+        self.formats[found.name] = decimal
+        amounts = Amounts(
+            cells,
+            units=lambda: np.broadcast_to(unit() if callable(unit) else unit, len(self))[rows],
+            refuse=lambda wrong, problem: self._refuse_among(rows, wrong, column, problem),
+        )
+        amounts.check_labels(
+            self._where(found.written), found.labels, is_asked_by_name=found.name.lower() == column.lower()
+        )
+        numbers, currencies = amounts.read(is_stored, decimal, also_missing)
+        if not any_currency and (currency := amounts.single_currency(currencies)):
+            self.note("currency_sign", f"the column {column} is marked {currency}. Its amounts were not converted.")
+        return self._spread(rows, numbers + 0.0, np.nan)  # Minus zero would hash differently from zero.
 
     def _where(self, column: str) -> str:
         return f"{self.source}, column {column}"

@@ -12,8 +12,9 @@ from capital.engine.errors import InputError, Problems
 from capital.engine.findings import Finding
 from capital.engine.snapshots import Snapshot
 from capital.engine.vectors import VECTOR_CLASSES, Vectors
+from capital.readers.amounts import NO_UNIT
 from capital.readers.portfolios import EMPTY_PORTFOLIO, read_portfolio_names
-from capital.readers.table import NO_UNIT, Table
+from capital.readers.table import Table
 
 TRADE_COLUMNS = ("date", "portfolio", "id", "risk_class", "value")
 

@@ -71,7 +71,10 @@ NOTE = re.compile(
 SCALE = re.compile(
     r"\b(?:thousands?|millions?|billions?|mio|mn|bn|tsd|[kmt](?:eur|usd)|(?:eur|usd) ?[km])\b|'000", re.I
 )
-PERCENT_LABEL = re.compile(r"(?:^|[(\[]|\bin )(?:%|per ?cent|prozent)(?: ?p\.? ?a\.?)?[)\]]?$", re.I)
+UNIT_LABELS = {
+    "percent": re.compile(r"(?:^|[(\[ ])(?:%|per ?cent|prozent)(?: ?p\.? ?a\.?)?[)\]]?$", re.I),
+    "bp": re.compile(r"(?:^|[(\[]|\b[Ii]n )(?:bps?|[Bb]asis [Pp]oints)[)\]]?$"),
+}
 UNIT = re.compile(
     rf"[(\[].*[)\]]|in .*|(?:{CURRENCY})(?: ?\D{{1,9}}|.*000)?|%.*|per ?cent|bps?|decimal|units?|points|index|"
     r"text|number|date|[-ymdtj/.]{8,10}",

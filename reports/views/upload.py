@@ -13,6 +13,7 @@ from capital.readers import limits
 from capital.readers.book import MARKET
 from capital.readers.files import TABLE_SUFFIXES
 from capital.readers.options import LEFT_OUT, OPTIONS, Reading
+from capital.readers.vocabulary import loose, our_name
 from capital.runs.tasks import enqueue
 from reports.uploads import services
 from reports.uploads.models import Upload
@@ -52,12 +53,14 @@ class ReadingForm(forms.Form):
                 if option.choices
                 else forms.CharField(widget=forms.TextInput({"placeholder": hint}), **about)
             )
+        present = {loose(column["name"] or "") for column in self.columns.values()}
+        ours = {loose(name): name for name in TABLE_KINDS[upload.table].columns if loose(name) not in present}
         for name, column in self.columns.items():
             label = f"Read {self._key(column)} as"
             attributes = {
                 "list": "names",
                 "aria-label": label,
-                "placeholder": column["name"] or "",
+                "placeholder": ours.get(our_name(column["name"] or ""), column["name"] or ""),
                 "autocomplete": "off",
             }
             self.fields[name] = forms.CharField(required=False, max_length=200, widget=forms.TextInput(attributes))

@@ -161,3 +161,7 @@ def test_remarks_are_told_from_amounts_that_cannot_be_read():
 
 def test_an_empty_row_in_a_single_column_may_be_a_missing_value():
     assert [finding.code for finding in table("x\n1\n\n2\n").findings] == ["empty_rows"]
+
+
+def test_identifiers_may_hold_another_separator():
+    assert numbers("id,quantity\n" + "A|20240311|123456789|B,5\n" * 3, "quantity") == [5, 5, 5]

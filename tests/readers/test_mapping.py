@@ -60,11 +60,15 @@ def test_a_portfolio_is_found_by_a_name_that_looks_the_same():
 
 
 BAD = {
+    "column EUR_1Y is labelled 'bp', and is read in percent": book("", "date,EUR_1Y\n,bp\n2019-02-04,15\n"),
+    "is labelled 'Strike %', and is read as a plain number": books.bank(
+        positions_csv=books.POSITIONS.replace("strike", "Strike %")
+    ),
     "date_order cannot be 'dmy'": book('[files."*"]\ndate_order = "dmy"'),
     "'delimiter' is not an option": book('[files."*"]\ndelimiter = ";"'),
     "encoding 'hex' is not known": book('[files."*"]\nencoding = "hex"'),
     "each file needs a table of its own": book('[files]\ndecimal = "comma"'),
-    "is labelled 'in %', and the unit of USD_6M is bp": book("", "date,USD_6M\n,in %\n2019-02-04,1.5\n"),
+    "column USD_6M is labelled 'in %', and is read in bp": book("", "date,USD_6M\n,in %\n2019-02-04,1.5\n"),
     "column ACME: '1.5%' is a percentage": book("", "date,ACME\n2019-02-04,1.5%\n"),
     "column OIL: '2' has no date": book("", "Date,ACME,Date,OIL\n2019-02-04,1,2019-02-04,1\n2019-02-05,1,,2\n"),
 }
