@@ -17,6 +17,7 @@ COMMANDS = (
     "audit",
     "read",
     "measure",
+    "backtest",
     "verify",
 )
 

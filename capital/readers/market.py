@@ -32,6 +32,7 @@ FACTOR_COLUMNS = (
     "surface",
     "moneyness",
     "proxy",
+    "implied",
 )
 VALUE_SYNONYMS = ("obsvalue", "close", "adjclose", "price", "pxlast", "last", "level", "quote", "rate", "wert", "kurs")
 Units = Callable[[str], str | None]
@@ -66,6 +67,7 @@ def read_factors(table: Table) -> list[Factor]:
                 surface=cell["surface"],
                 moneyness=number_or_none(moneyness[row]),
                 proxy=cell["proxy"],
+                implied=cell["implied"],
             )
     problems.raise_any()
     return list(factors.values())

@@ -135,6 +135,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "implied",
+                    models.CharField(
+                        blank=True, help_text="The volatility factor that is its implied volatility.", max_length=100
+                    ),
+                ),
+                (
                     "entity",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="factors", to="governance.legalentity"

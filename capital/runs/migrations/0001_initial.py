@@ -63,6 +63,85 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="InputRow",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("table", models.CharField(editable=False, max_length=40)),
+                ("values", models.JSONField(default=dict, editable=False)),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="input_rows",
+                        to="governance.legalentity",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="BenchmarksRow",
+            fields=[],
+            options={
+                "verbose_name": "benchmark weight",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="BidAskRow",
+            fields=[],
+            options={
+                "verbose_name": "bid-ask spread",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="CashFlowsRow",
+            fields=[],
+            options={
+                "verbose_name": "scheduled amount",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="NotionalWeightsRow",
+            fields=[],
+            options={
+                "verbose_name": "notional weight",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="ScenariosRow",
+            fields=[],
+            options={
+                "verbose_name": "stress scenario line",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
             name="ParameterSet",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -244,6 +323,30 @@ class Migration(migrations.Migration):
             options={
                 "abstract": False,
             },
+        ),
+        migrations.CreateModel(
+            name="Challenger",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(help_text="As it appears in comparisons.", max_length=100)),
+                ("values", models.JSONField(default=dict, editable=False)),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="challengers",
+                        to="governance.legalentity",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name"],
+                "constraints": [models.UniqueConstraint(fields=("entity", "name"), name="one_challenger_per_name")],
+            },
+        ),
+        migrations.AddIndex(
+            model_name="inputrow",
+            index=models.Index(fields=["entity", "table"], name="runs_inputr_entity__224ec6_idx"),
         ),
         migrations.AddIndex(
             model_name="dayresult",
