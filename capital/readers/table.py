@@ -14,7 +14,7 @@ from capital.engine.errors import MOST_PROBLEMS_SHOWN, InputError
 from capital.engine.findings import Finding, listed
 from capital.readers.amounts import FRACTION, Amounts
 from capital.readers.body import find_body
-from capital.readers.columns import Column, find_columns
+from capital.readers.columns import ROW_KEYS, Column, find_columns
 from capital.readers.conventions import Conventions
 from capital.readers.date_spellings import FIRST_TWO_DIGIT_YEAR, spelling
 from capital.readers.files import open_file
@@ -23,7 +23,7 @@ from capital.readers.layout import find_head
 from capital.readers.numerals import is_missing
 from capital.readers.options import AS_FOUND, LEFT_OUT, Reading
 from capital.readers.totals import refuse_unlabelled_total, total_column
-from capital.readers.vocabulary import OUR_NAMES, Kind, loose, our_name
+from capital.readers.vocabulary import OUR_NAMES, TOTALS, Kind, loose, our_name
 
 # A spreadsheet takes text that begins with one of these for a formula, unless an apostrophe comes first.
 NEEDS_ESCAPE = ("=", "+", "-", "@", "'")
@@ -128,8 +128,8 @@ class Table:
         message = f"{self.source}: these columns were not used: {listed(ignored)}."
         return [Finding("ignored_column", "warning", message)] if ignored else []
 
-    def headers_without_remarks(self) -> list[str]:
-        """For a reader that takes every column for amounts. One of words without any digit is left out, and noted."""
+    def amount_headers(self) -> list[str]:
+        """For a reader that adds the columns up. One of words without any digit is left out, and noted."""
         remarks = [
             column.name
             for column in self._by_name.values()
@@ -137,7 +137,14 @@ class Table:
         ]
         if unread := [name for name in remarks if name.lower() != "scenario"]:
             self.note("ignored_column", f"these columns hold no numbers, and were not used: {listed(unread)}.")
-        return [header for header in self.headers if header not in remarks]
+        headers = [header for header in self.headers if header not in remarks]
+        amounts = [header for header in headers if header.lower() not in ("date", *ROW_KEYS)]
+        if len(amounts) > 1 and (total := next((each for each in amounts if each.lower() in TOTALS), None)):
+            raise InputError(
+                f"{self.source}: the column '{total}' is not the sum of the others, and would be added to them. "
+                "Remove it, or rename it if it is a unit of its own."
+            )
+        return headers
 
     def _cells(self, column: str) -> tuple[Ints, Cells]:
         """The rows in which the column is filled, and its cells there."""

@@ -5,6 +5,7 @@ import unicodedata
 from enum import StrEnum
 from functools import lru_cache
 
+from capital.engine.layouts import LAYOUTS
 from capital.engine.positions import COLUMNS
 from capital.readers.date_spellings import spelling
 from capital.readers.grid import LONGEST_CELL
@@ -59,7 +60,8 @@ NAME_COLUMNS = _words("portfolio, business_unit, factor, kind, tenor, unit, shoc
     loose(name) for name, kind in COLUMNS.items() if kind not in ("number", "date")
 }
 """Their cells are names, even those that look like numbers."""
-OUR_NAMES = NAME_COLUMNS | _words("value, origin, pit") | set(map(loose, (*COLUMNS, *SYNONYMS)))
+_RECORD_COLUMNS = [column for layout in LAYOUTS.values() for column in layout.entries]
+OUR_NAMES = NAME_COLUMNS | _words("value, origin, pit") | set(map(loose, (*COLUMNS, *SYNONYMS, *_RECORD_COLUMNS)))
 COUNTERS = _words(", no, nr, n, row, index, day, obs, observation, sim, simulation, trial, path, unnamed: 0")
 TOTALS = ("total", "totals", "totale", "totaal", "grand total", "subtotal", "sub-total", "sum", "summe", "gesamt")
 SUMMARIES = (*TOTALS, "average", "mean", "median", "min", "minimum", "max", "maximum", "count")

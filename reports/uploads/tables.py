@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from capital.engine.layouts import LAYOUTS
 from capital.engine.positions import COLUMNS
 from capital.readers.market import FACTOR_COLUMNS
 
@@ -62,4 +63,7 @@ TABLE_KINDS = {
         "date, irc, crm, crm_net_long, crm_net_short",
         "date,irc,crm,crm_net_long,crm_net_short\n2018-12-28,250000,,,\n",
     ),
+} | {
+    name: TableKind(name.replace("_", " ").capitalize(), ", ".join(layout.entries), ",".join(layout.entries) + "\n")
+    for name, layout in LAYOUTS.items()
 }

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from capital.engine.errors import InputError
-from capital.readers.pnl import read_pnl_columns
+from capital.readers.pnl import read_outcomes
 from tests.readers.reading import numbers, series, table
 
 SOURCES = {
@@ -79,8 +79,8 @@ SAME_AMOUNTS = [
 
 @pytest.mark.parametrize("content", SAME_AMOUNTS)
 def test_only_the_data_are_read(content):
-    names, pnl = read_pnl_columns(table(content))
-    assert set(names) <= {"x", "y"} and pnl[names.index("x")].tolist() == [1.5, -2, 4.25]
+    read = read_outcomes(table(content), losses=False)
+    assert set(read.names) <= {"x", "y"} and read.pnl[read.names.index("x")].tolist() == [1.5, -2, 4.25]
 
 
 REFUSED = {
@@ -107,7 +107,7 @@ REFUSED = {
 @pytest.mark.parametrize("content", REFUSED)
 def test_a_row_that_may_be_data_is_never_passed_over(content):
     with pytest.raises(InputError, match=re.escape(REFUSED[content])):
-        read_pnl_columns(table(content))
+        read_outcomes(table(content), losses=False)
 
 
 def test_options_settle_the_first_and_last_row():
@@ -156,7 +156,7 @@ def test_synonyms_stand_in_only_for_a_column_that_is_absent():
 
 def test_remarks_are_told_from_amounts_that_cannot_be_read():
     read = table("a,Remarks,b\n1,checked,1.2M\n2,,3M\n")
-    assert read.headers_without_remarks() == ["a", "b"] and "Remarks" in read.findings[0].message
+    assert read.amount_headers() == ["a", "b"] and "Remarks" in read.findings[0].message
 
 
 def test_an_empty_row_in_a_single_column_may_be_a_missing_value():
@@ -165,3 +165,8 @@ def test_an_empty_row_in_a_single_column_may_be_a_missing_value():
 
 def test_identifiers_may_hold_another_separator():
     assert numbers("id,quantity\n" + "A|20240311|123456789|B,5\n" * 3, "quantity") == [5, 5, 5]
+
+
+def test_a_total_that_does_not_add_up_is_not_added_to_its_parts():
+    with pytest.raises(InputError, match="'Total' is not the sum of the others"):
+        table("a,b,Total\n1,2,4\n2,2,5\n").amount_headers()
