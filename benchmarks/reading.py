@@ -55,6 +55,12 @@ def market_file(decimals):
     return "\n".join(lines).encode()
 
 
+def as_workbook(content):
+    written = io.BytesIO()
+    read_with_pandas(content).to_excel(written, index=False)
+    return written.getvalue()
+
+
 def timed(reader, path):
     """In a process of its own, for its peak memory. The best of a few runs, so that no import counts."""
     words = [sys.executable, "-W", "ignore", "-m", "benchmarks.reading", reader.__name__, path]
@@ -75,6 +81,8 @@ def main():
         folder = Path(name)
         compare("A million positions", read_positions, positions_file(POSITIONS, folder), folder)
         compare("A quarter of them", read_positions, positions_file(POSITIONS // 4, folder), folder, is_clean=False)
+        workbook = as_workbook(positions_file(POSITIONS // 20, folder))
+        compare("A twentieth of them, as xlsx", read_positions, workbook, folder, is_clean=False)
         compare("2,000 factors by 5,000 days", read_market, market := market_file(4), folder)
         compare("The same with decimal commas", read_market, market.translate(EUROPEAN), folder, is_clean=False)
         compare("The same with 17 digits", read_market, market_file(None), folder)

@@ -18,6 +18,7 @@ from capital.portfolios.selectors import stored_snapshots
 from capital.readers.book import BookTables
 from capital.readers.settings import EntitySettings
 from capital.runs.pinning import pinned_book
+from capital.runs.records import records_of
 from capital.runs.results import factor_names
 from capital.runs.selectors import results_between
 from reports.selectors import Sources
@@ -64,12 +65,19 @@ def _redefined_factors(entity: LegalEntity, tables: BookTables) -> Iterator[str]
             yield f"{factor.name} ({' and '.join(changed)})"
 
 
+def _replaced_tables(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
+    for name, stored in records_of(entity, tables.records).items():
+        if stored != tables.records[name]:
+            yield f"{name} (from {len(stored):,} to {len(tables.records[name]):,} rows)"
+
+
 def findings_on_load(known: LegalEntity | None, settings: EntitySettings, tables: BookTables) -> list[Finding]:
     findings = as_findings(_loaded_oddities(known, settings, tables))
     for code, what, find in (
         ("replaced_snapshot", "position snapshots", _replaced_snapshots),
         ("replaced_figure", "supplied figures", _replaced_figures),
         ("redefined_factor", "risk factors", _redefined_factors),
+        ("replaced_table", "whole tables", _replaced_tables),
     ):
         if known and (replaced := list(find(known, tables))):
             findings.append(Finding(code, "info", f"These {what} replace stored ones: {listed(replaced)}."))

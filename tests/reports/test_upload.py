@@ -64,6 +64,12 @@ def test_a_preview_says_what_would_change_and_stores_nothing(client, send, state
     assert (AuditEntry.objects.count(), Blob.objects.count()) == before and not Outdated.objects.exists()
 
 
+def test_a_preview_says_that_a_table_of_records_is_replaced_whole(client, send):
+    store(client, send("asset_class,weight\nfx,8%\nequity,8%\n", "notional_weights"))
+    page = send("asset_class,weight\nfx,0.08\n", "notional_weights")
+    assert "notional_weights (from 2 to 1 rows)" in client.get(page).text
+
+
 def test_all_problems_are_listed_as_text_and_nothing_can_be_stored(client, send, bank):
     page = send("date,ACME,OIL\n2019-02-04,1,2\n2019-02-30,<b>,3\n2019-02-06,4,x\n2019-02-07,4,5\n")
     text = client.get(page).text
