@@ -19,7 +19,7 @@ from capital.engine.supplied import SUPPLIED_ITEMS, SuppliedKey
 from capital.readers import limits
 from capital.readers.files import TABLE_SUFFIXES
 from capital.readers.market import FACTOR_COLUMNS, read_factors, read_quotes
-from capital.readers.options import Readings, is_for, reading_for
+from capital.readers.options import AS_FOUND, Reading, Readings, is_for, reading_for
 from capital.readers.portfolios import PLACEMENT_COLUMNS, Placement, read_placements, read_snapshots
 from capital.readers.records import read_records
 from capital.readers.settings import SETTINGS_FILE, BookSettings, EntitySettings, read_settings
@@ -173,11 +173,11 @@ def as_book(settings: BookSettings, tables: BookTables) -> Book:
     )
 
 
-def read_book(files: Files) -> tuple[BookSettings, BookTables]:
+def read_book(files: Files, reading: Reading = AS_FOUND) -> tuple[BookSettings, BookTables]:
     """A book that stands alone, with nothing stored behind it."""
     settings = read_settings(files[SETTINGS_FILE])
     by_table, findings = files_by_table(files)
     require_whole_book(by_table)
-    tables = read_tables(by_table, settings.entity, readings=settings.readings)
+    tables = read_tables(by_table, settings.entity, readings=[("*", reading), *settings.readings])
     tables.findings += findings
     return settings, tables
