@@ -13,6 +13,7 @@ from capital.governance.signals import inputs_changed
 from capital.runs.models import Run
 from reports.filings.pillar3 import FLOW_COLUMNS
 from reports.statement import Content
+from reports.uploads.models import RememberedReading, Upload  # noqa: F401
 
 LARGEST_AMOUNT = 10**15
 

@@ -1,6 +1,6 @@
 """The portfolios table and the positions table."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
@@ -16,7 +16,9 @@ from capital.engine.positions import COLUMNS, LABELS, ColumnKind, Positions, bla
 from capital.engine.pricing.registry import POSITION_TYPES, claims_of
 from capital.engine.pricing.terms import Terms, Valuation
 from capital.engine.snapshots import Snapshot
-from capital.readers.table import NO_UNIT, Table
+from capital.readers.amounts import NO_UNIT
+from capital.readers.table import Table
+from capital.readers.vocabulary import as_it_looks
 
 PLACEMENT_COLUMNS = ("portfolio", "business_unit", "date")
 EMPTY_PORTFOLIO = "none"
@@ -48,17 +50,22 @@ def read_placements(table: Table) -> list[Placement]:
 def read_portfolio_names(table: Table, known: Collection[str], *, required: bool = True) -> Texts:
     names = table.texts("portfolio", required=required)
     unknown = ~np.isin(names, ["", *known])
+    if unknown.any():
+        looks = Counter(map(as_it_looks, known))
+        spellings = {as_it_looks(name): name for name in known if looks[as_it_looks(name)] == 1}
+        names = table.texts("portfolio", case=lambda name: spellings.get(as_it_looks(name), name))
+        unknown = ~np.isin(names, ["", *known])
     table.refuse(unknown, "portfolio", "is not a portfolio. Add it to the portfolios, or correct the name.")
     return names
 
 
 def _column(table: Table, name: str, kind: ColumnKind) -> np.ndarray:
-    if name == "strike":
-        return table.numbers(
-            name, unit=lambda: np.where(np.isin(_column(table, "type", "word"), STRUCK_IN_PERCENT), "percent", NO_UNIT)
-        )
+    def strike_units() -> Texts:
+        return np.where(np.isin(_column(table, "type", "word"), STRUCK_IN_PERCENT), "percent", NO_UNIT)
+
     if kind == "number":
-        return table.numbers(name, unit=TERM_UNITS.get(name, NO_UNIT))
+        unit = strike_units if name == "strike" else TERM_UNITS.get(name, NO_UNIT)
+        return table.numbers(name, unit=unit, any_currency=True)
     if kind == "date":
         return table.dates(name)
     return table.texts(name, case=LETTER_CASES.get(kind))
