@@ -2,6 +2,7 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     initial = True
 
     dependencies = []
@@ -10,7 +11,15 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="ExceptionNote",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 ("day", models.DateField()),
                 (
                     "cause",
@@ -29,7 +38,8 @@ class Migration(migrations.Migration):
                 (
                     "commentary",
                     models.TextField(
-                        help_text="What happened. It goes into the letter and the reports.", max_length=4000
+                        help_text="What happened. It goes into the letter and the reports.",
+                        max_length=4000,
                     ),
                 ),
                 (
@@ -50,7 +60,15 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Exclusion",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 ("day", models.DateField(help_text="The day of the P&L.")),
                 (
                     "series",
@@ -79,15 +97,31 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="SuppliedFigure",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 ("table", models.CharField(max_length=20)),
                 ("item", models.CharField(max_length=40)),
                 ("day", models.DateField()),
-                ("portfolio", models.CharField(blank=True, help_text="Empty for the whole entity.", max_length=200)),
+                (
+                    "portfolio",
+                    models.CharField(
+                        blank=True,
+                        help_text="Empty for the whole entity.",
+                        max_length=200,
+                    ),
+                ),
                 (
                     "amount",
                     models.FloatField(
-                        help_text="In the entity's currency, gains positive. Empty withdraws the figure.", null=True
+                        help_text="In the entity's currency, gains positive. Empty withdraws the figure.",
+                        null=True,
                     ),
                 ),
                 ("loaded", models.DateTimeField(auto_now_add=True)),

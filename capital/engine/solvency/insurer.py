@@ -54,7 +54,7 @@ class Insurer:
         flows = records.get("liabilities", [])
         book = with_liabilities(book, day, flows)
         holdings = holdings_of(book, day)
-        self.market = holdings and MarketModule(holdings, self.rules, self.items.get("symmetric_adjustment"))
+        self.market = MarketModule(holdings, self.rules, self.items.get("symmetric_adjustment")) if holdings else None
         self.life_shocks = life_shocks(book, day, flows)
         self.counterparties = counterparties(records.get("counterparties", []), self.market, self.rules)
         # The formula comes first, so that its refusals do not wait for the simulation.

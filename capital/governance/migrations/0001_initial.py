@@ -8,6 +8,7 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     initial = True
 
     dependencies = [
@@ -36,7 +37,15 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="ChainHead",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 ("sequence", models.PositiveBigIntegerField()),
                 ("mac", models.CharField(max_length=64)),
                 ("seal", models.CharField(max_length=64)),
@@ -45,16 +54,41 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="LegalEntity",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("code", models.SlugField(help_text="The stable key in addresses, books and commands.", unique=True)),
-                ("name", models.CharField(help_text="As it appears on documents.", max_length=200)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
+                (
+                    "code",
+                    models.SlugField(
+                        help_text="The stable key in addresses, books and commands.",
+                        unique=True,
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        help_text="As it appears on documents.", max_length=200
+                    ),
+                ),
                 (
                     "currency",
-                    models.CharField(help_text="The reporting currency, as an ISO code such as EUR.", max_length=3),
+                    models.CharField(
+                        help_text="The reporting currency, as an ISO code such as EUR.",
+                        max_length=3,
+                    ),
                 ),
                 (
                     "calendar",
-                    models.CharField(help_text="TARGET, NYSE, weekdays, or a country code such as GB.", max_length=20),
+                    models.CharField(
+                        help_text="TARGET, NYSE, weekdays, or a country code such as GB.",
+                        max_length=20,
+                    ),
                 ),
                 (
                     "notice",
@@ -67,7 +101,8 @@ class Migration(migrations.Migration):
                 (
                     "sign_off_days",
                     models.PositiveSmallIntegerField(
-                        default=1, help_text="Business days that approvers have, from the day of submission."
+                        default=1,
+                        help_text="Business days that approvers have, from the day of submission.",
                     ),
                 ),
                 (
@@ -78,7 +113,8 @@ class Migration(migrations.Migration):
                         max_length=20,
                         validators=[
                             django.core.validators.RegexValidator(
-                                "^[A-Z0-9]{20}\\Z", "An LEI is 20 capital letters and digits."
+                                "^[A-Z0-9]{20}\\Z",
+                                "An LEI is 20 capital letters and digits.",
                             )
                         ],
                         verbose_name="LEI",
@@ -91,14 +127,19 @@ class Migration(migrations.Migration):
                         help_text="Of the supervisor, as an ISO code such as DE.",
                         max_length=2,
                         validators=[
-                            django.core.validators.RegexValidator("^[A-Z]{2}\\Z", "Use an ISO code such as DE.")
+                            django.core.validators.RegexValidator(
+                                "^[A-Z]{2}\\Z", "Use an ISO code such as DE."
+                            )
                         ],
                     ),
                 ),
                 (
                     "consolidation",
                     models.CharField(
-                        choices=[("individual", "Individual"), ("consolidated", "Consolidated")],
+                        choices=[
+                            ("individual", "Individual"),
+                            ("consolidated", "Consolidated"),
+                        ],
                         default="individual",
                         max_length=20,
                     ),
@@ -106,7 +147,9 @@ class Migration(migrations.Migration):
                 (
                     "accounting",
                     models.CharField(
-                        choices=[("ifrs", "IFRS"), ("gaap", "National GAAP")], default="ifrs", max_length=10
+                        choices=[("ifrs", "IFRS"), ("gaap", "National GAAP")],
+                        default="ifrs",
+                        max_length=10,
                     ),
                 ),
                 (
@@ -127,9 +170,22 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="User",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 ("password", models.CharField(max_length=128, verbose_name="password")),
-                ("last_login", models.DateTimeField(blank=True, null=True, verbose_name="last login")),
+                (
+                    "last_login",
+                    models.DateTimeField(
+                        blank=True, null=True, verbose_name="last login"
+                    ),
+                ),
                 (
                     "is_superuser",
                     models.BooleanField(
@@ -141,17 +197,36 @@ class Migration(migrations.Migration):
                 (
                     "username",
                     models.CharField(
-                        error_messages={"unique": "A user with that username already exists."},
+                        error_messages={
+                            "unique": "A user with that username already exists."
+                        },
                         help_text="Required. 150 characters or fewer. Letters, digits and @/./+/-/_ only.",
                         max_length=150,
                         unique=True,
-                        validators=[django.contrib.auth.validators.UnicodeUsernameValidator()],
+                        validators=[
+                            django.contrib.auth.validators.UnicodeUsernameValidator()
+                        ],
                         verbose_name="username",
                     ),
                 ),
-                ("first_name", models.CharField(blank=True, max_length=150, verbose_name="first name")),
-                ("last_name", models.CharField(blank=True, max_length=150, verbose_name="last name")),
-                ("email", models.EmailField(blank=True, max_length=254, verbose_name="email address")),
+                (
+                    "first_name",
+                    models.CharField(
+                        blank=True, max_length=150, verbose_name="first name"
+                    ),
+                ),
+                (
+                    "last_name",
+                    models.CharField(
+                        blank=True, max_length=150, verbose_name="last name"
+                    ),
+                ),
+                (
+                    "email",
+                    models.EmailField(
+                        blank=True, max_length=254, verbose_name="email address"
+                    ),
+                ),
                 (
                     "is_staff",
                     models.BooleanField(
@@ -168,7 +243,12 @@ class Migration(migrations.Migration):
                         verbose_name="active",
                     ),
                 ),
-                ("date_joined", models.DateTimeField(default=django.utils.timezone.now, verbose_name="date joined")),
+                (
+                    "date_joined",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="date joined"
+                    ),
+                ),
                 (
                     "groups",
                     models.ManyToManyField(
@@ -204,8 +284,21 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Approval",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("subject", models.CharField(help_text="The label of the governed model.", max_length=100)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
+                (
+                    "subject",
+                    models.CharField(
+                        help_text="The label of the governed model.", max_length=100
+                    ),
+                ),
                 ("title", models.TextField()),
                 (
                     "status",
@@ -225,18 +318,26 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "stages",
-                    models.JSONField(default=list, help_text="The roles that must approve, fixed at submission."),
+                    models.JSONField(
+                        default=list,
+                        help_text="The roles that must approve, fixed at submission.",
+                    ),
                 ),
                 ("stages_passed", models.PositiveSmallIntegerField(default=0)),
                 ("due", models.DateField(null=True)),
                 (
                     "revision",
-                    models.PositiveIntegerField(default=0, help_text="Counts the decisions, so that two cannot cross."),
+                    models.PositiveIntegerField(
+                        default=0,
+                        help_text="Counts the decisions, so that two cannot cross.",
+                    ),
                 ),
                 (
                     "content",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.blob",
                     ),
                 ),
                 (
@@ -252,12 +353,16 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="AuditEntry",
             fields=[
-                ("sequence", models.PositiveBigIntegerField(primary_key=True, serialize=False)),
+                (
+                    "sequence",
+                    models.PositiveBigIntegerField(primary_key=True, serialize=False),
+                ),
                 ("time", models.DateTimeField()),
                 (
                     "actor",
                     models.CharField(
-                        help_text="A username; empty for the command line and the system.", max_length=150
+                        help_text="A username; empty for the command line and the system.",
+                        max_length=150,
                     ),
                 ),
                 (
@@ -291,7 +396,8 @@ class Migration(migrations.Migration):
                 (
                     "mac",
                     models.CharField(
-                        help_text="HMAC-SHA256 of this entry and of the previous entry's MAC.", max_length=64
+                        help_text="HMAC-SHA256 of this entry and of the previous entry's MAC.",
+                        max_length=64,
                     ),
                 ),
                 (
@@ -312,7 +418,15 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="RoleGrant",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 (
                     "role",
                     models.CharField(
@@ -341,13 +455,17 @@ class Migration(migrations.Migration):
                 (
                     "entity",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.legalentity"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.legalentity",
                     ),
                 ),
                 (
                     "user",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="grants", to=settings.AUTH_USER_MODEL
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="grants",
+                        to=settings.AUTH_USER_MODEL,
                     ),
                 ),
             ],
@@ -358,7 +476,15 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Decision",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 ("revision", models.PositiveIntegerField()),
                 (
                     "verb",
@@ -376,7 +502,10 @@ class Migration(migrations.Migration):
                         max_length=20,
                     ),
                 ),
-                ("signed_as", models.TextField(help_text="The person's name at the time.")),
+                (
+                    "signed_as",
+                    models.TextField(help_text="The person's name at the time."),
+                ),
                 (
                     "role",
                     models.CharField(
@@ -395,18 +524,25 @@ class Migration(migrations.Migration):
                 ("comment", models.TextField(blank=True)),
                 (
                     "acknowledged",
-                    models.JSONField(default=list, help_text="The codes of the findings that were acknowledged."),
+                    models.JSONField(
+                        default=list,
+                        help_text="The codes of the findings that were acknowledged.",
+                    ),
                 ),
                 (
                     "approval",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="decisions", to="governance.approval"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="decisions",
+                        to="governance.approval",
                     ),
                 ),
                 (
                     "entry",
                     models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.auditentry"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.auditentry",
                     ),
                 ),
                 (
@@ -422,14 +558,25 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["approval", "revision"],
                 "constraints": [
-                    models.UniqueConstraint(fields=("approval", "revision"), name="one_decision_per_revision")
+                    models.UniqueConstraint(
+                        fields=("approval", "revision"),
+                        name="one_decision_per_revision",
+                    )
                 ],
             },
         ),
         migrations.CreateModel(
             name="ApprovalStage",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 (
                     "scope",
                     models.CharField(
@@ -443,31 +590,43 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "position",
-                    models.PositiveSmallIntegerField(help_text="Stages run in this order, each by a different person."),
+                    models.PositiveSmallIntegerField(
+                        help_text="Stages run in this order, each by a different person."
+                    ),
                 ),
                 (
                     "role",
                     models.CharField(
-                        choices=[("risk_officer", "Risk officer"), ("senior_approver", "Senior approver")],
+                        choices=[
+                            ("risk_officer", "Risk officer"),
+                            ("senior_approver", "Senior approver"),
+                        ],
                         max_length=20,
                     ),
                 ),
                 (
                     "entity",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="stages", to="governance.legalentity"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="stages",
+                        to="governance.legalentity",
                     ),
                 ),
             ],
             options={
                 "ordering": ["entity", "scope", "position"],
                 "constraints": [
-                    models.UniqueConstraint(fields=("entity", "scope", "position"), name="one_stage_per_position")
+                    models.UniqueConstraint(
+                        fields=("entity", "scope", "position"),
+                        name="one_stage_per_position",
+                    )
                 ],
             },
         ),
         migrations.AddIndex(
             model_name="approval",
-            index=models.Index(fields=["entity", "status"], name="governance__entity__691c8d_idx"),
+            index=models.Index(
+                fields=["entity", "status"], name="governance__entity__691c8d_idx"
+            ),
         ),
     ]

@@ -1,10 +1,10 @@
+import capital.marketdata.models
 import django.db.models.deletion
 from django.db import migrations, models
 
-import capital.marketdata.models
-
 
 class Migration(migrations.Migration):
+
     initial = True
 
     dependencies = [
@@ -15,10 +15,28 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="MarketDataVersion",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 ("number", models.PositiveIntegerField()),
-                ("added", models.PositiveIntegerField(help_text="Quotes for days that had none.")),
-                ("corrected", models.PositiveIntegerField(help_text="Quotes that replace an earlier value.")),
+                (
+                    "added",
+                    models.PositiveIntegerField(
+                        help_text="Quotes for days that had none."
+                    ),
+                ),
+                (
+                    "corrected",
+                    models.PositiveIntegerField(
+                        help_text="Quotes that replace an earlier value."
+                    ),
+                ),
                 ("first_day", models.DateField()),
                 ("last_day", models.DateField()),
                 ("loaded", models.DateTimeField(auto_now_add=True)),
@@ -33,21 +51,34 @@ class Migration(migrations.Migration):
                 (
                     "quotes",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.blob",
                     ),
                 ),
             ],
             options={
                 "ordering": ["entity", "-number"],
                 "constraints": [
-                    models.UniqueConstraint(fields=("entity", "number"), name="one_market_version_per_number")
+                    models.UniqueConstraint(
+                        fields=("entity", "number"),
+                        name="one_market_version_per_number",
+                    )
                 ],
             },
         ),
         migrations.CreateModel(
             name="RiskFactor",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 (
                     "name",
                     models.CharField(
@@ -55,22 +86,37 @@ class Migration(migrations.Migration):
                         max_length=100,
                     ),
                 ),
-                ("kind", models.CharField(choices=capital.marketdata.models.kind_choices, max_length=20)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=capital.marketdata.models.kind_choices, max_length=20
+                    ),
+                ),
                 (
                     "currency",
                     models.CharField(
-                        blank=True, help_text="What it is quoted in. Not needed for fx or volatility.", max_length=3
+                        blank=True,
+                        help_text="What it is quoted in. Not needed for fx or volatility.",
+                        max_length=3,
                     ),
                 ),
                 (
                     "tenor",
-                    models.CharField(blank=True, help_text="For a point on a curve, such as 3M or 10Y.", max_length=20),
+                    models.CharField(
+                        blank=True,
+                        help_text="For a point on a curve, such as 3M or 10Y.",
+                        max_length=20,
+                    ),
                 ),
                 (
                     "unit",
                     models.CharField(
                         blank=True,
-                        choices=[("decimal", "decimal"), ("percent", "percent"), ("bp", "bp")],
+                        choices=[
+                            ("decimal", "decimal"),
+                            ("percent", "percent"),
+                            ("bp", "bp"),
+                        ],
                         help_text="Rates and volatilities must state it.",
                         max_length=10,
                     ),
@@ -87,7 +133,8 @@ class Migration(migrations.Migration):
                 (
                     "simulated",
                     models.BooleanField(
-                        default=False, help_text="Its history is made up. Every statement using it says so."
+                        default=False,
+                        help_text="Its history is made up. Every statement using it says so.",
                     ),
                 ),
                 (
@@ -109,7 +156,9 @@ class Migration(migrations.Migration):
                 (
                     "frequency",
                     models.PositiveSmallIntegerField(
-                        blank=True, help_text="Coupons a year behind a par yield.", null=True
+                        blank=True,
+                        help_text="Coupons a year behind a par yield.",
+                        null=True,
                     ),
                 ),
                 (
@@ -131,25 +180,35 @@ class Migration(migrations.Migration):
                 (
                     "proxy",
                     models.CharField(
-                        blank=True, help_text="The factor whose moves stand in before its first quote.", max_length=100
+                        blank=True,
+                        help_text="The factor whose moves stand in before its first quote.",
+                        max_length=100,
                     ),
                 ),
                 (
                     "implied",
                     models.CharField(
-                        blank=True, help_text="The volatility factor that is its implied volatility.", max_length=100
+                        blank=True,
+                        help_text="The volatility factor that is its implied volatility.",
+                        max_length=100,
                     ),
                 ),
                 (
                     "entity",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="factors", to="governance.legalentity"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="factors",
+                        to="governance.legalentity",
                     ),
                 ),
             ],
             options={
                 "ordering": ["entity", "name"],
-                "constraints": [models.UniqueConstraint(fields=("entity", "name"), name="one_factor_per_name")],
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("entity", "name"), name="one_factor_per_name"
+                    )
+                ],
             },
         ),
     ]

@@ -3,6 +3,7 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     initial = True
 
     dependencies = [
@@ -13,7 +14,15 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="BusinessUnit",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 (
                     "path",
                     models.CharField(
@@ -24,7 +33,9 @@ class Migration(migrations.Migration):
                 (
                     "entity",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="units", to="governance.legalentity"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="units",
+                        to="governance.legalentity",
                     ),
                 ),
             ],
@@ -35,11 +46,27 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Portfolio",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("name", models.CharField(help_text="As in the positions and P&L files.", max_length=200)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        help_text="As in the positions and P&L files.", max_length=200
+                    ),
+                ),
                 (
                     "description",
-                    models.TextField(blank=True, help_text="What it trades, for readers of the administration."),
+                    models.TextField(
+                        blank=True,
+                        help_text="What it trades, for readers of the administration.",
+                    ),
                 ),
                 (
                     "entity",
@@ -57,10 +84,20 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Placement",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 (
                     "effective",
-                    models.DateField(help_text="The first day in this unit. Earlier closes keep the earlier tree."),
+                    models.DateField(
+                        help_text="The first day in this unit. Earlier closes keep the earlier tree."
+                    ),
                 ),
                 (
                     "unit",
@@ -89,33 +126,54 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="PositionSnapshot",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 (
                     "kind",
                     models.CharField(
-                        choices=[("positions", "Positions"), ("vectors", "P&L vectors")],
+                        choices=[
+                            ("positions", "Positions"),
+                            ("vectors", "P&L vectors"),
+                        ],
                         default="positions",
                         max_length=10,
                     ),
                 ),
                 ("day", models.DateField()),
                 ("version", models.PositiveIntegerField()),
-                ("count", models.PositiveIntegerField(verbose_name="number of positions")),
+                (
+                    "count",
+                    models.PositiveIntegerField(verbose_name="number of positions"),
+                ),
                 (
                     "runs_off",
-                    models.DateField(help_text="The day by which every position has matured, if all do.", null=True),
+                    models.DateField(
+                        help_text="The day by which every position has matured, if all do.",
+                        null=True,
+                    ),
                 ),
                 ("loaded", models.DateTimeField(auto_now_add=True)),
                 (
                     "content",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.blob",
                     ),
                 ),
                 (
                     "portfolio",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="snapshots", to="portfolios.portfolio"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="snapshots",
+                        to="portfolios.portfolio",
                     ),
                 ),
             ],
@@ -125,16 +183,21 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name="businessunit",
-            constraint=models.UniqueConstraint(fields=("entity", "path"), name="one_unit_per_path"),
+            constraint=models.UniqueConstraint(
+                fields=("entity", "path"), name="one_unit_per_path"
+            ),
         ),
         migrations.AddConstraint(
             model_name="portfolio",
-            constraint=models.UniqueConstraint(fields=("entity", "name"), name="one_portfolio_per_name"),
+            constraint=models.UniqueConstraint(
+                fields=("entity", "name"), name="one_portfolio_per_name"
+            ),
         ),
         migrations.AddConstraint(
             model_name="positionsnapshot",
             constraint=models.UniqueConstraint(
-                fields=("portfolio", "kind", "day", "version"), name="one_snapshot_per_version"
+                fields=("portfolio", "kind", "day", "version"),
+                name="one_snapshot_per_version",
             ),
         ),
     ]

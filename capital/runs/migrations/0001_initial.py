@@ -4,6 +4,7 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     initial = True
 
     dependencies = [
@@ -15,7 +16,15 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="DayResult",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 ("day", models.DateField()),
                 (
                     "summary",
@@ -35,25 +44,33 @@ class Migration(migrations.Migration):
                 (
                     "details",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.blob",
                     ),
                 ),
                 (
                     "entity",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="results", to="governance.legalentity"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="results",
+                        to="governance.legalentity",
                     ),
                 ),
                 (
                     "factors",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.blob",
                     ),
                 ),
                 (
                     "vectors",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.blob",
                     ),
                 ),
             ],
@@ -65,7 +82,15 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="InputRow",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 ("table", models.CharField(editable=False, max_length=40)),
                 ("values", models.JSONField(default=dict, editable=False)),
                 (
@@ -80,6 +105,18 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["pk"],
             },
+        ),
+        migrations.CreateModel(
+            name="BalanceRow",
+            fields=[],
+            options={
+                "verbose_name": "solvency figure",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
         ),
         migrations.CreateModel(
             name="BenchmarksRow",
@@ -106,10 +143,82 @@ class Migration(migrations.Migration):
             bases=("runs.inputrow",),
         ),
         migrations.CreateModel(
+            name="BudgetsRow",
+            fields=[],
+            options={
+                "verbose_name": "risk budget",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="BusinessRisksRow",
+            fields=[],
+            options={
+                "verbose_name": "business risk",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
             name="CashFlowsRow",
             fields=[],
             options={
                 "verbose_name": "scheduled amount",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="CorrelationsRow",
+            fields=[],
+            options={
+                "verbose_name": "risk correlation",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="CounterpartiesRow",
+            fields=[],
+            options={
+                "verbose_name": "counterparty",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="LiabilitiesRow",
+            fields=[],
+            options={
+                "verbose_name": "liability cash flow",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="LinesRow",
+            fields=[],
+            options={
+                "verbose_name": "line of business",
                 "proxy": True,
                 "default_permissions": (),
                 "indexes": [],
@@ -130,6 +239,54 @@ class Migration(migrations.Migration):
             bases=("runs.inputrow",),
         ),
         migrations.CreateModel(
+            name="ObligorsRow",
+            fields=[],
+            options={
+                "verbose_name": "obligor",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="OperationalEventsRow",
+            fields=[],
+            options={
+                "verbose_name": "operational event type",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="PerformanceRow",
+            fields=[],
+            options={
+                "verbose_name": "revenue and cost line",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="ScenarioLossesRow",
+            fields=[],
+            options={
+                "verbose_name": "scenario loss",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
             name="ScenariosRow",
             fields=[],
             options={
@@ -142,19 +299,84 @@ class Migration(migrations.Migration):
             bases=("runs.inputrow",),
         ),
         migrations.CreateModel(
+            name="StopLossesRow",
+            fields=[],
+            options={
+                "verbose_name": "stop-loss",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="TreatiesRow",
+            fields=[],
+            options={
+                "verbose_name": "reinsurance treaty",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="TrianglesRow",
+            fields=[],
+            options={
+                "verbose_name": "claims triangle cell",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
+            name="YearSettingsRow",
+            fields=[],
+            options={
+                "verbose_name": "one-year setting",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
             name="ParameterSet",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 (
                     "effective",
                     models.DateField(
                         help_text="The first close that uses it. A day already closed makes its statement, and later ones, outdated."
                     ),
                 ),
-                ("reason", models.TextField(help_text="Why, for the approver and the auditor.")),
+                (
+                    "reason",
+                    models.TextField(
+                        help_text="Why, for the approver and the auditor."
+                    ),
+                ),
                 (
                     "values",
-                    models.JSONField(default=dict, editable=False, help_text="Those that differ from the defaults."),
+                    models.JSONField(
+                        default=dict,
+                        editable=False,
+                        help_text="Those that differ from the defaults.",
+                    ),
                 ),
                 (
                     "approval",
@@ -168,7 +390,9 @@ class Migration(migrations.Migration):
                 (
                     "entity",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.legalentity"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.legalentity",
                     ),
                 ),
             ],
@@ -179,17 +403,29 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="PositionResult",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 (
                     "content",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.blob",
                     ),
                 ),
                 (
                     "result",
                     models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="by_position", to="runs.dayresult"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="by_position",
+                        to="runs.dayresult",
                     ),
                 ),
             ],
@@ -200,11 +436,21 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Run",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 ("title", models.CharField(max_length=200)),
                 (
                     "queued",
-                    models.BooleanField(help_text="Workers run it. Otherwise the command that started it does."),
+                    models.BooleanField(
+                        help_text="Workers run it. Otherwise the command that started it does."
+                    ),
                 ),
                 (
                     "progress",
@@ -220,17 +466,28 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("stage", models.PositiveIntegerField(default=0)),
-                ("outcome", models.TextField(blank=True, help_text="What came of it, or why it failed.")),
+                (
+                    "outcome",
+                    models.TextField(
+                        blank=True, help_text="What came of it, or why it failed."
+                    ),
+                ),
                 (
                     "link",
-                    models.CharField(blank=True, help_text="The page that shows what came of it.", max_length=200),
+                    models.CharField(
+                        blank=True,
+                        help_text="The page that shows what came of it.",
+                        max_length=200,
+                    ),
                 ),
                 ("started", models.DateTimeField(auto_now_add=True)),
                 ("ended", models.DateTimeField(null=True)),
                 (
                     "entity",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="runs", to="governance.legalentity"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="runs",
+                        to="governance.legalentity",
                     ),
                 ),
                 (
@@ -250,12 +507,24 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name="dayresult",
             name="run",
-            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="results", to="runs.run"),
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="results",
+                to="runs.run",
+            ),
         ),
         migrations.CreateModel(
             name="Step",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 ("stage", models.PositiveIntegerField()),
                 ("title", models.CharField(max_length=200)),
                 ("action", models.CharField(max_length=100)),
@@ -277,12 +546,17 @@ class Migration(migrations.Migration):
                 (
                     "output",
                     models.BinaryField(
-                        help_text="Held for a later step of the run, and dropped when the run ends.", null=True
+                        help_text="Held for a later step of the run, and dropped when the run ends.",
+                        null=True,
                     ),
                 ),
                 (
                     "run",
-                    models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="steps", to="runs.run"),
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="steps",
+                        to="runs.run",
+                    ),
                 ),
             ],
             options={
@@ -292,17 +566,32 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="StressWindow",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
                 (
                     "effective",
                     models.DateField(
                         help_text="The first close that uses it. A day already closed makes its statement, and later ones, outdated."
                     ),
                 ),
-                ("reason", models.TextField(help_text="Why, for the approver and the auditor.")),
+                (
+                    "reason",
+                    models.TextField(
+                        help_text="Why, for the approver and the auditor."
+                    ),
+                ),
                 (
                     "start",
-                    models.DateField(help_text="The first stress scenario. The parameters give the window's length."),
+                    models.DateField(
+                        help_text="The first stress scenario. The parameters give the window's length."
+                    ),
                 ),
                 (
                     "approval",
@@ -316,7 +605,9 @@ class Migration(migrations.Migration):
                 (
                     "entity",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.legalentity"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.legalentity",
                     ),
                 ),
             ],
@@ -327,8 +618,21 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Challenger",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("name", models.CharField(help_text="As it appears in comparisons.", max_length=100)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True,
+                        primary_key=True,
+                        serialize=False,
+                        verbose_name="ID",
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        help_text="As it appears in comparisons.", max_length=100
+                    ),
+                ),
                 ("values", models.JSONField(default=dict, editable=False)),
                 (
                     "entity",
@@ -341,19 +645,29 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["name"],
-                "constraints": [models.UniqueConstraint(fields=("entity", "name"), name="one_challenger_per_name")],
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("entity", "name"), name="one_challenger_per_name"
+                    )
+                ],
             },
         ),
         migrations.AddIndex(
             model_name="inputrow",
-            index=models.Index(fields=["entity", "table"], name="runs_inputr_entity__224ec6_idx"),
+            index=models.Index(
+                fields=["entity", "table"], name="runs_inputr_entity__224ec6_idx"
+            ),
         ),
         migrations.AddIndex(
             model_name="dayresult",
-            index=models.Index(fields=["entity", "day"], name="runs_dayres_entity__2eb2ce_idx"),
+            index=models.Index(
+                fields=["entity", "day"], name="runs_dayres_entity__2eb2ce_idx"
+            ),
         ),
         migrations.AddIndex(
             model_name="step",
-            index=models.Index(fields=["run", "stage", "progress"], name="runs_step_run_id_f9d82c_idx"),
+            index=models.Index(
+                fields=["run", "stage", "progress"], name="runs_step_run_id_f9d82c_idx"
+            ),
         ),
     ]
