@@ -18,6 +18,9 @@ COMMANDS = (
     "read",
     "measure",
     "backtest",
+    "allocate",
+    "economic",
+    "solvency",
     "verify",
 )
 

@@ -2,7 +2,8 @@ from django.contrib import admin
 from django.contrib.auth import views as accounts
 from django.urls import include, path, register_converter
 
-from reports.views import analyses, changes, exceptions, results, runs, signoff, statements, today, upload
+from reports.statement import ECONOMIC_CAPITAL, SOLVENCY
+from reports.views import analyses, changes, exceptions, results, runs, signoff, statements, today, upload, yearly
 from reports.views.access import DayConverter
 
 register_converter(DayConverter, "day")
@@ -10,6 +11,8 @@ register_converter(DayConverter, "day")
 entity_pages = [
     path("", today.today, name="today"),
     path("statements/", statements.statement_list, name="statements"),
+    path("economic-capital/", yearly.yearly_page, {"kind": ECONOMIC_CAPITAL}, name="economic-capital"),
+    path("solvency/", yearly.yearly_page, {"kind": SOLVENCY}, name="solvency"),
     path("runs/", runs.run_list, name="runs"),
     path("exceptions/", exceptions.exception_list, name="exceptions"),
     path("exceptions/<day:day>/", exceptions.exception_page, name="exception"),

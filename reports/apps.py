@@ -13,5 +13,12 @@ class ReportsConfig(AppConfig):
 
         inputs_changed.connect(mark_outdated)
         # Importing registers the steps' actions, which workers look up by name.
-        for module in ("close", "stress_review", "analyses.study", "analyses.comparison", "uploads.services"):
+        for module in (
+            "close",
+            "simulating",
+            "stress_review",
+            "analyses.study",
+            "analyses.comparison",
+            "uploads.services",
+        ):
             import_module(f"reports.{module}")

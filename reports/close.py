@@ -14,7 +14,7 @@ from capital.runs.pinning import book_of, current_pin
 from capital.runs.selectors import results_between
 from capital.runs.steps import Outcome, Work, action
 from reports.corrections import mark_outdated
-from reports.drafting import draft_statement
+from reports.drafting import draft_statement, drafted
 
 DAYS_PER_STEP = 5
 
@@ -77,8 +77,4 @@ def publish_close(step: Step) -> Outcome:
             audit.record(Event.RESULTS_STORED, summary, user=user, entity=entity, rows=added, run=run.pk)
             mark_outdated(entity=entity, since=min(days))
         statement, is_new = draft_statement(entity=entity, day=date.fromisoformat(planned["last"]), user=user)
-    if not is_new:
-        message = "Nothing has changed: the statement for this day stands."
-    else:
-        message = f"Drafted {'a restatement' if statement.restates else 'the statement'} for {statement.day}."
-    return Outcome(message=message, link=statement.get_absolute_url())
+    return drafted(statement, is_new)

@@ -3,19 +3,31 @@
 from datetime import date
 from typing import Any
 
+from django.db.models import Q
+
 from backtesting.statistics.ledger import first_ledger_day
+from capital.engine.book import Book
 from capital.engine.errors import InputError
 from capital.engine.findings import listed
 from capital.governance import audit
 from capital.governance.models import Event, LegalEntity
+from capital.governance.models.approvals import IN_FORCE
 from capital.runs.pinning import pinned_book
+from capital.runs.records import approved_records
 from capital.runs.results import changed_inputs
 from capital.runs.selectors import results_between
 from reports.models import Outdated, Statement
 from reports.selectors import Sources, basis_for, current_sources, standing_statements
+from reports.statement import YEARLY_KINDS
 from reports.statement.content import build_content
+from reports.statement.yearly import TABLES, book_hashes, tables_hash
 
-INPUT_NAMES = {"market": "market data", "positions": "positions or units", "parameters": "parameters"}
+INPUT_NAMES = {
+    "market": "market data",
+    "positions": "positions or units",
+    "parameters": "parameters",
+    "tables": "tables",
+}
 
 
 def _changed_figures(statement: Statement, sources: Sources) -> str:
@@ -51,8 +63,27 @@ def _set_mark(statement: Statement, reason: str) -> None:
     audit.record(Event.STATEMENT_OUTDATED, summary, user=None, entity=statement.entity, statement=statement.pk)
 
 
+def _changed_for_year(statement: Statement, book: Book) -> str:
+    """Tables have no date: loading next quarter's outdates a draft, and leaves an approved statement alone."""
+    content = statement.data
+    now = book_hashes(book, statement.day, content["factors"], content["result"]["settings"]["market_history"])
+    if not statement.approval.in_force:
+        now["tables"] = tables_hash(approved_records(statement.entity, TABLES[statement.kind]))
+    changed = [INPUT_NAMES[name] for name, digest in now.items() if digest != content["inputs"][name]]
+    return f"The {' and '.join(changed)} behind it have changed." * bool(changed)
+
+
+def _mark_yearly(entity: LegalEntity, since: date) -> None:
+    concerned = Q(day__gte=since) | ~Q(approval__status__in=IN_FORCE)
+    if statements := [each for kind in YEARLY_KINDS for each in standing_statements(entity, kind).filter(concerned)]:
+        book = pinned_book(current_sources(entity)["book"])
+        for statement in statements:
+            _set_mark(statement, _changed_for_year(statement, book))
+
+
 def mark_outdated(*, entity: LegalEntity, since: date, **_: Any) -> None:
     with audit.audited():
+        _mark_yearly(entity, since)
         statements = list(standing_statements(entity).filter(day__gte=since).order_by("day"))
         if not statements:
             return

@@ -9,15 +9,15 @@ from typing import Any
 from capital.engine.encoding import digest
 from capital.governance import audit, blobs
 from capital.governance.models import Decision, Event, Role, User, Verb
-from reports.documents.catalogue import DOCUMENTS
+from reports.documents.catalogue import documents_of
 from reports.documents.layout import Document, Signature, Stamp
 from reports.documents.pdf import render_pdf
 from reports.documents.workbook import render_workbook
 from reports.evidence.pack import build_pack
 from reports.filings import xbrl
 from reports.models import SealedFile, Statement
+from reports.statement import MARKET_RISK
 
-DOCUMENT_FILES = [f"{slug}.{suffix}" for slug in DOCUMENTS for suffix in ("xlsx", "pdf")]
 EVIDENCE, XBRL = "evidence.zip", "xbrl-csv.zip"
 
 
@@ -33,10 +33,16 @@ def _signatures(decisions: Iterable[Decision]) -> list[Signature]:
     ]
 
 
+def document_files(slugs: Iterable[str]) -> list[str]:
+    return [f"{slug}.{suffix}" for slug in slugs for suffix in ("xlsx", "pdf")]
+
+
 class StatementFiles:
     def __init__(self, statement: Statement) -> None:
         self.statement, self._drafts = statement, dict[str, bytes]()
-        self.names = [*DOCUMENT_FILES, *([] if xbrl.obstacle(statement.data) else [XBRL]), EVIDENCE]
+        self.documents = documents_of(statement.data)
+        has_package = "corep" in self.documents and not xbrl.obstacle(statement.data)
+        self.names = [*document_files(self.documents), *[XBRL] * has_package, EVIDENCE]
 
     @cached_property
     def _decisions(self) -> list[Decision]:
@@ -64,13 +70,13 @@ class StatementFiles:
         return self._decisions[-1].entry.time
 
     def document(self, slug: str) -> Document:
-        return DOCUMENTS[slug].build(self.statement.data, self.stamp)
+        return self.documents[slug].build(self.statement.data, self.stamp)
 
     def _signed_pdf(self, slug: str) -> bytes:
         from reports.evidence import certificates, signatures
 
         stamp = replace(self.stamp, certificate=certificates.describe(certificates.signing_certificate()))
-        pdf = render_pdf(DOCUMENTS[slug].build(self.statement.data, stamp))
+        pdf = render_pdf(self.documents[slug].build(self.statement.data, stamp))
         return signatures.sign_pdf(pdf, f"Approved statement {stamp.digest}")
 
     def _make(self, name: str) -> bytes:
@@ -107,7 +113,8 @@ class StatementFiles:
         statement, draft = self.statement, "" if self.stamp.approved else "DRAFT-"
         if name == XBRL:
             return f"{draft}{xbrl.package_name(statement.data, self._decided)}.zip"
-        return f"{draft}{statement.entity.code}-{statement.day}-v{statement.version}-{name}"
+        kind = f"-{statement.kind.replace('_', '-')}" * (statement.kind != MARKET_RISK)
+        return f"{draft}{statement.entity.code}{kind}-{statement.day}-v{statement.version}-{name}"
 
     def download(self, name: str, user: User | None) -> bytes:
         """The file, with a record of who took it."""

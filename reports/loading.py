@@ -10,6 +10,7 @@ from backtesting.services import store_supplied
 from capital.engine.encoding import digest
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding
+from capital.engine.year.layouts import GOVERNED_TABLES
 from capital.governance import audit, rights
 from capital.governance.models import Event, LegalEntity, User
 from capital.marketdata.selectors import factors_of
@@ -19,7 +20,7 @@ from capital.readers.book import Files, files_by_table, read_tables, require_who
 from capital.readers.options import AS_FOUND, Reading, Readings
 from capital.readers.settings import SETTINGS_FILE, EntitySettings, ModelSettings, read_settings
 from capital.runs.parameters import store_parameters
-from capital.runs.records import store_records
+from capital.runs.records import approved_records, records_of, store_records
 from capital.runs.selectors import first_open_day
 from reports.corrections import mark_outdated
 from reports.input_review import findings_on_load
@@ -82,7 +83,7 @@ def _load(
             "portfolio_placements": len(placements),
             "position_snapshots": len(snapshots),
             "supplied_figures": len(supplied),
-            "other_tables": len(store_records(entity=entity, records=tables.records)),
+            "other_tables": len(store_records(entity=entity, records=tables.records, user=user)),
             "parameter_sets": len(parameter_sets),
         }
         loaded = Loaded(entity, changes, tables.findings)
@@ -101,6 +102,9 @@ def _load(
     for waiting in (each for each in parameter_sets if not each.approval.in_force):
         message = f"'{waiting}' is not in force yet. A preparer submits it from the inbox, and someone else approves."
         loaded.findings.append(Finding("parameters_waiting", "warning", message))
+    if tables.records and records_of(entity, GOVERNED_TABLES) != approved_records(entity, ()) and not trial:
+        message = "The one-year simulation's settings and correlations are not in force until someone else approves."
+        loaded.findings.append(Finding("model_change_waits", "warning", message))
     return loaded
 
 

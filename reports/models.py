@@ -12,7 +12,8 @@ from capital.governance.models import AppendOnly, ApprovalStage, Blob, Governed,
 from capital.governance.signals import inputs_changed
 from capital.runs.models import Run
 from reports.filings.pillar3 import FLOW_COLUMNS
-from reports.statement import Content
+from reports.statement import MARKET_RISK, Content
+from reports.statement.kinds import KINDS, in_a_line
 from reports.uploads.models import RememberedReading, Upload  # noqa: F401
 
 LARGEST_AMOUNT = 10**15
@@ -24,7 +25,7 @@ class Statement(Governed):
     SCOPE = ApprovalStage.Scope.STATEMENTS
     PREPARED_BY = (Role.PREPARER, Role.RISK_OFFICER)
 
-    kind = models.CharField(max_length=30, default="market_risk")
+    kind = models.CharField(max_length=30, default=MARKET_RISK)
     day = models.DateField()
     version = models.PositiveIntegerField()
     restates = models.ForeignKey("self", models.PROTECT, null=True, related_name="restatements")
@@ -39,7 +40,7 @@ class Statement(Governed):
 
     def __str__(self) -> str:
         version = f", version {self.version}" if self.version > 1 else ""
-        return f"Market-risk capital statement for {self.day}{version}"
+        return f"{KINDS[self.kind].title} for {self.day}{version}"
 
     def get_absolute_url(self) -> str:
         return reverse("statement", args=[self.pk])
@@ -47,6 +48,10 @@ class Statement(Governed):
     @cached_property
     def data(self) -> Content:
         return blobs.read_json(self.approval.content_id)
+
+    @property
+    def main_figure(self) -> str:
+        return in_a_line(self.kind, self.headline)
 
     def content(self) -> Content:
         return self.data
@@ -58,7 +63,7 @@ class Statement(Governed):
         if verb in (Verb.REJECT, Verb.WITHDRAW):
             return ""
         if outdated := Outdated.objects.filter(statement=self).first():
-            return f"This statement is outdated. {outdated.reason} Close {self.day} again."
+            return f"This statement is outdated. {outdated.reason} Run {self.day} again."
         if verb == Verb.FILE and self.data["provisional"]:
             return "A provisional statement cannot be filed. Its findings say what is lacking."
         if verb == Verb.FILE and self.restatements.in_force().exists():
@@ -69,7 +74,7 @@ class Statement(Governed):
         return dict.fromkeys(self.sources["loaded_by"], "you loaded inputs for it")
 
     def take_effect(self) -> None:
-        if self.data["ends_quarter"]:
+        if self.data.get("ends_quarter"):
             inputs_changed.send(type(self), entity=self.entity, since=self.day)
 
 
@@ -153,7 +158,7 @@ class Adjustment(Governed):
         if self.first_day and self.last_day and self.last_day < self.first_day:
             raise ValidationError({"last_day": "It cannot be before the first day."})
         if self.amount is not None and self.entity_id and self.target == self.Target.OWN_FUNDS:
-            latest = Statement.objects.filter(entity=self.entity).first()
+            latest = Statement.objects.filter(entity=self.entity, kind=MARKET_RISK).first()
             if -self.amount > (latest.headline["own_funds"] if latest else 0):
                 raise ValidationError({"amount": "It would make the own funds requirement negative."})
         if bool(self.term) == (self.target == self.Target.OWN_FUNDS):

@@ -16,33 +16,43 @@ from capital.runs.pinning import current_pin, pinned_book
 from capital.runs.selectors import first_closed_day, results_between
 from reports.filings.pillar3 import flow_terms
 from reports.models import Adjustment, Statement
+from reports.statement import MARKET_RISK, SOLVENCY, YEARLY_KINDS
 from reports.statement.content import Basis
 
 Sources = dict[str, Any]
 
 
-def statements_of(entity: LegalEntity) -> QuerySet[Statement]:
-    return Statement.objects.filter(entity=entity).select_related("entity", "approval", "outdated")
+def statements_of(entity: LegalEntity, kind: str = MARKET_RISK) -> QuerySet[Statement]:
+    return Statement.objects.filter(entity=entity, kind=kind).select_related("entity", "approval", "outdated")
 
 
-def latest_versions(entity: LegalEntity) -> QuerySet[Statement]:
-    later = Statement.objects.filter(entity=entity, day=OuterRef("day"), version__gt=OuterRef("version"))
-    return statements_of(entity).filter(~Exists(later))
+def _later_versions(entity: LegalEntity, kind: str) -> QuerySet[Statement]:
+    return Statement.objects.filter(entity=entity, kind=kind, day=OuterRef("day"), version__gt=OuterRef("version"))
 
 
-def standing_statements(entity: LegalEntity) -> QuerySet[Statement]:
+def latest_versions(entity: LegalEntity, kind: str = MARKET_RISK) -> QuerySet[Statement]:
+    return statements_of(entity, kind).filter(~Exists(_later_versions(entity, kind)))
+
+
+def standing_statements(entity: LegalEntity, kind: str = MARKET_RISK) -> QuerySet[Statement]:
     """Each day's latest version, and its latest approved one: an approved statement stands until it is restated."""
-    later = Statement.objects.filter(entity=entity, day=OuterRef("day"), version__gt=OuterRef("version"))
-    return statements_of(entity).filter(
+    later = _later_versions(entity, kind)
+    return statements_of(entity, kind).filter(
         ~Exists(later) | Q(~Exists(later.filter(approval__status__in=IN_FORCE)), approval__status__in=IN_FORCE)
     )
 
 
-def loaders_since_last_approval(entity: LegalEntity) -> list[int]:
-    """Who loaded inputs that no approved statement has been drafted on yet."""
-    approved = Statement.objects.in_force().filter(entity=entity).values("approval")
+def usual_kind(entity: LegalEntity) -> str:
+    """An entity with a solvency balance is an insurer."""
+    return SOLVENCY if entity.input_rows.filter(table="balance").exists() else MARKET_RISK
+
+
+def loaders_since_last_approval(entity: LegalEntity, kind: str) -> list[int]:
+    """Who loaded or edited inputs that no approved statement has been drafted on yet."""
+    approved = Statement.objects.in_force().filter(entity=entity, kind=kind).values("approval")
     last = Decision.objects.filter(approval__in=approved, verb=Verb.DRAFT).aggregate(entry=Max("entry"))["entry"]
-    loads = AuditEntry.objects.filter(entity=entity, event=Event.INPUTS_LOADED, sequence__gt=last or 0)
+    events = [Event.INPUTS_LOADED, *[Event.TABLE_EDITED] * (kind in YEARLY_KINDS)]
+    loads = AuditEntry.objects.filter(entity=entity, event__in=events, sequence__gt=last or 0)
     return sorted(User.objects.filter(username__in=loads.values("actor")).values_list("pk", flat=True))
 
 

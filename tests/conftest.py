@@ -78,7 +78,9 @@ def people(bank):
 @pytest.fixture
 def plain_documents(monkeypatch):
     """Packs with one workbook in place of all ten documents, which take seconds to draw."""
-    monkeypatch.setattr("reports.files.DOCUMENT_FILES", ["multiplier.xlsx"])
+    monkeypatch.setattr(
+        "reports.files.document_files", lambda slugs: ["multiplier.xlsx" if "multiplier" in slugs else "capital.xlsx"]
+    )
 
 
 @pytest.fixture

@@ -44,6 +44,7 @@ class EntityAdmin(admin.ModelAdmin):
     fixed_fields: tuple[str, ...] = ()
     """Set when the record is added, and never changed."""
     changes_figures = False
+    saved_event, deleted_event = Event.RECORD_SAVED, Event.RECORD_DELETED
     actions: Any = None
 
     def entity_of(self, record: models.Model) -> LegalEntity | None:
@@ -105,14 +106,14 @@ class EntityAdmin(admin.ModelAdmin):
         entity = self.entity_of(obj)
         rows = [obj] if isinstance(obj, AppendOnly) else []
         for each in accounts.entities_concerned(obj) if isinstance(obj, User) else [entity]:
-            audit.record(Event.RECORD_SAVED, summary, user=user_of(request), entity=each, rows=rows, values=values)
+            audit.record(self.saved_event, summary, user=user_of(request), entity=each, rows=rows, values=values)
         if self.changes_figures:
             inputs_changed.send(type(obj), entity=entity, since=date.min)
 
     def delete_model(self, request: HttpRequest, obj: Any) -> None:
         with audit.audited():
             summary = f"Deleted {self.opts.verbose_name} {obj}"
-            audit.record(Event.RECORD_DELETED, summary, user=user_of(request), entity=self.entity_of(obj))
+            audit.record(self.deleted_event, summary, user=user_of(request), entity=self.entity_of(obj))
             super().delete_model(request, obj)
 
 

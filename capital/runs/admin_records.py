@@ -9,9 +9,11 @@ from django.http import HttpRequest
 
 from capital.engine.layouts import LAYOUTS
 from capital.engine.records import Entry
-from capital.governance.admin_base import EntityAdmin
+from capital.governance.admin_base import EntityAdmin, user_of
+from capital.governance.models import Event
 from capital.runs.models import InputRow
 from capital.runs.models.records import ROW_MODELS
+from capital.runs.records import note_change
 
 
 def _field(entry: Entry) -> forms.Field:
@@ -52,6 +54,7 @@ class _RowAdmin(EntityAdmin):
     search_fields = ("values",)
     list_select_related = ("entity",)
     fixed_fields = ("entity",)
+    saved_event = deleted_event = Event.TABLE_EDITED
 
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).filter(table=self.TABLE)
@@ -61,6 +64,14 @@ class _RowAdmin(EntityAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.administers(request, obj)
+
+    def save_model(self, request: HttpRequest, obj: Any, form: forms.ModelForm, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        note_change(entity=obj.entity, tables=[self.TABLE], user=user_of(request))
+
+    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+        super().delete_model(request, obj)
+        note_change(entity=obj.entity, tables=[self.TABLE], user=user_of(request))
 
 
 def _column(name: str) -> Any:

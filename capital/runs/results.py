@@ -20,7 +20,7 @@ from capital.engine.parameters import SEARCH
 from capital.governance import blobs
 from capital.runs.models import DayResult, PositionResult, Run, Step
 from capital.runs.pinning import pinned_book
-from capital.runs.steps import Outcome, action
+from capital.runs.steps import Outcome, action, outputs
 
 
 @lru_cache(maxsize=8)
@@ -113,10 +113,9 @@ def _stored_result(
 def store_results(run: Run, book_digest: str) -> list[DayResult | PositionResult]:
     """Stores what the run's steps measured on the book, unless another run has stored the same meanwhile."""
     added: list[DayResult | PositionResult] = []
-    steps = run.steps.filter(action=measure_days.__name__, arguments__book=book_digest)
-    for step_id in steps.values_list("pk", flat=True):
+    for output in outputs(run, measure_days, book=book_digest):
         by_day: dict[str, dict[str, bytes]] = {}
-        for key, content in decode_arrays(bytes(Step.objects.get(pk=step_id).output or b"")).items():
+        for key, content in decode_arrays(output).items():
             by_day.setdefault(key.split()[0], {})[key.split()[1]] = content.tobytes()
         for day, parts in by_day.items():
             added += _stored_result(run, book_digest, day, parts)

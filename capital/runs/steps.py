@@ -1,7 +1,7 @@
 """Runs as rows of idempotent steps. The database holds their state; messages only wake the workers."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -62,6 +62,13 @@ def create_run(*, entity: LegalEntity, title: str, first: Work, user: User | Non
         _add_stages(run, 0, [[first]])
         audit.record(Event.RUN_STARTED, title, user=user, entity=entity, run=run.pk)
     return run
+
+
+def outputs(run: Run, done_by: Action, **arguments: Any) -> Iterator[bytes]:
+    """What the run's steps of one action left, in the order they were planned. One is in memory at a time."""
+    matching = run.steps.filter(action=done_by.__name__, **{f"arguments__{name}": v for name, v in arguments.items()})
+    for step_id in matching.values_list("pk", flat=True):
+        yield bytes(Step.objects.get(pk=step_id).output or b"")
 
 
 def ready_steps(run_id: int) -> list[int]:

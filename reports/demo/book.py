@@ -15,6 +15,7 @@ from capital.engine.holdings import Holdings
 from capital.readers.book import as_book, read_book
 from reports.demo import market
 from reports.demo.at_risk import at_risk_tables
+from reports.demo.economic import economic_tables
 
 CODE, SEED = "demo-bank", 2018
 FIRST_POSITIONS, FIRST_CLOSE, LAST_CLOSE = date(2016, 12, 30), date(2018, 1, 2), date(2018, 12, 31)
@@ -122,19 +123,21 @@ def _earlier_history(book: Book) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["date", "var_1d", "var_10d", "stressed_var_10d", "hypothetical"]).round(2)
 
 
-def demo_files() -> dict[str, bytes]:
-    def csv(table: pd.DataFrame) -> bytes:
-        return table.to_csv(index=False).encode()
+def as_csv(table: pd.DataFrame) -> bytes:
+    return table.to_csv(index=False).encode()
 
+
+def demo_files() -> dict[str, bytes]:
     random, prices = np.random.default_rng(SEED), market.observed()
     files = {
         "book.toml": SETTINGS.encode(),
-        "factors.csv": csv(market.factors()),
-        "market/observed.csv": csv(prices.reset_index(names="date")),
-        "market/simulated.csv": csv(market.simulated(prices, random).reset_index(names="date")),
-        "portfolios.csv": csv(pd.DataFrame(UNITS.items(), columns=["portfolio", "business_unit"])),
-        "positions.csv": csv(_positions(prices, random)),
+        "factors.csv": as_csv(market.factors()),
+        "market/observed.csv": as_csv(prices.reset_index(names="date")),
+        "market/simulated.csv": as_csv(market.simulated(prices, random).reset_index(names="date")),
+        "portfolios.csv": as_csv(pd.DataFrame(UNITS.items(), columns=["portfolio", "business_unit"])),
+        "positions.csv": as_csv(_positions(prices, random)),
     }
     book = as_book(*read_book(files))
-    files |= {name: csv(table) for name, table in at_risk_tables(prices, random).items()}
-    return files | {"pnl.csv": csv(_actual_pnl(book, random)), "history.csv": csv(_earlier_history(book))}
+    files |= {name: as_csv(table) for name, table in at_risk_tables(prices, random).items()}
+    files |= {"pnl.csv": as_csv(_actual_pnl(book, random)), "history.csv": as_csv(_earlier_history(book))}
+    return files | {name: as_csv(table) for name, table in economic_tables(random).items()}

@@ -16,20 +16,27 @@ from capital.runs.steps import execute_here
 from config.keys import kept_file
 from reports.close import create_close
 from reports.demo.book import CODE, FIRST_CLOSE, LAST_CLOSE, demo_files, statement_days
+from reports.demo.insurer import insurer_files
 from reports.loading import load_book
 from reports.models import Statement
 from reports.selectors import statements_of
+from reports.simulating import create_simulation
+from reports.statement import ECONOMIC_CAPITAL, SOLVENCY
 
 NOTICE = "Demonstration. Positions and P&L are made up; rates, spreads and volatilities are simulated."
+SIGN_OFF = ((Verb.SUBMIT, Role.PREPARER), (Verb.APPROVE, Role.RISK_OFFICER), (Verb.FILE, Role.SENIOR_APPROVER))
 
 
 def username(role: Role) -> str:
     return role.value.replace("_", "-")
 
 
+INSURANCE_REGULATOR = "insurance-regulator"
+
+
 def passwords() -> dict[str, str]:
     def generate() -> bytes:
-        return json.dumps({username(role): secrets.token_hex(8) for role in Role}).encode()
+        return json.dumps({name: secrets.token_hex(8) for name in (*map(username, Role), INSURANCE_REGULATOR)}).encode()
 
     return json.loads(kept_file(settings.ATRISK_HOME / "demo-passwords.json", generate))
 
@@ -38,12 +45,26 @@ def is_built() -> bool:
     return LegalEntity.objects.filter(code=CODE, notice=NOTICE).exists()
 
 
-def _add_accounts(entity: LegalEntity) -> dict[Role, User]:
-    users = {role: User(username=username(role)) for role in Role}
+def _account(name: str) -> User:
+    user = User(username=name)
+    accounts.set_password(user, passwords()[name])
+    return user
+
+
+def _add_entity(folder: str, files: dict[str, bytes], users: dict[Role, User]) -> LegalEntity:
+    for name, content in files.items():
+        path = settings.ATRISK_HOME / folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    entity = load_book(files).entity
+    entity.notice, entity.lei, entity.country = NOTICE, "DUMMYLEI123456789012", "DE"
+    entity.save()
+    ApprovalStage.objects.create(
+        entity=entity, scope=ApprovalStage.Scope.CHANGES, position=1, role=Role.SENIOR_APPROVER
+    )
     for role, user in users.items():
-        accounts.set_password(user, passwords()[user.username])
         accounts.grant_at_once(user, entity, [role], "A demo account.")
-    return users
+    return entity
 
 
 def _explain_exceptions(statement: Statement, author: User) -> None:
@@ -55,38 +76,39 @@ def _explain_exceptions(statement: Statement, author: User) -> None:
         explain_exception(note)
 
 
-def _sign(statement: Statement, users: dict[Role, User]) -> None:
-    steps = [(Verb.SUBMIT, Role.PREPARER)]
-    if statement.day < LAST_CLOSE:
-        steps.append((Verb.APPROVE, Role.RISK_OFFICER))
-        if statement.day.month in (3, 6, 9):
-            steps.append((Verb.FILE, Role.SENIOR_APPROVER))
-    for verb, role in steps:
+def _sign(statement: Statement, users: dict[Role, User], last_step: Verb) -> None:
+    for verb, role in SIGN_OFF:
         approval, everything = statement.approval, range(len(statement.findings()))
         workflow.decide(approval, verb, user=users[role], seen=approval.content_id, acknowledged=everything)
+        if verb == last_step:
+            return
+
+
+def _simulate(entity: LegalEntity, kind: str, users: dict[Role, User], last_step: Verb) -> None:
+    execute_here(create_simulation(entity=entity, kind=kind, day=LAST_CLOSE, user=users[Role.PREPARER], queued=False))
+    _sign(statements_of(entity, kind).get(), users, last_step)
 
 
 def build_demo(report: Callable[[int, int], None]) -> None:
     if LegalEntity.objects.filter(code=CODE).exists() or User.objects.filter(username__in=passwords()).exists():
         raise InputError(f"This database already has a {CODE} or an account named for a role. Set another ATRISK_HOME.")
     files, days = demo_files(), statement_days()
-    for name, content in files.items():
-        path = settings.ATRISK_HOME / "demo-book" / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
     # One transaction, so that an interrupted build leaves nothing behind.
     with audit.audited():
-        entity = load_book(files).entity
-        entity.notice, entity.lei, entity.country = NOTICE, "DUMMYLEI123456789012", "DE"
-        entity.save()
-        ApprovalStage.objects.create(
-            entity=entity, scope=ApprovalStage.Scope.CHANGES, position=1, role=Role.SENIOR_APPROVER
-        )
-        users, first = _add_accounts(entity), FIRST_CLOSE
+        users = {role: _account(username(role)) for role in Role}
+        entity, first = _add_entity("demo-book", files, users), FIRST_CLOSE
         for done, day in enumerate(days, 1):
             execute_here(create_close(entity=entity, day=day, first=first, user=users[Role.PREPARER], queued=False))
             statement = statements_of(entity).get(day=day)
-            _sign(statement, users)
+            _sign(
+                statement,
+                users,
+                Verb.SUBMIT if day == LAST_CLOSE else Verb.FILE if day.month in (3, 6, 9) else Verb.APPROVE,
+            )
             _explain_exceptions(statement, users[Role.PREPARER])
             first = entity.business_days.shift(day, 1)
-            report(done, len(days))
+            report(done, len(days) + 2)
+        _simulate(entity, ECONOMIC_CAPITAL, users, Verb.APPROVE)
+        report(len(days) + 1, len(days) + 2)
+        users[Role.REGULATOR] = _account(INSURANCE_REGULATOR)
+        _simulate(_add_entity("demo-insurer", insurer_files(), users), SOLVENCY, users, Verb.FILE)

@@ -6,10 +6,13 @@ from typing import NamedTuple
 from reports.documents.backtesting import backtesting_document
 from reports.documents.capital import capital_document
 from reports.documents.corep import corep_document
+from reports.documents.economic import economic_document
 from reports.documents.layout import Document, Stamp
 from reports.documents.multiplier import multiplier_document
 from reports.documents.pillar3 import pillar3_document
-from reports.statement import Content
+from reports.documents.solvency import solvency_document
+from reports.documents.solvency_templates import templates_document
+from reports.statement import ECONOMIC_CAPITAL, MARKET_RISK, SOLVENCY, Content
 
 
 class Entry(NamedTuple):
@@ -17,10 +20,22 @@ class Entry(NamedTuple):
     build: Callable[[Content, Stamp], Document]
 
 
-DOCUMENTS = {
-    "capital": Entry("Capital requirement", capital_document),
-    "backtesting": Entry("Backtesting", backtesting_document),
-    "multiplier": Entry("Multiplier", multiplier_document),
-    "corep": Entry("COREP C 24.00", corep_document),
-    "pillar3": Entry("Pillar 3", pillar3_document),
+_BY_KIND = {
+    MARKET_RISK: {
+        "capital": Entry("Capital requirement", capital_document),
+        "backtesting": Entry("Backtesting", backtesting_document),
+        "multiplier": Entry("Multiplier", multiplier_document),
+        "corep": Entry("COREP C 24.00", corep_document),
+        "pillar3": Entry("Pillar 3", pillar3_document),
+    },
+    ECONOMIC_CAPITAL: {"capital": Entry("Economic capital", economic_document)},
+    SOLVENCY: {
+        "capital": Entry("Model and formula", solvency_document),
+        "templates": Entry("Reporting templates", templates_document),
+    },
 }
+
+
+def documents_of(content: Content) -> dict[str, Entry]:
+    """By the name in addresses and files. Every statement has `capital`."""
+    return _BY_KIND[content["kind"]]

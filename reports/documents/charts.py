@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from reports.documents.formatting import shown
-from reports.documents.layout import Chart
+from reports.documents.layout import Bars, Chart
 
 WIDTH, HEIGHT = 760, 250
 LEFT, RIGHT, TOP, BOTTOM = 48, 752, 24, 226
@@ -17,9 +17,12 @@ COLOURS = {
     "dashed": "#b45309",
     "crosses": "#b45309",
     "bars": "#8fb0cf",
+    "tail": "#b91c1c",
     "dots": "#0f766e",
     "rings": "#b91c1c",
 }
+BARS_LEFT, BARS_RIGHT, BAR_PITCH = 210, 660, 24
+BAR_COLOURS = {"part": "#8fb0cf", "fall": "#d9a066", "total": "#16324f"}
 Point = tuple[float, float]
 
 
@@ -52,6 +55,7 @@ def _path(shape: str, points: Sequence[Point | None], zero: float) -> str:
         return "".join("M" + "L".join(f"{p[0]:.1f} {p[1]:.1f}" for p in run if p) + "h0.01" for run in runs)
     marks = {
         "bars": f"V{zero:.1f}",
+        "tail": f"V{zero:.1f}",
         "dots": "h0.01",
         "crosses": "m-2.5 0h5m-2.5 -2.5v5",
         "rings": "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0 -10 0",
@@ -62,7 +66,10 @@ def _path(shape: str, points: Sequence[Point | None], zero: float) -> str:
 def geometry(chart: Chart) -> dict[str, Any]:
     values = [value for plot in chart.plots for value in plot.values if value is not None]
     ticks = _ticks(values, all(isinstance(value, int) for value in values), chart.baseline)
-    reach = max(abs(ticks[0]), ticks[-1])
+    if chart.is_logarithmic:
+        ticks = [chart.baseline, *(10.0**power for power in range(math.ceil(math.log10(max([*values, 2]))) + 1))]
+    scaled: Any = math.log if chart.is_logarithmic else float
+    reach = 0 if chart.is_logarithmic else max(abs(ticks[0]), ticks[-1])
     divisor, scale = next(
         ((d, s) for d, s in ((1e9, " billion"), (1e6, " million"), (1e3, " thousand")) if reach >= d), (1, "")
     )
@@ -72,9 +79,9 @@ def geometry(chart: Chart) -> dict[str, Any]:
         return LEFT + slot * (place + 0.5)
 
     def y(value: float) -> float:
-        return BOTTOM - (BOTTOM - TOP) * (value - ticks[0]) / (ticks[-1] - ticks[0])
+        return BOTTOM - (BOTTOM - TOP) * (scaled(value) - scaled(ticks[0])) / (scaled(ticks[-1]) - scaled(ticks[0]))
 
-    widths = {"bars": min(slot * 0.7, 12), "dots": 2.8}
+    widths = dict.fromkeys(("bars", "tail"), min(slot * 0.7, 12)) | {"dots": 2.8}
     plots = [
         {
             "label": plot.label,
@@ -87,7 +94,9 @@ def geometry(chart: Chart) -> dict[str, Any]:
             ),
             "sample": _path(
                 plot.shape,
-                [(4, 7), (20, 7)] if plot.shape in ("line", "dashed") else [(12, 7 - 5 * (plot.shape == "bars"))],
+                [(4, 7), (20, 7)]
+                if plot.shape in ("line", "dashed")
+                else [(12, 7 - 5 * (plot.shape in ("bars", "tail")))],
                 13,
             ),
         }
@@ -120,12 +129,42 @@ def geometry(chart: Chart) -> dict[str, Any]:
         },
         "ticks": [
             {"y": f"{y(t):.1f}", "label": f"{t / divisor:g}".replace("-", "\N{MINUS SIGN}"), "is_zero": t == 0}
-            for t in ticks
+            for t in ticks[chart.is_logarithmic :]
         ],
         "dates": [
             {"x": f"{x(place):.1f}", "label": label, "anchor": "end" if x(place) > RIGHT - 20 else "middle"}
             for place, label in _date_labels(chart.days)
         ],
+        "across": chart.across,
         "plots": plots,
         "readings": readings,
     }
+
+
+def bar_geometry(chart: Bars) -> dict[str, Any]:
+    ends = [0.0, *(end for bar in chart.bars for end in (bar.start, bar.start + bar.amount))]
+    ends += [chart.mark[1]] if chart.mark else []
+    low, span = min(ends), (max(ends) - min(ends)) or 1.0
+
+    def x(value: float) -> float:
+        return BARS_LEFT + (BARS_RIGHT - BARS_LEFT) * (value - low) / span
+
+    bottom = TOP + BAR_PITCH * len(chart.bars)
+    rows = [
+        {
+            "label": bar.label,
+            "text": shown(bar.amount, chart.style),
+            "x": f"{x(min(bar.start, bar.start + bar.amount)):.1f}",
+            "width": f"{max(abs(x(bar.amount) - x(0)), 1):.1f}",
+            "y": TOP + BAR_PITCH * place,
+            "colour": BAR_COLOURS[bar.role],
+            "is_total": bar.role == "total",
+        }
+        for place, bar in enumerate(chart.bars)
+    ]
+    mark = chart.mark and {
+        "label": f"{chart.mark[0]} {shown(chart.mark[1], chart.style)}",
+        "x": f"{x(chart.mark[1]):.1f}",
+    }
+    frame = {"width": WIDTH, "top": TOP, "bottom": bottom, "labels": BARS_LEFT - 10, "zero": f"{x(0):.1f}"}
+    return {"title": chart.title, "unit": chart.unit, "frame": frame, "rows": rows, "mark": mark}

@@ -6,26 +6,12 @@ from typing import Any
 
 from capital.engine.findings import listed
 from capital.engine.parameters import PARAMETER_FIELDS
-from reports.documents.layout import Cell, Column, Document, Row, Section, Stamp, Style, Table, Text, Value, facts
+from reports.documents.layout import Cell, Column, Document, Row, Section, Stamp, Table, Text, Value, facts
 from reports.statement import Content
-from reports.statement.content import headline
+from reports.statement.kinds import KINDS, headline
 
 BASIS_SHEET = "Basis and sign-off"
-HEADLINE_LABELS: dict[str, tuple[str, Style]] = {
-    "var_1d": ("VaR, 1 day", "amount"),
-    "var_10d": ("VaR, 10 days", "amount"),
-    "var_average": ("Average VaR", "amount"),
-    "stressed_var_10d": ("Stressed VaR, 10 days", "amount"),
-    "stressed_var_average": ("Average stressed VaR", "amount"),
-    "observations": ("Days backtested", "count"),
-    "exceptions_hypothetical": ("Exceptions, hypothetical P&L", "count"),
-    "exceptions_actual": ("Exceptions, actual P&L", "count"),
-    "zone": ("Zone", "text"),
-    "multiplier_var": ("Factor for VaR", "factor"),
-    "multiplier_stressed_var": ("Factor for stressed VaR", "factor"),
-    "own_funds": ("Own funds requirement", "amount"),
-    "rwa": ("Risk-weighted assets", "amount"),
-}
+Facts = Sequence[tuple[str, Cell | Value]]
 
 
 def day_of(text: str) -> date:
@@ -53,7 +39,8 @@ def _restatement(content: Content, stamp: Stamp) -> list[Section]:
         return []
     before, after = headline(stamp.original), headline(content)
     rows = []
-    for name, (label, style) in HEADLINE_LABELS.items():
+    for name, item in KINDS[content["kind"]].items.items():
+        label, style = item.label, item.style
         is_number = all(isinstance(figures[name], int | float) for figures in (before, after))
         change = Cell(after[name] - before[name], style, "{after}-{before}") if is_number else None
         cells = [Cell(figures[name], "count" if style == "text" else style) for figures in (before, after)]
@@ -64,8 +51,8 @@ def _restatement(content: Content, stamp: Stamp) -> list[Section]:
         Column("Restated", "amount", "after"),
         Column("Change", "amount"),
     ]
-    original_days = {line["date"]: line for line in stamp.original["days"]}
-    days = [line["date"] for line in content["days"] if original_days.get(line["date"]) != line]
+    original_days = {line["date"]: line for line in stamp.original.get("days", ())}
+    days = [line["date"] for line in content.get("days", ()) if original_days.get(line["date"]) != line]
     inputs = [name for name, digest in content["inputs"].items() if stamp.original["inputs"][name] != digest]
     remarks = [f"This restates {stamp.restates[0].lower()}{stamp.restates[1:]}."]
     remarks += [f"Inputs that differ: {listed(inputs)}."] if inputs else []
@@ -79,8 +66,8 @@ def _period(window: dict | None) -> str:
     )
 
 
-def _basis(content: Content) -> Section:
-    rules, inputs, parameters = content["rules"], content["inputs"], content["parameters"]
+def _var_model(content: Content) -> Facts:
+    rules, parameters = content["rules"], content["parameters"]
     rows: list[tuple[str, Cell | Value]] = [
         ("Confidence and holding period", f"{rules['var_confidence']:.0%}, one-tailed; {rules['holding_days']} days"),
         ("VaR window", _period(content["risk"]["window"])),
@@ -88,10 +75,12 @@ def _basis(content: Content) -> Section:
     ]
     rows += parameter_rows(parameters)
     rows += [(f"Fitted {name}", f"{value:.6g}") for name, value in content["risk"]["fit"].items()]
-    rows.append(("Engine version", content["engine_version"]))
-    rows += [
-        (f"Hash of {name}", Cell(inputs[name], "hash")) for name in ("market", "positions", "parameters", "history")
-    ]
+    return rows
+
+
+def _basis(content: Content, model: Facts) -> Section:
+    rows = [*model, ("Engine version", content["engine_version"])]
+    rows += [(f"Hash of {name}", Cell(digest, "hash")) for name, digest in sorted(content["inputs"].items())]
     return Section("Model and inputs", [facts(*rows)], BASIS_SHEET)
 
 
@@ -108,7 +97,9 @@ def _sign_off(stamp: Stamp) -> Section:
     )
 
 
-def statement_document(content: Content, stamp: Stamp, title: str, basis: str, sections: Sequence[Section]) -> Document:
+def statement_document(
+    content: Content, stamp: Stamp, title: str, basis: str, sections: Sequence[Section], model: Facts = ()
+) -> Document:
     """Puts findings, basis and sign-off after the document's own sections, and its annexes last."""
     body = [section for section in sections if section.shown != "annex"]
     annexes = [section for section in sections if section.shown == "annex"]
@@ -126,7 +117,7 @@ def statement_document(content: Content, stamp: Stamp, title: str, basis: str, s
             *_restatement(content, stamp),
             *body[1:],
             findings_section(content["findings"], BASIS_SHEET, "files"),
-            _basis(content),
+            _basis(content, model or _var_model(content)),
             _sign_off(stamp),
             *annexes,
         ],

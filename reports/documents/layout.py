@@ -1,6 +1,6 @@
 """What a document consists of, apart from how it is drawn."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, ClassVar, Literal
@@ -88,7 +88,7 @@ class KeyFigures:
 @dataclass(frozen=True)
 class Plot:
     label: str
-    shape: Literal["line", "dashed", "bars", "dots", "crosses", "rings"]
+    shape: Literal["line", "dashed", "bars", "tail", "dots", "crosses", "rings"]
     values: Sequence[float | None]
     column: str = ""
     """The named column that a workbook draws it from. Without one, a workbook leaves it out."""
@@ -104,9 +104,41 @@ class Chart:
     plots: Sequence[Plot]
     days_column: str = "daily_date"
     baseline: float = 0.0
+    is_logarithmic: bool = False
+    across: str = ""
+    """What the horizontal axis shows, unless it is days."""
 
 
-Block = Table | Text | KeyFigures | Chart
+@dataclass(frozen=True)
+class Bar:
+    label: str
+    amount: float
+    start: float = 0.0
+    role: Literal["part", "fall", "total"] = "part"
+
+
+@dataclass(frozen=True)
+class Bars:
+    """Horizontal bars, each with its label and amount. A workbook leaves them out, and has their table."""
+
+    kind: ClassVar[str] = "bars"
+    title: str
+    unit: str
+    bars: Sequence[Bar]
+    style: Style = "amount"
+    mark: tuple[str, float] | None = None
+    """A line across them all, with its label."""
+
+
+def waterfall(steps: Iterable[tuple[str, float]], total: str, first: tuple[str, float] | None = None) -> list[Bar]:
+    bars, level = ([Bar(*first, role="total")], first[1]) if first else ([], 0.0)
+    for label, amount in steps:
+        bars.append(Bar(label, amount, level, "fall" if amount < 0 else "part"))
+        level += amount
+    return [*bars, Bar(total, level, role="total")]
+
+
+Block = Table | Text | KeyFigures | Chart | Bars
 
 
 @dataclass(frozen=True)

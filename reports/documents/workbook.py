@@ -165,7 +165,7 @@ class _Sheet:
                 self.table(_figures_table(block))
             elif isinstance(block, Table):
                 self.table(block)
-            else:
+            elif isinstance(block, Chart) and any(plot.column for plot in block.plots):
                 self.workings.charts.append((self.sheet, self.row, block))
                 self.row += CHART_ROWS
 

@@ -3,25 +3,40 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 
 from capital.engine.book import ALWAYS, Book
 from capital.engine.factors import Factor
 from capital.engine.fingerprint import days_used, fixing_days_used
+from capital.engine.layouts import LAYOUTS
 from capital.engine.positions import COLUMNS
 from capital.engine.quotes import NO_QUOTES
+from capital.engine.records import Records
 from capital.engine.snapshots import POSITIONS, VECTORS, Snapshot
-from capital.engine.supplied import SUPPLIED_ITEMS
+from capital.engine.supplied import SUPPLIED_ITEMS, Supplied
 from capital.readers.market import FACTOR_COLUMNS
 from capital.readers.portfolios import EMPTY_PORTFOLIO
 from capital.readers.settings import BOOK_FORMAT, SETTINGS_FILE
 from capital.readers.table import NEEDS_ESCAPE
 from capital.readers.vectors import TRADE_COLUMNS
-from reports.statement.content import Basis
+
+
+@dataclass(frozen=True)
+class Used:
+    book: Book
+    entity: Mapping[str, Any]
+    factors: Collection[str]
+    measured: Mapping[date, bool]
+    """The days whose figures were computed, each with whether it has a stressed figure."""
+    history: Sequence[date]
+    """All the days of the statement, since P&L is checked against who held positions."""
+    supplied: Supplied
+    records: Records
 
 
 def _text(text: str) -> str:
@@ -36,7 +51,7 @@ def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     return table.getvalue().encode()
 
 
-def _settings(basis: Basis) -> bytes:
+def _settings(used: Used) -> bytes:
     def table(heading: str, values: dict[str, object]) -> str:
         # JSON's strings and numbers are also TOML's.
         lines = (
@@ -44,12 +59,12 @@ def _settings(basis: Basis) -> bytes:
         )
         return f"\n{heading}\n{''.join(lines)}"
 
-    entity, previous = basis.context["entity"], None
+    entity, previous = used.entity, None
     text = f"format = {BOOK_FORMAT}\n" + table(
         "[entity]", {k: entity[k] for k in ("code", "name", "currency", "calendar")}
     )
-    for day in sorted(basis.measured):
-        parameters = basis.book.parameters_on(day)
+    for day in sorted(used.measured):
+        parameters = used.book.parameters_on(day)
         if parameters != previous:
             text += table(
                 "[[model]]",
@@ -65,16 +80,13 @@ def _factor_row(factor: Factor) -> list[object]:
     return [_text(values[name]) if isinstance(values[name], str) else values[name] for name in FACTOR_COLUMNS]
 
 
-def _quotes(basis: Basis, factors: list[Factor]) -> Iterator[tuple[object, ...]]:
-    used = (
-        days_used(basis.book, day, stressed=each.stressed_var_10d is not None) for day, each in basis.measured.items()
-    )
-    days = np.unique(np.concatenate(list(used)))
+def _quotes(used: Used, factors: list[Factor]) -> Iterator[tuple[object, ...]]:
+    days = np.unique(np.concatenate([days_used(used.book, day, stressed=s) for day, s in used.measured.items()]))
     # A proxy is joined to its factor on the day of that factor's first quote.
-    days = np.concatenate([days, *(basis.book.quotes.get(f.name, NO_QUOTES).days[:1] for f in factors if f.proxy)])
-    fixing_days = np.union1d(fixing_days_used(min(basis.measured)), fixing_days_used(basis.day))
+    days = np.concatenate([days, *(used.book.quotes.get(f.name, NO_QUOTES).days[:1] for f in factors if f.proxy)])
+    fixing_days = np.union1d(fixing_days_used(min(used.measured)), fixing_days_used(max(used.measured)))
     for factor in factors:
-        series = basis.book.quotes.get(factor.name, NO_QUOTES)
+        series = used.book.quotes.get(factor.name, NO_QUOTES)
         needed = series.where(
             np.isin(series.days, series.last_quotes(fixing_days if factor.kind == "fixing" else days)[1])
         )
@@ -115,11 +127,11 @@ def _vector_files(snapshots: list[Snapshot]) -> dict[str, bytes]:
     return files
 
 
-def _supplied(basis: Basis) -> dict[str, bytes]:
+def _supplied(used: Used) -> dict[str, bytes]:
     tables = {}
     for table, items in SUPPLIED_ITEMS.items():
         rows: dict[tuple[date, str], dict[str, float]] = {}
-        for key, amount in sorted(basis.supplied.items()):
+        for key, amount in sorted(used.supplied.items()):
             if key.table == table:
                 rows.setdefault((key.day, _text(key.portfolio)), {})[key.item] = amount
         keys = ("date", "portfolio") if table == "pnl" else ("date",)
@@ -129,26 +141,36 @@ def _supplied(basis: Basis) -> dict[str, bytes]:
     return tables
 
 
-def book_files(basis: Basis, factor_names: Iterable[str], days: Sequence[date]) -> dict[str, bytes]:
-    """`days` are all those of the statement's history, since P&L is checked against who held positions."""
-    book, snapshots = basis.book, snapshots_used(basis.book, days)
-    factors = book.factors.bearing_on(factor_names)
+def _records(records: Records) -> dict[str, bytes]:
+    return {
+        f"{name}.csv": _csv(
+            columns := list(LAYOUTS[name].entries),
+            ([_text(cell) if isinstance(cell, str) else cell for cell in map(row.get, columns)] for row in rows),
+        )
+        for name, rows in records.items()
+    }
+
+
+def book_files(used: Used) -> dict[str, bytes]:
+    book, snapshots = used.book, snapshots_used(used.book, used.history)
+    factors = book.factors.bearing_on(used.factors)
     placements = [
         (_text(portfolio), _text("/".join(path)), "" if day == ALWAYS else day)
         for portfolio, dated in sorted(book.units.items())
         for day, path in dated.entries
-        if day <= basis.day
+        if day <= max(used.measured)
     ]
     return (
         {
-            SETTINGS_FILE: _settings(basis),
+            SETTINGS_FILE: _settings(used),
             "factors.csv": _csv(FACTOR_COLUMNS, map(_factor_row, factors)),
-            "market/quotes.csv": _csv(("date", "factor", "value"), _quotes(basis, factors)),
+            "market/quotes.csv": _csv(("date", "factor", "value"), _quotes(used, factors)),
             "portfolios.csv": _csv(("portfolio", "business_unit", "date"), placements),
             "positions.csv": _csv(
                 ("date", "portfolio", *COLUMNS), _positions([s for s in snapshots if s.kind == POSITIONS])
             ),
         }
         | _vector_files([s for s in snapshots if s.kind == VECTORS])
-        | _supplied(basis)
+        | _supplied(used)
+        | _records(used.records)
     )

@@ -9,30 +9,48 @@ from django.utils import timezone
 
 from capital.engine.encoding import digest, encode_json
 from capital.governance import blobs
+from capital.runs.pinning import pinned_book
 from capital.runs.results import factor_names
 from capital.runs.selectors import results_between
 from reports import evidence
 from reports.archives import zipped
 from reports.documents.layout import Stamp
-from reports.evidence.inputs import book_files
+from reports.evidence.inputs import Used, book_files
 from reports.models import Statement
 from reports.selectors import basis_for
+from reports.statement import YEARLY_KINDS
+from reports.statement.yearly import as_simulated
 
 
-def _recomputable_parts(statement: Statement) -> dict[str, bytes]:
+def _input_parts(used: Used) -> dict[str, bytes]:
+    # Holiday lists are revised, so the pack keeps the one that was used.
+    calendar = {evidence.CALENDAR: encode_json(asdict(used.book.calendar))}
+    return calendar | {evidence.INPUTS + name: table for name, table in book_files(used).items()}
+
+
+def _daily_parts(statement: Statement) -> dict[str, bytes]:
     content, sources = statement.data, statement.sources
     basis = basis_for(statement.entity, statement.day, sources, content["context"])
     results = results_between(statement.entity, min(basis.measured), statement.day, sources["last_result"])
     factor_sets = {result.factors_id: factor_names(result.factors_id) for result in results.values()}
     days = [{"figures": result.summary, "factors": result.factors_id} for result in results.values()]
-    every_factor = {name for names in factor_sets.values() for name in names}
-    history = [date.fromisoformat(line["date"]) for line in content["days"]]
-    return {
-        evidence.RESULTS: encode_json({"days": days, "factor_sets": factor_sets}, indent=1),
-        # Holiday lists are revised, so the pack keeps the one that was used.
-        evidence.CALENDAR: encode_json(asdict(basis.book.calendar)),
-        **{evidence.INPUTS + name: table for name, table in book_files(basis, every_factor, history).items()},
-    }
+    used = Used(
+        book=basis.book,
+        entity=content["context"]["entity"],
+        factors={name for names in factor_sets.values() for name in names},
+        measured={day: figures.stressed_var_10d is not None for day, figures in basis.measured.items()},
+        history=[date.fromisoformat(line["date"]) for line in content["days"]],
+        supplied=basis.supplied,
+        records={},
+    )
+    return {evidence.RESULTS: encode_json({"days": days, "factor_sets": factor_sets}, indent=1)} | _input_parts(used)
+
+
+def _yearly_parts(statement: Statement) -> dict[str, bytes]:
+    content, day = statement.data, statement.day
+    book = as_simulated(pinned_book(statement.sources["book"]), content["result"]["settings"]["market_history"])
+    records = blobs.read_json(statement.sources["records"])
+    return _input_parts(Used(book, content["context"]["entity"], content["factors"], {day: False}, [day], {}, records))
 
 
 def build_pack(statement: Statement, stamp: Stamp, documents: Mapping[str, bytes]) -> bytes:
@@ -43,7 +61,7 @@ def build_pack(statement: Statement, stamp: Stamp, documents: Mapping[str, bytes
         evidence.APPROVALS: encode_json(
             approvals | {"decisions": [asdict(each) for each in stamp.signatures]}, indent=1
         ),
-        **_recomputable_parts(statement),
+        **(_yearly_parts if statement.kind in YEARLY_KINDS else _daily_parts)(statement),
         **{evidence.DOCUMENTS + name: content for name, content in documents.items()},
     }
     manifest = {

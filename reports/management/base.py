@@ -28,7 +28,8 @@ from reports.documents.layout import Column, Document, Row, Section, Table
 from reports.documents.renderers import RENDERERS
 from reports.documents.terminal import render_text, text_table
 from reports.models import Statement
-from reports.selectors import statements_of
+from reports.selectors import statements_of, usual_kind
+from reports.statement.kinds import KINDS
 
 JSON_SCHEMA = 1
 
@@ -99,13 +100,19 @@ def chosen_entity(code: str | None) -> LegalEntity:
 def add_statement_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--date", type=iso_date, required=True, help="the statement's day")
     parser.add_argument("--entity", help="the entity's code, where there are several")
+    parser.add_argument("--report", choices=KINDS, help="by default market_risk, or solvency for an insurer")
+
+
+def chosen_kind(entity: LegalEntity, options: dict[str, Any]) -> str:
+    return options["report"] or usual_kind(entity)
 
 
 def chosen_statement(options: dict[str, Any]) -> Statement:
     entity, day = chosen_entity(options["entity"]), options["date"]
-    statement = statements_of(entity).filter(day=day).first()
+    statement = statements_of(entity, chosen_kind(entity, options)).filter(day=day).first()
     if statement is None:
-        raise InputError(f"{entity} has no statement for {day}. Run `atrisk close --date {day}` first.")
+        which = f" --report {options['report']}" * bool(options["report"])
+        raise InputError(f"{entity} has no statement for {day}. Run `atrisk close --date {day}{which}` first.")
     return statement
 
 

@@ -11,7 +11,6 @@ from django.contrib.auth import authenticate
 from capital.engine.errors import InputError
 from capital.governance import workflow
 from capital.governance.models import Verb
-from reports.documents.formatting import shown
 from reports.management.base import Command, add_statement_arguments, chosen_statement
 
 
@@ -40,9 +39,8 @@ class DecidingCommand(Command):
         statement = chosen_statement(options)
         digest, findings = statement.approval.content_id, statement.findings()
         if self.verb == Verb.APPROVE and not options["hash"]:
-            headline = statement.headline
             raise InputError(
-                f"{statement}: own funds {shown(headline['own_funds'])} {headline['currency']}.",
+                f"{statement}. {statement.main_figure}.",
                 *(f"{finding.severity}: {finding.message}" for finding in findings[:20]),
                 f"Nothing was approved. If this is what you mean to approve, add: --hash {digest[:16]} --acknowledge",
             )

@@ -17,7 +17,7 @@ from capital.engine.errors import InputError
 from capital.engine.findings import Finding
 from capital.engine.supplied import WHOLE_ENTITY, Supplied
 from reports.filings import corep
-from reports.statement import STATEMENT_SCHEMA, Content, review
+from reports.statement import MARKET_RISK, STATEMENT_SCHEMA, Content, review
 from reports.statement.requirement import Requirement, class_terms, disclosure, requirement
 from reports.statement.validation import validation
 
@@ -107,7 +107,7 @@ def build_content(basis: Basis, *, with_tests: bool = True) -> Content:
     history = [[each, asdict(figures.fingerprint)] for each, figures in sorted(basis.measured.items())]
     content = {
         "schema": STATEMENT_SCHEMA,
-        "kind": "market_risk",
+        "kind": MARKET_RISK,
         "date": day,
         "context": context,
         "engine_version": basis.measured[day].engine_version,
@@ -133,26 +133,3 @@ def build_content(basis: Basis, *, with_tests: bool = True) -> Content:
             message = "The previous quarter's last day has no approved statement, so rows 1 to 7 of EU MR2-B are empty."
             findings.append(Finding("no_previous_quarter", "info", message))
     return plain | {"findings": [asdict(each) for each in sorted(findings, key=lambda f: f.severity != "warning")]}
-
-
-def headline(content: Content) -> dict[str, Any]:
-    """The statement's main figures, under the names that `close --json` gives them."""
-    capital, test = content["capital"], content["backtest"]
-    return {
-        "date": content["date"],
-        "currency": content["context"]["entity"]["currency"],
-        "var_1d": content["days"][-1]["var_1d"],
-        "var_10d": capital["var"]["latest"],
-        "var_average": capital["var"]["average"],
-        "stressed_var_10d": capital["stressed_var"]["latest"],
-        "stressed_var_average": capital["stressed_var"]["average"],
-        "observations": test["observations"],
-        "exceptions_hypothetical": test["counts"]["hypothetical"],
-        "exceptions_actual": test["counts"]["actual"],
-        "zone": test["zone"],
-        "multiplier_var": capital["var"]["multiplier"],
-        "multiplier_stressed_var": capital["stressed_var"]["multiplier"],
-        "own_funds": capital["own_funds"],
-        "rwa": capital["rwa"],
-        "provisional": content["provisional"],
-    }

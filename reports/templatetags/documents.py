@@ -11,7 +11,9 @@ LONGEST_WORD = 25
 
 register = template.Library()
 register.filter("shown", formatting.shown)
+register.filter("get", lambda mapping, key: mapping.get(key))
 register.filter("geometry", charts.geometry)
+register.filter("bar_geometry", charts.bar_geometry)
 
 
 @register.filter

@@ -9,6 +9,19 @@ from capital.governance.admin_base import entities_of, user_of
 from capital.governance.models import LegalEntity
 from capital.governance.rights import Right
 from reports.inbox import waiting_for
+from reports.selectors import usual_kind
+from reports.statement import SOLVENCY
+
+BANK_PAGES = {
+    "today": "Today",
+    "statements": "Statements",
+    "exceptions": "Exceptions",
+    "economic-capital": "Economic capital",
+    "analyses": "Models",
+    "changes": "Changes",
+    "runs": "Runs",
+}
+INSURER_PAGES = {"solvency": "Solvency", "statements": "Statements", "changes": "Changes", "runs": "Runs"}
 
 
 def _menu(request: HttpRequest) -> dict[str, Any]:
@@ -19,6 +32,10 @@ def _menu(request: HttpRequest) -> dict[str, Any]:
         "may_load": bool(entities_of(request, Right.LOAD)),
         "may_inspect": bool(entities_of(request, Right.INSPECT)) or user_of(request).is_superuser,
     }
+
+
+def pages_of(entity: LegalEntity) -> dict[str, str]:
+    return INSURER_PAGES if usual_kind(entity) == SOLVENCY else BANK_PAGES
 
 
 def navigation(request: HttpRequest) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Starting a close, following it, and a day's result."""
 
+from datetime import date
+
 from django import forms
 from django.core.paginator import Paginator
 from django.db.models import Count, Q
@@ -26,12 +28,16 @@ class CloseForm(forms.Form):
     )
 
 
+def latest_input_day(entity: LegalEntity) -> date | None:
+    latest = stored_snapshots(entity.pk).first()
+    return entity.business_days.shift(latest.day, 0) if latest else None
+
+
 def close_form(entity: LegalEntity) -> CloseForm:
     """Suggests the next day to close if there are market data for it, else the last one closed."""
     last_closed, calendar = last_closed_day(entity), entity.business_days
     if last_closed is None:
-        latest = stored_snapshots(entity.pk).first()
-        return CloseForm(initial={"day": latest and calendar.shift(latest.day, 0)})
+        return CloseForm(initial={"day": latest_input_day(entity)})
     following = calendar.shift(last_closed, 1)
     is_quoted = entity.market_versions.filter(last_day__gte=following).exists()
     return CloseForm(initial={"day": following if is_quoted else last_closed})

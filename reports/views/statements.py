@@ -11,10 +11,10 @@ from capital.engine.errors import InputError
 from capital.governance.admin_base import user_of
 from capital.governance.models import Status
 from capital.governance.rights import Right
-from reports.documents.catalogue import DOCUMENTS
 from reports.evidence import certificates
 from reports.files import StatementFiles
-from reports.selectors import statements_of
+from reports.selectors import statements_of, usual_kind
+from reports.statement.kinds import KINDS
 from reports.views.access import entity_or_404, filed_statements, may, statement_or_404
 from reports.views.signoff import sign_off_panel, take_decision
 
@@ -23,7 +23,9 @@ PAGE_SIZE = 40
 
 def statement_list(request: HttpRequest, code: str) -> HttpResponse:
     entity = entity_or_404(request, code)
-    statements, status = statements_of(entity), request.GET.get("status", "")
+    kind = request.GET.get("report", "")
+    kind = kind if kind in KINDS else usual_kind(entity)
+    statements, status = statements_of(entity, kind), request.GET.get("status", "")
     if status == "outdated":
         statements = statements.exclude(outdated=None)
     elif status in Status.values:
@@ -32,6 +34,7 @@ def statement_list(request: HttpRequest, code: str) -> HttpResponse:
     context = {
         "entity": entity,
         "page": page,
+        "kind": KINDS[kind],
         "status": status,
         "statuses": [*Status.choices, ("outdated", "Outdated")],
     }
@@ -40,26 +43,30 @@ def statement_list(request: HttpRequest, code: str) -> HttpResponse:
 
 def statement_page(request: HttpRequest, pk: int, slug: str = "capital") -> HttpResponse:
     statement = statement_or_404(request, pk)
-    if slug not in DOCUMENTS:
+    files = StatementFiles(statement)
+    if slug not in files.documents:
         raise Http404
     error = take_decision(request, statement.approval) if request.method == "POST" else ""
     if request.method == "POST" and not error:
         return redirect(request.path)
     is_staff = may(request, Right.READ, statement.entity)
     versions = (
-        statements_of(statement.entity) if is_staff else filed_statements(request).filter(entity=statement.entity)
+        statements_of(statement.entity, statement.kind)
+        if is_staff
+        else filed_statements(request).filter(entity=statement.entity)
     )
-    statement.approval.record, files = statement, StatementFiles(statement)
+    statement.approval.record = statement
     context = {
         "entity": statement.entity,
         "statement": statement,
         "is_regulator": not is_staff,
         "document": files.document(slug),
         "slug": slug,
-        "tabs": {name: entry.label for name, entry in DOCUMENTS.items()},
+        "tabs": {name: entry.label for name, entry in files.documents.items()},
         "file_names": files.names,
-        "other_versions": versions.filter(day=statement.day).exclude(pk=pk),
+        "other_versions": versions.filter(kind=statement.kind, day=statement.day).exclude(pk=pk),
         "result": is_staff
+        and "last_result" in statement.sources
         and statement.entity.results.filter(day=statement.day, pk__lte=statement.sources["last_result"]).first(),
     }
     context |= sign_off_panel(request, statement.approval, error)

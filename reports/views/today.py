@@ -11,7 +11,9 @@ from capital.governance.rights import Right, entities_for
 from reports.documents.backtesting import comparison_blocks
 from reports.documents.capital import trend_chart
 from reports.models import Statement
-from reports.selectors import latest_versions
+from reports.selectors import latest_versions, usual_kind
+from reports.statement import MARKET_RISK, SOLVENCY
+from reports.statement.kinds import KINDS
 from reports.views.access import entity_or_404, may
 from reports.views.runs import close_form
 
@@ -38,8 +40,10 @@ def _changes(latest: Statement, previous: Statement | None) -> list[dict[str, An
 
 def today(request: HttpRequest, code: str) -> HttpResponse:
     entity = entity_or_404(request, code)
+    if usual_kind(entity) == SOLVENCY:
+        return redirect("solvency", code)
     recent = list(latest_versions(entity)[:RECENT_STATEMENTS])
-    context: dict[str, Any] = {"entity": entity, "recent": recent}
+    context: dict[str, Any] = {"entity": entity, "recent": recent, "kind": KINDS[MARKET_RISK]}
     if may(request, Right.PREPARE, entity):
         context["form"] = close_form(entity)
     if recent:

@@ -32,6 +32,7 @@ class Event(models.TextChoices):
     RECORD_SAVED = "record.saved", "Saved a record"
     RECORD_DELETED = "record.deleted", "Deleted a record"
     INPUTS_LOADED = "inputs.loaded", "Loaded inputs"
+    TABLE_EDITED = "table.edited", "Edited a table of inputs"
     RUN_STARTED = "run.started", "Started a run"
     RESULTS_STORED = "results.stored", "Stored results"
     DECISION = "decision", "Workflow step"

@@ -1,5 +1,5 @@
 from capital.runs.models.parameters import ParameterSet, StressWindow
-from capital.runs.models.records import Challenger, InputRow
+from capital.runs.models.records import Challenger, InputRow, YearModel
 from capital.runs.models.runs import DayResult, PositionResult, Progress, Run, Step
 
 __all__ = [
@@ -12,4 +12,5 @@ __all__ = [
     "Run",
     "Step",
     "StressWindow",
+    "YearModel",
 ]

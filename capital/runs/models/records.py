@@ -1,12 +1,14 @@
 """Rows of the small input tables, and the alternative parameter sets that validators try."""
 
+from datetime import date
 from typing import Any
 
 from django.db import models
 
 from capital.engine.layouts import LAYOUTS
 from capital.engine.parameters import Parameters
-from capital.governance.models import LegalEntity
+from capital.governance.models import Governed, LegalEntity
+from capital.governance.signals import inputs_changed
 
 
 class InputRow(models.Model):
@@ -31,6 +33,42 @@ def _proxy(table: str) -> Any:
 
 
 ROW_MODELS = {table: _proxy(table) for table in LAYOUTS}
+
+
+class YearModel(Governed):
+    """The settings and correlations of the one-year simulation, as they were put up for approval."""
+
+    tables = models.JSONField()
+    editors = models.JSONField(default=list, help_text="The users who changed them since the last approval.")
+
+    def __str__(self) -> str:
+        return "Settings and correlations of the one-year simulation"
+
+    def content(self) -> dict[str, Any]:
+        return {"entity": self.entity.code, "tables": self.tables}
+
+    def _values(self) -> dict[str, Any]:
+        settings = {row["setting"]: row["value"] for row in self.tables.get("year_settings", [])}
+        pairs = self.tables.get("correlations", [])
+        return settings | {f"Correlation of {row['risk']} and {row['other']}": row["correlation"] for row in pairs}
+
+    def describe(self) -> list[tuple[str, str]]:
+        previous = YearModel.objects.in_force().filter(entity=self.entity, pk__lt=self.pk).order_by("pk").last()
+        now, before = self._values(), (previous or self)._values()
+        return [
+            (
+                name,
+                f"{now.get(name, 'not set')}"
+                + f" (changed from {before.get(name, 'not set')})" * (now.get(name) != before.get(name)),
+            )
+            for name in now | before
+        ]
+
+    def interested_parties(self) -> dict[int, str]:
+        return dict.fromkeys(self.editors, "you changed them")
+
+    def take_effect(self) -> None:
+        inputs_changed.send(type(self), entity=self.entity, since=date.max)
 
 
 class Challenger(models.Model):

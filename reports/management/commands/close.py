@@ -1,15 +1,18 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from capital.engine.errors import InputError
 from capital.runs.steps import execute_here
 from reports.close import create_close
-from reports.documents.common import HEADLINE_LABELS
 from reports.documents.formatting import shown
 from reports.management import base
+from reports.simulating import create_simulation
+from reports.statement import YEARLY_KINDS
+from reports.statement.kinds import KINDS
 
 
 class Command(base.Command):
-    help = "Runs each business day, backtests, and drafts the capital statement."
+    help = "Runs each business day, backtests, and drafts the capital statement, or another --report."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         base.add_statement_arguments(parser)
@@ -17,17 +20,22 @@ class Command(base.Command):
 
     def run(self, options: dict[str, Any]) -> None:
         entity = base.chosen_entity(options["entity"])
-        run = create_close(entity=entity, day=options["date"], first=options["from"], user=None, queued=False)
+        kind = base.chosen_kind(entity, options)
+        if kind not in YEARLY_KINDS:
+            run = create_close(entity=entity, day=options["date"], first=options["from"], user=None, queued=False)
+        elif options["from"]:
+            raise InputError(f"The {kind} report is of one day. Leave out --from.")
+        else:
+            run = create_simulation(entity=entity, kind=kind, day=options["date"], user=None, queued=False)
         with self.progress(run.title) as report:
             execute_here(run, report)
         statement = base.chosen_statement(options)
         figures, approval = statement.headline, statement.approval
-        rows = [
-            (label, shown(figures[name], style) or "not supplied") for name, (label, style) in HEADLINE_LABELS.items()
-        ]
+        rows = [(item.label, shown(figures[name], item.style) or "none") for name, item in KINDS[kind].items.items()]
         self.table((f"{entity}, {statement.day}", entity.currency), rows)
         standing = {
             "entity": entity.code,
+            "report": kind,
             "version": statement.version,
             "status": approval.status,
             "hash": approval.content_id,

@@ -6,7 +6,7 @@ from reports.management.commands import serve
 
 
 class Command(serve.Command):
-    help = "Builds the demo bank once, and serves it."
+    help = "Builds the demo bank and insurer once, and serves them."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
@@ -16,10 +16,11 @@ class Command(serve.Command):
         from reports.demo import build  # It brings in pandas, which the other commands do without.
 
         if not build.is_built():
-            with self.progress("Building the demo bank, which happens once") as report:
+            with self.progress("Building the demo, which happens once") as report:
                 build.build_demo(report)
         accounts = build.passwords()
         rows = [(role.label, build.username(role), accounts[build.username(role)]) for role in Role]
+        rows.append(("Regulator of the insurer", build.INSURANCE_REGULATOR, accounts[build.INSURANCE_REGULATOR]))
         self.table(("Role", "Username", "Password"), rows, numeric=False)
         self.stdout.write(f"\nSign in as {build.username(Role.RISK_OFFICER)}: a statement waits for approval.")
         if not options["no_serve"]:

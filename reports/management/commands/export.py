@@ -23,7 +23,7 @@ class Command(base.Command):
         if (version := options["statement_version"]) is not None:
             if not 1 <= version <= statement.version:
                 raise InputError(f"The statement for {statement.day} has versions 1 to {statement.version}.")
-            statement = statements_of(statement.entity).get(day=statement.day, version=version)
+            statement = statements_of(statement.entity, statement.kind).get(day=statement.day, version=version)
         options["out"].mkdir(parents=True, exist_ok=True)
         files, contents = StatementFiles(statement), {}
         with self.progress(f"Exporting: {statement}") as report:

@@ -4,9 +4,9 @@ from typing import Any
 
 from capital.readers.book import read_file
 from reports.archives import MEGABYTE
-from reports.documents.formatting import shown
 from reports.evidence.verify import verify_pack
 from reports.management import base
+from reports.statement.kinds import in_a_line
 
 
 class Command(base.Command):
@@ -28,8 +28,7 @@ class Command(base.Command):
             )
         figures = verified.figures
         lines = [
-            f"The pack holds. {verified.entity}, {figures['date']}: "
-            f"own funds {shown(figures['own_funds'])} {figures['currency']}.",
+            f"The pack holds. {verified.entity}, {figures['date']}. {in_a_line(verified.kind, figures)}.",
             f"Statement hash {verified.digest}",
             "Checked:",
             *(f"  - {each}" for each in verified.checked),
@@ -38,6 +37,7 @@ class Command(base.Command):
         ]
         result = {
             "verified": True,
+            "report": verified.kind,
             "hash": verified.digest,
             "signer": verified.signer,
             "recomputed_days": verified.recomputed_days,

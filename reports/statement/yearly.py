@@ -1,0 +1,81 @@
+"""Puts together the statements that rest on the one-year simulation: economic capital and solvency."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, replace
+from datetime import date
+from typing import Any
+
+from capital.engine import ENGINE_VERSION
+from capital.engine.arrays import Floats
+from capital.engine.book import ALWAYS, Book, Dated
+from capital.engine.encoding import digest_json, encode_json
+from capital.engine.findings import Finding
+from capital.engine.fingerprint import fingerprint
+from capital.engine.parameters import Parameters
+from capital.engine.records import Records
+from capital.engine.solvency.insurer import Insurer
+from capital.engine.solvency.layouts import SOLVENCY_LAYOUTS
+from capital.engine.year.economic import economic_capital
+from capital.engine.year.layouts import YEAR_LAYOUTS
+from capital.engine.year.simulation import Year, YearLosses
+from reports.statement import ECONOMIC_CAPITAL, SOLVENCY, STATEMENT_SCHEMA, Content
+
+TABLES = {ECONOMIC_CAPITAL: (*YEAR_LAYOUTS,), SOLVENCY: (*YEAR_LAYOUTS, *SOLVENCY_LAYOUTS)}
+
+
+def tables_hash(records: Records) -> str:
+    """Without empty cells, so that a column that a later release adds changes no hash."""
+    filled = {name: [{k: v for k, v in row.items() if v is not None} for row in rows] for name, rows in records.items()}
+    return digest_json({name: rows for name, rows in filled.items() if rows})
+
+
+def as_simulated(book: Book, market_history: int) -> Book:
+    """The simulation uses none of the daily model's parameters. Its window is its market history."""
+    return replace(book, parameters=Dated([(ALWAYS, Parameters(window=market_history))]), stress_starts=Dated())
+
+
+def book_hashes(book: Book, day: date, factors: Sequence[str], market_history: int) -> dict[str, str]:
+    hashes = fingerprint(as_simulated(book, market_history), day, factors, stressed=False)
+    return {"market": hashes.market, "positions": hashes.positions}
+
+
+class Simulation:
+    def __init__(self, kind: str, book: Book, day: date, records: Records) -> None:
+        self.kind, self.day = kind, day
+        self.book = as_simulated(book, Parameters().window)
+        self.records = {name: records[name] for name in TABLES[kind] if records.get(name)}
+        self.insurer = Insurer(self.book, day, self.records) if kind == SOLVENCY else None
+        self.year = self.insurer.year if self.insurer else Year(self.book, day, self.records)
+
+    def losses(self, report: Callable[[int, int], None]) -> YearLosses:
+        """In this process, where a run spreads the blocks over workers."""
+        blocks: list[Mapping[str, Floats]] = []
+        for block in self.year.blocks:
+            blocks.append(self.year.simulate(block))
+            report(len(blocks), len(self.year.blocks))
+        return self.year.join(blocks)
+
+    def result(self, losses: YearLosses) -> tuple[dict[str, Any], list[Finding]]:
+        result, findings = self.insurer.report(losses) if self.insurer else economic_capital(self.year, losses)
+        return json.loads(encode_json(result)), findings
+
+    def content(self, losses: YearLosses, context: dict[str, Any]) -> Content:
+        result, findings = self.result(losses)
+        factors = sorted(self.year.holdings.factor_names) if self.year.holdings else []
+        if context["model_change_waits"]:
+            message = "The settings or correlations were changed without approval so far. The approved ones were used."
+            findings = [*findings, Finding("model_change_waits", "warning", message)]
+        return {
+            "schema": STATEMENT_SCHEMA,
+            "kind": self.kind,
+            "date": self.day.isoformat(),
+            "context": context,
+            "engine_version": ENGINE_VERSION,
+            "factors": factors,
+            "inputs": book_hashes(self.book, self.day, factors, self.year.settings.market_history)
+            | {"tables": tables_hash(self.records)},
+            "result": result,
+            "provisional": False,
+            "findings": [asdict(each) for each in sorted(findings, key=lambda f: f.severity != "warning")],
+        }
