@@ -48,7 +48,7 @@ class Measure:
 
     def co_weights(self, total: Floats) -> tuple[Ints, Floats, Floats]:
         """The scenarios that co-VaR and co-TVaR look at, and their weights in each."""
-        levels = np.round(total / (np.abs(total).max() or 1.0), TIE_DIGITS)
+        levels: Floats = np.round(total / (float(np.abs(total).max()) or 1.0), TIE_DIGITS)
         if self.probabilities is not None:
             near, tail = tail_weights(-levels, self.probabilities, self.confidence)
             used = np.flatnonzero(near + tail)

@@ -75,9 +75,8 @@ class MarketModule:
 
     def _note(self, code: str, rows: Flags, text: str) -> None:
         if rows.any():
-            self.findings.append(
-                Finding(code, "warning", f"{text}: {listed(map(self.holdings.name_of, np.flatnonzero(rows)), 4)}.")
-            )
+            names = listed(map(self.holdings.name_of, np.flatnonzero(rows).tolist()), 4)
+            self.findings.append(Finding(code, "warning", f"{text}: {names}."))
 
     def _choice(self, column: str, choices: tuple[str, ...], default: str) -> np.ndarray:
         given = self.positions[column]
