@@ -11,6 +11,7 @@ from capital.governance.models import Verb
 from capital.runs.steps import execute_here
 from reports.close import create_close
 from reports.selectors import statements_of
+from reports.simulating import create_simulation
 
 PASSWORD = "a long test password"
 
@@ -18,6 +19,11 @@ PASSWORD = "a long test password"
 def close(entity, day, first=None, user=None):
     execute_here(create_close(entity=entity, day=day, first=first, user=user, queued=False))
     return statements_of(entity).filter(day=day).first()
+
+
+def simulate(entity, kind, day, user=None):
+    execute_here(create_simulation(entity=entity, kind=kind, day=day, user=user, queued=False))
+    return statements_of(entity, kind).filter(day=day).first()
 
 
 def decide(record, verb, user, **more):

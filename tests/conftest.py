@@ -7,6 +7,7 @@ from django.db import connection
 
 from capital.governance import accounts, guards
 from capital.governance.models import Role, User
+from reports.archives import zipped
 from reports.loading import load_book
 from tests import books
 from tests.actions import PASSWORD, close
@@ -87,3 +88,12 @@ def plain_documents(monkeypatch):
 def statement(bank, people):
     """A draft with a full history, prepared by the preparer."""
     return close(bank, books.DAY, user=people["preparer"])
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="pack.zip"):
+        (tmp_path / name).write_bytes(zipped(content) if isinstance(content, dict) else content)
+        return tmp_path / name
+
+    return save

@@ -49,6 +49,7 @@ def economic_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
             ("scenarios", "50000"),
             ("copula", "student"),
             ("measure", "tvar"),
+            ("confidence", "0.997"),
             ("return_on_capital", "0.01"),
         ),
         "correlations.csv": table(
@@ -74,6 +75,6 @@ def economic_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
         "stop_losses.csv": table("unit amount", ("Energy", 2e6)),
         "performance.csv": table("unit basis revenue costs", *lines),
         "budgets.csv": table(
-            "unit amount", ("Markets", 30e6), ("Markets/Equities", 14e6), (CORPORATE, 30e6), (RETAIL, 18e6)
+            "unit amount", ("Markets", 30e6), ("Markets/Equities", 9e6), (CORPORATE, 30e6), (RETAIL, 18e6)
         ),
     }

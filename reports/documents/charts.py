@@ -39,9 +39,19 @@ def _position(place: Any) -> str:
     return shown(place, "number" if isinstance(place, float) and abs(place) < 1000 else "amount")
 
 
-def _date_labels(days: Sequence[Any]) -> list[tuple[int, str]]:
+def _amount_labels(amounts: Sequence[float]) -> list[tuple[float, str]]:
+    """Round amounts, each at its place among the evenly spaced ones."""
+    low, high = amounts[0], amounts[-1]
+    ticks = [tick for tick in _ticks(amounts, False, low) if low <= tick <= high] if high > low else []
+    return [
+        ((tick - low) / (high - low) * (len(amounts) - 1), f"{tick:,.12g}".replace("-", "\N{MINUS SIGN}"))
+        for tick in ticks
+    ]
+
+
+def _date_labels(days: Sequence[Any]) -> Sequence[tuple[float, str]]:
     if not isinstance(days[0], date):
-        return [(place, _position(amount)) for place, amount in enumerate(days)][:: math.ceil(len(days) / 7)]
+        return _amount_labels(days)
     months = [(place, f"{day:%b %y}") for place, day in enumerate(days) if place and day.month != days[place - 1].month]
     if len(months) >= 3:
         return months[:: math.ceil(len(months) / MOST_DATE_LABELS)]
@@ -75,7 +85,7 @@ def geometry(chart: Chart) -> dict[str, Any]:
     )
     slot = (RIGHT - LEFT) / len(chart.days)
 
-    def x(place: int) -> float:
+    def x(place: float) -> float:
         return LEFT + slot * (place + 0.5)
 
     def y(value: float) -> float:

@@ -34,7 +34,7 @@ def from_wheel(embedded, tmp_path):
 def test_the_installed_demo_waits_for_a_risk_officer(from_wheel, page):
     address, printed = from_wheel.serve("demo")
     passwords = dict(re.findall(r"(\S+) +([0-9a-f]{16})", printed))
-    assert len(set(passwords.values())) == 6
+    assert len(set(passwords.values())) == 7
     failed = []
     page.on("response", lambda response: response.status >= 400 and failed.append(response.url))
 
@@ -43,9 +43,17 @@ def test_the_installed_demo_waits_for_a_risk_officer(from_wheel, page):
     assert "simulated" in page.locator("#sign-off").inner_text()
     book = opened(download(page, "Download Excel").path().read_bytes(), data_only=True)
 
-    closed = from_wheel.run("close", "--date", "2018-12-31")
+    closed = from_wheel.run("close", "--date", "2018-12-31", "--entity", "demo-bank")
     assert (closed["version"], closed["provisional"], closed["observations"]) == (1, False, 250)
     assert named(book, "own_funds").value == closed["own_funds"]
     first, last = re.search(r"Stress window\s+(\S+) to (\S+),", page.inner_text("main")).groups()
     assert first < "2008-09-15" and last > "2008-10-15"
+
+    page.get_by_role("link", name="Economic capital").click()
+    page.get_by_label("Unit").select_option("Markets/Equities")
+    page.get_by_role("button", name="Show capital and RAROC after").click()
+    page.wait_for_selector("text=at 150% of its size")
+    for regulator, own, other in (("regulator", "Bank", "Insurer"), ("insurance-regulator", "Insurer", "Bank")):
+        sign_in(page, address, regulator, passwords[regulator])
+        assert f"Demo {own}" in page.inner_text("main") and f"Demo {other}" not in page.inner_text("body")
     assert failed == []

@@ -1,7 +1,6 @@
 import io
 import json
 import random
-import zipfile
 from datetime import date
 
 import pytest
@@ -13,42 +12,22 @@ from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signatu
 from pyhanko_certvalidator import ValidationContext
 from pypdf import PdfReader
 
-from capital.engine.encoding import digest, encode_json
+from capital.engine.encoding import encode_json
 from capital.engine.errors import InputError
 from capital.governance.models import Verb
 from reports.archives import zipped
 from reports.evidence.certificates import certificate_pem, self_made_pkcs12
 from reports.evidence.verify import verify_pack
-from reports.files import EVIDENCE, StatementFiles
+from reports.files import StatementFiles
 from reports.loading import load_book
 from tests import books
 from tests.actions import close, command, decide, join, refusal, sign
 from tests.books import DAY
+from tests.packs import parts_of, with_hashes_redone
 from tests.pdfs import pdf_text
 from tests.spreadsheets import opened
 
 pytestmark = pytest.mark.usefixtures("plain_documents")
-
-
-def parts_of(statement):
-    pack = zipfile.ZipFile(io.BytesIO(StatementFiles(statement).content(EVIDENCE)))
-    return {name: pack.read(name) for name in pack.namelist()}
-
-
-def with_hashes_redone(parts):
-    approvals = json.loads(parts["approvals.json"]) | {"digest": digest(parts["statement.json"])}
-    parts = parts | {"approvals.json": encode_json(approvals)}
-    hashes = {name: digest(content) for name, content in parts.items() if not name.startswith("manifest")}
-    return parts | {"manifest.json": encode_json(json.loads(parts["manifest.json"]) | {"files": hashes})}
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="pack.zip"):
-        (tmp_path / name).write_bytes(zipped(content) if isinstance(content, dict) else content)
-        return tmp_path / name
-
-    return save
 
 
 @pytest.fixture

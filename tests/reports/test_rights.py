@@ -74,7 +74,10 @@ def table(bank, people, plain_documents, monkeypatch):
         "/upload/": LOADERS | {"outsider"},
         "/upload/templates/pnl.csv": LOADERS | {"outsider"},
         upload.get_absolute_url(): {"preparer"},
-        **{f"/entities/test-bank/{page}": STAFF for page in ("", "statements/", "runs/", "exceptions/", "changes/")},
+        **{
+            f"/entities/test-bank/{page}": STAFF
+            for page in ("", "statements/", "runs/", "exceptions/", "changes/", "economic-capital/", "solvency/")
+        },
         **{
             f"/entities/test-bank/changes/{kind}/": LOADERS
             for kind in ("parameters", "stress-window", "adjustment", "exclusion")
@@ -108,6 +111,8 @@ def table(bank, people, plain_documents, monkeypatch):
             {"kind": "study", "day": DAY, "model": "EWMA", "confidence": 0.9, "horizon": 1},
             ANALYSTS,
         ),
+        ("/entities/test-bank/economic-capital/", {"day": DAY}, PREPARERS),
+        ("/entities/test-bank/solvency/", {"day": DAY}, PREPARERS),
         ("/entities/test-bank/stress-review/", {}, PREPARERS),
         ("/entities/test-bank/changes/exclusion/", {"day": DAY, "series": "both", "reason": "R"}, LOADERS),
         (EXCEPTION, {"cause": "market", "commentary": "C"}, PREPARERS),
