@@ -186,6 +186,8 @@ def find_head(source: str, grid: Grid, filled: Ints, reading: Reading) -> Head:
         header = Line.of(grid, reading.header_row - 1)
     else:
         raise InputError(f"{source}, row {reading.header_row} is empty or past the last row. Correct header_row.")
+    if not any(grid.row(header.row)):
+        raise InputError(f"{source}, row {header.row + 1} has no column names. Add them, or set header_row.")
     body = [Line.of(grid, row) for row in filled[filled > header.row][:SAMPLE_ROWS]]
     pattern = Pattern.of(body).under(header)
     below = [line.row for line in _further_header_rows(body, pattern)]

@@ -86,7 +86,7 @@ def main(seconds, first_seed="0", *paths):
         except Exception as error:
             if (place := tuple(traceback.extract_tb(error.__traceback__)[-1])) not in faults:
                 faults.add(place)
-                print(f"Seed {seed}:", *traceback.format_exception(error, -3), flush=True)
+                print(f"Seed {seed}:", *traceback.format_exception(error, limit=-3), flush=True)
         seed += 1
     print(f"{seed - int(first_seed):,} files, {len(faults)} faults")
     return bool(faults)

@@ -99,6 +99,7 @@ REFUSED = {
     "Loss, EUR\n1,5\n2,25\n": "Set separator to none or comma",
     "x\n1\n2\n3\n4\n5\n6\n7\n8\n36\n": "Set last_row to 9 to leave it out, or 10 to keep it",
     "scenario,x\nGood,1\nBad,2\nAverage,3\n": "row 4 may be data, or may sum up",
+    "\x1c": "row 1 has no column names",
     "x,X\n1,2\n": "two columns named 'X'",
     "<!DOCTYPE html><p>Sign in": "is a web page or XML",
 }
