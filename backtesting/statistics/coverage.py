@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import bdtr, bdtrc, chdtrc, gammaln, xlog1py, xlogy
 
 from backtesting.statistics.results import SEED, Result, Statistic, simulated
-from capital.engine.arrays import Flags, Floats
+from capital.engine.arrays import Flags, Floats, blocks
 
 QUANTILE_LAGS = 4
 WEIBULL_SHAPES = (0.01, 10.0)
@@ -79,24 +79,32 @@ def _duration(chances: Floats, tail: float) -> Floats:
         return count * np.log(shape / np.maximum((waits ** shape[:, None]).sum(axis=1), 1)) + (shape - 1) * whole
 
     low, high = (np.full(len(gaps), bound) for bound in WEIBULL_SHAPES)
-    for _ in range(45):
+    sample, sizes = np.nonzero(waits)[0], logs[waits > 0]
+    # The likelihood is flat at its top, so 28 halvings give it to rounding error.
+    for _ in range(28):
         shape = (low + high) / 2
-        powers = waits ** shape[:, None]
-        is_rising = count / shape + whole > count * (powers * logs).sum(axis=1) / np.maximum(powers.sum(axis=1), 1)
+        powers = np.exp(shape[sample] * sizes)
+        weighted, total = (np.bincount(sample, each, len(gaps)) for each in (powers * sizes, powers))
+        is_rising = count / shape + whole > count * weighted / np.maximum(total, 1)
         low, high = np.where(is_rising, shape, low), np.where(is_rising, high, shape)
-    ratio = np.maximum(2 * (profile(low) - profile(np.ones(len(gaps)))), 0)
+    ratio = np.maximum(2 * (np.maximum(profile(low), profile(high)) - profile(np.ones(len(gaps)))), 0)
     return np.where((gaps[:, 1:] > 0).sum(axis=1) >= 2, ratio, np.nan)
 
 
 def _regression_on_the_past(hits: Flags, var: Floats, tail: float) -> tuple[Floats, Floats]:
     """Engle and Manganelli (2004): the statistic, and the number of regressors that vary independently."""
     surprises, days = hits - tail, hits.shape[1]
-    lags = [surprises[:, QUANTILE_LAGS - lag : days - lag] for lag in range(1, QUANTILE_LAGS + 1)]
+    lags = [surprises[:, QUANTILE_LAGS - lag : days - lag] for lag in range(QUANTILE_LAGS + 1)]
     level = (var - var.mean()) / var.std() if np.ptp(var) > 1e-9 * np.abs(var).max() else np.zeros(days)
-    regressors = np.stack(np.broadcast_arrays(1.0, level[QUANTILE_LAGS:], *lags), axis=1)
-    squares, moments = regressors @ regressors.mT, regressors @ surprises[:, QUANTILE_LAGS:, None]
-    explained = (moments.mT @ np.linalg.pinv(squares, rtol=1e-10, hermitian=True) @ moments)[:, 0, 0]
-    return explained / (tail * (1 - tail)), np.linalg.matrix_rank(squares, rtol=1e-10, hermitian=True)
+    series = np.broadcast_arrays(*lags, 1.0, level[QUANTILE_LAGS:])
+    products = np.empty((len(hits), len(series), len(series)))
+    for block in blocks(len(hits), days):
+        stacked = np.stack([each[block] for each in series], axis=1)
+        products[block] = stacked @ stacked.mT
+    sizes, directions = np.linalg.eigh(products[:, 1:, 1:])
+    varies = sizes > 1e-10 * sizes[:, -1:]
+    explained = ((products[:, :1, 1:] @ directions)[:, 0] ** 2 / np.where(varies, sizes, np.inf)).sum(axis=1)
+    return explained / (tail * (1 - tail)), varies.sum(axis=1)
 
 
 def _dynamic_quantile(chances: Floats, tail: float) -> Floats:

@@ -33,10 +33,14 @@ class Result:
         return None if self.deciding_p_value is None else self.deciding_p_value < LEVEL
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=1)
+def _chances(days: int) -> Floats:
+    return np.random.default_rng(SEED).random((max(min(MOST_SAMPLES, MOST_DRAWS // days), 199), days))
+
+
+@lru_cache(maxsize=256)
 def under_a_correct_model(statistic: Statistic, days: int, tail: float) -> Floats:
-    samples = max(min(MOST_SAMPLES, MOST_DRAWS // days), 199)
-    values = statistic(np.random.default_rng(SEED).random((samples, days)), tail)
+    values = statistic(_chances(days), tail)
     return np.sort(values[~np.isnan(values)])
 
 

@@ -7,8 +7,7 @@ from scipy.special import chdtrc, log_ndtr, ndtr, ndtri
 
 from backtesting.statistics.results import Result, simulated
 from capital.engine.arrays import Flags, Floats
-from capital.engine.methods.distributions import NORMAL, FitError
-from capital.engine.methods.fitting import most_likely
+from capital.engine.methods.distributions import NORMAL
 
 # Wong (2008), and Wong and Copeland (2008). All are for 99% VaR.
 SADDLEPOINT_TAIL = 0.01
@@ -16,6 +15,8 @@ MEAN_SIZE, SIZE_VARIANCE = 2.6652, 0.09685
 CRITICAL_AT_5_PERCENT = (-1.6449, -12.6446, 0.6994, 0.4758)
 BASE_MULTIPLIER, HIGHEST_MULTIPLIER = 3, 4
 FARTHEST_SCORE = 37.0
+# Without a bound, scores that are all alike would be infinitely likely.
+HIGHEST_PRECISION = math.exp(5)
 
 
 def normal_scores(pnl: Floats, var: Floats, tail: float, pit: Floats | None) -> Floats:
@@ -47,28 +48,43 @@ def berkowitz(scores: Floats, tail: float) -> Result:
     return simulated(_berkowitz, ratio, len(scores), tail, float(chdtrc(3, ratio)))
 
 
+def _hazard(score: float) -> float:
+    """The normal density over the probability below."""
+    return math.exp(-score * score / 2 - math.log(2 * math.pi) / 2 - log_ndtr(score))
+
+
 def berkowitz_tail(scores: Floats, tail: float) -> Result:
     """The same for the scores beyond the VaR alone; of the others only their number counts."""
+    from scipy.optimize import brentq
+
     cut = float(ndtri(tail))
-    beyond, others = scores[scores < cut], int((scores >= cut).sum())
+    beyond = scores[scores < cut] - cut
+    count, others, total, squares = len(beyond), len(scores) - len(beyond), float(beyond.sum()), float(beyond @ beyond)
 
-    def log_likelihood(mean: float, log_deviation: float) -> float:
-        deviation = math.exp(log_deviation)
-        return float(
-            (-(((beyond - mean) / deviation) ** 2) / 2 - log_deviation).sum()
-            + others * log_ndtr((mean - cut) / deviation)
-        )
+    # The normal is given by its mean's distance from the cut in deviations, and by one over its deviation.
+    # The likelihood is concave in those, and the best of the second follows from the first.
+    def log_likelihood(distance: float, precision: float) -> float:
+        misfit = float(np.square(precision * beyond - distance).sum())
+        return count * math.log(precision) - misfit / 2 + others * float(log_ndtr(distance))
 
-    try:
-        best = log_likelihood(*most_likely(log_likelihood, [0.1, 0.1], [(-200, 200), (-5, 6)])) if len(beyond) else 0.0
-    except FitError:
-        return Result()
-    ratio = max(2 * (best - log_likelihood(0, 0)), 0)
+    def best_precision(distance: float) -> float:
+        root = math.sqrt((distance * total) ** 2 + 4 * count * squares)
+        return min(2 * count / (root - distance * total), HIGHEST_PRECISION)
+
+    def slope(distance: float) -> float:
+        return best_precision(distance) * total - count * distance + others * _hazard(distance)
+
+    best = 0.0
+    if count:
+        distance = brentq(slope, -2 * FARTHEST_SCORE * HIGHEST_PRECISION, FARTHEST_SCORE, xtol=1e-12)
+        best = log_likelihood(distance, best_precision(distance))
+    ratio = max(2 * (best - log_likelihood(-cut, 1)), 0)
     return Result(ratio, float(chdtrc(2, ratio)))
 
 
 def _shortfall_excess(chances: Floats, tail: float) -> Floats:
-    losses = np.where(chances < tail, -ndtri(np.minimum(chances, tail)), 0)
+    losses, hits = np.zeros(chances.shape), chances < tail
+    losses[hits] = -ndtri(chances[hits])
     return losses.mean(axis=1) / (tail * NORMAL.measures(tail)[1]) - 1
 
 
@@ -104,7 +120,7 @@ def chance_of_size(size: float, exceptions: int) -> float:
     cut = float(ndtri(SADDLEPOINT_TAIL))
 
     def hazard(t: float) -> float:
-        return math.exp(-((cut - t) ** 2) / 2 - math.log(2 * math.pi) / 2 - log_ndtr(cut - t))
+        return _hazard(cut - t)
 
     if size < -cut + 0.01:
         return 1.0

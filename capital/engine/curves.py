@@ -1,5 +1,6 @@
 """Curves and volatility surfaces: how a few factors give a figure for every date."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,6 +37,10 @@ class Curve:
     def pillars(self, levels: Floats) -> Floats:
         """Pillars x states, from every factor's levels. NaN in a state that has no solution."""
         return levels[self.factors]
+
+    def pillars_given(self, levels: Floats, pillars_of: Callable[["Curve"], Floats]) -> Floats:
+        """For a curve that is solved from others, whose pillars the market keeps."""
+        return self.pillars(levels)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -25,11 +26,25 @@ from capital.engine.scenarios.stress import search_stress_start, stress_scenario
 from capital.engine.snapshots import POSITIONS, VECTORS
 from capital.engine.vectors import VECTOR_CLASSES, Vectors
 
+# A larger book is not kept in memory after its use.
+MOST_POSITIONS_KEPT = 2000
+
 
 class Holdings:
     """The positions that AtRisk prices, and the trades whose P&L vectors the bank supplied."""
 
+    _latest: ClassVar["Holdings | None"] = None
+
     def __init__(self, book: Book, day: date) -> None:
+        # Each close needs the day before again, for hypothetical P&L. Nothing here changes, so the work is shared.
+        if (latest := Holdings._latest) and latest.book is book and latest.day == day:
+            vars(self).update(vars(latest))
+        else:
+            self._gather(book, day)
+            is_small = len(self.positions) <= MOST_POSITIONS_KEPT and all(s.kind == POSITIONS for s in self.snapshots)
+            Holdings._latest = self if is_small else None
+
+    def _gather(self, book: Book, day: date) -> None:
         book.calendar.require_business_day(day)
         self.book, self.day = book, day
         self.snapshots = book.snapshots_on(day)

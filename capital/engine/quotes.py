@@ -26,9 +26,10 @@ class Series:
         """The last quote on or before each day, and its date; NaN and NaT before the first quote."""
         if not len(self):
             return np.full(len(days), np.nan), np.full(len(days), "NaT", "datetime64[D]")
-        last = np.searchsorted(self.days, days, "right") - 1
+        last = self.days.searchsorted(days, "right") - 1
         values, quoted = self.values[last], self.days[last]
-        values[last < 0], quoted[last < 0] = np.nan, np.datetime64("NaT", "D")
+        if (too_early := last < 0).any():
+            values[too_early], quoted[too_early] = np.nan, np.datetime64("NaT", "D")
         return values, quoted
 
     def led_by(self, proxy: "Series", difference_scale: float | None) -> "Series":

@@ -6,6 +6,7 @@ P&L has its scenarios along the last axis, with gains positive. Results are posi
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _RANKS: dict[str, Callable[[int, Fraction], Fraction | int]] = {
 QUANTILE_RULES = tuple(_RANKS)
 
 
+@lru_cache
 def tail_probability(confidence: float) -> Fraction:
     """Exactly 1 - confidence. In floating point, 500 x (1 - 0.99) is more than 5."""
     if not 0 < confidence < 1:
@@ -41,6 +43,8 @@ def _observed_tail(count: int, confidence: float) -> Fraction:
     return tail
 
 
+# Exact fractions are slow, and a close asks for the same few weights many thousand times.
+@lru_cache
 def var_weights(count: int, confidence: float, rule: str) -> Floats:
     """The weights that VaR puts on the worst outcomes, worst first."""
     rank = min(_RANKS[rule](count, _observed_tail(count, confidence)), count)
@@ -48,14 +52,17 @@ def var_weights(count: int, confidence: float, rule: str) -> Floats:
     weights = np.zeros(math.ceil(rank))
     weights[-1] = rank - whole
     weights[whole - 1] = 1 - (rank - whole)
+    weights.flags.writeable = False
     return weights
 
 
+@lru_cache
 def shortfall_weights(count: int, confidence: float) -> Floats:
     """The weights that ES puts on the worst outcomes, worst first. The boundary outcome counts in part."""
     size = count * _observed_tail(count, confidence)
     weights = np.full(math.ceil(size), float(1 / size))
     weights[-1] = (size - len(weights) + 1) / size
+    weights.flags.writeable = False
     return weights
 
 

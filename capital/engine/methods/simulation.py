@@ -1,5 +1,6 @@
 """One method, run on one history: scenarios, their P&L, and each node's distribution."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,9 +11,10 @@ from capital.engine.arrays import Floats
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding
 from capital.engine.measures.contributions import Tail
+from capital.engine.measures.empirical import expected_shortfall, value_at_risk
 from capital.engine.methods.covariance import OtherVolatilities
-from capital.engine.methods.distributions import Distribution
-from capital.engine.methods.estimators import estimate
+from capital.engine.methods.distributions import Distribution, Empirical
+from capital.engine.methods.estimators import FALLBACKS, estimate
 from capital.engine.methods.generators import Generated, generate
 from capital.engine.parameters import Parameters
 from capital.engine.scenarios.moves import Scenarios
@@ -66,6 +68,12 @@ class Simulation:
 
     def measures(self, confidence: float) -> tuple[Floats, Floats]:
         """Each node's VaR and ES over the horizon."""
+        if isinstance(self.total, Empirical) and self.parameters.method not in FALLBACKS:
+            # Every node is then read by the same rule, which is much quicker done at once.
+            scale, rule = math.sqrt(self.periods), self.total.rule
+            return scale * value_at_risk(self.by_node, confidence, rule), scale * expected_shortfall(
+                self.by_node, confidence
+            )
         var, es = np.array([each.measures(confidence, self.periods) for each in self._estimated[0]]).T
         return var, es
 

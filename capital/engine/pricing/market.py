@@ -41,7 +41,7 @@ class Market:
 
     def pillars(self, curve: Curve) -> Floats:
         if curve not in self._pillars:
-            self._pillars[curve] = curve.pillars(self.levels)
+            self._pillars[curve] = curve.pillars_given(self.levels, self.pillars)
         return self._pillars[curve]
 
     def exchange_rate(self, source: str, target: str) -> Floats:

@@ -49,13 +49,16 @@ class Revaluation:
     ) -> None:
         self.base, self._currency, self._locate = base, currency, locate
         self._parts: dict[str, list[_Part]] = {}
+        self._base_rates: dict[str, Floats] = {}
         self.values: Floats = np.zeros(owners)
         for each in claims:
             present, owner = distinct(owner_of_row[each.rows])
             valuer = each.netted(owner, len(present))
             part = _Part(each, each.factors(), present, valuer, self._value(each, valuer, base, None))
             self._parts.setdefault(each.currency, []).append(part)
-            self.values[present] += (part.at_base * self._rate(each, base, None))[:, 0]
+            if each.currency not in self._base_rates:
+                self._base_rates[each.currency] = self._rate(each, base, None)
+            self.values[present] += (part.at_base * self._base_rates[each.currency])[:, 0]
 
     def _refusal(self, claims: Claims, error: UnpriceableError, scenarios: Scenarios | None) -> InputError:
         when = "at the day's levels" if scenarios is None else scenarios.describe(error.state)
@@ -94,13 +97,12 @@ class Revaluation:
         market = self.base.shocked(scenarios)
         moving = np.zeros(len(market.levels), bool)
         moving[scenarios.factors] = scenarios.moves.any(axis=1)
-        for parts in self._parts.values():
-            rate, base_rate = (
-                self._rate(parts[0].claims, market, scenarios),
-                self._rate(parts[0].claims, self.base, None),
-            )
+        for currency, parts in self._parts.items():
+            rate, base_rate = self._rate(parts[0].claims, market, scenarios), self._base_rates[currency]
+            is_rate_moved = (rate != base_rate).any()
             for part in parts:
                 # Claims whose own factors stand still are not priced again. That makes risk classes cheap.
                 is_moved = moving[part.factors].any()
-                values = self._value(part.claims, part.valuer, market, scenarios) if is_moved else part.at_base
-                pnl[part.owners] += values * rate - part.at_base * base_rate
+                if is_moved or is_rate_moved:
+                    values = self._value(part.claims, part.valuer, market, scenarios) if is_moved else part.at_base
+                    pnl[part.owners] += values * rate - part.at_base * base_rate

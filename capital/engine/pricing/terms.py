@@ -67,10 +67,11 @@ class Terms:
         return number_of(self.valuation.day)
 
     def where(self, keep: Flags | Ints | slice) -> "Terms":
-        return replace(self, rows=self.rows[keep])
+        return Terms(self.positions, self.rows[keep], self.valuation)
 
     def split_by(self, keys: np.ndarray) -> Iterator[tuple[Any, "Terms"]]:
-        return ((keys[members[0]].item(), self.where(members)) for members in groups(keys))
+        parts = groups(keys)
+        return ((keys[members[0]].item(), self.where(members) if len(parts) > 1 else self) for members in parts)
 
     def refuse(self, wrong: Flags, problem: str, column: str = "") -> None:
         """Refuses the positions flagged as wrong, quoting their value in `column`."""

@@ -36,10 +36,12 @@ def class_scenarios(
     names its index, that split is unknown and the classes that need it are left out.
     """
     kinds = factors.kinds[scenarios.factors]
+    classes = np.array([CLASS_OF_KIND.get(kind, "") for kind in kinds.tolist()], str)
 
     def in_class(name: str) -> Flags:
-        by_kind = np.isin(kinds, [kind for kind, its_class in CLASS_OF_KIND.items() if its_class == name])
-        return by_kind | np.isin(scenarios.factors, volatilities.get(name, []))
+        members = classes == name
+        members[np.searchsorted(scenarios.factors, volatilities.get(name, []))] = True
+        return members
 
     debt_general, debt_specific, equity, fx, commodity = map(
         in_class, ("debt_general", "debt_specific", "equity", "fx", "commodity")

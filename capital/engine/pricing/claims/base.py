@@ -16,6 +16,7 @@ Valuer = Callable[[Market], Floats]
 # A dense product is worth this many zeros for each entry that a sparse one would hold.
 DENSE_ZEROS_PER_ENTRY = 12
 ALWAYS_DENSE = 4096
+MOST_OWNERS_IN_A_PRODUCT = 32
 
 
 class UnpriceableError(Exception):
@@ -63,12 +64,12 @@ def summed_by_owner(
     total = np.zeros((owners, states))
     for block in blocks(len(owner), states):
         its_owners = owner[block]
-        changes = np.flatnonzero(its_owners[1:] != its_owners[:-1]) + 1
-        if len(changes):
-            starts = np.append(0, changes)
-            np.add.at(total, its_owners[starts], np.add.reduceat(quantities[block, None] * price(block), starts))
+        low, high = its_owners.min(), its_owners.max() + 1
+        if high - low <= MOST_OWNERS_IN_A_PRODUCT:
+            total[low:high] += ((its_owners == np.arange(low, high)[:, None]) * quantities[block]) @ price(block)
         else:
-            total[its_owners[0]] += quantities[block] @ price(block)
+            starts = np.append(0, np.flatnonzero(its_owners[1:] != its_owners[:-1]) + 1)
+            np.add.at(total, its_owners[starts], np.add.reduceat(quantities[block, None] * price(block), starts))
     return total
 
 
