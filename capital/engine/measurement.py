@@ -1,5 +1,6 @@
 """Risk measures for every node of a book's tree on one day, by the method that the parameters choose."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -17,6 +18,10 @@ from capital.engine.scenarios.moves import Scenarios
 from capital.engine.tree import Tree
 
 TRADING_DAYS_IN_YEAR = 252
+
+
+def prefixed(where: str, findings: Iterable[Finding]) -> list[Finding]:
+    return [replace(finding, message=f"{where}: {finding.message}") for finding in findings]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,12 +80,12 @@ class Window:
             start += len(block)
         names = list(parts[0])
         series = np.array([np.concatenate([part[name] for part in parts]) for name in names]).reshape(len(names), start)
-        return names, simulation.of_series(series, names)
+        return names, simulation.of_series(series, [f"the risk class {name}" for name in names])
 
     def findings(self) -> list[Finding]:
         where = f"in the {self.label}"
         of_fits = dict.fromkeys(finding for each in self._simulations.values() for finding in each.findings)
-        fits = [replace(finding, message=f"In the {self.label}: {finding.message}") for finding in of_fits]
+        fits = prefixed(f"In the {self.label}", of_fits)
         return self.history.carried_findings(where, "info") + self.history.proxy_findings(where) + fits
 
 

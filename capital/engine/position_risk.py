@@ -56,37 +56,53 @@ def _quoted_moves(holdings: Holdings) -> Floats:
     return differences / np.where(factors.is_relative[used], levels, 1.0)
 
 
-def _derivatives(revaluation: Revaluation, holdings: Holdings, bumped: Flags) -> tuple[Floats, Floats]:
-    """First and second differences, owners x bumps, where `bumped` is factors x bumps."""
-    moves = BUMP * _quoted_moves(holdings)[:, None] * bumped
+def _derivatives(revaluation: Revaluation, holdings: Holdings, bumped: np.ndarray) -> tuple[Floats, Floats]:
+    """First and second differences, owners x bumps. `bumped` is factors x bumps, with -1 to move an inverse price."""
+    steps = np.hstack([bumped, -1.0 * bumped]) * BUMP
+    # The inverse of a price rises by h when the price falls by h / (1 + h).
+    steps = np.where(np.tile(bumped, 2) < 0, steps / (1 - PERCENT * steps), steps)
     relative = holdings.book.factors.is_relative[holdings.factors]
-    both_ways = Scenarios(undated(2 * moves.shape[1]), holdings.factors, relative, np.hstack([moves, -moves]))
+    both_ways = Scenarios(undated(steps.shape[1]), holdings.factors, relative, _quoted_moves(holdings)[:, None] * steps)
     up, down = np.hsplit(revaluation.pnl(both_ways), 2)
     return (up - down) / (2 * BUMP), (up + down) / BUMP**2
+
+
+def _on_pair(holdings: Holdings) -> Flags:
+    factors, underlyings = holdings.book.factors, holdings.positions["underlying"]
+    return (underlyings != "") & ~np.isin(underlyings, factors.names[factors.kinds != "fx"])
 
 
 def _by_position(holdings: Holdings, revaluation: Revaluation) -> Columns:
     """A position has one underlying, one volatility and one spread curve, so each kind can move all at once."""
     kinds = holdings.book.factors.kinds[holdings.factors]
     moved = {"delta": (*PRICE_KINDS, "property"), "vega": ("volatility",), "pv01": RATE_KINDS, "cs01": ("spread",)}
-    first, second = _derivatives(
-        revaluation, holdings, np.column_stack([np.isin(kinds, each) for each in moved.values()])
-    )
+    bumps = [np.isin(kinds, each) for each in moved.values()]
+    # For a position on a currency pair, the first currency rises against all others.
+    on_pair, names = _on_pair(holdings), holdings.book.factors.names[holdings.factors]
+    currencies, of_position = np.unique(holdings.positions["underlying"][on_pair].astype("U3"), return_inverse=True)
+    bumps += [
+        (kinds == "fx") * (np.strings.startswith(names, code).astype(int) - np.strings.endswith(names, code))
+        for code in currencies
+    ]
+    first, second = _derivatives(revaluation, holdings, np.column_stack(bumps))
+    for each in (first, second):
+        each[on_pair, 0] = each[on_pair, len(moved) + of_position]
     # Where a position does not depend on a kind, the differences are rounding error.
     noise = 1e-13 * np.abs(revaluation.values)[:, None] / BUMP
     first[np.abs(first) < noise], second[np.abs(second) < noise / BUMP] = 0, 0
-    return dict(zip(moved, first.T, strict=True)) | {"gamma": second[:, 0]}
+    return dict(zip(moved, first.T, strict=False)) | {"gamma": second[:, 0]}
 
 
 def _by_factor(holdings: Holdings, by_position: Columns) -> Columns:
     rows: list[tuple[str, str, float]] = []
+    on_pair = _on_pair(holdings)
     for measure, column in (
         ("delta", "underlying"),
         ("gamma", "underlying"),
         ("vega", "volatility"),
         ("cs01", "spread"),
     ):
-        exposed = by_position[measure] != 0
+        exposed = (by_position[measure] != 0) & ~(on_pair & (column == "underlying"))
         names, group = np.unique(holdings.positions[column][exposed], return_inverse=True)
         rows += [
             (name, measure, amount)

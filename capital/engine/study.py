@@ -14,8 +14,9 @@ from capital.engine.at_risk.stress import stress_losses
 from capital.engine.basel.daily import class_figures
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding
-from capital.engine.measurement import Measurement
+from capital.engine.measurement import Measurement, prefixed
 from capital.engine.measures import uncertainty
+from capital.engine.measures.empirical import require_confidence
 from capital.engine.measures.flags import var_flags
 from capital.engine.methods.covariance import OtherVolatilities
 from capital.engine.methods.distributions import Empirical, Weighted
@@ -27,6 +28,7 @@ from capital.engine.scenarios.moves import Draws, Scenarios
 from capital.engine.tree import Tree
 
 Study = tuple[dict[str, Any], list[Finding]]
+LONGEST_HORIZON = 2600
 
 
 @dataclass(frozen=True)
@@ -37,11 +39,19 @@ class Question:
     """The P&L that below-target risk is measured from."""
     detail: bool = False
 
+    def __post_init__(self) -> None:
+        require_confidence(self.confidence)
+        if not 1 <= self.horizon <= LONGEST_HORIZON:
+            raise InputError(f"The horizon is {self.horizon} days. It must be from 1 to {LONGEST_HORIZON}.")
+
 
 def _uncertainty(simulation: Simulation, daily: Floats, question: Question) -> dict[str, Any]:
     """Of the method's own scenarios if it reads them as they are, and otherwise of historical simulation."""
     confidence, parameters = question.confidence, simulation.parameters
-    is_own = isinstance(simulation.total, Empirical)
+    # Overlapping moves are not independent, and would give intervals that are far too narrow.
+    overlaps = parameters.scaling == "overlapping" and simulation.generated.days > 1
+    is_simulated = isinstance(simulation.generated.scenarios, Draws)
+    is_own = isinstance(simulation.total, Empirical) and (is_simulated or not overlaps)
     pnl = simulation.by_node[0] * simulation.periods**0.5 if is_own else daily * question.horizon**0.5
     if len(pnl) * (1 - confidence) < 1 - 1e-9:
         return {"intervals": None, "simulation_error": None}
@@ -49,7 +59,7 @@ def _uncertainty(simulation: Simulation, daily: Floats, question: Question) -> d
         Empirical(pnl, parameters.quantile).one_period(confidence)[0],
         uncertainty.var_standard_error(pnl, confidence),
     )
-    if is_own and isinstance(simulation.generated.scenarios, Draws):
+    if is_own and is_simulated:
         return {
             "intervals": None,
             "simulation_error": {"var": error, "es": uncertainty.es_standard_error(pnl, confidence)},
@@ -109,6 +119,8 @@ def _details(measured: Measurement, records: Records, question: Question) -> Stu
         liquidity, more = liquidity_adjusted(measured, values, records["bid_ask"], *at)
         findings += more
     schedule = (records.get("cash_flows", []), records.get("scenarios", []))
+    flows, of_flows = flows_at_risk(holdings.book, holdings.day, measured.parameters, *schedule, question.confidence)
+    relative, of_benchmarks = relative_risk(measured, records.get("benchmarks", []), *at)
     return {
         "risk_classes": class_figures(
             measured.current, measured.stress, question.horizon, question.confidence, question.confidence
@@ -117,10 +129,10 @@ def _details(measured: Measurement, records: Records, question: Question) -> Stu
         "positions": _rows(risk.positions),
         "stress": stress,
         "notional": notional_yardstick(holdings, records.get("notional_weights", [])),
-        "relative": relative_risk(measured, records.get("benchmarks", []), *at),
+        "relative": relative,
         "liquidity": liquidity,
-        "flows": flows_at_risk(holdings.book, holdings.day, measured.parameters, *schedule, question.confidence),
-    }, findings
+        "flows": flows,
+    }, findings + of_flows + of_benchmarks
 
 
 def study_book(measured: Measurement, records: Records, question: Question) -> Study:
@@ -156,7 +168,8 @@ def study_table(
     result, flags = _study(simulation, tree, recent.sum(axis=0), question, **NO_BOOK)
     if benchmark is not None:
         differences = pnl.sum(axis=0) - benchmark
-        relative, _ = study_table(["relative"], differences[None], window, parameters, question, None)
+        relative, of_relative = study_table(["relative"], differences[None], window, parameters, question, None)
+        flags += prefixed("Against the benchmark", of_relative)
         tracking = tracking_figures(differences[-window:], question.confidence, question.horizon)
         result["relative"] = [{"portfolio": "Total", "var": relative["var"], "es": relative["es"]} | tracking]
     return result | NO_STRESS_WINDOW, simulation.findings + flags

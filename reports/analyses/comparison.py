@@ -14,7 +14,7 @@ from capital.engine.encoding import encode_json
 from capital.engine.errors import InputError, Problems
 from capital.engine.findings import Finding, counted
 from capital.engine.holdings import Holdings
-from capital.engine.measurement import Measurement
+from capital.engine.measurement import Measurement, prefixed
 from capital.engine.parameters import Parameters
 from capital.governance import audit, blobs, rights
 from capital.governance.models import LegalEntity, User
@@ -72,11 +72,20 @@ def _forecast(holdings: Holdings, parameters: Parameters, with_capital: bool) ->
         sum(holdings.next_day_pnl(time_passes=parameters.time_passes == "yes").values()),
         daily.total.measures(rules.var_confidence),
     )
-    forecast = {"pnl": pnl, "var": var, "es": number_or_none(es), "pit": daily.total.chance_of_at_most(pnl)}
+    forecast: dict[str, Any] = {
+        "pnl": pnl,
+        "var": var,
+        "es": number_or_none(es),
+        "pit": daily.total.chance_of_at_most(pnl),
+    }
+    findings = daily.findings
     if with_capital:
         for name, window in (("var_10d", measured.current), ("stressed_var_10d", measured.stress)):
-            forecast[name] = float(window.over(rules.holding_days).total_alone().var(rules.var_confidence)[0])
-    return forecast | {"findings": sorted({finding.code for finding in daily.findings})}
+            simulation = window.over(rules.holding_days).total_alone()
+            forecast[name] = float(simulation.var(rules.var_confidence)[0])
+            findings += prefixed(f"In the {window.label}", simulation.findings)
+    forecast["findings"] = {each.code: each.message for each in findings}
+    return forecast
 
 
 @action
@@ -88,8 +97,21 @@ def forecast_days(step: Step) -> Outcome:
             with problems.gathering(f"{name} on {close}"):
                 forecasts[name] = _forecast(holdings, Parameters.parse(values), close >= step.arguments["capital_from"])
         problems.raise_any()
-        days.append({"date": book.calendar.shift(holdings.day, 1), "forecasts": forecasts})
+        longest = max((Parameters.parse(values) for _, values in step.arguments["models"]), key=lambda p: p.window)
+        of_inputs = holdings.findings() + holdings.window_history(longest).proxy_findings("in the VaR window")
+        findings = {each.code: each.message for each in of_inputs}
+        days.append({"date": book.calendar.shift(holdings.day, 1), "forecasts": forecasts, "findings": findings})
     return Outcome(output=encode_json(days))
+
+
+def _summarised(subject: str, days: list[dict[str, Any]]) -> list[Finding]:
+    """One finding for each code, in the words of its last day."""
+    counts = Counter(code for day in days for code in day["findings"])
+    latest = {code: message for day in days for code, message in day["findings"].items()}
+    return [
+        Finding(code, "warning", f"{subject}, on {counts[code]:,} of {len(days):,} days. On the last: {message}")
+        for code, message in latest.items()
+    ]
 
 
 @action
@@ -99,7 +121,7 @@ def rank_models(step: Step) -> Outcome:
         [day for output in outputs for day in json.loads(bytes(output or b""))],
         date.fromisoformat(step.arguments["last"]),
     )
-    models, findings = [], []
+    models, findings = [], _summarised("The inputs", days)
     for name, values in step.arguments["models"]:
         forecasts, parameters = [day["forecasts"][name] for day in days], Parameters.parse(values)
         series = {key: [each[key] for each in forecasts] for key in ("var", "pnl")}
@@ -107,8 +129,7 @@ def rank_models(step: Step) -> Outcome:
             {"name": name, "parameters": parameters.in_use(), "series": series}
             | assess(forecasts, parameters, rules_on(last))
         )
-        for code, count in Counter(code for each in forecasts for code in each["findings"]).items():
-            findings.append(Finding(code, "warning", f"{name} had the finding {code} on {counted(count, 'day')}."))
+        findings += _summarised(name, forecasts)
     content = {
         "days": [day["date"] for day in days],
         "models": ranked(models, LEVEL),

@@ -41,7 +41,8 @@ def validation(ledger: Ledger, measured: Mapping[date, DayFigures], confidence: 
             # Where the bank supplies one figure for the whole entity, a desk's P&L is the model's.
             parts = ((measured[line.day].hypothetical or {}) if line.day in measured else {}) | pnl.parts
             for name, (var, es) in figures.desks.items() if figures else ():
-                if name in parts and var:
+                # A desk without risk has nothing to test, but a loss on a VaR of zero is an exception.
+                if name in parts and var is not None and (var or parts[name]):
                     desks.setdefault(name, []).append((line.day, parts[name], var, es))
     return {
         "entity": _tested(entity, confidence) if entity else None,

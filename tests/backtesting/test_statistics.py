@@ -173,3 +173,24 @@ def test_the_command_takes_the_higher_count_and_counts_gaps(tmp_path):
     assert (at_95["addend"], at_95["es_multiplier"]) == (None, None)
     path.write_bytes(books.csv(table.assign(var=-10)))
     assert "Give it as a positive loss" in refusal("backtest", path)
+
+
+def test_berkowitzs_tail_ratio_is_that_of_a_censored_normal():
+    scores = 1.5 * np.random.default_rng(2).standard_normal(250)
+    beyond = scores[scores < -Z]
+
+    def cost(x):
+        return -stats.norm.logpdf(beyond, *x).sum() - (250 - len(beyond)) * stats.norm.logsf(-Z, *x)
+
+    best = optimize.minimize(cost, [0, 1], method="Nelder-Mead", tol=1e-10).fun
+    assert tails.berkowitz_tail(scores, 0.01).statistic == pytest.approx(2 * (cost([0, 1]) - best))
+
+
+def test_columns_that_contradict_the_var_are_findings(tmp_path):
+    pnl = np.random.default_rng(3).standard_normal(500)
+    sound = pd.DataFrame({"var": Z, "es": 2.665, "pnl": pnl, "pit": stats.norm.cdf(pnl)})
+    for table, count in ((sound, 0), (sound.assign(es=2.0, pit=1 - sound["pit"]), 2)):
+        table.to_csv(tmp_path / "table.csv", index=False)
+        findings = command("backtest", tmp_path / "table.csv")["findings"]
+        assert [each["code"] for each in findings] == ["inconsistent_column"] * count
+    assert "give 0.99" in refusal("backtest", tmp_path / "table.csv", "--confidence", 0.01)

@@ -162,3 +162,60 @@ def test_a_detailed_study_prints_and_exports(study, tmp_path):
     text = study("--detail", "--out", tmp_path / "study.xlsx", run=printed, positions_csv=books.POSITIONS)
     assert all(title in text for title in ("By risk class", "The largest contributions", "Sensitivities", "notional"))
     assert (tmp_path / "study.xlsx").stat().st_size > 5000
+
+
+def messages(result, code):
+    return " ".join(each["message"] for each in result["findings"] if each["code"] == code)
+
+
+def test_a_proxy_is_a_finding_in_an_episode_a_benchmark_and_a_schedule(study):
+    result = study(
+        "--detail",
+        factors_csv=books.factors_with({"factor": "NEW", "kind": "equity", "currency": "USD", "proxy": "ACME"}),
+        market_csv=books.market(lambda market: market.insert(0, "NEW", market["ACME"].loc["2018-10-01":])),
+        benchmarks_csv="portfolio,factor,weight\nRates,NEW,1\n",
+        cash_flows_csv="date,kind,amount,factor\n2019-01-25,cash,10,NEW\n",
+        scenarios_csv="scenario,start,end\nStorm,2016-06-01,2016-08-31\n",
+    )
+    assert all(text in messages(result, "proxy") for text in ("against its benchmark", "in its window", "'Storm'"))
+
+
+def test_a_fit_that_fails_on_a_risk_class_is_a_finding(study):
+    def peg(market):
+        market["EURUSD"] = np.where(market.index < "2018-06-01", 1.1, 1.2)
+
+    result = study("--method", "gpd", "--detail", factors_csv=books.FACTORS, market_csv=books.market(peg))
+    assert "the risk class fx" in messages(result, "failed_fit")
+
+
+def test_the_notional_of_a_pair_does_not_need_a_rate_that_no_position_uses(study):
+    result = study(
+        "--detail",
+        factors_csv=books.factors_with({"factor": "EURGBP", "kind": "fx"}),
+        market_csv=books.market(lambda market: market.insert(0, "EURGBP", market["EURUSD"] / market["GBPUSD"])),
+        positions_csv=positions_of({"type": "spot", "quantity": 1e6, "underlying": "GBPUSD"}),
+    )
+    assert result["notional"][0]["notional"] == pytest.approx(result["value"])
+
+
+def test_a_spread_on_the_value_of_a_future_is_a_finding(study):
+    future = positions_of(SHARE | {"type": "future", "maturity": "2019-03-15", "strike": 70})
+    result = study("--detail", positions_csv=future, bid_ask_csv="date,name,spread_bp\n2017-01-02,ACME,20\n")
+    assert "1 position in futures" in messages(result, "spread_on_market_value")
+
+
+def test_a_flag_without_effect_is_a_finding(study):
+    flags = ("--method", "monte_carlo", "--df", 4)
+    assert "--df, --block had no effect" in messages(study(*flags, "--block", 5), "unused_parameter")
+    assert not messages(study(*flags, "--errors", "student"), "unused_parameter")
+
+
+def test_a_position_on_a_pair_has_the_delta_of_its_first_currency(study):
+    call = {"type": "call", "quantity": 1e6, "maturity": "2019-06-28", "volatility": "VOL"}
+    direct = study("--detail", positions_csv=positions_of(call | {"underlying": "EURUSD", "strike": 1.3}))
+    by_factor = {each["measure"]: each["amount"] for each in direct["sensitivities"] if each["factor"] == "EURUSD"}
+    assert {name: direct["positions"][0][name] for name in ("delta", "gamma")} == pytest.approx(by_factor)
+    # A million dollars, bought for next to nothing, are linear in the dollar's price although EURUSD is its inverse.
+    forward = {"type": "fx_forward", "quantity": 1e6, "underlying": "USDEUR", "maturity": "2019-06-28", "strike": 1e-9}
+    (inverse,) = study("--detail", positions_csv=positions_of(forward))["positions"]
+    assert (inverse["delta"], inverse["gamma"]) == pytest.approx((inverse["value"] / 100, 0), abs=1e-2)

@@ -278,3 +278,43 @@ def test_rolling_figures_equal_those_of_each_window_and_never_look_ahead(days, w
     assert var == pytest.approx(value_at_risk(windows, 0.975, "weibull")) and es == pytest.approx(
         expected_shortfall(windows, 0.975)
     )
+
+
+def test_a_pareto_tail_is_not_stretched_below_its_threshold():
+    fitted, observed = measured(FAT[0], 0.6, method="gpd"), measured(FAT[0], 0.6, quantile="loss_cdf")
+    assert (fitted["var"], fitted["es"]) == (observed["var"], pytest.approx(observed["es"], rel=0.01))
+    just_inside, just_outside = (measured(FAT[0], level, method="gpd")["es"] for level in (0.9001, 0.8999))
+    assert just_outside == pytest.approx(just_inside, rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("method", "code"),
+    [("filtered", "extreme_rescaling"), ("gev", "failed_fit"), ("student_t", "failed_fit"), ("skewed_t", "failed_fit")],
+)
+def test_a_series_that_mostly_stands_still_is_a_finding(method, code):
+    pegged = -np.isin(np.arange(250), [0, 235, 245]).astype(float)
+    assert code in measured(pegged, method=method)["codes"]
+    assert code not in measured(FAT, method=method)["codes"]
+
+
+@pytest.mark.parametrize(
+    ("days", "asked", "message"),
+    [
+        (250, {"method": "age_weighted", "confidence": 0.999}, "the tail holds less than one"),
+        (1, {"method": "variance_covariance"}, "from one scenario"),
+        (1, {"method": "monte_carlo"}, "from one scenario"),
+        (250, {"confidence": 0.01}, "give 0.99"),
+        (250, {"horizon": 0}, "horizon is 0"),
+    ],
+)
+def test_a_question_that_the_data_cannot_answer_is_refused(days, asked, message):
+    with pytest.raises(InputError, match=message):
+        measured(FAT[:, :days], **asked)
+
+
+def test_a_fit_to_few_moves_is_a_finding():
+    assert "few_observations" in measured(FAT[:, :250], 0.99, 10, method="normal", scaling="non_overlapping")["codes"]
+
+
+def test_overlapping_moves_do_not_narrow_the_intervals():
+    assert measured(FAT, 0.99, 10, scaling="overlapping")["intervals"] == measured(FAT, 0.99, 10)["intervals"]

@@ -41,6 +41,7 @@ def test_a_comparison_is_out_of_sample_and_leaves_official_figures_alone(bank, a
         [day["var_1d"] for day in days[:-1]],
         pytest.approx([sum(each.summary["hypothetical"].values()) for each in bank.results.order_by("day")][1:]),
     )
+    assert "carried_snapshot" in [finding["code"] for finding in content["findings"]]
     assert close(bank, DAY) == official and inspect([]).problems == []
     assert "Rank on each criterion" in client.get(analysis.get_absolute_url()).text
     assert "Daily forecasts" in opened(client.get(f"{analysis.get_absolute_url()}analysis.xlsx").getvalue()).sheetnames
@@ -95,3 +96,16 @@ def test_the_statement_tests_the_entity_and_each_desk(bank, people, client):
     assert "Size-based multiplier" in client.get(f"/statements/{statement.pk}/multiplier/").text
     positions = client.get(bank.results.first().get_absolute_url(), {"portfolio": "Options"}).text
     assert ">O1<" in positions and ">B1<" not in positions
+
+
+def test_a_desks_loss_on_a_var_of_zero_is_an_exception(db):
+    def peg_breaks(market):
+        market["ACME"] = [100.0 if day < str(DAY) else 90.0 for day in market.index]
+
+    files = books.bank(
+        factors_csv=books.FACTORS.replace("ACME,equity,USD", "ACME,equity,EUR"),
+        market_csv=books.market(peg_breaks),
+        positions_csv=books.POSITIONS.replace("2017-06-01,Shares,S2,spot,-3000,,OIL,,,,,\n", ""),
+    )
+    statement = close(load_book(files).entity, DAY, date(2018, 12, 26))
+    assert statement.data["validation"]["desks"]["Shares"]["exceptions"] == 1

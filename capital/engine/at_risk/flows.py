@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from capital.engine.arrays import Floats, Ints
-from capital.engine.at_risk.stress import stresses
+from capital.engine.at_risk.stress import Stresses, stresses
 from capital.engine.book import Book
 from capital.engine.errors import InputError
+from capital.engine.findings import Finding
+from capital.engine.measurement import prefixed
 from capital.engine.measures.empirical import value_at_risk
 from capital.engine.methods.generators import resampled_paths
 from capital.engine.parameters import Parameters
@@ -97,9 +99,8 @@ def _at_risk(
     return rows if any(kind in totals for totals in months.values()) else []
 
 
-def _liquidity_stress(schedule: Schedule, factors: Ints, base: Market, lines: list[Record]) -> list[dict[str, Any]]:
+def _liquidity_stress(schedule: Schedule, base: Market, found: Stresses) -> list[dict[str, Any]]:
     """The whole schedule at each scenario's levels, and the day on which liquidity is lowest."""
-    found = stresses(schedule.book, schedule.day, factors, lines)
     market = base.shocked(found.scenarios)
     change = {
         name: 1 + np.array([each.get(name, 0.0) for each in found.flow_shocks])
@@ -124,9 +125,10 @@ def _liquidity_stress(schedule: Schedule, factors: Ints, base: Market, lines: li
 
 def flows_at_risk(
     book: Book, day: date, parameters: Parameters, lines: list[Record], stress_lines: list[Record], confidence: float
-) -> dict[str, Any] | None:
+) -> tuple[dict[str, Any] | None, list[Finding]]:
     if not any(line["date"] > str(day) for line in lines):
-        return None
+        message = f"No scheduled amount falls after {day}, so there is no cash flow or earnings at risk."
+        return None, [Finding("schedule_in_the_past", "info", message)] * bool(lines)
     schedule = Schedule(book, day, [line for line in lines if line["date"] > str(day) or line["kind"] == "liquidity"])
     factors = schedule.factors()
     history = History.behind(book, factors, book.calendar.ending(day, parameters.window)).require_usable(
@@ -135,4 +137,6 @@ def flows_at_risk(
     base = Market.at(book.factors, factors, history.levels[:, -1])
     months = _simulated(schedule, history, base, parameters)
     at_risk = {kind: _at_risk(months, kind, confidence, parameters) for kind in HELD_AGAINST}
-    return at_risk | {"stress": _liquidity_stress(schedule, factors, base, stress_lines)}
+    found, where = stresses(book, day, factors, stress_lines), "in its window"
+    findings = history.carried_findings(where, "info") + history.proxy_findings(where) + found.findings
+    return at_risk | {"stress": _liquidity_stress(schedule, base, found)}, prefixed("For the schedule", findings)

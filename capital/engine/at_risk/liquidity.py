@@ -18,6 +18,7 @@ from capital.engine.records import Record
 from capital.engine.scenarios.moves import Scenarios
 
 NARROWEST_SPREAD = 1e-8
+STRUCK_AT_MARKET = ("future", "rate_future", "fx_forward", "swap", "cds")
 
 
 def _spreads(lines: list[Record], name: str, days: np.ndarray) -> Floats:
@@ -76,4 +77,13 @@ def liquidity_adjusted(
     }
     uncovered = int((~np.isin(key, names) & ~holdings.matured).sum())
     message = f"Liquidity-adjusted VaR takes no cost for {counted(uncovered, 'position')} without a bid-ask spread."
-    return result, [Finding("no_bid_ask_spread", "info", message)] * bool(uncovered)
+    findings = [Finding("no_bid_ask_spread", "info", message)] * bool(uncovered)
+    if unfunded := int(
+        (np.isin(holdings.positions["type"], STRUCK_AT_MARKET) & np.isin(key, names) & ~holdings.matured).sum()
+    ):
+        message = (
+            f"Liquidity-adjusted VaR puts the spread on market values. That is too little for"
+            f" {counted(unfunded, 'position')} in futures, forwards or swaps, whose value is far below their size."
+        )
+        findings.append(Finding("spread_on_market_value", "warning", message))
+    return result, findings

@@ -24,6 +24,11 @@ def _class_and_unit_value(holdings: Holdings, row: int) -> tuple[str, float]:
             factor.currency, book.currency
         )[0]
     rate = market.exchange_rate(underlying[:3] or currency, book.currency)[0]
+    if np.isnan(rate):
+        # The market holds only the rates in use, which lead through the pair's second currency.
+        rate = (
+            market.exchange_rate(underlying[:3], underlying[3:]) * market.exchange_rate(underlying[3:], book.currency)
+        )[0]
     if underlying or kind == "cash":
         return "fx", rate * (bool(underlying) or currency != book.currency)
     return "credit" if holdings.positions.cell("spread", row) else "rates", rate

@@ -9,8 +9,9 @@ from capital.engine.arrays import Floats
 from capital.engine.book import by_portfolio
 from capital.engine.errors import InputError
 from capital.engine.factors import PRICE_KINDS
+from capital.engine.findings import Finding
 from capital.engine.holdings import Holdings
-from capital.engine.measurement import Measurement
+from capital.engine.measurement import Measurement, prefixed
 from capital.engine.methods.parametric import fit_normal
 from capital.engine.positions import Positions
 from capital.engine.records import Record
@@ -47,8 +48,8 @@ def _short_benchmark(holdings: Holdings, portfolio: str, weights: list[Record]) 
 
 def relative_risk(
     measured: Measurement, weights: list[Record], confidence: float, horizon: int
-) -> list[dict[str, Any]]:
-    holdings, results = measured.holdings, []
+) -> tuple[list[dict[str, Any]], list[Finding]]:
+    holdings, results, findings = measured.holdings, [], []
     for portfolio in sorted({line["portfolio"] for line in weights}):
         if portfolio not in holdings.portfolios:
             raise InputError(f"'{portfolio}' has a benchmark, and is no portfolio with positions on {holdings.day}.")
@@ -61,8 +62,11 @@ def relative_risk(
             Positions.joined([short, *([held.content()] if held else [])]),
         )
         book = replace(holdings.book, snapshots=by_portfolio([*own, active]))
-        window = Measurement(Holdings(book, holdings.day), measured.parameters, confidence).current
+        relative = Measurement(Holdings(book, holdings.day), measured.parameters, confidence)
+        window = relative.current
         var, es = window.over(horizon).total.measures(confidence, window.over(horizon).periods)
         figures = {"portfolio": portfolio, "var": var, "es": es if np.isfinite(es) else None}
         results.append(figures | tracking_figures(window.historical_pnl()[0], confidence, horizon))
-    return results
+        known = measured.findings()
+        findings += prefixed(f"{portfolio} against its benchmark", (f for f in relative.findings() if f not in known))
+    return results, findings

@@ -34,13 +34,14 @@ class Stresses:
     scenarios: Scenarios
     flow_shocks: list[dict[str, float]]
     out_of_reach: list[str]
+    findings: list[Finding]
 
 
-def _episode(book: Book, factors: Ints, day: date, start: str, end: str) -> Floats:
+def _episode(book: Book, factors: Ints, day: date, start: str, end: str) -> History:
     days = np.array([book.calendar.shift(date.fromisoformat(each), 0) for each in (start, end)], "datetime64[D]")
     if not days[0] < days[1] <= np.datetime64(day):
         raise InputError(f"it must start before it ends, and end by {day}.")
-    return History.of(book, factors, days).require_usable().scenarios().moves[:, 0]
+    return History.of(book, factors, days).require_usable()
 
 
 def _hypothetical(book: Book, factors: Ints, levels: Floats, shocks: dict[str, float], moves: Floats) -> Floats:
@@ -61,13 +62,19 @@ def _hypothetical(book: Book, factors: Ints, levels: Floats, shocks: dict[str, f
 def stresses(book: Book, day: date, factors: Ints, lines: list[Record]) -> Stresses:
     """The user's scenarios, and the preset episodes that the data reach. Shocks override an episode's moves."""
     levels = History.of(book, factors, np.array([day], "datetime64[D]")).levels[:, 0]
-    moves, flow_shocks, out_of_reach = dict[str, Floats](), [], []
+    moves, flow_shocks, out_of_reach, findings = dict[str, Floats](), [], [], list[Finding]()
+
+    def episode(name: str, start: str, end: str) -> Floats:
+        history = _episode(book, factors, day, start, end)
+        findings.extend(history.proxy_findings(f"in the stress scenario '{name}'"))
+        return history.scenarios().moves[:, 0]
+
     for name in dict.fromkeys(line["scenario"] for line in lines):
         own = [line for line in lines if line["scenario"] == name]
         try:
             if any((None in (x["factor"], x["shock"])) == (None in (x["start"], x["end"])) for x in own):
                 raise InputError("each line needs either a factor and a shock, or a start and an end.")
-            episodes = [_episode(book, factors, day, line["start"], line["end"]) for line in own if line["start"]]
+            episodes = [episode(name, line["start"], line["end"]) for line in own if line["start"]]
             shocks = {line["factor"]: line["shock"] for line in own if line["factor"]}
             moves[name] = _hypothetical(
                 book, factors, levels, shocks, episodes[0] if episodes else np.zeros(len(factors))
@@ -77,7 +84,7 @@ def stresses(book: Book, day: date, factors: Ints, lines: list[Record]) -> Stres
         flow_shocks.append({each: shocks[each] / 100 for each in FLOW_SHOCKS if each in shocks})
     for name in (name for name in EPISODES if name not in moves):
         try:
-            moves[name] = _episode(book, factors, day, *EPISODES[name])
+            moves[name] = episode(name, *EPISODES[name])
             flow_shocks.append({})
         except InputError:
             out_of_reach.append(name)
@@ -87,6 +94,7 @@ def stresses(book: Book, day: date, factors: Ints, lines: list[Record]) -> Stres
         Scenarios(undated(len(moves)), factors, book.factors.is_relative[factors], matrix),
         flow_shocks,
         out_of_reach,
+        findings,
     )
 
 
@@ -104,5 +112,5 @@ def stress_losses(measured: Measurement, lines: list[Record]) -> tuple[dict[str,
         for place in np.argsort(pnl.sum(axis=0), stable=True).tolist()
     ]
     message = "Stress losses and notional amounts leave out the trades that come as P&L vectors."
-    findings = [Finding("vectors_not_stressed", "warning", message)] * bool(holdings.vectors)
+    findings = found.findings + [Finding("vectors_not_stressed", "warning", message)] * bool(holdings.vectors)
     return {"scenarios": scenarios, "out_of_reach": found.out_of_reach}, findings

@@ -33,7 +33,13 @@ def tail_probability(confidence: float) -> Fraction:
     return 1 - Fraction(str(confidence))
 
 
-def _observed_tail(count: int, confidence: float) -> Fraction:
+def require_confidence(confidence: float) -> None:
+    """Some systems state a VaR by its tail. Taken as a confidence, 0.01 would measure the gains."""
+    if tail_probability(confidence) > Fraction(1, 2):
+        raise InputError(f"The confidence is {confidence}, below one half. For that tail, give {1 - confidence:g}.")
+
+
+def observed_tail(count: int, confidence: float) -> Fraction:
     tail = tail_probability(confidence)
     if count * tail < 1:
         raise InputError(
@@ -47,7 +53,7 @@ def _observed_tail(count: int, confidence: float) -> Fraction:
 @lru_cache
 def var_weights(count: int, confidence: float, rule: str) -> Floats:
     """The weights that VaR puts on the worst outcomes, worst first."""
-    rank = min(_RANKS[rule](count, _observed_tail(count, confidence)), count)
+    rank = min(_RANKS[rule](count, observed_tail(count, confidence)), count)
     whole = math.floor(rank)
     weights = np.zeros(math.ceil(rank))
     weights[-1] = rank - whole
@@ -59,7 +65,7 @@ def var_weights(count: int, confidence: float, rule: str) -> Floats:
 @lru_cache
 def shortfall_weights(count: int, confidence: float) -> Floats:
     """The weights that ES puts on the worst outcomes, worst first. The boundary outcome counts in part."""
-    size = count * _observed_tail(count, confidence)
+    size = count * observed_tail(count, confidence)
     weights = np.full(math.ceil(size), float(1 / size))
     weights[-1] = (size - len(weights) + 1) / size
     weights.flags.writeable = False

@@ -10,7 +10,7 @@ from scipy.special import gammaln, ndtr, ndtri, stdtr, stdtrit
 
 from capital.engine.arrays import Floats
 from capital.engine.measures.contributions import Tail
-from capital.engine.measures.empirical import expected_shortfall, tail_probability, value_at_risk
+from capital.engine.measures.empirical import expected_shortfall, observed_tail, tail_probability, value_at_risk
 from capital.engine.measures.weighted import tail_weights
 
 
@@ -68,6 +68,14 @@ class Weighted(Distribution):
         return Tail.of_weights(var, tail_weights(self.pnl, self.probabilities, es_confidence)[1]).times(
             math.sqrt(periods)
         )
+
+
+@dataclass(eq=False)
+class AgeWeighted(Weighted):
+    def one_period(self, confidence: float) -> tuple[float, float]:
+        # Unlike given probabilities, days are a sample, which says nothing about a tail that it does not reach.
+        observed_tail(len(self.pnl), confidence)
+        return super().one_period(confidence)
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from capital.engine.arrays import Floats
-from capital.engine.errors import InputError
 from capital.engine.findings import Finding, listed
 from capital.engine.methods import extremes, parametric, volatility
-from capital.engine.methods.distributions import Distribution, Empirical, FitError, Linear, Scaled, Weighted
+from capital.engine.methods.distributions import AgeWeighted, Distribution, Empirical, FitError, Linear, Scaled
 from capital.engine.parameters import Parameters
 
 WIDEST_TAIL = 0.025
@@ -16,10 +15,10 @@ WIDEST_TAIL = 0.025
 FALLBACKS = {"gev": "historical", "gpd": "historical", "garch": "ewma", "student_t": "normal", "skewed_t": "normal"}
 
 
-def _age_weighted(pnl: Floats, decay: float) -> Weighted:
+def _age_weighted(pnl: Floats, decay: float) -> AgeWeighted:
     weights: Floats = np.power(decay, np.arange(len(pnl))[::-1])
     weights /= weights.sum()
-    return Weighted(pnl, weights, fit={"decay": decay, "mean_age": float(weights @ np.arange(len(pnl), 0, -1))})
+    return AgeWeighted(pnl, weights, fit={"decay": decay, "mean_age": float(weights @ np.arange(len(pnl), 0, -1))})
 
 
 def _peaks(pnl: Floats, total: Floats, threshold: float | None) -> Distribution:
@@ -50,8 +49,6 @@ def _estimator(method: str, parameters: Parameters, total: Floats) -> Callable[[
 def estimate(series: Floats, names: Sequence[str], parameters: Parameters) -> tuple[list[Distribution], list[Finding]]:
     """One distribution for each row, the first of which is the total."""
     method, rows = parameters.method, list(series)
-    if series.shape[1] < 2 and method != "variance_covariance":
-        raise InputError("A distribution cannot be read from one scenario. Give more.")
     fit, distributions, failures = _estimator(method, parameters, rows[0]), list[Distribution](), dict[str, list[str]]()
     known: dict[bytes, Distribution] = {}
     for name, pnl in zip(names, rows, strict=True):

@@ -8,7 +8,7 @@ from scipy.special import boxcox
 
 from capital.engine.arrays import Floats
 from capital.engine.measures.empirical import tail_probability
-from capital.engine.methods.distributions import Distribution, FitError
+from capital.engine.methods.distributions import Distribution, Empirical, FitError
 from capital.engine.methods.fitting import most_likely
 
 FEWEST_EXTREMES = 10
@@ -20,6 +20,12 @@ XI_BOUNDS = {"fitted": (-0.99, 5.0), "gumbel": (0.0, 0.0), "frechet": (1e-6, 5.0
 def _reduced(scores: Floats, xi: float) -> Floats:
     """ln(1 + xi x) / xi, which is x at xi = 0, and NaN outside the distribution's support."""
     return np.log1p(xi * scores) / xi if xi else scores
+
+
+def _require_spread(scale: float, xi: float) -> None:
+    """Where losses tie, the likelihood grows without end on a spike at their value."""
+    if scale < 1e-4 or xi > XI_BOUNDS["fitted"][1] - 1e-3:
+        raise FitError("too many of its large losses are alike")
 
 
 def gev_var(location: float, scale: float, xi: float, block: int, confidence: float) -> float:
@@ -62,6 +68,7 @@ def fit_block_maxima(pnl: Floats, block: int, family: str) -> BlockMaxima:
     location, scale, xi = most_likely(
         log_likelihood, [-0.45, 0.78, float(np.clip(0.02, *bounds[2])) if family != "weibull" else -0.02], bounds
     )
+    _require_spread(scale, xi)
     return BlockMaxima(
         pnl, block, fit={"location": centre + unit * location, "scale": unit * scale, "xi": xi, "blocks": len(maxima)}
     )
@@ -72,8 +79,13 @@ class PeaksOverThreshold(Distribution):
     def one_period(self, confidence: float) -> tuple[float, float]:
         threshold, xi, scale = (self.fit[name] for name in ("threshold", "xi", "scale"))
         rarity = self.fit["exceedances"] / (len(self.pnl) * float(tail_probability(confidence)))
-        var = threshold + scale * float(boxcox(rarity, xi))
-        return var, (var + scale - xi * threshold) / (1 - xi) if xi < 1 else math.inf
+        var = threshold + scale * float(boxcox(max(rarity, 1), xi))
+        es = (var + scale - xi * threshold) / (1 - xi) if xi < 1 else math.inf
+        if rarity >= 1:
+            return var, es
+        # The fit says nothing below its threshold. There the losses count as they were observed.
+        observed_var, observed_es = Empirical(self.pnl, "loss_cdf").one_period(confidence)
+        return observed_var, observed_es + rarity * (es + float(self.pnl[-self.pnl > threshold].mean()))
 
 
 def fit_peaks(pnl: Floats, threshold: float, widest_tail: float) -> PeaksOverThreshold:
@@ -86,6 +98,7 @@ def fit_peaks(pnl: Floats, threshold: float, widest_tail: float) -> PeaksOverThr
         [1.0, 0.1],
         [(1e-9, 100.0), XI_BOUNDS["fitted"]],
     )
+    _require_spread(scale, xi)
     return PeaksOverThreshold(
         pnl, fit={"threshold": threshold, "xi": xi, "scale": unit * scale, "exceedances": len(excesses)}
     )

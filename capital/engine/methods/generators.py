@@ -7,13 +7,15 @@ import numpy as np
 
 from capital.engine.arrays import Floats
 from capital.engine.errors import InputError
-from capital.engine.findings import Finding
+from capital.engine.findings import Finding, counted
 from capital.engine.methods.covariance import OtherVolatilities, estimate_covariance
 from capital.engine.methods.volatility import ewma_variances
-from capital.engine.parameters import Parameters
+from capital.engine.parameters import ON_COVARIANCE, Parameters
 from capital.engine.scenarios.moves import Draws, Scenarios, ScenarioSet
 
 USUAL_DF = 5.0
+FEWEST_MOVES = 30
+LARGEST_USUAL_RESCALING = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +27,17 @@ class Generated:
     findings: list[Finding] = field(default_factory=list)
 
 
-def _filtered(history: Scenarios, decay: float) -> Scenarios:
+def _filtered(history: Scenarios, decay: float) -> tuple[Scenarios, list[Finding]]:
     moves = history.logs()
     deviations = np.sqrt(ewma_variances(moves, decay))
     ratio = np.divide(deviations[:, -1:], deviations[:, :-1], out=np.zeros_like(moves), where=deviations[:, :-1] > 0)
-    return history.with_logs(moves * ratio)
+    filtered = moves * ratio
+    blown_up = int((np.abs(filtered).max(axis=1) > LARGEST_USUAL_RESCALING * np.abs(moves).max(axis=1)).sum())
+    message = (
+        f"Filtering gives {counted(blown_up, 'factor')} a move over {LARGEST_USUAL_RESCALING} times the largest"
+        " observed, as happens after a long standstill. Raise the decay, or use another method."
+    )
+    return history.with_logs(filtered), [Finding("extreme_rescaling", "warning", message)] * bool(blown_up)
 
 
 def resampled_paths(history: Scenarios, days: int, parameters: Parameters) -> Draws:
@@ -62,8 +70,9 @@ def monte_carlo(history: Scenarios, steps: int, mean: Floats, root: Floats, para
 
 def generate(history: Scenarios, parameters: Parameters, horizon: int, others: OtherVolatilities) -> Generated:
     days = 1 if parameters.scaling == "sqrt" else horizon
-    if parameters.method == "filtered":
-        history = _filtered(history, parameters.ewma_decay)
+    if len(history) < 2:
+        raise InputError("A distribution cannot be read from one scenario. Give more.")
+    history, findings = _filtered(history, parameters.ewma_decay) if parameters.method == "filtered" else (history, [])
     is_summed = days > 1 and parameters.scaling != "paths"
     if is_summed:
         if len(history) < 2 * days:
@@ -71,8 +80,12 @@ def generate(history: Scenarios, parameters: Parameters, horizon: int, others: O
                 f"{len(history)} days of history are too few for moves over {days} days. Widen the window."
             )
         history = history.over_days(days, overlapping=parameters.scaling == "overlapping")
-    if parameters.method not in ("monte_carlo", "variance_covariance"):
-        return Generated(history if days == 1 or is_summed else resampled_paths(history, days, parameters), days)
+    if len(history) < FEWEST_MOVES:
+        message = f"The figures rest on only {len(history)} moves. Widen the window."
+        findings.append(Finding("few_observations", "warning", message))
+    if parameters.method not in ON_COVARIANCE:
+        as_observed = days == 1 or is_summed
+        return Generated(history if as_observed else resampled_paths(history, days, parameters), days, {}, findings)
 
     is_linear, scale = parameters.method == "variance_covariance", math.sqrt(days if is_summed else 1)
     moves = history.matrix() if is_linear else history.logs()
@@ -83,4 +96,4 @@ def generate(history: Scenarios, parameters: Parameters, horizon: int, others: O
         scenarios: ScenarioSet = history.with_matrix(np.column_stack([root, mean]))
     else:
         scenarios = monte_carlo(history, 1 if is_summed else days, mean, root, parameters)
-    return Generated(scenarios, days, covariance.fit, covariance.findings)
+    return Generated(scenarios, days, covariance.fit, findings + covariance.findings)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from capital.engine.arrays import Floats
-from capital.engine.methods.distributions import Scaled, Shape, student, student_log_density
+from capital.engine.methods.distributions import FitError, Scaled, Shape, student, student_log_density
 from capital.engine.methods.fitting import most_likely
 
 # Fitted as 1/df, which is well behaved where the tails are nearly normal.
@@ -18,6 +18,13 @@ def _moments(pnl: Floats) -> dict[str, float]:
 
 def _scores(pnl: Floats) -> Floats:
     return (pnl - pnl.mean()) / pnl.std(ddof=1)
+
+
+def _require_variance(inverse_df: float) -> float:
+    """Near two degrees of freedom, the sample's deviation would give half the normal VaR or less."""
+    if inverse_df > TAIL_BOUNDS[1] - 1e-6:
+        raise FitError("its tails are too heavy for Student's t with a variance")
+    return inverse_df
 
 
 def fit_normal(pnl: Floats) -> Scaled:
@@ -33,7 +40,7 @@ def fit_student(pnl: Floats, df: float | None) -> Scaled:
             scale = math.sqrt(1 - 2 * inverse_df)
             return student_log_density(scores / scale, 1 / inverse_df) - math.log(scale)
 
-        df = 1 / most_likely(log_likelihood, [0.15], [TAIL_BOUNDS])[0]
+        df = 1 / _require_variance(most_likely(log_likelihood, [0.15], [TAIL_BOUNDS])[0])
     moments = _moments(pnl)
     return Scaled(pnl, moments["mu"], moments["sigma"], student(df), fit=moments | {"df": df})
 
@@ -48,7 +55,7 @@ def fit_skewed_student(pnl: Floats) -> Scaled:
         [0.15, 0.05],
         [TAIL_BOUNDS, (-0.99, 0.99)],
     )
-    found = np.array([1 / inverse_df, skew])
+    found = np.array([1 / _require_variance(inverse_df), skew])
 
     def measures(tail: float) -> tuple[float, float]:
         quantile = float(np.squeeze(family.ppf(np.array([tail]), found)))

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from capital.engine.arrays import Floats
-from capital.engine.errors import InputError
 from capital.engine.findings import Finding
 from capital.engine.measures.contributions import Tail
 from capital.engine.measures.empirical import expected_shortfall, value_at_risk
@@ -23,7 +22,6 @@ from capital.engine.tree import Tree
 Revalue = Callable[[Scenarios], Floats]
 """Gives owners x scenarios of P&L."""
 
-LONGEST_HORIZON = 2600
 # Sensitivities are central differences over this share of a standard move.
 BUMP = 0.01
 
@@ -44,6 +42,8 @@ class Simulation:
     by_node: Floats
     names: Sequence[str]
     fitted_by: "Simulation | None" = None
+    _of_parts: list[Finding] = field(default_factory=list)
+    """Fits that failed on series made from these. Copies share the list."""
 
     @cached_property
     def _estimated(self) -> tuple[list[Distribution], list[Finding]]:
@@ -55,7 +55,7 @@ class Simulation:
 
     @property
     def findings(self) -> list[Finding]:
-        return self.generated.findings + self._estimated[1]
+        return self.generated.findings + self._estimated[1] + self._of_parts
 
     @property
     def fit(self) -> dict[str, float]:
@@ -93,9 +93,11 @@ class Simulation:
 
     def of_series(self, series: Floats, names: Sequence[str]) -> "Simulation":
         """The same method on other P&L from these scenarios. A threshold stays that of the total."""
-        return replace(
+        other = replace(
             self, by_node=np.vstack([self.by_node[:1], series]), names=[self.names[0], *names], fitted_by=None
         )
+        self._of_parts.extend(finding for finding in other._estimated[1] if finding.code == "failed_fit")
+        return other
 
     def tail(self, var_confidence: float, es_confidence: float) -> Tail:
         return self.total.tail(var_confidence, es_confidence, self.periods)
@@ -104,7 +106,8 @@ class Simulation:
         """Each node's contribution to the total's VaR and ES, and by how much the VaR would fall without it."""
         tail = self.tail(var_confidence, es_confidence)
         var, es = tail.contributions(self.by_node[:, tail.scenarios])
-        without = self.of_series(self.by_node[0] - self.by_node, self.names).var(var_confidence)
+        names = [f"the total without {name}" for name in self.names]
+        without = self.of_series(self.by_node[0] - self.by_node, names).var(var_confidence)
         return {"var_contribution": var, "es_contribution": es, "incremental_var": without[0] - without[1:]}
 
 
@@ -121,8 +124,6 @@ def simulate(
     others: OtherVolatilities,
 ) -> Simulation:
     """`revalue` takes the days that a scenario spans, since time may pass over them."""
-    if not 1 <= horizon <= LONGEST_HORIZON:
-        raise InputError(f"The horizon is {horizon} days. It must be from 1 to {LONGEST_HORIZON}.")
     generated = generate(history, parameters, horizon, others)
     pnl = as_method(revalue(generated.days), parameters)
     by_node = np.hstack([tree.sum(pnl(block)) for block in generated.scenarios.blocks()])

@@ -12,7 +12,7 @@ from capital.engine.arrays import Floats
 from capital.engine.basel.rules import rules_on
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding, counted
-from capital.engine.measures.empirical import tail_probability
+from capital.engine.measures.empirical import require_confidence, tail_probability
 from capital.readers.book import read_file
 from capital.readers.pnl import BACKTEST_SERIES, read_backtest
 from capital.readers.table import Table
@@ -20,6 +20,23 @@ from reports.documents.formatting import shown
 from reports.documents.layout import Section, Text, facts
 from reports.documents.validation import LEVEL_NOTE, SCORES, tests_table
 from reports.management import base
+
+
+def _contradictions(pnl: Floats, var: Floats, optional: dict[str, Floats], tail: float) -> list[Finding]:
+    """Columns that cannot be of the same forecast as the VaR."""
+    pit, hits = optional.get("pit", np.full(len(var), tail)), -pnl > var
+    rows = {
+        "an ES below the VaR. Give both at the same confidence": optional.get("es", var) < var,
+        # The margin allows for rounding, and for the steps of an empirical distribution.
+        "a pit on the other side of the VaR than the P&L. It must be the forecast chance of that P&L or less": (
+            np.where(hits, pit > 2 * tail, pit < tail / 2)
+        ),
+    }
+    return [
+        Finding("inconsistent_column", "warning", f"On {counted(int(wrong.sum()), 'row')} the table has {problem}.")
+        for problem, wrong in rows.items()
+        if wrong.any()
+    ]
 
 
 def _backtest(columns: dict[str, Floats], confidence: float) -> tuple[dict[str, Any], list[Finding]]:
@@ -39,6 +56,7 @@ def _backtest(columns: dict[str, Floats], confidence: float) -> tuple[dict[str, 
     for name in [name for name, values in optional.items() if np.isnan(values).any()]:
         del optional[name]
         findings.append(Finding("incomplete_column", "warning", f"The column {name} has gaps, and was not used."))
+    findings += _contradictions(pnl[whole], var[whole], optional, tail)
 
     exceptions, is_basel = max(counts.values()), (len(var), confidence) == (rules.backtest_days, rules.var_confidence)
     return (
@@ -69,6 +87,7 @@ class Command(base.Command):
         base.add_out_argument(parser)
 
     def run(self, options: dict[str, Any]) -> None:
+        require_confidence(options["confidence"])
         table = Table.read(options["table"].name, read_file(options["table"]))
         result, findings = _backtest(read_backtest(table), options["confidence"])
         summary = {

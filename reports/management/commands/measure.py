@@ -3,9 +3,9 @@ from pathlib import Path
 from typing import Any
 
 from capital.engine.errors import InputError
+from capital.engine.findings import Finding, listed
 from capital.engine.holdings import Holdings
 from capital.engine.measurement import Measurement
-from capital.engine.measures.empirical import tail_probability
 from capital.engine.parameters import PARAMETER_FIELDS, Parameters
 from capital.engine.study import Question, Study, study_book, study_outcomes, study_table
 from capital.readers.book import as_book, read_book, read_file, read_folder
@@ -19,6 +19,20 @@ FLAGS = {name: about.metadata for name, about in PARAMETER_FIELDS.items() if "ca
 
 def _with_flags(parameters: Parameters, options: dict[str, Any]) -> Parameters:
     return Parameters.parse(parameters.to_json() | {name: options[name] for name in FLAGS if options[name] is not None})
+
+
+def _idle_flags(options: dict[str, Any], used: dict[str, Any]) -> list[Finding]:
+    """Someone who gives a flag believes that it shaped the figure."""
+    bearing = set(used) | {"seed", *["scenarios"] * options["detail"]}
+    if used.get("errors") == "normal":
+        bearing.discard("df")
+    if used.get("covariance", "ewma") != "ewma":
+        bearing.discard("decay")
+    idle = [f"--{name.replace('_', '-')}" for name in FLAGS if options[name] is not None and name not in bearing]
+    message = (
+        f"{listed(idle)} had no effect on {used['method']} as it is set. Check --method, --errors and --covariance."
+    )
+    return [Finding("unused_parameter", "warning", message)] * bool(idle)
 
 
 def _measure_book(options: dict[str, Any], question: Question) -> Study:
@@ -74,9 +88,9 @@ class Command(base.Command):
             parser.add_argument(f"--{name.replace('_', '-')}", help=f"{about['meaning']} Give {about['expects']}.")
 
     def run(self, options: dict[str, Any]) -> None:
-        tail_probability(options["confidence"])
         question = Question(options["confidence"], options["horizon"], options["target"], options["detail"])
         result, findings = (_measure_book if options["source"].is_dir() else _measure_table)(options, question)
+        findings += _idle_flags(options, result["parameters"])
         heading = base.Heading(
             "Risk study", result.get("entity", options["source"].name), result.get("date"), result.get("currency", "")
         )
