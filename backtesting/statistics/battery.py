@@ -64,7 +64,7 @@ TESTS = {
         "P&L as a whole does not fit the forecasts. That matters little if the tail tests pass.",
     ),
     "berkowitz_tail": Wording(
-        "Berkowitz, tail",
+        "Berkowitz tail",
         "The losses beyond VaR fit the forecasts.",
         "The losses beyond VaR do not fit the forecasts, in number or in size.",
     ),

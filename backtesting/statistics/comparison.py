@@ -11,8 +11,8 @@ from capital.engine.basel.own_funds import OwnFunds, Term
 from capital.engine.basel.rules import Rules
 from capital.engine.parameters import Parameters
 
-# What each criterion is judged by.
-TESTED = {"coverage": "kupiec", "independence": "duration", "shortfall": "acerbi_szekely"}
+# The tests that each criterion is judged by, the same for every model.
+TESTED = {"coverage": ("kupiec",), "independence": ("independence", "duration"), "shortfall": ("acerbi_szekely",)}
 CRITERIA = (*TESTED, "loss", "capital")
 Forecasts = Sequence[Mapping[str, Any]]
 """For each close: `var`, `es`, and the next day's `pnl` and `pit`; for the last ones also the ten-day figures."""
@@ -28,14 +28,18 @@ def _capital(forecasts: Forecasts, parameters: Parameters, rules: Rules) -> dict
     return {"multiplier": own_funds.var.multiplier, "capital": own_funds.total}
 
 
+def _joint_p_value(tests: list[dict[str, Any]]) -> float | None:
+    """By Bonferroni's rule. A test that could not be run finds nothing."""
+    found = [test["small_sample_p_value"] for test in tests if test["small_sample_p_value"] is not None]
+    return min(len(tests) * min(found), 1.0) if found else None
+
+
 def assess(forecasts: Forecasts, parameters: Parameters, rules: Rules) -> dict[str, Any]:
     series = {name: np.array([day[name] for day in forecasts], float) for name in ("pnl", "var", "es", "pit")}
     es, pit = (None if np.isnan(series[name]).any() else series[name] for name in ("es", "pit"))
     tested = run_tests(series["pnl"], series["var"], rules.var_confidence, es, pit)
     tests = tested["tests"]
-    p_values = {criterion: tests[name]["small_sample_p_value"] for criterion, name in TESTED.items()}
-    if p_values["independence"] is None:
-        p_values["independence"] = tests["independence"]["small_sample_p_value"]
+    p_values = {criterion: _joint_p_value([tests[name] for name in names]) for criterion, names in TESTED.items()}
     zone = zone_of(tested["exceptions"], len(forecasts), 1 - rules.var_confidence)
     figures = {"zone": zone, "mean_var": float(series["var"].mean()), "loss": tests["quantile_loss"]["statistic"]}
     return tested | p_values | figures | _capital(forecasts, parameters, rules)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from reports.documents.common import day_of, parameter_rows
-from reports.documents.layout import Chart, Column, Plot, Row, Section, Table, Text
+from reports.documents.layout import Cell, Chart, Column, Figure, KeyFigures, Plot, Row, Section, Table, Text
 from reports.documents.validation import LEVEL_NOTE, SCORES, tests_table
 
 CRITERIA = {
@@ -15,32 +15,50 @@ CRITERIA = {
     "capital": "Capital",
 }
 RANKING_NOTE = (
-    "Coverage is Kupiec's test, independence the duration test (Christoffersen's with few exceptions), and ES Acerbi"
-    " and Szekely's; each shows its p-value. Loss is the mean quantile loss. Capital is that of Article 364 at the"
-    " period's end. Models that fail fewer tests come first, and then the sum of the five ranks decides."
+    "The tests show p-values, and fail below 5%. Coverage is Kupiec's test, independence Christoffersen's and the"
+    " duration test together, and ES Acerbi and Szekely's. Loss is the mean quantile loss. Capital is that of Article"
+    " 364 at the period's end. Models that fail fewer tests come first, and then the sum of the five ranks decides."
 )
+
+
+def _failed(model: Mapping[str, Any]) -> str:
+    return ", ".join(CRITERIA[criterion] for criterion in model["failed"])
+
+
+def _summary(models: list[dict[str, Any]], days: int) -> Section:
+    best, sound = models[0], sum(not model["failed"] for model in models)
+    figures = [
+        Figure(
+            "Ranked first", Cell(best["name"], "text"), f"Fails: {_failed(best)}" if best["failed"] else "Fails no test"
+        ),
+        Figure("Its exceptions", Cell(best["exceptions"], "count"), f"In {days:,} days"),
+        Figure("Its capital", Cell(best["capital"], "amount"), f"At a factor of {best['multiplier']:.2f}"),
+        Figure("Models that pass all three tests", Cell(sound, "count"), f"Of {len(models)}"),
+    ]
+    return Section("Summary", [KeyFigures(figures)])
 
 
 def _ranking(models: list[dict[str, Any]]) -> list[Section]:
     columns = [
         Column("Model"),
         Column("Exceptions", "count"),
-        *(Column(CRITERIA[name], "percent") for name in ("coverage", "independence", "shortfall")),
+        *(Column(f"{CRITERIA[name]} test", "percent") for name in ("coverage", "independence", "shortfall")),
     ]
     columns += [Column("Loss", "amount"), Column("Factor", "factor"), Column("Capital", "amount")]
     keys = ("exceptions", "coverage", "independence", "shortfall", "loss", "multiplier", "capital")
     rows = [Row([f"{place}. {model['name']}", *(model[key] for key in keys)]) for place, model in enumerate(models, 1)]
-    ranks = [
-        Row([m["name"], *(m["ranks"][c] for c in CRITERIA), ", ".join(CRITERIA[c] for c in m["failed"]) or "None"])
-        for m in models
-    ]
+    ranks = [Row([m["name"], _failed(m) or "None", *(m["ranks"][c] for c in CRITERIA)]) for m in models]
     return [
         Section("Ranking", [Table(columns, rows), Text(RANKING_NOTE, is_note=True)]),
         Section(
             "Rank on each criterion",
             [
                 Table(
-                    [Column("Model"), *(Column(label, "count") for label in CRITERIA.values()), Column("Fails at 5%")],
+                    [
+                        Column("Model"),
+                        Column("Tests that fail"),
+                        *(Column(label, "count") for label in CRITERIA.values()),
+                    ],
                     ranks,
                 )
             ],
@@ -78,6 +96,7 @@ def comparison_sections(content: Mapping[str, Any]) -> list[Section]:
     ]
     chart = Chart("One-day VaR against P&L", content["entity"]["currency"], days, plots)
     return [
+        _summary(models, len(days)),
         *_ranking(models),
         Section("Forecasts against P&L", [chart, Text(scope, is_note=True)]),
         *details,

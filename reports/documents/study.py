@@ -1,19 +1,43 @@
 """The document of a study, which is also what `measure` prints."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
+from capital.engine.findings import counted
 from reports.documents import risk_views
 from reports.documents.common import parameter_rows
-from reports.documents.layout import Cell, Chart, Column, Plot, Row, Section, Style, Table, Text, facts
+from reports.documents.layout import (
+    Cell,
+    Chart,
+    Column,
+    Figure,
+    KeyFigures,
+    Plot,
+    Row,
+    Section,
+    Style,
+    Table,
+    Text,
+    facts,
+)
 
 Study = Mapping[str, Any]
 MOST_POSITIONS_SHOWN = 20
+ASSET_CLASSES = {
+    "rates": "Interest rates",
+    "credit": "Credit",
+    "equity": "Equity",
+    "fx": "Foreign exchange",
+    "commodity": "Commodity",
+}
+ONLY_FOR_THE_CLOSE = ("stress_frequency", "base_multiplier_var", "base_multiplier_stressed_var")
 LIQUIDITY_FORMS = {
     "var": "VaR without the cost of selling",
     "mean_and_deviation": "With spreads at their mean plus z deviations (Bangia)",
     "historical_spreads": "With the quantile of historical spreads",
-    "simulated_jointly": "With spreads simulated jointly with prices (normal Monte Carlo)",
+    "simulated_var": "Normal Monte Carlo VaR without the cost of selling",
+    "simulated_jointly": "Normal Monte Carlo VaR with spreads simulated jointly with prices",
     "value_covered": "Gross value that has a spread",
 }
 
@@ -25,34 +49,25 @@ def _table(rows: list[dict[str, Any]], **columns: tuple[str, Style]) -> Table:
 
 
 def _around_the_number(study: Study, style: Style) -> Iterator[Section]:
-    rows = []
+    tables, rows = [], []
     if intervals := study.get("intervals"):
         labels = {
             "var_exact": "VaR, exact from the ranks",
             "var_asymptotic": "VaR, asymptotic",
             "es_bootstrap": "ES, bootstrap",
         }
-        rows += [
-            Row(
-                [
-                    f"95% interval of historical {label}",
-                    *("unbounded" if end is None else end for end in intervals[name]),
-                ]
-            )
+        ends = [
+            Row([label, *("unbounded" if end is None else end for end in intervals[name])])
             for name, label in labels.items()
         ]
+        columns = [Column("95% interval of historical simulation"), Column("From", style), Column("To", style)]
+        tables.append(Table(columns, ends))
     if error := study.get("simulation_error"):
-        rows += [
-            Row([f"Standard error of the simulated {label}", error[name]])
-            for name, label in (("var", "VaR"), ("es", "ES"))
-        ]
+        rows += [Row([f"Standard error of the simulated {name}", error[name.lower()]]) for name in ("VaR", "ES")]
     if below := study.get("below_target"):
         rows.append(Row([f"Root of one day's mean squared shortfall below {below['target']:,g}", below["root"]]))
         rows.append(Row(["Semideviation of one day", below["semivariance"] ** 0.5]))
-    if rows:
-        yield Section(
-            "Around the number", [Table([Column("Figure"), Column("Value, or from", style), Column("To", style)], rows)]
-        )
+        yield Section("Around the number", [*tables, Table([Column("Figure"), Column("Amount", style)], rows)])
     if len(points := study.get("mean_excess", [])) > 1:
         thresholds, excesses = zip(*points, strict=True)
         chart = Chart(
@@ -85,10 +100,9 @@ def _stress_and_notional(study: Study) -> Iterator[Section]:
     rows = []
     for rank, scenario in enumerate(study["stress"]["scenarios"], 1):
         name, pnl = min(scenario["portfolios"].items(), key=lambda item: item[1])
-        rows.append(Row([scenario["name"], rank, scenario["pnl"], name, pnl]))
+        rows.append(Row([f"{rank}. {scenario['name']}", scenario["pnl"], name, pnl]))
     columns = [
         Column("Scenario"),
-        Column("Rank", "count"),
         Column("P&L", "amount"),
         Column("Worst portfolio"),
         Column("Its P&L", "amount"),
@@ -101,15 +115,17 @@ def _stress_and_notional(study: Study) -> Iterator[Section]:
     yield Section(
         "Stress scenarios, from the worst", [*([Table(columns, rows)] if rows else []), *unreached], "Other at-risks"
     )
-    total = {"asset_class": "Total", "weight": None} | {
-        key: sum(row[key] for row in study["notional"]) for key in ("notional", "charge")
-    }
-    table = _table(
-        [*study["notional"], total],
-        asset_class=("Asset class", "text"),
-        notional=("Gross notional", "amount"),
-        weight=("Weight", "percent"),
-        charge=("Weighted", "amount"),
+    lines = study["notional"]
+    notional, charge = (sum(line[key] for line in lines) for key in ("notional", "charge"))
+    rows = [Row([ASSET_CLASSES[x["asset_class"]], x["notional"], x["weight"], x["charge"]]) for x in lines]
+    table = Table(
+        [
+            Column("Asset class"),
+            Column("Gross notional", "amount"),
+            Column("Weight", "percent"),
+            Column("Weighted", "amount"),
+        ],
+        [*rows, Row(["Total", notional, None, charge], "total")],
     )
     yield Section(
         "The notional yardstick",
@@ -154,18 +170,29 @@ def _flows(flows: Study) -> Iterator[Section]:
         yield Section("Liquidity under stress", [table], "Other at-risks")
 
 
-def study_sections(study: Study, total: str = "Total") -> list[Section]:
-    style: Style = "amount" if max(abs(node["var"]) for node in study["nodes"]) >= 1000 else "number"
-    labels = {"value": "Market value", "var": "VaR", "es": "ES", "stressed_var": "Stressed VaR"} | risk_views.SHARES
+def _by_node(study: Study, total: str, style: Style) -> Iterator[Section]:
+    scope = f"{study['confidence'] * 100:g}% over {counted(study['horizon'], 'day')}"
+    labels = {"value": "Market value", "var": "VaR", "es": "ES", "stressed_var": "Stressed VaR"}
     measures = {
         name: label
         for name, label in labels.items()
         if name == "es" or any(node.get(name) is not None for node in study["nodes"])
     }
-    title = f"{study['confidence'] * 100:g}% over {study['horizon']} day{'s' * (study['horizon'] > 1)}"
-    sections = [
-        Section(title, [risk_views.node_table(study["nodes"], total, study.get("currency", ""), measures, style)])
+    figures = [
+        Figure(label, Cell("Infinite" if study[name] is None else study[name], style), scope)
+        for name, label in measures.items()
+        if name != "value"
     ]
+    table = partial(risk_views.node_table, study["nodes"], total, study.get("currency", ""), style=style)
+    yield Section("Summary", [KeyFigures(figures)], shown="not in workbook")
+    yield Section(scope, [table(measures)])
+    if "var_contribution" in study:
+        yield Section("Shares of the risk", [table(risk_views.SHARES), Text(risk_views.SHARES_NOTE, is_note=True)])
+
+
+def study_sections(study: Study, total: str = "Total") -> list[Section]:
+    style: Style = "amount" if max(abs(node["var"]) for node in study["nodes"]) >= 1000 else "number"
+    sections = [*_by_node(study, total, style)]
     sections += _around_the_number(study, style)
     if "positions" in study:
         sections += [*_where_the_risk_is(study), *_stress_and_notional(study)]
@@ -191,5 +218,9 @@ def study_sections(study: Study, total: str = "Total") -> list[Section]:
         )
     sections += _flows(study["flows"]) if study.get("flows") else []
     window = [("Stress window", f"{study['stress_start']} to {study['stress_end']}")] if study["stress_start"] else []
-    fitted = [(f"Fitted {name}", Cell(f"{value:.6g}")) for name, value in study["fit"].items()]
-    return [*sections, Section("Model", [facts(*parameter_rows(study["parameters"]), *window, *fitted)], "Model")]
+    fitted = [
+        (f"Fitted {name}", Cell(f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.6g}"))
+        for name, value in study["fit"].items()
+    ]
+    parameters = {name: value for name, value in study["parameters"].items() if name not in ONLY_FOR_THE_CLOSE}
+    return [*sections, Section("Model", [facts(*parameter_rows(parameters), *window, *fitted)], "Model")]

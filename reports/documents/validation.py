@@ -4,7 +4,7 @@ from typing import Any
 
 from backtesting.statistics.battery import TESTS
 from backtesting.statistics.coverage import zone_of
-from reports.documents.layout import Cell, Column, Row, Section, Table, Text
+from reports.documents.layout import Cell, Column, Row, Section, Style, Table, Text
 from reports.statement import Content
 
 SCORES = {
@@ -17,11 +17,18 @@ SCORES = {
 LEVEL_NOTE = "A test fails at 5%, by its exact or simulated p-value where it has one."
 
 
+def _style(name: str, statistic: float | None) -> Style:
+    if name == "binomial" or abs(statistic or 0) >= 1000:
+        return "count"
+    # The loss scores are in the unit of the P&L, which may be tiny.
+    return "factor" if TESTS[name].failed else "number"
+
+
 def tests_table(tested: dict[str, Any]) -> Table:
     columns = [
         Column("Test"),
         Column("Statistic", "number"),
-        Column("p-value", "percent"),
+        Column("p\N{NON-BREAKING HYPHEN}value", "percent"),
         Column("Exact or simulated", "percent"),
         Column("Result"),
         Column("Reading"),
@@ -32,7 +39,7 @@ def tests_table(tested: dict[str, Any]) -> Table:
         verdict = {True: "Fails", False: "Passes", None: ""}[test["rejected"]]
         cells = [
             wording.label,
-            test["statistic"],
+            Cell(test["statistic"], _style(name, test["statistic"])),
             test["p_value"],
             test["small_sample_p_value"],
             verdict,

@@ -8,7 +8,10 @@ from scipy import optimize, stats
 from backtesting.statistics import tails
 from backtesting.statistics.attribution import attribution_test
 from backtesting.statistics.battery import TESTS, run_tests
+from backtesting.statistics.comparison import assess
 from backtesting.statistics.coverage import zone_of
+from capital.engine.basel.rules import rules_on
+from capital.engine.parameters import Parameters
 from tests import books
 from tests.actions import command, printed, refusal
 
@@ -194,3 +197,10 @@ def test_columns_that_contradict_the_var_are_findings(tmp_path):
         findings = command("backtest", tmp_path / "table.csv")["findings"]
         assert [each["code"] for each in findings] == ["inconsistent_column"] * count
     assert "give 0.99" in refusal("backtest", tmp_path / "table.csv", "--confidence", 0.01)
+
+
+@pytest.mark.parametrize("rows", [[42, 43], [42, 43, 80, 95]])
+def test_further_exceptions_do_not_excuse_a_model_for_two_in_a_row(rows):
+    day = {"var": Z, "es": 2.665, "pit": None, "var_10d": 7.0, "stressed_var_10d": 9.0}
+    forecasts = [day | {"pnl": -3.0 * (row in rows)} for row in range(100)]
+    assert assess(forecasts, Parameters(), rules_on(books.DAY))["independence"] < 0.05

@@ -130,6 +130,7 @@ def test_liquidity_adjusted_var_in_its_three_forms(study):
     )
     # The spread is a falling function of the return here, so both are at their worst together.
     worst = norm.ppf(0.01) * RETURNS.std(ddof=1)
+    assert result["simulated_var"] == pytest.approx(-VALUE * np.expm1(worst), rel=0.02)
     assert result["simulated_jointly"] == pytest.approx(
         VALUE * (-np.expm1(worst) + 0.002 * np.exp(-30 * worst)), rel=0.02
     )

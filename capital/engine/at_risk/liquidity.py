@@ -31,8 +31,10 @@ def _spreads(lines: list[Record], name: str, days: np.ndarray) -> Floats:
     return values
 
 
-def _jointly_simulated(measured: Measurement, spreads: Floats, sizes: Floats, confidence: float, horizon: int) -> float:
-    """Log spreads are drawn with the factors' moves, so that they widen when prices fall if they have done so."""
+def _jointly_simulated(
+    measured: Measurement, spreads: Floats, sizes: Floats, confidence: float, horizon: int
+) -> Floats:
+    """The VaR without and with the cost. Log spreads are drawn with the moves, and so can widen as prices fall."""
     window, logs = measured.current, np.log(np.maximum(spreads, NARROWEST_SPREAD))
     history, own = window.scenarios, len(window.scenarios.supplied)
     joint = replace(history, supplied=np.vstack([history.supplied, logs - logs.mean(axis=1, keepdims=True)]))
@@ -42,13 +44,12 @@ def _jointly_simulated(measured: Measurement, spreads: Floats, sizes: Floats, co
     parameters = replace(measured.parameters, errors="normal")
     draws = monte_carlo(joint, 1, np.zeros(len(moves)), Covariance(np.atleast_2d(np.cov(moves))).root(), parameters)
 
-    def net_pnl(block: Scenarios) -> Floats:
+    def gross_and_net(block: Scenarios) -> Floats:
         cost = sizes @ np.exp(block.supplied[own:] + logs.mean(axis=1, keepdims=True)) / 2
-        return window.revalue(horizon)(replace(block, supplied=block.supplied[:own])).sum(axis=0) - cost
+        pnl = window.revalue(horizon)(replace(block, supplied=block.supplied[:own])).sum(axis=0)
+        return np.array([pnl, pnl - cost])
 
-    return float(
-        value_at_risk(np.concatenate([net_pnl(block) for block in draws.blocks()]), confidence, parameters.quantile)
-    )
+    return value_at_risk(np.hstack([gross_and_net(block) for block in draws.blocks()]), confidence, parameters.quantile)
 
 
 def liquidity_adjusted(
@@ -67,12 +68,14 @@ def liquidity_adjusted(
 
     var = float(measured.current.over(horizon).var(confidence)[0])
     stressed_spreads = spreads.mean(axis=1) + ndtri(confidence) * spreads.std(axis=1, ddof=1)
+    simulated, with_spreads = _jointly_simulated(measured, spreads, sizes, confidence, horizon).tolist()
     result = {
         "var": var,
         "mean_and_deviation": var + float(sizes @ stressed_spreads) / 2,
         "historical_spreads": var
         + float(value_at_risk(-(sizes @ spreads) / 2, confidence, measured.parameters.quantile)),
-        "simulated_jointly": _jointly_simulated(measured, spreads, sizes, confidence, horizon),
+        "simulated_var": simulated,
+        "simulated_jointly": with_spreads,
         "value_covered": float(sizes.sum()),
     }
     uncovered = int((~np.isin(key, names) & ~holdings.matured).sum())
