@@ -25,7 +25,7 @@ def _probability(row: Record, table: Rules) -> float:
         raise InputError(f"counterparties, {row['name']}: {error}") from None
     if step is not None:
         return table["by_step"][step]
-    if row["solvency_ratio"] is not None:
+    if row["solvency_ratio"] is not None and row["category"] != "mcr_breach":
         return float(np.interp(row["solvency_ratio"], table["solvency_ratios"], table["by_solvency_ratio"]))
     return table["unrated"][row["category"] or "other"]
 
@@ -34,6 +34,8 @@ def counterparties(rows: list[Record], market: MarketModule | None, rules: Rules
     """Reinsurers and the like, and the banks that hold the cash. Each name is merged, with its PD weighted by LGD."""
     table, exposures = rules["default"], dict[str, list[tuple[float, float]]]()
     stated = {row["name"]: _probability(row, table) for row in rows}
+    # A bank that is spelt in two cases is still one name.
+    spelling = {name.lower(): name for name in stated}
     for row in rows:
         at_stake = (row["recoverables"] or 0) + 0.5 * (row["risk_mitigation"] or 0)
         reinsurance = max((0.9 if row["pledged"] == "yes" else 0.5) * at_stake - (row["collateral"] or 0), 0)
@@ -41,6 +43,7 @@ def counterparties(rows: list[Record], market: MarketModule | None, rules: Rules
     if market:
         for place in np.flatnonzero((market.positions["type"] == "cash") & (market.by_position.values > 0)).tolist():
             name, step = str(market.positions.cell("issuer", place)) or "Unnamed bank", market.steps[place]
+            name = spelling.setdefault(name.lower(), name)
             pd = stated.get(name, table["unrated"]["other"]) if step is None else table["by_step"][step]
             exposures.setdefault(name, []).append((pd, float(market.by_position.values[place])))
     totals = {name: sum(lgd for _, lgd in parts) for name, parts in sorted(exposures.items())}

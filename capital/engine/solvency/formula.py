@@ -68,10 +68,11 @@ def operational_charge(bscr: float, lines: Sequence[Line], items: Items) -> floa
     premiums += from_premium(
         sum(line.gross_premium("last_premium") for line in lines), items.get("non_life_premium_previous"), 0.03
     )
-    life = sum(
+    net_life = sum(
         items.get(name, 0) for name in ("guaranteed_benefits", "discretionary_benefits", "other_life_provisions")
     )
-    provisions = 0.0045 * life + 0.03 * sum(line.gross_reserve for line in lines)
+    provisions = 0.0045 * max(items.get("gross_life_provisions", net_life), 0)
+    provisions += 0.03 * max(sum(line.gross_provisions for line in lines), 0)
     return min(0.3 * bscr, max(premiums, provisions)) + 0.25 * items.get("unit_linked_expenses", 0)
 
 

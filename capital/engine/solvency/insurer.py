@@ -10,9 +10,9 @@ import numpy as np
 from capital.engine.book import Book
 from capital.engine.errors import InputError
 from capital.engine.factors import RATE_KINDS
-from capital.engine.findings import Finding, listed
+from capital.engine.findings import Finding
 from capital.engine.records import Records
-from capital.engine.solvency import formula
+from capital.engine.solvency import checks, formula
 from capital.engine.solvency.default import counterparties, default_charges
 from capital.engine.solvency.internal import internal_model
 from capital.engine.solvency.layouts import LIFE_MCR_FACTORS, NOT_POSITIVE, SIGNED
@@ -23,6 +23,7 @@ from capital.engine.solvency.rules import solvency_rules_on
 from capital.engine.solvency.underwriting import lines_of, underwriting_drivers
 from capital.engine.year.credit import credit_drivers
 from capital.engine.year.economic import simulation_findings
+from capital.engine.year.performance import performance_findings
 from capital.engine.year.simulation import Year, YearLosses, holdings_of
 
 USUAL_WARNING_RATIO = 1.3
@@ -94,7 +95,7 @@ class Insurer:
         for line in self.lines:
             provisions, premium = volumes.get(line.given["segment"], (0.0, 0.0))
             volumes[line.given["segment"]] = (
-                provisions + line.net_reserve,
+                provisions + line.gross_provisions * line.retained,
                 premium + line.net_premium("written_premium"),
             )
         mcr = minimum_capital(volumes, items, scr, self.rules)
@@ -108,54 +109,6 @@ class Insurer:
                 change = float(pnl_at(market.holdings, market.by_position, levels).sum())
                 after = self._cover(scr, self.items | {"tier1": self.items["tier1"] + change})
                 yield {"name": name, "own_funds": change, "ratio": after["own_funds"]["scr_ratio"]}
-
-    def _findings(self, result: dict[str, Any], losses: YearLosses) -> Iterator[Finding]:
-        funds, level = result["own_funds"], result["warning_ratio"]
-        for name, limit, code in (("mcr", 1, "mcr_breached"), ("scr", 1, "scr_breached"), ("scr", level, "low_ratio")):
-            if (ratio := funds[f"{name}_ratio"]) is not None and ratio < limit:
-                yield Finding(
-                    code,
-                    "warning",
-                    f"Eligible own funds cover {ratio:.0%} of the {name.upper()}, which is below {limit:.0%}.",
-                )
-        if self.rules["unconfirmed"]:
-            yield Finding(
-                "unconfirmed_parameters",
-                "warning",
-                f"These parameters are unconfirmed: {'; '.join(self.rules['unconfirmed'])}.",
-            )
-        kinds = {"default": "counterparty", "life": "life", "operational": "operational"}
-        unmodelled = [name for name in kinds if self.standard[name] and name not in result["internal_model"]["groups"]]
-        unmodelled += ["catastrophe"] * bool(
-            self.items.get("non_life_catastrophe") and "catastrophe" not in losses.risks
-        )
-        unmodelled += ["intangibles"] * bool(self.standard["intangibles"])
-        unmodelled += ["health similar to life"] * bool(
-            self.standard["modules"]["health"]["slt"] and "health" not in losses.risks
-        )
-        if (
-            self.market
-            and self.standard["modules"]["market"]["spread"]
-            and "spread" not in self.market.kinds
-            and "credit" not in losses.risks
-        ):
-            unmodelled.append("spread")
-        if unmodelled:
-            message = (
-                "The standard formula charges for risks that the internal model has no input for:"
-                f" {listed(unmodelled)}."
-            )
-            yield Finding("unmodelled_risk", "warning", message)
-        if not self.year.records.get("liabilities"):
-            yield Finding(
-                "no_liabilities", "warning", "There are no liability cash flows, so rates move the assets alone."
-            )
-        if self.lines and result["mcr"]["life"]:
-            yield Finding(
-                "composite",
-                "info",
-                "It has life and non-life business. A composite files S.28.02, which is not produced.",
-            )
 
     def report(self, losses: YearLosses) -> tuple[dict[str, Any], list[Finding]]:
         model, holdings = internal_model(self.year, losses, self.lines, self.items), self.year.holdings
@@ -176,5 +129,12 @@ class Insurer:
                 "matrix": self.year.correlations.tolist(),
             },
         }
-        of_market = self.market.findings if self.market else []
-        return result, [*self._findings(result, losses), *self.year.findings, *of_market, *simulation_findings(model)]
+        return result, [
+            *checks.ratio_findings(result),
+            *checks.input_findings(result, self.rules, self.items, self.lines, self.year.records, self.market),
+            *checks.model_findings(result, self.items, self.market),
+            *self.year.findings,
+            *(self.market.findings if self.market else []),
+            *simulation_findings(model),
+            *performance_findings(model["performance"]),
+        ]

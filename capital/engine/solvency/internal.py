@@ -9,13 +9,15 @@ import numpy as np
 from capital.engine.allocation.allocations import co_measures
 from capital.engine.allocation.measures import Measure
 from capital.engine.arrays import Floats
+from capital.engine.errors import InputError
 from capital.engine.records import Record
 from capital.engine.solvency.formula import taxes_absorb
 from capital.engine.solvency.layouts import LIFE_SHOCKS
 from capital.engine.solvency.liabilities import SCR_CONFIDENCE
 from capital.engine.solvency.underwriting import Line
+from capital.engine.tree import Tree
 from capital.engine.year.economic import capital_at_risk, histogram
-from capital.engine.year.performance import performance
+from capital.engine.year.performance import node_named, performance
 from capital.engine.year.simulation import Year, YearLosses, tree_of
 
 # The groups of S.25.05, and the risks in each. Any other risk is in `other`.
@@ -24,40 +26,41 @@ GROUPS = {
     "default": ("counterparty",),
     "business": ("business",),
     "non_life": ("premium", "catastrophe", "reserve", "non_life"),
-    "life": (*LIFE_SHOCKS, "disability", "revision", "life", "health"),
+    "life": (*LIFE_SHOCKS, "disability", "revision", "life_catastrophe", "life", "health"),
     "operational": ("operational",),
 }
 SCENARIOS_AROUND = 5
 
 
-def _planned_results(lines: Sequence[Line], losses: YearLosses, given: list[Record]) -> list[Record]:
-    """For each line that has no planned figures of its own. Its expected claims are the simulation's."""
-    named, rows = {row["unit"] for row in given if row["basis"] == "planned"}, list(given)
-    for line in (line for line in lines if not named & {line.unit, line.name}):
-        claims = sum(
-            losses.provided.get((tuple(line.unit.split("/")), risk), 0.0) for risk in ("premium", "catastrophe")
-        )
-        costs = line.net_premium() * (line.given["expense_ratio"] or 0)
-        rows.append(
-            {
-                "unit": line.unit,
-                "basis": "planned",
-                "revenue": line.net_premium(),
-                "costs": costs,
-                "expected_loss": claims,
-            }
-        )
-    return rows
+def _planned_results(tree: Tree, lines: Sequence[Line], given: list[Record]) -> list[Record]:
+    """Adds premium and expenses for each line that has no planned figures of its own."""
+    planned = {node_named(tree, row["unit"], "performance") for row in given if row["basis"] == "planned"}
+    return given + [
+        {
+            "unit": line.unit,
+            "basis": "planned",
+            "revenue": premium,
+            "costs": premium * (line.given["expense_ratio"] or 0),
+        }
+        for line in lines
+        if node_named(tree, line.unit, "lines") not in planned
+        for premium in [line.net_premium()]
+    ]
+
+
+def _expected_claims(losses: YearLosses) -> Floats:
+    """By leaf. Premiums pay for them, so they count against income and not in the SCR."""
+    return np.array(
+        [sum(losses.provided.get((leaf, risk), 0.0) for risk in ("premium", "catastrophe")) for leaf in losses.leaves]
+    )
 
 
 def _reinsurance(lines: Sequence[Line], losses: YearLosses, var: Measure) -> list[dict[str, Any]]:
     rows = []
     for line in lines:
-        risks = [risk for risk in ("premium", "catastrophe", "reserve") if f"{risk}/{line.name}" in losses.memos]
-        net = losses.losses[[path == tuple(line.unit.split("/")) and risk in risks for path, risk in losses.cells]].sum(
-            axis=0
-        )
-        gross = np.sum([losses.memos[f"{risk}/{line.name}"] for risk in risks], axis=0)
+        drivers = [name for name in losses.memos if name.partition("/")[2] == line.name]
+        net = np.sum([losses.losses[losses.rows[name]][0] for name in drivers], axis=0)
+        gross = np.sum([losses.memos[name] for name in drivers], axis=0)
         errors = {name: float(each[-1]) for name, each in vars(line.triangle).items()} if line.triangle else None
         rows.append({"line": line.name, "gross": float(var.of(gross)), "net": float(var.of(net)), "triangle": errors})
     return rows
@@ -82,8 +85,12 @@ def internal_model(year: Year, losses: YearLosses, lines: Sequence[Line], items:
 
     lac_tp = items.get("model_lac_tp", 0.0)
     lac_dt = taxes_absorb(figures["var"] + lac_tp, items, "model_lac_dt")
+    if lac_tp + lac_dt < -max(figures["var"], 0):
+        raise InputError("model_lac_tp and model_lac_dt absorb more than the whole loss. Check their size and unit.")
     after_tax = max(figures["var"] + lac_tp + lac_dt, 0.0)
-    planned = _planned_results(lines, losses, year.records.get("performance", []))
+    planned = _planned_results(tree, lines, year.records.get("performance", []))
+    by_unit = tree.rows(alone=var.of(by_node), share=(capital := shares(by_node)))
+    by_node += tree.sum(_expected_claims(losses))[:, None]
     return figures | {
         "lac_tp": lac_tp,
         "lac_dt": lac_dt,
@@ -98,9 +105,9 @@ def internal_model(year: Year, losses: YearLosses, lines: Sequence[Line], items:
             for name, risks in members.items()
             if risks
         },
-        "nodes": tree.rows(alone=var.of(by_node), share=shares(by_node)),
+        "nodes": by_unit,
         "performance": list(
-            performance(tree, by_node, shares(by_node), planned, replace(year.settings, confidence=SCR_CONFIDENCE))
+            performance(tree, by_node, capital, planned, replace(year.settings, confidence=SCR_CONFIDENCE))
         ),
         "lines": _reinsurance(lines, losses, var),
         "around": [

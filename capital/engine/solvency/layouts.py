@@ -4,6 +4,7 @@ from datetime import date
 
 from capital.engine.records import Entry, Layout, number, text
 from capital.engine.solvency.rules import solvency_rules_on
+from capital.engine.year.layouts import LEAST_LIMIT, optional
 
 _RULES = solvency_rules_on(date.min)
 LIFE_SHOCKS = ("mortality", "longevity", "lapse", "expense")
@@ -16,7 +17,7 @@ LIFE_MCR_FACTORS = {
     "capital_at_risk": 0.0007,
 }
 NOT_POSITIVE = ("lac_tp", "lac_dt", "model_lac_tp", "model_lac_dt")
-SIGNED = ("tier1", "symmetric_adjustment")
+SIGNED = ("tier1", "symmetric_adjustment", "guaranteed_benefits", "other_life_provisions", "gross_life_provisions")
 BALANCE_ITEMS = (
     *TIERS,
     *(f"life_{risk}" for risk in _RULES["correlations"]["life"]["risks"]),
@@ -24,22 +25,19 @@ BALANCE_ITEMS = (
     *("health_lapse", "health_catastrophe", "non_life_lapse", "non_life_catastrophe"),
     *("symmetric_adjustment", "intangible_assets", "receivables_overdue", "receivables_other"),
     *("life_premium", "life_premium_previous", "non_life_premium_previous", "unit_linked_expenses"),
+    "gross_life_provisions",
     *NOT_POSITIVE,
     *("net_bscr", "tax_rate", "deferred_tax_limit", "add_on", "mcr_floor", "warning_ratio"),
     *LIFE_MCR_FACTORS,
 )
 
 
-def _optional(meaning: str, *limits: float) -> Entry:
-    return number(meaning, *limits, required=False)
-
-
 def _events(name: str) -> dict[str, Entry]:
     return {
-        f"{name}_frequency": _optional("The mean number a year.", 0, 10_000),
-        f"{name}_minimum": _optional("The smallest, from which sizes are Pareto.", 0),
-        f"{name}_alpha": _optional("The Pareto's alpha.", 0.1, 50),
-        f"{name}_limit": _optional("The largest that one can be.", 0),
+        f"{name}_frequency": optional("The mean number a year.", 0, 10_000),
+        f"{name}_minimum": optional("The smallest, from which sizes are Pareto.", 0),
+        f"{name}_alpha": optional("The Pareto's alpha.", 0.1, 50),
+        f"{name}_limit": optional("The largest that one can be.", LEAST_LIMIT),
     }
 
 
@@ -58,8 +56,7 @@ SOLVENCY_LAYOUTS = {
             "amount": number("The best estimate, net of reinsurance. Paid out is positive."),
             "currency": Entry("code", "By default the entity's.", required=False),
             **{
-                shock: _optional(f"By how much the amount rises in the 1-in-200 {shock} shock.")
-                for shock in LIFE_SHOCKS
+                shock: optional(f"By how much the amount rises in the 1-in-200 {shock} shock.") for shock in LIFE_SHOCKS
             },
         },
     ),
@@ -70,17 +67,16 @@ SOLVENCY_LAYOUTS = {
             "line": text("Its name."),
             "segment": text("Of the standard formula.", *_RULES["segments"]),
             "premium": number("Gross, to be earned in the next twelve months.", 0),
-            "last_premium": _optional("Gross, earned in the last twelve months; by default the same.", 0),
-            "written_premium": _optional("Gross, written in the last twelve months; by default as earned.", 0),
-            "future_premium": _optional(
+            "last_premium": optional("Gross, earned in the last twelve months; by default the same.", 0),
+            "written_premium": optional("Gross, written in the last twelve months; by default as earned.", 0),
+            "future_premium": optional(
                 "Gross present value after the next twelve months, as Article 116 counts it.", 0
             ),
-            "reserve": _optional("The gross best estimate of outstanding claims; by default from its triangle.", 0),
-            "reserve_variation": _optional(
-                "One year's deviation over the reserve; by default from its triangle.", 0, 5
-            ),
-            "diversification": _optional("The geographical index of Annex III; by default 1.", 1 / 18 - 1e-3, 1),
-            "expense_ratio": _optional("Of net premium.", 0, 5),
+            "reserve": optional("The gross best estimate of outstanding claims; by default from its triangle.", 0),
+            "reserve_variation": optional("One year's deviation over the reserve; by default from its triangle.", 0, 5),
+            "premium_provision": optional("The gross best estimate of unexpired cover; by default zero."),
+            "diversification": optional("The geographical index of Annex III; by default 1.", 1 / 18 - 1e-3, 1),
+            "expense_ratio": optional("Of net premium.", 0, 5),
             "loss_ratio": number("Of attritional claims to gross premium.", 0, 10),
             "loss_variation": number("Their deviation over their mean.", 0, 5),
             **_events("large"),
@@ -94,7 +90,7 @@ SOLVENCY_LAYOUTS = {
             "line": text("Its line of business."),
             "origin": number("The accident or underwriting year."),
             "development": number("The age, such as 1, 2, 3."),
-            "amount": number("Cumulative gross claims.", 0),
+            "amount": number("Cumulative gross claims paid.", 0),
         },
         spread=("development", "amount"),
     ),
@@ -111,9 +107,9 @@ SOLVENCY_LAYOUTS = {
             ),
             "counterparty": text("One of the counterparties."),
             "share": number("What is ceded or placed, as a decimal.", 0, 1),
-            "retention": _optional("Where the layer starts.", 0),
-            "limit": _optional("Its width; by default unlimited.", 0),
-            "premium": _optional("What an excess cover costs a year.", 0),
+            "retention": optional("Where the layer starts.", 0),
+            "limit": optional("Its width; by default unlimited.", LEAST_LIMIT),
+            "premium": optional("What an excess cover costs a year.", 0),
         },
     ),
     "counterparties": Layout(
@@ -122,13 +118,13 @@ SOLVENCY_LAYOUTS = {
         {
             "name": text("A reinsurer, a bank or a derivative's counterparty."),
             "rating": text("AAA to D, a step from 0 to 6, or unrated.", required=False),
-            "solvency_ratio": _optional("Of an unrated insurer, such as 1.5.", 0, 100),
+            "solvency_ratio": optional("Of an unrated insurer, such as 1.5.", 0, 100),
             "category": text("Of another unrated name.", *_RULES["default"]["unrated"], required=False),
-            "recoverables": _optional("The best estimate of what a reinsurer owes.", 0),
-            "risk_mitigation": _optional("The underwriting charge that its treaties save.", 0),
-            "collateral": _optional("As it counts: times its factor F.", 0),
+            "recoverables": optional("The best estimate of what a reinsurer owes.", 0),
+            "risk_mitigation": optional("The underwriting charge that its treaties save.", 0),
+            "collateral": optional("As it counts: times its factor F.", 0),
             "pledged": text("Whether 60% or more of its assets are pledged.", "yes", "no", required=False),
-            "other_lgd": _optional("Any further loss given its default, such as on derivatives.", 0),
+            "other_lgd": optional("Any further loss given its default, such as on derivatives.", 0),
         },
     ),
 }

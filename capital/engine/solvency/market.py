@@ -6,13 +6,17 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import exprel
 
-from capital.engine.arrays import Flags, Floats, groups
+from capital.engine.arrays import Flags, Floats, Ints, groups
+from capital.engine.curves import NEWTON_STEPS
 from capital.engine.errors import InputError
 from capital.engine.factor_set import FactorSet
 from capital.engine.factors import RATE_KINDS, Factor, currency_pair
 from capital.engine.findings import Finding, listed
 from capital.engine.holdings import Holdings
+from capital.engine.pricing.claims.flows import Flows
+from capital.engine.pricing.market import DAYS_IN_YEAR
 from capital.engine.pricing.revaluation import Revaluation
 from capital.engine.quotes import Series
 from capital.engine.scenarios.moves import Scenarios, undated
@@ -23,7 +27,7 @@ SECTORS = ("corporate", "covered", "eea_sovereign", "non_eea_sovereign")
 DEBT_TYPES = ("bond", "frn", "cash_flow")
 UNRATED_STEP = 5
 GRID_YEARS = np.arange(1.0, 101)
-BASIS_POINT = 1e-4
+SHORTEST_YEARS = 1 / DAYS_IN_YEAR
 
 
 def shocked_rates(rates: Floats, years: Floats, table: Rules) -> tuple[Floats, Floats]:
@@ -44,6 +48,17 @@ def spread_factor(rules: Rules, sector: str, step: int | None, duration: float) 
     bands, duration = rules["spread"][sector].get(key) or rules["spread"]["corporate"][key], max(duration, 1)
     above, base, slope = [band for band in bands if band[0] < duration][-1]
     return min(base + slope * (duration - above), 1)
+
+
+def modified_durations(owners: Ints, years: Floats, amounts: Floats, values: Floats) -> Floats:
+    """Each owner's, at the annually compounded yield that discounts its flows to its value."""
+    rates = np.zeros(len(values))
+    for _ in range(NEWTON_STEPS):
+        discounted = amounts * np.exp(-rates[owners] * years)
+        worth = np.bincount(owners, discounted)
+        durations = np.bincount(owners, discounted * years) / worth
+        rates += np.log(worth / values) / durations
+    return durations * np.exp(-rates)
 
 
 def pnl_at(holdings: Holdings, revaluation: Revaluation, levels: Floats) -> Floats:
@@ -107,7 +122,7 @@ class MarketModule:
         factors = [replace(each, proxy="") for each in book.factors.all if each.name not in replaced]
         quotes, years_of = dict(book.quotes), {}
         for curve in curves:
-            years = np.union1d(curve.years[curve.years > 0], GRID_YEARS)
+            years = np.union1d(np.maximum(curve.years, SHORTEST_YEARS), GRID_YEARS)
             for term, rate in zip(
                 years.tolist(), -(curve.log_discount(years) @ base.pillars(curve))[:, 0] / years, strict=True
             ):
@@ -156,70 +171,64 @@ class MarketModule:
         fallen = self.levels * (1 - self.rules["property_shock"] * (self.kinds == "property"))
         return max(-float(pnl_at(self.holdings, self.by_position, fallen).sum()), 0.0)
 
-    def spread(self) -> float:
-        sectors, values, base = (
-            self._choice("sector", SECTORS, "corporate"),
-            self.by_position.values,
-            self.by_position.base,
-        )
-        self._note(
-            "no_rating",
-            self.is_debt & (self.positions["rating"] == "") & (sectors != "eea_sovereign"),
-            "Taken as unrated for want of a rating",
-        )
-        self._note(
-            "not_in_formula",
-            self.is_asset & (self.positions["type"] == "cds"),
-            "The spread charge leaves out credit derivatives",
-        )
-        bumps = BASIS_POINT / 100 * np.isin(self.kinds, RATE_KINDS) * np.array([-1, 1])
-        down, up = pnl_at(self.holdings, self.by_position, self.levels + bumps).T
-        charge = 0.0
+    def _durations(self) -> Floats:
+        base, durations = self.by_position.base, np.full(len(self.positions), np.nan)
+        is_floating = self.positions["type"] == "frn"
+        for flows in (each for each in self.holdings.claims if isinstance(each, Flows)):
+            if (fixed := (self.is_debt & ~is_floating)[flows.rows]).any():
+                rows, owners = np.unique(flows.rows[fixed], return_inverse=True)
+                values = self.by_position.values[rows] / base.exchange_rate(flows.currency, self.holdings.book.currency)
+                years = flows.days_ahead[0][fixed] / DAYS_IN_YEAR
+                durations[rows] = modified_durations(owners, years, flows.amounts[fixed], values)
+        # Article 176(2): a floating-rate note has the duration of a par bond with its maturity.
+        for row in np.flatnonzero(self.is_debt & is_floating).tolist():
+            term = (self.positions["maturity"][row].item() - self.holdings.day).days / DAYS_IN_YEAR
+            curve = base.factors.rate_curve(*(str(self.positions.cell(name, row)) for name in ("currency", "discount")))
+            log_discount = (curve.log_discount(np.array([term])) @ base.pillars(curve)).item()
+            durations[row] = term * exprel(log_discount) / exprel(-log_discount / term)
+        return durations
+
+    @cached_property
+    def spread_charges(self) -> Floats:
+        """By position."""
+        sectors, durations = self._choice("sector", SECTORS, "corporate"), self._durations()
+        factors = np.zeros(len(self.positions))
         for row in np.flatnonzero(self.is_debt).tolist():
-            years = (self.positions["maturity"][row].item() - self.holdings.day).days / 365
-            # A floating-rate note has a fixed-rate bond's spread duration. Its maturity is a cautious stand-in.
-            duration = (
-                years
-                if self.positions["type"][row] == "frn"
-                else (down[row] - up[row]) * 50 / BASIS_POINT / values[row]
-            )
-            curve = base.factors.rate_curve(
-                str(self.positions["currency"][row]), str(self.positions.cell("discount", row))
-            )
-            one_year = math.exp((curve.log_discount(np.array([duration])) @ base.pillars(curve)).item() / duration)
-            charge += values[row] * spread_factor(self.rules, str(sectors[row]), self.steps[row], duration * one_year)
-        return float(charge)
+            factors[row] = spread_factor(self.rules, str(sectors[row]), self.steps[row], durations[row])
+        self._note(
+            "no_rating", (factors > 0) & (self.positions["rating"] == ""), "Taken as unrated for want of a rating"
+        )
+        is_derivative = self.is_asset & (self.positions["type"] == "cds")
+        self._note("not_in_formula", is_derivative, "The spread charge leaves out credit derivatives")
+        return factors * self.by_position.values
+
+    def spread(self) -> float:
+        return float(self.spread_charges.sum())
 
     def concentration(self) -> float:
-        table, values, sectors = (
-            self.rules["concentration"],
-            self.by_position.values,
-            self._choice("sector", SECTORS, "corporate"),
+        table, values = self.rules["concentration"], self.by_position.values
+        sectors, issuers = self._choice("sector", SECTORS, "corporate"), np.strings.lower(self.positions["issuer"])
+        # Derivatives and cash belong to the default module, and so are no part of the assets here.
+        is_spot = self.is_asset & (self.positions["type"] == "spot") & (values > 0)
+        is_property, is_equity, is_commodity = (
+            is_spot & (self.underlying_kinds == kind) for kind in ("property", "equity", "commodity")
         )
-        is_property = self.is_asset & (self.underlying_kinds == "property")
-        held = (self.is_debt | is_property | (self.is_asset & (self.underlying_kinds == "equity"))) & (values > 0)
-        names, exposed = (
-            np.where(is_property & (self.positions["issuer"] == ""), self.positions["id"], self.positions["issuer"]),
-            held & (sectors != "eea_sovereign"),
-        )
+        assets = values[self.is_debt | is_property | is_equity | is_commodity].sum()
+        exposed = (self.is_debt & (sectors != "eea_sovereign")) | is_property | is_equity
+        names = np.where(is_property & (issuers == ""), self.positions["id"], issuers)
         self._note("no_issuer", exposed & (names == ""), "Taken as diversified for want of an issuer")
         steps = np.array([UNRATED_STEP if step is None else step for step in self.steps])
         is_covered, rows = (sectors == "covered") & (steps <= 1), np.flatnonzero(exposed & (names != ""))
+        keys = np.strings.add(names, np.where(is_covered, " covered", np.where(is_property, " property", "")))
         charges = []
-        for own in (
-            rows[members]
-            for members in groups(
-                np.strings.add(names, np.where(is_covered, " covered", np.where(is_property, " property", "")))[rows]
-            )
-        ):
+        for own in (rows[members] for members in groups(keys[rows])):
             step = math.ceil(round(np.average(steps[own], weights=values[own]), 9))
             threshold = table["covered_threshold"] if is_covered[own[0]] else table["threshold"][step]
-            factor = table["non_eea_sovereign_factor" if (sectors[own] == "non_eea_sovereign").all() else "factor"][
-                step
-            ]
+            factors = table["non_eea_sovereign_factor" if (sectors[own] == "non_eea_sovereign").all() else "factor"]
+            factor = factors[step]
             if is_property[own[0]]:
                 threshold, factor = table["property_threshold"], table["property_factor"]
-            charges.append(factor * max(values[own].sum() - threshold * values[held].sum(), 0))
+            charges.append(factor * max(values[own].sum() - threshold * assets, 0))
         return math.hypot(*charges)
 
     def currency(self) -> float:
@@ -230,9 +239,9 @@ class MarketModule:
         ]
         charge = 0.0
         for code in sorted({code for pair in pairs for code in pair} - {"", book.currency}):
-            pegs = self.rules["euro_pegs"] if book.currency == "EUR" else {}
+            pegged = {"EUR": book.currency}.get(code, code) if "EUR" in (code, book.currency) else ""
             powers = np.array([[(first == code) - (second == code)] for first, second in pairs])
-            changes = 1 + pegs.get(code, self.rules["currency_shock"]) * np.array([1, -1])
+            changes = 1 + self.rules["euro_pegs"].get(pegged, self.rules["currency_shock"]) * np.array([1, -1])
             charge += max(-pnl_at(self.holdings, self.by_position, self.levels * changes**powers).sum(axis=0).min(), 0)
         return float(charge)
 

@@ -56,6 +56,10 @@ class Line:
         return self.gross_reserve * self.retained
 
     @property
+    def gross_provisions(self) -> float:
+        return self.gross_reserve + (self.given["premium_provision"] or 0)
+
+    @property
     def reserve_variation(self) -> float:
         if self.given["reserve_variation"] is not None or not self.gross_reserve:
             return self.given["reserve_variation"] or 0.0
@@ -76,6 +80,11 @@ class Line:
 def _check(line: Line) -> None:
     if line.retained < -1e-9:
         raise InputError(f"The quota shares of {line.name} cede more than all of it.")
+    for treaty in line.treaties:
+        if treaty["kind"] == "quota_share" and (treaty["retention"] or treaty["limit"] or treaty["premium"]):
+            raise InputError(
+                f"The quota share of {line.name} with {treaty['counterparty']} takes no retention, limit or premium."
+            )
     for layer in line.layers:
         if layer["retention"] is None:
             raise InputError(

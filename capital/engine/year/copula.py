@@ -41,12 +41,25 @@ def _require_possible(matrix: Floats, names: Sequence[str]) -> None:
         )
 
 
-def correlation_matrix(drivers: Sequence[Driver], rows: list[Record]) -> tuple[Floats, list[Finding]]:
+def _between(one: Driver, other: Driver, stated: dict[frozenset[str], float]) -> float | None:
     """A row that names a driver wins over one that names its risk type."""
+    for pairs in (
+        [(one.name, other.name)],
+        [(one.name, other.risk), (one.risk, other.name)],
+        [(one.risk, other.risk)],
+    ):
+        found = {stated[key] for pair in pairs if (key := frozenset(map(str.lower, pair))) in stated}
+        if len(found) > 1:
+            raise InputError(f"Two correlations apply to {one.name} and {other.name}. Add a row that names both.")
+        if found:
+            return found.pop()
+    return None
+
+
+def correlation_matrix(drivers: Sequence[Driver], rows: list[Record]) -> tuple[Floats, list[Finding]]:
     stated, matrix, unstated = _stated(rows), np.eye(len(drivers)), set()
     for (row, one), (column, other) in combinations(enumerate(drivers), 2):
-        pairs = (frozenset((a.lower(), b.lower())) for a in (one.name, one.risk) for b in (other.name, other.risk))
-        found = next((stated[pair] for pair in pairs if pair in stated), None)
+        found = _between(one, other, stated)
         matrix[row, column] = matrix[column, row] = found or 0.0
         if found is None:
             unstated.add(" and ".join(sorted((one.risk, other.risk))))

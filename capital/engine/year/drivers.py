@@ -104,13 +104,14 @@ def business_drivers(risks: list[Record]) -> Iterator[Driver]:
 
 
 def _supplied_driver(risk: str, rows: list[Record]) -> Driver:
-    units, scenarios = (
-        sorted({row["unit"] for row in rows}),
-        {name: n for n, name in enumerate(sorted({row["scenario"] for row in rows}))},
-    )
+    units = sorted({row["unit"] for row in rows})
+    scenarios = {name: place for place, name in enumerate(sorted({row["scenario"] for row in rows}))}
     losses, chances = np.full((len(units), len(scenarios)), np.nan), dict[str, float | None]()
     for row in rows:
-        losses[units.index(row["unit"]), scenarios[row["scenario"]]] = row["loss"]
+        cell = units.index(row["unit"]), scenarios[row["scenario"]]
+        if not np.isnan(losses[cell]):
+            raise InputError(f"The supplied {risk} losses have scenario {row['scenario']} twice for {row['unit']}.")
+        losses[cell] = row["loss"]
         if chances.setdefault(row["scenario"], row["probability"]) != row["probability"]:
             raise InputError(
                 f"Scenario {row['scenario']} of the supplied {risk} losses has two probabilities. Keep one."
@@ -119,7 +120,10 @@ def _supplied_driver(risk: str, rows: list[Record]) -> Driver:
         unit, scenario = np.argwhere(np.isnan(losses))[0]
         raise InputError(f"The supplied {risk} losses lack scenario {list(scenarios)[scenario]} for {units[unit]}.")
     given = np.array([chances[name] for name in scenarios], float)
-    probabilities = np.full(len(given), 1 / len(given)) if np.isnan(given).all() else np.nan_to_num(given)
+    probabilities = np.full(len(given), 1 / len(given)) if np.isnan(given).all() else given
+    if np.isnan(probabilities).any():
+        lacking = list(scenarios)[np.isnan(given).argmax()]
+        raise InputError(f"Scenario {lacking} of the supplied {risk} losses has no probability. Give all, or none.")
     if abs(probabilities.sum() - 1) > PROBABILITY_TOLERANCE:
         raise InputError(
             f"The probabilities of the supplied {risk} losses add up to {probabilities.sum():.6g}, and not to one."

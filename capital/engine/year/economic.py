@@ -1,10 +1,12 @@
 """Economic capital: capital at risk, its allocation down the tree and by risk, and what each unit earns on it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from capital.engine.allocation.allocations import ADDITIVE, against_total, allocate, totals, unallocated
 from capital.engine.allocation.measures import Measure
@@ -15,17 +17,24 @@ from capital.engine.findings import Finding, listed
 from capital.engine.measures import uncertainty
 from capital.engine.records import Records
 from capital.engine.tree import Tree
-from capital.engine.year.layouts import YearSettings
-from capital.engine.year.performance import budgets, node_named, performance
-from capital.engine.year.simulation import Path, Year, YearLosses, tree_of
+from capital.engine.year.layouts import Path, YearSettings
+from capital.engine.year.performance import budgets, node_named, performance, performance_findings, scaled_lines
+from capital.engine.year.simulation import Year, YearLosses, tree_of
 
 HISTOGRAM_BINS = 70
 HIGH_SIMULATION_ERROR = 0.03
 
 
+def _var_error(pnl: Floats, confidence: float) -> float:
+    """From the ranks around the VaR. A kernel's width suits the centre, and misses most of a heavy tail's error."""
+    low, high = uncertainty.order_interval(pnl, confidence)
+    width = (-pnl.min() if high is None else high) - (-pnl.max() if low is None else low)
+    return float(width / (2 * ndtri((1 + uncertainty.INTERVAL_LEVEL) / 2)))
+
+
 def capital_at_risk(total: Floats, measure: Measure) -> dict[str, float]:
     figures = totals(total, measure)
-    error_of = uncertainty.var_standard_error if measure.name == "var" else uncertainty.es_standard_error
+    error_of = _var_error if measure.name == "var" else uncertainty.es_standard_error
     return figures | {"capital": figures[measure.name], "simulation_error": error_of(-total, measure.confidence)}
 
 
@@ -98,7 +107,10 @@ def economic_capital(year: Year, losses: YearLosses) -> tuple[dict[str, Any], li
         "histogram": histogram(total, settings.confidence),
         "correlations": {"drivers": [driver.name for driver in year.drivers], "matrix": year.correlations.tolist()},
     }
-    findings = [*year.findings, *simulation_findings(result["total"])]
+    findings = [*year.findings, *simulation_findings(result["total"]), *performance_findings(result["performance"])]
+    if not math.isclose(allocated := result["nodes"][0]["capital"], result["total"]["capital"], abs_tol=1e-6):
+        message = f"RAROC and budgets use {result['allocation']}, which shares out {allocated:,.0f}"
+        findings.append(Finding("other_total", "warning", f"{message} and not the capital at risk."))
     if breached := ["/".join(row["path"]) or "the entity" for row in result["budgets"] if row["breached"]]:
         findings.append(
             Finding(
@@ -117,15 +129,18 @@ def economic_capital(year: Year, losses: YearLosses) -> tuple[dict[str, Any], li
 def what_if(
     leaves: Sequence[Path], by_leaf: Floats, records: Records, settings: YearSettings, unit: str, scale: float
 ) -> dict[str, Any]:
-    """Capital and RAROC with a unit's losses, revenue and costs scaled. Zero drops it."""
+    """Capital and RAROC with a unit's losses, revenue and costs scaled. Zero drops it.
+
+    `unsplit` names the units above it whose revenue and costs could not follow, which distorts their RAROC.
+    """
+    if not 0 <= scale < math.inf:
+        raise InputError(f"what-if: the scale is {scale:g}, and must be zero or more.")
     tree = tree_of(leaves)
-    path = tree.nodes[node_named(tree, unit, "what-if")].path
+    node = node_named(tree, unit, "what-if")
+    path = tree.nodes[node].path
     factors = np.array([scale if leaf[: len(path)] == path else 1.0 for leaf in leaves])
-    lines = []
-    for row in records.get("performance", []):
-        is_within = tree.nodes[node_named(tree, row["unit"], "performance")].path[: len(path)] == path
-        amounts = {name: row[name] * scale for name in ("revenue", "costs", "expected_loss") if is_within and row[name]}
-        lines.append(row | amounts)
-    # Shapley values take too long for a page, and co-TVaR is the closest of the quick ones.
-    quick = replace(settings, allocation="co_tvar") if settings.allocation == "shapley" else settings
-    return _use_of_capital(tree, by_leaf * factors[:, None], {**records, "performance": lines}, quick, None)
+    lines, unsplit = scaled_lines(tree, records.get("performance", []), tree.sum(by_leaf.mean(axis=1)), node, scale)
+    # Shapley values take too long for a page. The measure's co-measure adds up to the same total.
+    quick = replace(settings, allocation="") if settings.allocation == "shapley" else settings
+    after = _use_of_capital(tree, by_leaf * factors[:, None], {**records, "performance": lines}, quick, None)
+    return after | {"unsplit": unsplit}

@@ -6,6 +6,7 @@ from typing import Any
 from capital.engine.allocation.allocations import ALLOCATIONS
 from capital.engine.allocation.measures import MEASURES
 from capital.engine.errors import Problems
+from capital.engine.measures.empirical import shortfall_weights
 from capital.engine.records import Entry, Layout, Record, number, text
 
 SETTINGS = {
@@ -56,19 +57,34 @@ class YearSettings:
             try:
                 given[name] = written if kinds[name] is str else float(written)
                 fault = SETTINGS[name].fault(given[name])
-                given[name] = int(given[name]) if kinds[name] is int and not fault else given[name]
+                if kinds[name] is int and not fault:
+                    fault = "" if given[name].is_integer() else "must be a whole number."
+                    given[name] = int(given[name])
             except ValueError:
                 fault = "must be a number, with a decimal point."
             if fault:
                 problems.add(f"year_settings: {name} is '{written}', and {fault}")
         problems.raise_any()
-        return cls(**given)
+        settings = cls(**given)
+        # Refuses an empty tail now, and not after the simulation.
+        shortfall_weights(settings.scenarios, settings.confidence)
+        return settings
 
 
 UNIT = text("A portfolio, or a path such as Banking/Corporate.")
 
 
-def _optional(meaning: str, *limits: float) -> Entry:
+Path = tuple[str, ...]
+# An empty limit is no limit, and a zero could be meant either way.
+LEAST_LIMIT = 0.001
+
+
+def path_of(unit: str) -> Path:
+    """`/` is the entity."""
+    return tuple(part.strip() for part in unit.split("/") if part.strip())
+
+
+def optional(meaning: str, *limits: float) -> Entry:
     return number(meaning, *limits, required=False)
 
 
@@ -95,9 +111,9 @@ YEAR_LAYOUTS = {
             "exposure": number("At default; for a pool, of the whole pool.", 0),
             "pd": number("The one-year probability of default, as a decimal.", 0, 1),
             "lgd": number("Loss given default, as a decimal.", 0, 1),
-            "correlation": _optional("With its sector's factor; by default Basel's for corporates.", 0, 0.999),
+            "correlation": optional("With its sector's factor; by default Basel's for corporates.", 0, 0.999),
             "sector": text("Obligors of one sector share a factor.", required=False),
-            "count": _optional("For a pool, its number of equal loans.", 1, 1e9),
+            "count": optional("For a pool, its number of equal loans.", 1, 1e9),
         },
     ),
     "operational_events": Layout(
@@ -110,7 +126,7 @@ YEAR_LAYOUTS = {
             "severity": text("The distribution of one loss.", "lognormal", "pareto"),
             "scale": number("The lognormal's median, or the Pareto's minimum.", 0),
             "shape": number("The lognormal's sigma, or the Pareto's alpha.", 0.01, 50),
-            "limit": _optional("The most that one event can cost.", 0),
+            "limit": optional("The most that one event can cost.", LEAST_LIMIT),
         },
     ),
     "business_risks": Layout(
@@ -120,7 +136,7 @@ YEAR_LAYOUTS = {
             "unit": UNIT,
             "distribution": text("Of the shortfall against planned earnings.", "normal", "student", "lognormal"),
             "deviation": number("Its standard deviation.", 0),
-            "shape": _optional("Student's degrees of freedom (5), or the lognormal's sigma (0.5).", 0.01, 1000),
+            "shape": optional("Student's degrees of freedom (5), or the lognormal's sigma (0.5).", 0.01, 1000),
         },
     ),
     "scenario_losses": Layout(
@@ -131,7 +147,7 @@ YEAR_LAYOUTS = {
             "scenario": text("Its name or number."),
             "unit": UNIT,
             "loss": number("A gain is negative."),
-            "probability": _optional("Of the scenario; by default all are equally likely.", 0, 1),
+            "probability": optional("Of the scenario; by default all are equally likely.", 0, 1),
         },
     ),
     "stop_losses": Layout(
@@ -147,9 +163,9 @@ YEAR_LAYOUTS = {
             "basis": text("Of the year.", "planned", "realised"),
             "revenue": number("Before losses."),
             "costs": number("As a positive amount.", 0),
-            "expected_loss": _optional("By default the simulation's."),
-            "tax": _optional("As a decimal; by default the setting.", 0, 1),
-            "hurdle": _optional("As a decimal; by default the setting.", 0, 1),
+            "expected_loss": optional("By default the simulation's, with a line's expected claims."),
+            "tax": optional("As a decimal; by default the setting.", 0, 1),
+            "hurdle": optional("As a decimal; by default the setting.", 0, 1),
         },
     ),
     "budgets": Layout("risk budget", ("unit",), {"unit": UNIT, "amount": number("The capital that it may use.", 0)}),

@@ -8,15 +8,19 @@ import numpy as np
 
 from capital.engine.arrays import Floats
 from capital.engine.errors import InputError
+from capital.engine.findings import Finding, listed
 from capital.engine.measures.empirical import value_at_risk
 from capital.engine.records import Record
 from capital.engine.tree import Tree
-from capital.engine.year.layouts import YearSettings
+from capital.engine.year.layouts import YearSettings, path_of
+
+BASES = ("planned", "realised")
+AMOUNTS = ("revenue", "costs", "expected_loss")
 
 
 def node_named(tree: Tree, unit: str, table: str) -> int:
     """By its path, or a portfolio by its name. `/` is the entity."""
-    path = tuple(part.strip() for part in unit.split("/") if part.strip())
+    path = path_of(unit)
     rows = [row for row, node in enumerate(tree.nodes) if node.path == path]
     rows = rows or [row for row, node in enumerate(tree.nodes) if node.kind == "portfolio" and node.path[-1] == unit]
     if len(rows) != 1:
@@ -31,21 +35,45 @@ def _ratio(amount: float, base: float) -> float | None:
     return amount / base if base > 0 else None
 
 
-def _lines(tree: Tree, rows: list[Record], means: Floats, settings: YearSettings) -> dict[int, dict[str, float]]:
-    """Each node's own line, or else the sum of those under it."""
+def _margin(line: Record) -> float:
+    return line["revenue"] - line["costs"] - line["expected_loss"]
+
+
+def _by_node(tree: Tree, rows: list[Record], table: str) -> dict[int, Record]:
+    by_node: dict[int, Record] = {}
+    for row in rows:
+        if (first := by_node.setdefault(node_named(tree, row["unit"], table), row)) is not row:
+            raise InputError(f"{table}: '{first['unit']}' and '{row['unit']}' are the same unit. Keep one.")
+    return by_node
+
+
+def _lines(
+    tree: Tree, rows: list[Record], basis: str, means: Floats, capital: Floats, settings: YearSettings
+) -> dict[int, Record]:
+    """Each node's own line, or else the sum of those under it. `lacking` names the units that a sum has no line for."""
     defaults = {"tax": settings.tax, "hurdle": settings.hurdle}
-    given = {node_named(tree, row["unit"], "performance"): row for row in rows}
-    lines: dict[int, dict[str, float]] = {}
+    given = _by_node(tree, [row for row in rows if row["basis"] == basis], "performance")
+    lines: dict[int, Record] = {}
+
+    def base_of(rate: str, node: int) -> float:
+        own_capital = float(capital[node])
+        return own_capital if rate == "hurdle" else _margin(lines[node]) + settings.return_on_capital * own_capital
+
     for node in reversed(range(len(tree.nodes))):
         children = tree.children.get(node, [])
         if node in given:
             stated = {name: value for name, value in given[node].items() if isinstance(value, int | float)}
-            lines[node] = defaults | {"expected_loss": float(means[node])} | stated
-        elif parts := [lines[child] for child in children if child in lines]:
-            lines[node] = defaults | {
-                name: sum(part[name] for part in parts) for name in ("revenue", "costs", "expected_loss")
-            }
-            lines[node]["expected_loss"] += float(sum(means[child] for child in children if child not in lines))
+            lines[node] = defaults | {"expected_loss": float(means[node]), "lacking": []} | stated
+        elif parts := [child for child in children if child in lines]:
+            lacking = [child for child in children if child not in lines]
+            line = lines[node] = {name: sum(lines[part][name] for part in parts) for name in AMOUNTS}
+            line["expected_loss"] += float(means[lacking].sum())
+            line["lacking"] = [name for part in parts for name in lines[part]["lacking"]]
+            line["lacking"] += ["/".join(tree.nodes[child].path) for child in lacking]
+            # The parts' rates are weighted so that income and EVA add up.
+            for rate, default in defaults.items():
+                excess = sum((lines[part][rate] - default) * base_of(rate, part) for part in parts)
+                line[rate] = default + (excess / base_of(rate, node) if base_of(rate, node) else 0.0)
     return lines
 
 
@@ -54,10 +82,9 @@ def performance(
 ) -> Iterator[dict[str, Any]]:
     """A hedging unit has no positive capital, and so an EVA and no RAROC."""
     means = by_node.mean(axis=1)
-    for basis in ("planned", "realised"):
-        for node, line in sorted(_lines(tree, [row for row in rows if row["basis"] == basis], means, settings).items()):
-            own_capital, surprise = float(capital[node]), means[node] - by_node[node]
-            margin = line["revenue"] - line["costs"] - line["expected_loss"]
+    for basis in BASES:
+        for node, line in sorted(_lines(tree, rows, basis, means, capital, settings).items()):
+            own_capital, surprise, margin = float(capital[node]), means[node] - by_node[node], _margin(line)
             income = (margin + settings.return_on_capital * own_capital) * (1 - line["tax"])
             yield line | {
                 "path": list(tree.nodes[node].path),
@@ -72,8 +99,34 @@ def performance(
             }
 
 
+def performance_findings(rows: list[dict[str, Any]]) -> Iterator[Finding]:
+    for row in rows:
+        if row["lacking"] and not row["path"]:
+            message = f"The {row['basis']} RAROC of the entity has the capital, and no revenue or costs, of"
+            yield Finding("partial_performance", "info", f"{message} {listed(sorted(row['lacking']))}.")
+
+
+def scaled_lines(
+    tree: Tree, rows: list[Record], means: Floats, node: int, scale: float
+) -> tuple[list[Record], list[str]]:
+    """The lines with a node scaled, and the units above it whose line does not tell its part of revenue and costs."""
+    path, scaled, unsplit = tree.nodes[node].path, [], set()
+    own = {basis: _lines(tree, rows, basis, means, np.zeros(len(means)), YearSettings()).get(node) for basis in BASES}
+    for row in rows:
+        place, part = tree.nodes[node_named(tree, row["unit"], "performance")].path, dict[str, Any]()
+        if place[: len(path)] == path:
+            part = row
+        elif path[: len(place)] == place:
+            part = own[row["basis"]] or {"expected_loss": float(means[node]), "lacking": [path]}
+            if part["lacking"]:
+                unsplit.add("/".join(place) or "the entity")
+        stated = (name for name in AMOUNTS if row.get(name) is not None)
+        scaled.append(row | {name: row[name] + (scale - 1) * part.get(name, 0) for name in stated})
+    return scaled, sorted(unsplit)
+
+
 def budgets(tree: Tree, capital: Floats, rows: list[Record]) -> list[dict[str, Any]]:
-    nodes = sorted((node_named(tree, row["unit"], "budgets"), row["amount"]) for row in rows)
+    nodes = sorted((node, row["amount"]) for node, row in _by_node(tree, rows, "budgets").items())
     return [
         {
             "path": list(tree.nodes[node].path),

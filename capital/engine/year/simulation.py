@@ -17,12 +17,11 @@ from capital.engine.tree import Tree
 from capital.engine.year.copula import copula_sample, correlation_matrix
 from capital.engine.year.credit import credit_drivers
 from capital.engine.year.drivers import Driver, business_drivers, operational_drivers, supplied_drivers
-from capital.engine.year.layouts import YearSettings
+from capital.engine.year.layouts import Path, YearSettings, path_of
 from capital.engine.year.market import market_driver
 
 BLOCK = 10_000
 OWN_RISKS = "Not in a portfolio"
-Path = tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +32,8 @@ class YearLosses:
     memos: dict[str, Floats]
     provided: dict[tuple[Path, str], float]
     """The means that were taken out of centred drivers."""
+    rows: dict[str, slice] = field(default_factory=dict)
+    """Of each driver, by its name."""
 
     @property
     def leaves(self) -> list[Path]:
@@ -43,7 +44,11 @@ class YearLosses:
         return list(dict.fromkeys(risk for _, risk in self.cells))
 
     def by_leaf(self) -> Floats:
-        return np.array([self.losses[[path == leaf for path, _ in self.cells]].sum(axis=0) for leaf in self.leaves])
+        leaves = self.leaves
+        sums = np.zeros((len(leaves), self.losses.shape[1]))
+        for (path, _), row in zip(self.cells, self.losses, strict=True):
+            sums[leaves.index(path)] += row
+        return sums
 
     def of_risks(self, risks: Iterable[str]) -> Floats:
         wanted = set(risks)
@@ -79,6 +84,8 @@ class Year:
         if self.holdings:
             market, self.findings = market_driver(self.holdings, self.settings, self.records.get("stop_losses", []))
             self.drivers.append(market)
+        elif self.records.get("stop_losses"):
+            raise InputError(f"There are stop-losses, and no positions on {self.day}. Load the positions.")
         others = [
             *credit_drivers("credit", rows["obligors"], self.settings.sector_correlation),
             *operational_drivers(rows["operational_events"]),
@@ -111,9 +118,8 @@ class Year:
         """A unit that has others under it keeps its own risks in a leaf."""
         units, paths = self.book.units, {}
         for name in {unit for driver in self.drivers for unit in driver.units}:
-            written = tuple(part.strip() for part in name.split("/") if part.strip())
-            paths[name] = (*units[name].on_or_first(self.day), name) if name in units else written
-        parents = {path[:depth] for path in paths.values() for depth in range(len(path))}
+            paths[name] = (*units[name].on_or_first(self.day), name) if name in units else path_of(name)
+        parents = {(), *(path[:depth] for path in paths.values() for depth in range(len(path)))}
         return {name: (*path, OWN_RISKS) if path in parents else path for name, path in paths.items()}
 
     def join(self, blocks: Sequence[Mapping[str, Floats]]) -> YearLosses:
@@ -130,6 +136,7 @@ class Year:
                 own -= own.mean(axis=1, keepdims=True)
             order = np.empty(len(scores), np.int64)
             order[np.argsort(scores)] = np.argsort(own[:units].sum(axis=0), stable=True)
+            joined.rows[driver.name] = slice(row, row + units)
             joined.losses[row : row + units] = own[:units, order]
             joined.memos.update(zip(driver.memos, own[units:, order], strict=True))
             row += units
