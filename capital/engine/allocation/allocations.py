@@ -24,13 +24,15 @@ def against_total(losses: Floats, total: Floats, measure: Measure) -> dict[str, 
     alone, without, correlation = np.zeros((3, len(losses)))
     centred_total = total - measure.mean(total)
     weighted_total = centred_total * (1 / len(total) if measure.probabilities is None else measure.probabilities)
-    for block in blocks(len(losses), len(total), 16, fewest=1):
+    variance = weighted_total @ centred_total if np.ptp(total) else 0.0
+    for block in blocks(len(losses), len(total), 4, fewest=1):
         part = losses[block]
         alone[block], without[block] = measure.of(part), measure.of(total - part)
         centred = part - measure.mean(part)[:, None]
-        spread = np.sqrt(measure.mean(centred * centred) * (weighted_total @ centred_total))
+        weighted = centred if measure.probabilities is None else centred * (measure.probabilities * len(total))
+        spread = np.sqrt(np.vecdot(weighted, centred) / len(total) * variance)
         # What does not vary has no correlation, and no risk to diversify.
-        varies = (np.ptp(part, axis=1) > 0) & (np.ptp(total) > 0) & (spread > 0)
+        varies = (np.ptp(part, axis=1) > 0) & (spread > 0)
         np.divide(centred @ weighted_total, spread, out=correlation[block], where=varies)
     return {"undiversified": alone, "diversified": alone * correlation + 0.0, "marginal": measure.of(total) - without}
 

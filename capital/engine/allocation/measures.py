@@ -13,6 +13,20 @@ from capital.engine.measures.weighted import tail_weights
 MEASURES = ("var", "tvar", "xtvar")
 # Totals that agree to this many digits tie. Otherwise the order of a sum would decide which is worse.
 TIE_DIGITS = 12
+SHORTEST_TO_SCREEN, SCREENING_STRIDE = 20_000, 61
+
+
+def _largest(losses: Floats, count: int) -> Floats:
+    """The `count` largest along the last axis. The smallest of them is first, and the rest are in no order."""
+    if losses.shape[-1] >= max(SHORTEST_TO_SCREEN, 10 * count):
+        if losses.ndim > 1:
+            return np.array([_largest(row, count) for row in losses])
+        # A sample gives a bound that nearly always keeps enough, and comparing is far cheaper than partitioning.
+        expected = count / SCREENING_STRIDE
+        rank = math.ceil(expected + 4 * math.sqrt(expected)) + 4
+        kept = losses[losses >= np.partition(losses[::SCREENING_STRIDE], -rank)[-rank]]
+        losses = kept if len(kept) >= count else losses
+    return np.partition(losses, -count, axis=-1)[..., -count:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +56,7 @@ class Measure:
         else:
             # Only the last of the tail's outcomes has a weight of its own, so the rest need no sorting.
             weights = self._weights_from_the_worst
-            worst = np.partition(losses, -len(weights), axis=-1)[..., -len(weights) :]
+            worst = _largest(losses, len(weights))
             figure = weights[-1] * worst[..., 0] + weights[0] * worst[..., 1:].sum(axis=-1)
         return figure - self.mean(losses) if self.name == "xtvar" else figure + 0.0
 
@@ -57,7 +71,7 @@ class Measure:
         at_var, reach = math.floor(size), math.ceil(size / 2)
         by_rank = np.zeros((2, min(at_var + reach + 1, self.count)))
         by_rank[0, max(at_var - reach, 0) :], by_rank[1, : len(in_tail)] = 1, in_tail
-        used = np.flatnonzero(levels >= np.partition(levels, -by_rank.shape[1])[-by_rank.shape[1]])
+        used = np.flatnonzero(levels >= _largest(levels, by_rank.shape[1])[0])
         used = used[np.argsort(-levels[used], stable=True)]
         tie = np.cumsum(np.append(0, np.diff(levels[used]) != 0))
         near, tail = ((np.bincount(tie[: len(each)], each, tie[-1] + 1) / np.bincount(tie))[tie] for each in by_rank)

@@ -135,7 +135,7 @@ class MarketModule:
         levels[is_rate] = np.log1p(
             shocked_rates(np.expm1(levels[is_rate, 0]), years[is_rate], self.rules["interest"])
         ).T
-        up, down = np.maximum(-pnl_at(dense, dense.by_portfolio, levels).sum(axis=0), 0)
+        up, down = np.maximum(0.0 - pnl_at(dense, dense.by_portfolio, levels).sum(axis=0), 0)
         return float(up), float(down)
 
     def equity(self) -> float:
@@ -169,7 +169,7 @@ class MarketModule:
 
     def property(self) -> float:
         fallen = self.levels * (1 - self.rules["property_shock"] * (self.kinds == "property"))
-        return max(-float(pnl_at(self.holdings, self.by_position, fallen).sum()), 0.0)
+        return max(0.0, -float(pnl_at(self.holdings, self.by_position, fallen).sum()))
 
     def _durations(self) -> Floats:
         base, durations = self.by_position.base, np.full(len(self.positions), np.nan)

@@ -39,13 +39,16 @@ def credit_drivers(risk: str, obligors: list[Record], sector_correlation: float)
         factors = math.sqrt(sector_correlation) * random.standard_normal(count)
         factors = factors + math.sqrt(1 - sector_correlation) * random.standard_normal((len(sectors), count))
         for (sector, pd, correlation, loans), members in classes.items():
-            chance = ndtr(
-                (ndtri(pd) + math.sqrt(correlation) * factors[sectors.index(sector)]) / math.sqrt(1 - correlation)
+            threshold = (ndtri(pd) + math.sqrt(correlation) * factors[sectors.index(sector)]) / math.sqrt(
+                1 - correlation
             )
             for block in blocks(len(members), count, 64):
-                size = (len(members[block]), count)
-                defaulted = random.random(size) < chance if loans == 1 else random.binomial(loans, chance, size) / loans
-                losses += np.array(members[block]).T @ defaulted
+                amounts, size = np.array(members[block]), (len(members[block]), count)
+                if loans > 1:
+                    losses += amounts.T @ random.binomial(loans, ndtr(threshold), size) / loans
+                else:
+                    member, scenario = np.divmod(np.flatnonzero(random.standard_normal(size) < threshold), count)
+                    np.add.at(losses.T, scenario, amounts[member])
         return losses
 
     if obligors:

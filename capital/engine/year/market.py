@@ -67,18 +67,18 @@ def market_driver(
     # Log returns that centre on zero would make every price a gain on average.
     drift = -np.diag(covariance) / 2 * np.append(daily.is_relative, np.zeros(len(daily.supplied)))
     lowest, is_reset = _lowest_moves(holdings, len(root)), settings.market_assumption == "constant_risk"
+    periods_at_once = 1 if is_reset or limits else settings.market_periods
 
     def simulate(random: np.random.Generator, places: Floats) -> Floats:
         shape = (len(holdings.portfolios), len(places))
         path, pnl, is_open = np.zeros((len(root), len(places))), np.zeros(shape), np.ones(shape, bool)
-        for period in range(settings.market_periods, 0, -1):
-            move = root @ random.standard_normal((root.shape[1], len(places)))
-            move *= np.sqrt((df - 2) / random.chisquare(df, len(places)))
-            path += move
-            path += drift[:, None]
-            if is_reset or limits or period == 1:
-                reached = revalue(daily.with_logs(np.maximum(path, lowest)))
-                pnl = np.where(is_open, reached + pnl * is_reset, pnl)
+        for _ in range(settings.market_periods // periods_at_once):
+            # Given their scales the periods' moves are normal, and so is their sum.
+            variance = ((df - 2) / random.chisquare(df, (periods_at_once, len(places)))).sum(axis=0)
+            path += root @ random.standard_normal((root.shape[1], len(places))) * np.sqrt(variance)
+            path += periods_at_once * drift[:, None]
+            reached = revalue(daily.with_logs(np.maximum(path, lowest)))
+            pnl = np.where(is_open, reached + pnl * is_reset, pnl)
             if is_reset:
                 path[:] = 0
             for members, amount in limits:
