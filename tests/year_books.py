@@ -160,6 +160,15 @@ def engine_year(**changed):
     return Year(*_inputs(bank_with_other_risks(**changed), books.DAY))
 
 
+def year_of(**tables):
+    """A firm with these tables only."""
+    return engine_year(**dict.fromkeys([*BANK_TABLES, "positions_csv"]) | tables)
+
+
+def settings_of(**settings):
+    return "setting,value\n" + "".join(f"{name},{value}\n" for name, value in settings.items())
+
+
 def engine_insurer(day=books.DAY, **changed):
     return Insurer(*_inputs(insurer(**changed), day))
 
