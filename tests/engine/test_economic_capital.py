@@ -119,7 +119,9 @@ def test_a_what_if_takes_a_units_revenue_out_of_the_line_above_or_says_that_it_c
     year = small({"performance_csv": "unit,basis,revenue,costs\nBank,planned,60,25\nBank/Loans,planned,50,20"})
     after = changed(year, "Loans", 0)
     assert (lines(after)["Bank"]["revenue"], lines(after)["Bank"]["costs"], after["unsplit"]) == (10, 5, [])
-    assert changed(year, "Hedge", 0)["unsplit"] == ["Bank"]
+    after = changed(year, "Hedge", 0)
+    assert after["unsplit"] == ["Bank"]
+    assert [name for name, line in lines(after).items() if line["raroc"] is None] == ["", "Bank"]
 
 
 @pytest.mark.parametrize(("unit", "scale", "cause"), [("Lons", 1, "'Lons' is not one unit"), ("Loans", -1, "zero or")])

@@ -18,7 +18,14 @@ from capital.engine.measures import uncertainty
 from capital.engine.records import Records
 from capital.engine.tree import Tree
 from capital.engine.year.layouts import Path, YearSettings
-from capital.engine.year.performance import budgets, node_named, performance, performance_findings, scaled_lines
+from capital.engine.year.performance import (
+    RESULTS,
+    budgets,
+    node_named,
+    performance,
+    performance_findings,
+    scaled_lines,
+)
 from capital.engine.year.simulation import Year, YearLosses, tree_of
 
 HISTOGRAM_BINS = 70
@@ -131,7 +138,7 @@ def what_if(
 ) -> dict[str, Any]:
     """Capital and RAROC with a unit's losses, revenue and costs scaled. Zero drops it.
 
-    `unsplit` names the units above it whose revenue and costs could not follow, which distorts their RAROC.
+    `unsplit` names the units above it whose revenue and costs could not follow, and so have no RAROC.
     """
     if not 0 <= scale < math.inf:
         raise InputError(f"what-if: the scale is {scale:g}, and must be zero or more.")
@@ -143,4 +150,7 @@ def what_if(
     # Shapley values take too long for a page. The measure's co-measure adds up to the same total.
     quick = replace(settings, allocation="") if settings.allocation == "shapley" else settings
     after = _use_of_capital(tree, by_leaf * factors[:, None], {**records, "performance": lines}, quick, None)
-    return after | {"unsplit": unsplit}
+    for row in after["performance"]:
+        if any(basis == row["basis"] and list(place[: len(row["path"])]) == row["path"] for basis, place in unsplit):
+            row |= dict.fromkeys(RESULTS)
+    return after | {"unsplit": sorted({"/".join(place) or "the entity" for _, place in unsplit})}

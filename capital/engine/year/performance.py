@@ -12,10 +12,11 @@ from capital.engine.findings import Finding, listed
 from capital.engine.measures.empirical import value_at_risk
 from capital.engine.records import Record
 from capital.engine.tree import Tree
-from capital.engine.year.layouts import YearSettings, path_of
+from capital.engine.year.layouts import Path, YearSettings, path_of
 
 BASES = ("planned", "realised")
 AMOUNTS = ("revenue", "costs", "expected_loss")
+RESULTS = ("income", "raroc", "eva", "sharpe", "sortino", "return_over_var")
 
 
 def node_named(tree: Tree, unit: str, table: str) -> int:
@@ -108,8 +109,8 @@ def performance_findings(rows: list[dict[str, Any]]) -> Iterator[Finding]:
 
 def scaled_lines(
     tree: Tree, rows: list[Record], means: Floats, node: int, scale: float
-) -> tuple[list[Record], list[str]]:
-    """The lines with a node scaled, and the units above it whose line does not tell its part of revenue and costs."""
+) -> tuple[list[Record], set[tuple[str, Path]]]:
+    """The lines with a node scaled, and the basis and path of those above it that do not tell its part."""
     path, scaled, unsplit = tree.nodes[node].path, [], set()
     own = {basis: _lines(tree, rows, basis, means, np.zeros(len(means)), YearSettings()).get(node) for basis in BASES}
     for row in rows:
@@ -118,11 +119,11 @@ def scaled_lines(
             part = row
         elif path[: len(place)] == place:
             part = own[row["basis"]] or {"expected_loss": float(means[node]), "lacking": [path]}
-            if part["lacking"]:
-                unsplit.add("/".join(place) or "the entity")
+            if part["lacking"] and scale != 1:
+                unsplit.add((row["basis"], place))
         stated = (name for name in AMOUNTS if row.get(name) is not None)
         scaled.append(row | {name: row[name] + (scale - 1) * part.get(name, 0) for name in stated})
-    return scaled, sorted(unsplit)
+    return scaled, unsplit
 
 
 def budgets(tree: Tree, capital: Floats, rows: list[Record]) -> list[dict[str, Any]]:
