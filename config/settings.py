@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django_htmx",
+    "ninja",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -76,6 +77,7 @@ TEMPLATES = [
         },
     }
 ]
+NINJA_PAGINATION_MAX_LIMIT = 1000
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 

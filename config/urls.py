@@ -2,14 +2,34 @@ from django.contrib import admin
 from django.contrib.auth import views as accounts
 from django.urls import include, path, register_converter
 
+from reports import api
 from reports.statement import ECONOMIC_CAPITAL, SOLVENCY
-from reports.views import analyses, changes, exceptions, results, runs, signoff, statements, today, upload, yearly
+from reports.views import (
+    analyses,
+    changes,
+    desk,
+    exceptions,
+    limits,
+    results,
+    runs,
+    signoff,
+    statements,
+    today,
+    tokens,
+    upload,
+    yearly,
+)
 from reports.views.access import DayConverter
 
 register_converter(DayConverter, "day")
 
 entity_pages = [
     path("", today.today, name="today"),
+    path("risk/", results.latest_result, name="risk"),
+    path("explain/", desk.explain_page, name="explain"),
+    path("outlook/", desk.outlook_page, name="outlook"),
+    path("what-if/", desk.what_if_page, name="what-if"),
+    path("limits/", limits.limit_list, name="limits"),
     path("statements/", statements.statement_list, name="statements"),
     path("economic-capital/", yearly.yearly_page, {"kind": ECONOMIC_CAPITAL}, name="economic-capital"),
     path("solvency/", yearly.yearly_page, {"kind": SOLVENCY}, name="solvency"),
@@ -45,5 +65,10 @@ urlpatterns = [
     path("analyses/<int:pk>/", analyses.analysis_page, name="analysis"),
     path("analyses/<int:pk>/analysis.<slug:suffix>", analyses.analysis_file, name="analysis-file"),
     path("results/<int:pk>/", results.result_page, name="result"),
+    path("results/<int:pk>/position/", results.position_page, name="position"),
+    path("results/<int:pk>/scenarios/<day:day>/", results.scenario_page, name="scenario"),
+    path("limit-checks/<int:pk>/", limits.check_page, name="limit-check"),
+    path("tokens/", tokens.token_list, name="tokens"),
+    path("api/v1/", api.urls),
     path("admin/", admin.site.urls),
 ]

@@ -18,6 +18,7 @@ class ReportsConfig(AppConfig):
             "simulating",
             "stress_review",
             "analyses.study",
+            "analyses.explanation",
             "analyses.comparison",
             "uploads.services",
         ):

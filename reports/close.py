@@ -1,20 +1,24 @@
 """The daily close as a run: plan, measure the days, then store everything and draft the statement."""
 
+import json
+from dataclasses import replace
 from datetime import date
 
-from backtesting.statistics.ledger import first_ledger_day
-from capital.engine.encoding import digest_json
+from backtesting.statistics.ledger import first_basis_day
+from capital.engine.encoding import digest_json, encode_json
 from capital.engine.errors import InputError
 from capital.engine.findings import counted
 from capital.governance import audit, blobs, rights, workflow
 from capital.governance.models import Event, LegalEntity, User
 from capital.runs import results, steps
 from capital.runs.models import DayResult, Run, Step, StressWindow
-from capital.runs.pinning import book_of, current_pin
+from capital.runs.pinning import book_of, current_pin, pinned_book
 from capital.runs.selectors import results_between
 from capital.runs.steps import Outcome, Work, action
 from reports.corrections import mark_outdated
 from reports.drafting import draft_statement, drafted
+from reports.monitoring import monitor_close
+from reports.statement.explanation import walk, walks_needed
 
 DAYS_PER_STEP = 5
 
@@ -44,7 +48,7 @@ def plan_close(step: Step) -> Outcome:
     book = book_of(pin)
     asked = set(book.calendar.between(first, last).tolist())
     # Earlier closes whose inputs were corrected are measured again, so the statement rests on one set of inputs.
-    stored = results_between(entity, min(first, first_ledger_day(book.calendar, last)), last)
+    stored = results_between(entity, min(first, first_basis_day(book.calendar, last)), last)
     found = results.search_missing_windows(book, sorted(asked | stored.keys()))
     windows = [[day.isoformat(), start.isoformat()] for day, start in found]
     digest = blobs.store_json(pin | {"stress_starts": pin["stress_starts"] + windows})
@@ -55,8 +59,18 @@ def plan_close(step: Step) -> Outcome:
         batch = {day.isoformat(): stressed for day, stressed in days[start : start + DAYS_PER_STEP]}
         title = f"Revalue {' to '.join(sorted({min(batch), max(batch)}))}"
         measuring.append(Work(title, results.measure_days, {"book": digest, "days": batch, "last": last.isoformat()}))
+    computed = {day: result.figures.stressed_var_10d is not None for day, result in stored.items()} | dict(days)
+    in_basis = {day: stressed for day, stressed in computed.items() if day >= first_basis_day(book.calendar, last)}
+    for name in walks_needed(book.calendar, last, in_basis):
+        measuring.append(Work("Explain the change", explain_change, {"book": digest, "walk": name}))
     planned = step.arguments | {"planned_on": digest_json(pin), "book": digest, "windows": windows}
     return Outcome(then=[measuring, [Work("Backtest and draft the statement", publish_close, planned)]])
+
+
+@action
+def explain_change(step: Step) -> Outcome:
+    name = step.arguments["walk"]
+    return Outcome(output=encode_json({name: walk(pinned_book(step.arguments["book"]), name)}))
 
 
 @action
@@ -76,5 +90,11 @@ def publish_close(step: Step) -> Outcome:
             summary = f"Stored the results of {counted(len(set(days)), 'day')}"
             audit.record(Event.RESULTS_STORED, summary, user=user, entity=entity, rows=added, run=run.pk)
             mark_outdated(entity=entity, since=min(days))
-        statement, is_new = draft_statement(entity=entity, day=date.fromisoformat(planned["last"]), user=user)
-    return drafted(statement, is_new)
+        outputs = steps.outputs(run, explain_change, book=planned["book"])
+        walks = {name: walked for output in outputs for name, walked in json.loads(output).items()}
+        statement, is_new = draft_statement(
+            entity=entity, day=date.fromisoformat(planned["last"]), walks=walks, user=user
+        )
+    done = drafted(statement, is_new)
+    arguments = {"statement": statement.pk, "first": planned["first"], "book": planned["book"]}
+    return replace(done, then=[[Work("Check the limits, and split the exceptions", monitor_close, arguments)]])

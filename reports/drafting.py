@@ -11,6 +11,7 @@ from reports.models import Statement
 from reports.selectors import Sources, basis_for, current_sources, loaders_since_last_approval, statements_of
 from reports.statement import Content
 from reports.statement.content import build_content
+from reports.statement.explanation import Walks
 from reports.statement.kinds import headline
 
 
@@ -43,11 +44,11 @@ def store_draft(
         return workflow.draft(statement, user=user), True
 
 
-def draft_statement(*, entity: LegalEntity, day: date, user: User | None) -> tuple[Statement, bool]:
+def draft_statement(*, entity: LegalEntity, day: date, walks: Walks, user: User | None) -> tuple[Statement, bool]:
     """The market-risk statement, from the stored results."""
     with audit.audited():
         sources = current_sources(entity)
-        content = with_market_findings(entity, build_content(basis_for(entity, day, sources)), sources)
+        content = with_market_findings(entity, build_content(basis_for(entity, day, sources, walks=walks)), sources)
         return store_draft(entity=entity, content=content, sources=sources, user=user)
 
 

@@ -1,4 +1,4 @@
-"""Everything that waits for a user: approvals, notices of exceptions, and the stress window's review."""
+"""Everything that waits for a user: approvals, notices of exceptions, breaches, and the stress window's review."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -8,6 +8,7 @@ from django.urls import reverse
 from capital.governance.inbox import Waiting, approvals_waiting_for
 from capital.governance.models import Status, User
 from capital.governance.rights import Right, entities_for
+from capital.portfolios.limits import open_breaches
 from capital.runs.models import StressWindow
 from reports.exception_records import records_of
 from reports.models import Statement
@@ -38,4 +39,7 @@ def waiting_for(user: User) -> list[Waiting]:
     for entity in entities_for(user, Right.PREPARE):
         if latest := latest_versions(entity).first():
             waiting += _duties(latest)
+    for breach in open_breaches().filter(entity__in=entities_for(user, Right.REVIEW)):
+        due = breach.entity.business_days.shift(breach.day, 1)
+        waiting.append(Waiting(f"Breach: {breach}", breach.get_absolute_url(), breach.entity, "Review it", due))
     return sorted(waiting, key=lambda each: each.due or date.max)

@@ -104,7 +104,7 @@ class SealedFile(AppendOnly):
 
 
 class Analysis(AppendOnly):
-    """What a study or a model comparison found."""
+    """What a study, a model comparison or the explanation of a change found."""
 
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="+")
     run = models.OneToOneField(Run, models.PROTECT, related_name="+")

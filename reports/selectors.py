@@ -6,18 +6,20 @@ from typing import Any
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 
 from backtesting.selectors import exclusions_between, last_supplied_id, notes_between, supplied_between
-from backtesting.statistics.ledger import first_ledger_day
+from backtesting.statistics.ledger import first_basis_day
 from capital.engine.book import ALWAYS, Book
 from capital.engine.calendars import period_start
 from capital.governance import blobs
 from capital.governance.models import AuditEntry, Decision, Event, LegalEntity, User, Verb
 from capital.governance.models.approvals import IN_FORCE
+from capital.runs.models import DayResult
 from capital.runs.pinning import current_pin, pinned_book
 from capital.runs.selectors import first_closed_day, results_between
 from reports.filings.pillar3 import flow_terms
 from reports.models import Adjustment, Statement
 from reports.statement import MARKET_RISK, SOLVENCY, YEARLY_KINDS
 from reports.statement.content import Basis
+from reports.statement.explanation import Walks
 
 Sources = dict[str, Any]
 
@@ -39,6 +41,18 @@ def standing_statements(entity: LegalEntity, kind: str = MARKET_RISK) -> QuerySe
     later = _later_versions(entity, kind)
     return statements_of(entity, kind).filter(
         ~Exists(later) | Q(~Exists(later.filter(approval__status__in=IN_FORCE)), approval__status__in=IN_FORCE)
+    )
+
+
+def result_of(statement: Statement) -> DayResult | None:
+    results = statement.entity.results.filter(day=statement.day, pk__lte=statement.sources.get("last_result", 0))
+    return results.select_related("run", "by_position").first()
+
+
+def statement_on(result: DayResult) -> Statement | None:
+    """The latest statement that was drafted on this result."""
+    return next(
+        (each for each in statements_of(result.entity).filter(day=result.day) if result_of(each) == result), None
     )
 
 
@@ -75,7 +89,7 @@ def _previous_quarter(entity: LegalEntity, day: date) -> dict[str, Any] | None:
 
 
 def current_context(entity: LegalEntity, day: date, book: Book) -> dict[str, Any]:
-    first = first_ledger_day(book.calendar, day)
+    first = first_basis_day(book.calendar, day)
     first_closed, fixed = first_closed_day(entity) or day, book.stress_window_fixed(day)
     adjustments = Adjustment.objects.in_force().filter(entity=entity, first_day__lte=day, last_day__gte=day)
     return {
@@ -91,9 +105,11 @@ def current_context(entity: LegalEntity, day: date, book: Book) -> dict[str, Any
     }
 
 
-def basis_for(entity: LegalEntity, day: date, sources: Sources, context: dict[str, Any] | None = None) -> Basis:
+def basis_for(
+    entity: LegalEntity, day: date, sources: Sources, context: dict[str, Any] | None = None, walks: Walks | None = None
+) -> Basis:
     book = pinned_book(sources["book"])
-    first = first_ledger_day(book.calendar, day)
+    first = first_basis_day(book.calendar, day)
     results = results_between(entity, first, day, sources["last_result"])
     return Basis(
         day=day,
@@ -102,4 +118,5 @@ def basis_for(entity: LegalEntity, day: date, sources: Sources, context: dict[st
         details=blobs.read_json(results[day].details_id),
         supplied=supplied_between(entity, first, day, sources["last_supplied"]),
         context=context or current_context(entity, day, book),
+        walks=walks or {},
     )

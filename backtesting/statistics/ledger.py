@@ -42,6 +42,11 @@ def first_ledger_day(calendar: Calendar, day: date) -> date:
     return calendar.shift(day, -rules_on(day).backtest_days)
 
 
+def first_basis_day(calendar: Calendar, day: date) -> date:
+    """A day earlier still, since a statement explains its change from the day before."""
+    return calendar.shift(first_ledger_day(calendar, day), -1)
+
+
 def _risk_on(day: date, measured: DayFigures | None, supplied: Supplied) -> tuple[str | None, list[float | None]]:
     if measured:
         return "run", [measured.var_1d, measured.var_10d, measured.stressed_var_10d]

@@ -45,7 +45,7 @@ class PositionRisk:
         return risk
 
 
-def _quoted_moves(holdings: Holdings) -> Floats:
+def quoted_moves(holdings: Holdings) -> Floats:
     """For each factor in use, the move that its sensitivity is quoted for: 1%, a volatility point, or 1 bp."""
     factors, used = holdings.book.factors, holdings.factors
     kinds, levels = factors.kinds[used], holdings.by_portfolio.base.levels[used, 0]
@@ -62,7 +62,7 @@ def _derivatives(revaluation: Revaluation, holdings: Holdings, bumped: np.ndarra
     # The inverse of a price rises by h when the price falls by h / (1 + h).
     steps = np.where(np.tile(bumped, 2) < 0, steps / (1 - PERCENT * steps), steps)
     relative = holdings.book.factors.is_relative[holdings.factors]
-    both_ways = Scenarios(undated(steps.shape[1]), holdings.factors, relative, _quoted_moves(holdings)[:, None] * steps)
+    both_ways = Scenarios(undated(steps.shape[1]), holdings.factors, relative, quoted_moves(holdings)[:, None] * steps)
     up, down = np.hsplit(revaluation.pnl(both_ways), 2)
     return (up - down) / (2 * BUMP), (up + down) / BUMP**2
 

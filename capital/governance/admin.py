@@ -3,14 +3,16 @@ from typing import Any
 from django.contrib import admin
 from django.contrib.auth.forms import UserCreationForm
 from django.contrib.auth.models import Group
-from django.db.models import Q, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 from django.forms import ModelForm
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
 
 from capital.governance import accounts
 from capital.governance.admin_base import EntityAdmin, GovernedAdmin, ReadOnlyAdmin, entities_of, user_of
 from capital.governance.models import ApprovalStage, AuditEntry, LegalEntity, Role, RoleGrant, User
-from capital.governance.rights import Right
+from capital.governance.rights import Right, active_grants
 
 # Rights come from roles alone.
 admin.site.unregister(Group)
@@ -33,7 +35,7 @@ class NewUserForm(UserCreationForm):
 class UserAdmin(EntityAdmin):
     """Sets no existing account's password: whoever could do that could sign as anyone."""
 
-    list_display = ("username", "first_name", "last_name", "email", "is_active", "last_login")
+    list_display = ("username", "first_name", "last_name", "email", "roles", "is_active", "last_login")
     search_fields = ("username", "first_name", "last_name", "email")
     fixed_fields = ("username",)
 
@@ -41,7 +43,17 @@ class UserAdmin(EntityAdmin):
         return None
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
-        return visible_users(request).order_by("username")
+        grants = active_grants().filter(entity__in=entities_of(request, Right.INSPECT)).select_related("entity")
+        return visible_users(request).order_by("username").prefetch_related(Prefetch("grants", grants, "shown_grants"))
+
+    def roles(self, user: Any) -> str:
+        held = "; ".join(f"{grant.get_role_display()} in {grant.entity}" for grant in user.shown_grants)
+        return format_html(
+            '{} (<a href="{}?user={}">grant one</a>)',
+            held or "None",
+            reverse("admin:governance_rolegrant_add"),
+            user.pk,
+        )
 
     def get_list_filter(self, request: HttpRequest) -> list[Any]:
         return ["is_active"]

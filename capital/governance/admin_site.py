@@ -1,5 +1,6 @@
 """The admin site, which goes by roles and not by Django's staff flag and permissions."""
 
+from collections.abc import Iterable
 from typing import Any, cast
 
 from django.contrib import admin
@@ -7,12 +8,52 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
 from django.utils.decorators import method_decorator
+from django.utils.text import slugify
+
+from capital.engine.at_risk.layouts import AT_RISK_LAYOUTS
+from capital.engine.solvency.layouts import SOLVENCY_LAYOUTS
+from capital.engine.year.layouts import YEAR_LAYOUTS
+
+
+def _row_pages(tables: Iterable[str]) -> list[str]:
+    return [f"{table.title().replace('_', '')}Row" for table in tables]
+
+
+GROUPS = {
+    "Organisation": ["LegalEntity", "BusinessUnit", "Portfolio", "Placement", "Limit"],
+    "People": ["User", "RoleGrant", "ApprovalStage"],
+    "Positions and market data": ["PositionSnapshot", "RiskFactor", "MarketDataVersion", "SuppliedFigure"],
+    "The market-risk model": ["ParameterSet", "StressWindow", "Adjustment", "Exclusion", "Challenger"],
+    "Stress and other at-risks": _row_pages(AT_RISK_LAYOUTS),
+    "Economic capital": _row_pages(YEAR_LAYOUTS),
+    "Solvency": _row_pages(SOLVENCY_LAYOUTS),
+}
 
 
 class RoleAdminSite(admin.AdminSite):
     site_header = site_title = "AtRisk administration"
     index_title = "Data and settings"
+
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
+        """Grouped by what an administrator wants to do, and not by app."""
+        apps = super().get_app_list(request, app_label)
+        if app_label:
+            return apps
+        pages = {page["object_name"]: page for app in apps for page in app["models"]}
+        groups = {title: [pages.pop(name) for name in names if name in pages] for title, names in GROUPS.items()}
+        groups["Records"] = list(pages.values())
+        return [
+            {
+                "name": title,
+                "app_label": slugify(title),
+                "app_url": f"{reverse('admin:index')}#{slugify(title)}",
+                "models": own,
+            }
+            for title, own in groups.items()
+            if own
+        ]
 
     def has_permission(self, request: HttpRequest) -> bool:
         from capital.governance.models import User

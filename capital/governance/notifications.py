@@ -1,11 +1,20 @@
 """Email to those who must act next, sent once the decision is committed."""
 
+from collections.abc import Iterable
+
 from django.conf import settings
 from django.core.mail import send_mass_mail
 from django.db import transaction
 
-from capital.governance import eligibility
-from capital.governance.models import Approval, Status, User, Verb
+from capital.governance import eligibility, rights
+from capital.governance.models import Approval, LegalEntity, Status, User, Verb
+
+
+def _send(recipients: Iterable[User], subject: str, text: str, link: str) -> None:
+    body = f"{text}\n\n{settings.SITE_URL}{link}"
+    if messages := [(" ".join(subject.split()), body, None, [each.email]) for each in recipients if each.email]:
+        # Robust: a mail server that is down is logged, and does not make a stored decision look failed.
+        transaction.on_commit(lambda: send_mass_mail(messages), robust=True)
 
 
 def announce(approval: Approval, verb: Verb, user: User, comment: str) -> None:
@@ -14,10 +23,14 @@ def announce(approval: Approval, verb: Verb, user: User, comment: str) -> None:
     else:
         preparers = approval.decisions.filter(verb__in=(Verb.DRAFT, Verb.SUBMIT)).values("user")
         recipients, news = User.objects.filter(pk__in=preparers, is_active=True).exclude(pk=user.pk), verb.label
-    subject = " ".join(f"{news}: {approval} ({approval.entity})".split())
-    lines = [f"{verb.label} by {user}.", comment.strip(), f"{settings.SITE_URL}{approval.get_absolute_url()}"]
-    body = "\n\n".join(line for line in lines if line)
-    messages = [(subject, body, None, [recipient.email]) for recipient in recipients if recipient.email]
-    if messages:
-        # Robust: a mail server that is down is logged, and does not make a stored decision look failed.
-        transaction.on_commit(lambda: send_mass_mail(messages), robust=True)
+    lines = [f"{verb.label} by {user}.", comment.strip()]
+    _send(
+        recipients,
+        f"{news}: {approval} ({approval.entity})",
+        "\n\n".join(filter(None, lines)),
+        approval.get_absolute_url(),
+    )
+
+
+def tell(entity: LegalEntity, right: rights.Right, subject: str, text: str, link: str) -> None:
+    _send(rights.holders(entity, *right.roles), f"{subject} ({entity})", text, link)

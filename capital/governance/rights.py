@@ -16,6 +16,7 @@ class Right(Enum):
     PREPARE = "start runs and prepare statements", (Role.PREPARER, Role.RISK_OFFICER)
     LOAD = "load inputs", (Role.PREPARER, Role.RISK_OFFICER, Role.ADMINISTRATOR)
     ANALYSE = "run studies and comparisons", (Role.PREPARER, Role.RISK_OFFICER, Role.SENIOR_APPROVER)
+    REVIEW = "review limit breaches", (Role.RISK_OFFICER, Role.SENIOR_APPROVER)
     FILE = "file statements", (Role.RISK_OFFICER, Role.SENIOR_APPROVER)
     INSPECT = "open the administration", (Role.ADMINISTRATOR, Role.AUDITOR)
     ADMINISTER = "change its data", (Role.ADMINISTRATOR,)
@@ -50,5 +51,5 @@ def entities_for(user: User, right: Right) -> QuerySet[LegalEntity]:
     return LegalEntity.objects.filter(pk__in=granted.values("entity"))
 
 
-def holders(entity: LegalEntity, role: str) -> QuerySet[User]:
-    return User.objects.filter(pk__in=active_grants().filter(entity=entity, role=role).values("user"))
+def holders(entity: LegalEntity, *roles: str) -> QuerySet[User]:
+    return User.objects.filter(pk__in=active_grants().filter(entity=entity, role__in=roles).values("user"))

@@ -4,21 +4,41 @@ import numpy as np
 from django.contrib import admin
 from django.forms import ModelForm
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
 
 from capital.engine.book import ALWAYS
 from capital.engine.positions import COLUMNS
 from capital.engine.snapshots import VECTORS
-from capital.governance.admin_base import PREVIEW_ROWS, AddOnlyAdmin, EntityAdmin, UploadedAdmin, preview
-from capital.portfolios.models import BusinessUnit, Placement, Portfolio, PositionSnapshot
+from capital.governance.admin_base import PREVIEW_ROWS, AddOnlyAdmin, EntityAdmin, GovernedAdmin, UploadedAdmin, preview
+from capital.portfolios.models import BusinessUnit, Limit, Placement, Portfolio, PositionSnapshot
 from capital.portfolios.selectors import content_of
 from capital.portfolios.services import ensure_unit
 
 
+def _latest_place(portfolio: Portfolio) -> Placement | None:
+    return max(portfolio.placements.all(), key=lambda place: (place.effective, place.pk), default=None)
+
+
 @admin.register(BusinessUnit)
 class BusinessUnitAdmin(AddOnlyAdmin):
-    list_display = ("path", "entity")
+    list_display = ("in_the_tree", "portfolios", "entity")
     list_select_related = ("entity",)
     search_fields = ("path",)
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).prefetch_related("entity__portfolios__placements")
+
+    @admin.display(ordering="path", description="Unit")
+    def in_the_tree(self, unit: BusinessUnit) -> str:
+        return "\N{EM SPACE}\N{EM SPACE}" * (len(unit.parts) - 1) + unit.parts[-1]
+
+    def portfolios(self, unit: BusinessUnit) -> str:
+        return ", ".join(
+            each.name
+            for each in unit.entity.portfolios.all()
+            if (place := _latest_place(each)) and place.unit_id == unit.pk
+        )
 
     def save_model(self, request: HttpRequest, obj: Any, form: ModelForm, change: bool) -> None:
         ensure_unit(entity=obj.entity, parts=obj.parts[:-1])
@@ -37,8 +57,9 @@ class PortfolioAdmin(EntityAdmin):
         return super().get_queryset(request).prefetch_related("placements__unit")
 
     def business_unit(self, portfolio: Portfolio) -> str:
-        latest = max(portfolio.placements.all(), key=lambda place: (place.effective, place.pk), default=None)
-        return str(latest.unit) if latest and latest.unit else "None: add a place in the tree"
+        latest, address = _latest_place(portfolio), reverse("admin:portfolios_placement_add")
+        unit = latest.unit if latest and latest.unit else "None"
+        return format_html('{} (<a href="{}?portfolio={}">move it</a>)', unit, address, portfolio.pk)
 
 
 @admin.register(Placement)
@@ -80,3 +101,11 @@ class PositionSnapshotAdmin(UploadedAdmin):
         names = [name for name in COLUMNS if name in positions.columns]
         rows = zip(*(positions.cells(name)[:PREVIEW_ROWS] for name in names), strict=True)
         return preview(names, rows, len(positions))
+
+
+@admin.register(Limit)
+class LimitAdmin(GovernedAdmin):
+    list_display = ("subject", "amount", "warning", "effective", "entity", "status")
+    list_filter = ("measure",)
+    list_select_related = ("entity", "approval", "unit", "portfolio")
+    search_fields = ("reason", "unit__path", "portfolio__name")

@@ -13,7 +13,7 @@ from capital.runs.models import Challenger, DayResult, ParameterSet, Run, Stress
 
 @admin.register(ParameterSet)
 class ParameterSetAdmin(GovernedAdmin):
-    list_display = ("__str__", "entity", "status", "reason")
+    list_display = ("__str__", "entity", "status", "differences", "reason")
     search_fields = ("reason",)
     readonly_fields = ("status", "parameters")
 
@@ -26,6 +26,12 @@ class ParameterSetAdmin(GovernedAdmin):
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         entity = entities_for(user_of(request), Right.ADMINISTER).first()
         return parameters_to_start_from(entity) | {"entity": entity.pk} if entity else {}
+
+    def differences(self, record: ParameterSet) -> str:
+        return (
+            "; ".join(f"{label}: {value}" for label, value in record.describe()[2:] if "(changed from" in value)
+            or "None"
+        )
 
     def parameters(self, record: ParameterSet) -> str:
         return preview(("Parameter", "Value"), record.describe(), 0)

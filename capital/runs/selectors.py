@@ -1,10 +1,10 @@
 from datetime import date
 
-from django.db.models import Max, Min
+from django.db.models import Count, Max, Min, Q, QuerySet
 
 from capital.engine.book import ALWAYS
 from capital.governance.models import LegalEntity
-from capital.runs.models import DayResult
+from capital.runs.models import DayResult, Progress, Run
 
 
 def results_between(entity: LegalEntity, first: date, last: date, last_id: int | None = None) -> dict[date, DayResult]:
@@ -25,3 +25,8 @@ def first_open_day(entity: LegalEntity) -> date:
     """From when a change applies if it is not to alter any closed day."""
     last = last_closed_day(entity)
     return entity.business_days.shift(last, 1) if last else ALWAYS
+
+
+def with_progress(runs: QuerySet[Run]) -> QuerySet[Run]:
+    done = Count("steps", filter=Q(steps__progress=Progress.DONE))
+    return runs.annotate(steps_total=Count("steps"), steps_done=done).order_by("-pk")

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.db.models import F, Min
 from django.utils import timezone
 
+from capital.engine.encoding import digest_json
 from capital.engine.errors import InputError
 from capital.governance import audit
 from capital.governance.models import Event, LegalEntity, User
@@ -57,8 +58,14 @@ def _add_stages(run: Run, first_stage: int, stages: Sequence[Sequence[Work]]) ->
 
 
 def create_run(*, entity: LegalEntity, title: str, first: Work, user: User | None, queued: bool) -> Run:
+    """If workers have the same run under way, that one is given."""
+    purpose = digest_json([title, first.action.__name__, first.arguments])
     with audit.audited():
-        run = Run.objects.create(entity=entity, title=title, started_by=user, queued=queued)
+        if first.arguments and (
+            same := entity.runs.filter(purpose=purpose, queued=True, progress__in=UNFINISHED).first()
+        ):
+            return same
+        run = Run.objects.create(entity=entity, title=title, purpose=purpose, started_by=user, queued=queued)
         _add_stages(run, 0, [[first]])
         audit.record(Event.RUN_STARTED, title, user=user, entity=entity, run=run.pk)
     return run
@@ -76,10 +83,10 @@ def ready_steps(run_id: int) -> list[int]:
     return list(ready.filter(run__progress__in=UNFINISHED).values_list("pk", flat=True))
 
 
-def end_run(run_id: int, progress: Progress, outcome: str, link: str = "") -> None:
+def end_run(run_id: int, progress: Progress, outcome: str) -> None:
     with transaction.atomic():
         unfinished = Run.objects.filter(pk=run_id, progress__in=UNFINISHED)
-        if unfinished.update(progress=progress, outcome=outcome, link=link, ended=timezone.now()):
+        if unfinished.update(progress=progress, outcome=outcome, ended=timezone.now()):
             Step.objects.filter(run=run_id).exclude(output=None).update(output=None)
 
 
@@ -102,9 +109,12 @@ def _finish(step: Step, outcome: Outcome) -> list[int]:
         if not running.update(progress=Progress.DONE, output=None if run.is_over else outcome.output) or run.is_over:
             return []
         _add_stages(run, step.stage + 1, outcome.then)
+        if outcome.message:
+            run.outcome, run.link = outcome.message, outcome.link
+            run.save(update_fields=["outcome", "link"])
         stage = run.steps.filter(progress__in=UNFINISHED).aggregate(stage=Min("stage"))["stage"]
         if stage is None:
-            end_run(run.pk, Progress.DONE, outcome.message, outcome.link)
+            end_run(run.pk, Progress.DONE, run.outcome)
         elif stage > run.stage:
             Run.objects.filter(pk=run.pk).update(stage=stage)
             return ready_steps(run.pk)

@@ -12,6 +12,7 @@ from backtesting.services import explain_exception
 from capital.engine.errors import InputError
 from capital.governance import accounts, audit, workflow
 from capital.governance.models import ApprovalStage, LegalEntity, Role, User, Verb
+from capital.portfolios.models import Limit
 from capital.runs.steps import execute_here
 from config.keys import kept_file
 from reports.close import create_close
@@ -24,6 +25,13 @@ from reports.simulating import create_simulation
 from reports.statement import ECONOMIC_CAPITAL, SOLVENCY
 
 NOTICE = "Demonstration. Positions and P&L are made up; rates, spreads and volatilities are simulated."
+LIMITS = (
+    ("", "var_1d", 2.2e6),
+    ("", "stress_loss", 25e6),
+    ("Markets/Equities", "es_10d", 4.5e6),
+    ("Markets/Fixed income", "var_1d", 9e5),
+    ("Energy", "var_1d", 6e5),
+)
 SIGN_OFF = ((Verb.SUBMIT, Role.PREPARER), (Verb.APPROVE, Role.RISK_OFFICER), (Verb.FILE, Role.SENIOR_APPROVER))
 
 
@@ -84,6 +92,19 @@ def _sign(statement: Statement, users: dict[Role, User], last_step: Verb) -> Non
             return
 
 
+def _set_limits(entity: LegalEntity, users: dict[Role, User]) -> None:
+    for node, measure, amount in LIMITS:
+        limit = Limit(
+            entity=entity, measure=measure, amount=amount, effective=LAST_CLOSE.replace(day=1), reason="A demo limit."
+        )
+        limit.unit, limit.portfolio = (
+            entity.units.filter(path=node).first(),
+            entity.portfolios.filter(name=node).first(),
+        )
+        approval = workflow.propose(limit, user=users[Role.RISK_OFFICER]).approval
+        workflow.decide(approval, Verb.APPROVE, user=users[Role.SENIOR_APPROVER], seen=approval.content_id)
+
+
 def _simulate(entity: LegalEntity, kind: str, users: dict[Role, User], last_step: Verb) -> None:
     execute_here(create_simulation(entity=entity, kind=kind, day=LAST_CLOSE, user=users[Role.PREPARER], queued=False))
     _sign(statements_of(entity, kind).get(), users, last_step)
@@ -97,6 +118,7 @@ def build_demo(report: Callable[[int, int], None]) -> None:
     with audit.audited():
         users = {role: _account(username(role)) for role in Role}
         entity, first = _add_entity("demo-book", files, users), FIRST_CLOSE
+        _set_limits(entity, users)
         for done, day in enumerate(days, 1):
             execute_here(create_close(entity=entity, day=day, first=first, user=users[Role.PREPARER], queued=False))
             statement = statements_of(entity).get(day=day)

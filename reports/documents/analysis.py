@@ -1,24 +1,35 @@
 """The frame of an analysis's document."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from reports.documents.common import day_of, findings_section
 from reports.documents.comparison import comparison_sections
-from reports.documents.layout import Document
+from reports.documents.explanation import comparison_of_results
+from reports.documents.layout import Document, Section
 from reports.documents.study import study_sections
 
 
 def analysis_document(kind: str, content: Mapping[str, Any], footer: str) -> Document:
-    is_study = kind == "study"
-    sections = study_sections(content, content["entity"]["name"]) if is_study else comparison_sections(content)
+    sections: Callable[[Any], list[Section]]
+    title, sections = "Model comparison", comparison_sections
+    if kind == "study":
+        title, sections = (
+            f"Risk study: {content['model']}",
+            lambda content: study_sections(content, content["entity"]["name"]),
+        )
+    elif kind == "explanation":
+        title, sections = f"The change from {content['change']['since']} to {content['date']}", comparison_of_results
     return Document(
-        title=f"Risk study: {content['model']}" if is_study else "Model comparison",
-        basis="For validation",
+        title=title,
+        basis="For information" if kind == "explanation" else "For validation",
         entity=content["entity"],
         day=day_of(str(content["date"])),
         status="No official figure",
         is_draft=False,
         footer=footer,
-        sections=[*sections, findings_section(content["findings"], "Findings", "always")],
+        sections=[
+            *sections(content),
+            *[findings_section(content["findings"], "Findings", "always")] * (kind != "explanation"),
+        ],
     )

@@ -7,6 +7,7 @@ from typing import Any
 from reports.documents import risk_views
 from reports.documents.common import currency_of, day_of, statement_document
 from reports.documents.daily import daily_rows, daily_table
+from reports.documents.explanation import statement_explanations
 from reports.documents.layout import (
     Cell,
     Chart,
@@ -194,6 +195,7 @@ def capital_document(content: Content, stamp: Stamp) -> Document:
         Section("Summary", [KeyFigures(figures)]),
         _requirement(content),
         *_adjustments(content),
+        *statement_explanations(content, currency),
         *(Section("Risk over time", [chart]) for chart in trend_chart(content)),
         *risk_sections(content["risk"]["nodes"], content["risk"]["classes"], content["context"]["entity"]),
         _averaging_workings(content),

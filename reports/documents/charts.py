@@ -178,3 +178,12 @@ def bar_geometry(chart: Bars) -> dict[str, Any]:
     }
     frame = {"width": WIDTH, "top": TOP, "bottom": bottom, "labels": BARS_LEFT - 10, "zero": f"{x(0):.1f}"}
     return {"title": chart.title, "unit": chart.unit, "frame": frame, "rows": rows, "mark": mark}
+
+
+def sparkline(values: Sequence[float]) -> str:
+    """A path in a box of 100 by 24."""
+    low, span = min(values), (max(values) - min(values)) or 1.0
+    points = [
+        (100 * place / max(len(values) - 1, 1), 22 - 20 * (value - low) / span) for place, value in enumerate(values)
+    ]
+    return _path("line", points, 0) if len(values) > 1 else ""

@@ -23,6 +23,8 @@ class Cell:
     """What formulas call this cell."""
     closed: bool = False
     """A cell that a template greys out."""
+    link: str = ""
+    """Where it leads on a page."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Table:
         given = [cell if isinstance(cell, Cell) else Cell(cell) for cell in row.cells]
         given += [Cell(None)] * (len(self.columns) - len(given))
         return [
-            Cell(cell.value, cell.style or column.style, cell.formula, cell.name, cell.closed)
+            Cell(cell.value, cell.style or column.style, cell.formula, cell.name, cell.closed, cell.link)
             for cell, column in zip(given, self.columns, strict=True)
         ]
 

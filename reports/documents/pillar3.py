@@ -115,9 +115,10 @@ def _mr2b(content: Content) -> Section:
     ]
     if previous := context["previous_quarter"]:
         notes = [
-            f"Row 1 is from the approved statement for {previous['date']} ({previous['hash'][:16]}). Rows 3 to 7 are "
-            "the bank's approved estimates, and row 2 is the remainder. "
-            "Row 1a is signed so that each column adds downwards."
+            f"Row 1 is from the approved statement for {previous['date']} ({previous['hash'][:16]}). Rows 3 and 6 are"
+            " the effects of parameters and of exchange rates, unless the bank approved an estimate for them. Rows 4,"
+            " 5 and 7 are its estimates, and row 2 is the remainder. Row 1a is signed so that each column adds"
+            " downwards."
         ]
         row_of = {target: row for row, target in ESTIMATED_ROWS.items()}
         estimates = (each for each in context["adjustments"] if each["target"] in row_of)

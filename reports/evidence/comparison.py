@@ -7,7 +7,7 @@ from typing import Any
 RELATIVE_TOLERANCE = 1e-9
 # Fitted parameters and test statistics come from numerical searches. None of them is a filed amount.
 SEARCH_TOLERANCE = 1e-6
-NOT_COMPARED = ("reading",)
+NOT_COMPARED = ("reading", "why")
 # P&L is a difference of values. Near zero it keeps their rounding error, which varies between processors.
 DIFFERENCES_OF_VALUES = ("hypothetical", "pnl", "excess", "nodes", "classes", "result")
 

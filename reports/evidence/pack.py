@@ -34,12 +34,13 @@ def _daily_parts(statement: Statement) -> dict[str, bytes]:
     results = results_between(statement.entity, min(basis.measured), statement.day, sources["last_result"])
     factor_sets = {result.factors_id: factor_names(result.factors_id) for result in results.values()}
     days = [{"figures": result.summary, "factors": result.factors_id} for result in results.values()]
+    days_shown = [date.fromisoformat(line["date"]) for line in content["days"]]
     used = Used(
         book=basis.book,
         entity=content["context"]["entity"],
         factors={name for names in factor_sets.values() for name in names},
         measured={day: figures.stressed_var_10d is not None for day, figures in basis.measured.items()},
-        history=[date.fromisoformat(line["date"]) for line in content["days"]],
+        history=[basis.book.calendar.shift(days_shown[0], -1), *days_shown],
         supplied=basis.supplied,
         records={},
     )

@@ -17,6 +17,7 @@ from reports import evidence
 from reports.evidence.comparison import differences
 from reports.statement import YEARLY_KINDS, Content
 from reports.statement.content import Basis, build_content
+from reports.statement.explanation import walk, walks_needed
 from reports.statement.yearly import Simulation
 
 # Findings are wording, which may improve from one release to the next.
@@ -32,6 +33,7 @@ RECOMPUTED = (
     "classes",
     "disclosure",
     "validation",
+    "explanation",
     "provisional",
 )
 ROUNDING_PER_UNIT_OF_VALUE = 1e-13
@@ -95,7 +97,9 @@ def _recompute_close(files: Files, content: Content, deep: bool, report: Report)
         measured[each] = risk.figures
         report(done, len(chosen))
     supplied = {key: amount for key, amount in tables.supplied.items() if amount is not None}
-    computed = build_content(Basis(day, book, measured, risk.details, supplied, content["context"]))
+    stressed = {each: figures.stressed_var_10d is not None for each, figures in measured.items()}
+    walks = {name: walk(book, name) for name in walks_needed(book.calendar, day, stressed)}
+    computed = build_content(Basis(day, book, measured, risk.details, supplied, content["context"], walks))
     noise = ROUNDING_PER_UNIT_OF_VALUE * sum(
         abs(node["value"] or 0) + abs(node["var_10d"]) for node in computed["risk"]["nodes"]
     )
@@ -103,15 +107,16 @@ def _recompute_close(files: Files, content: Content, deep: bool, report: Report)
     checked = [
         f"VaR, stressed VaR and hypothetical P&L of {counted(len(chosen), 'day')}, from positions and market data",
         "the backtest, multipliers and capital, from the daily history",
+        "the explanation of the change",
     ]
-    return Recomputed(len(chosen), checked, list(_taken_on_trust(content, len(chosen))))
+    return Recomputed(len(chosen), checked, list(_taken_on_trust(content, len(measured) - len(chosen))))
 
 
-def _taken_on_trust(content: Content, recomputed_days: int) -> Iterator[str]:
+def _taken_on_trust(content: Content, unchecked: int) -> Iterator[str]:
     sources, context = [line["source"] for line in content["days"]], content["context"]
     yield "that the positions and market data are the bank's true and complete ones"
     yield "the choice of parameters and of the stress window"
-    if unchecked := sources.count("run") - recomputed_days:
+    if unchecked:
         yield f"the VaR and hypothetical P&L of {counted(unchecked, 'earlier day')}; --deep recomputes them"
     if supplied := sources.count("supplied"):
         yield f"the figures of {counted(supplied, 'earlier day')} that the bank supplied"

@@ -3,6 +3,7 @@
 import math
 
 from reports.statement import Content
+from reports.statement.explanation import parts_of
 
 FLOW_COLUMNS = {
     "var": "VaR",
@@ -13,6 +14,8 @@ FLOW_COLUMNS = {
 }
 # The rows that the bank estimates, by the target of the adjustments that fill them.
 ESTIMATED_ROWS = {"3": "model_updates", "4": "methodology", "5": "acquisitions", "6": "fx_movements", "7": "other_flow"}
+# Those that the explanation of the quarter fills, unless the bank gives an estimate.
+EXPLAINED_ROWS = {"3": "parameters", "6": "exchange_rates"}
 
 
 def flow_terms(content: Content) -> dict[str, dict[str, float]]:
@@ -35,9 +38,13 @@ def flow_column(content: Content, name: str) -> dict[str, float]:
         before = context["previous_quarter"]["terms"][name]
         rows |= {"1": weight * before["requirement"], "1b": weight * before["latest"]}
         rows["1a"] = rows["1b"] - rows["1"]
+        change = (content["explanation"]["quarter"] or {}).get(name)
+        explained = parts_of(change["path"]) if change else {}
         for row, target in ESTIMATED_ROWS.items():
-            entered = (each for each in context["adjustments"] if (each["target"], each["term"]) == (target, name))
-            rows[row] = math.fsum(each["amount"] for each in entered)
+            entered = [
+                each["amount"] for each in context["adjustments"] if (each["target"], each["term"]) == (target, name)
+            ]
+            rows[row] = math.fsum(entered) if entered else weight * explained.get(EXPLAINED_ROWS.get(row, ""), 0.0)
         rows["2"] = rows["8a"] - rows["1b"] - math.fsum(rows[row] for row in ESTIMATED_ROWS)
     return rows
 

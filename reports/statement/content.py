@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -18,6 +18,7 @@ from capital.engine.findings import Finding
 from capital.engine.supplied import WHOLE_ENTITY, Supplied
 from reports.filings import corep
 from reports.statement import MARKET_RISK, STATEMENT_SCHEMA, Content, review
+from reports.statement.explanation import Walks, capital_path, changes_since, starting_days
 from reports.statement.requirement import Requirement, class_terms, disclosure, requirement
 from reports.statement.validation import validation
 
@@ -37,6 +38,7 @@ class Basis:
     supplied: Supplied
     context: dict[str, Any]
     """What people decided, as JSON: the entity's particulars, exclusions, adjustments and explanations."""
+    walks: Walks
 
 
 def _line(line: Line) -> dict[str, Any]:
@@ -92,11 +94,36 @@ def ledger_and_backtest(basis: Basis) -> tuple[Ledger, Backtest]:
     return ledger, backtest(ledger, excluded)
 
 
+def _required(basis: Basis, ledger: Ledger, test: Backtest) -> Requirement:
+    rules = rules_on(basis.day)
+    return requirement(
+        ledger.lines, basis.supplied, basis.book.parameters_on(basis.day), rules.addend(test.higher_count), rules
+    )
+
+
+def _explanation(basis: Basis, ledger: Ledger, capital: dict[str, Any]) -> dict[str, Any]:
+    starts = starting_days(basis.book.calendar, basis.day)
+    explained = {name: changes_since(ledger.lines, since, basis.walks) for name, since in starts.items()}
+    if daily := explained["previous"]:
+        day = starts["previous"]
+        earlier = replace(
+            basis, day=day, supplied={key: amount for key, amount in basis.supplied.items() if key.day <= day}
+        )
+        its_ledger, its_test = ledger_and_backtest(earlier)
+        averaged = its_ledger.lines[-rules_on(day).average_days :]
+        if all(any(getattr(line, name) is not None for line in averaged) for name in ("var_10d", "stressed_var_10d")):
+            daily["capital"] = capital_path(
+                _capital(_required(earlier, its_ledger, its_test), [], rules_on(day)), capital, daily
+            )
+    return explained
+
+
 def build_content(basis: Basis, *, with_tests: bool = True) -> Content:
     day, context = basis.day, basis.context
     rules, parameters = rules_on(day), basis.book.parameters_on(day)
     ledger, test = ledger_and_backtest(basis)
-    required = requirement(ledger.lines, basis.supplied, parameters, rules.addend(test.higher_count), rules)
+    required = _required(basis, ledger, test)
+    capital = _capital(required, context["adjustments"], rules)
     provisional = list(review.provisional_reasons(ledger, test, required, rules))
     findings = [
         *(Finding("provisional", "warning", f"Provisional: {reason}") for reason in provisional),
@@ -119,7 +146,8 @@ def build_content(basis: Basis, *, with_tests: bool = True) -> Content:
         "average_from": basis.book.calendar.shift(day, 1 - rules.average_days),
         "days": [_line(line) for line in ledger.lines],
         "backtest": _backtest(ledger, test, rules),
-        "capital": _capital(required, context["adjustments"], rules),
+        "capital": capital,
+        "explanation": _explanation(basis, ledger, capital) if with_tests else None,
         "validation": validation(ledger, basis.measured, rules.var_confidence) if with_tests else None,
         "classes": class_terms(basis.measured, ledger.lines, required.own_funds, rules),
         "disclosure": disclosure(day, basis.supplied, context["entity"]["disclosure_months"]),

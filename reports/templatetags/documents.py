@@ -29,7 +29,8 @@ def _cell(cell: Cell, indent: int) -> str:
     classes = _class_of(cell.style) + " closed" * cell.closed + (f" indent-{min(indent, 5)}" if indent else "")
     text = formatting.shown(cell.value, cell.style)
     classes += " unbroken" * any(len(word) > LONGEST_WORD for word in text.split())
-    return f'<td class="{classes}">{escape(text)}</td>'
+    content = f'<a href="{escape(cell.link)}">{escape(text)}</a>' if cell.link else escape(text)
+    return f'<td class="{classes}">{content}</td>'
 
 
 def _row(table: Table, row: Row) -> str:
@@ -42,7 +43,10 @@ def _row(table: Table, row: Row) -> str:
 @register.filter
 def table_html(table: Table) -> SafeString:
     """Built here, since a template takes several times as long over thousands of cells."""
-    header = "".join(f'<th scope="col" class="{_class_of(c.style)}">{escape(c.label)}</th>' for c in table.columns)
+    header = "".join(
+        f'<th scope="col" class="{_class_of(c.style)}">{escape(c.label)}</th>' if c.label else "<td></td>"
+        for c in table.columns
+    )
     head = f"<thead><tr>{header}</tr></thead>" if table.has_header else ""
     body = "".join(_row(table, row) for row in table.rows)
     has_long_labels = any(isinstance(row.cells[0], str) and len(row.cells[0]) > LONGEST_WORD for row in table.rows)

@@ -44,9 +44,13 @@ def filed_statements(request: HttpRequest) -> QuerySet[Statement]:
     return Statement.objects.filter(entity__in=entities_of(request, Right.READ_FILED), approval__status=Status.FILED)
 
 
-def statement_or_404(request: HttpRequest, pk: int) -> Statement:
+def visible_statements(request: HttpRequest) -> QuerySet[Statement]:
     visible = Statement.objects.filter(entity__in=entities_of(request, Right.READ)) | filed_statements(request)
-    return get_object_or_404(visible.select_related("entity", "approval", "outdated", "restates__approval"), pk=pk)
+    return visible.select_related("entity", "approval", "outdated", "restates__approval")
+
+
+def statement_or_404(request: HttpRequest, pk: int) -> Statement:
+    return get_object_or_404(visible_statements(request), pk=pk)
 
 
 def require_anywhere(request: HttpRequest, right: Right) -> None:

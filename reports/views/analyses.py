@@ -70,7 +70,7 @@ def analysis_list(request: HttpRequest, code: str) -> HttpResponse:
                 run = create(entity=entity, user=user_of(request), queued=True, **form.cleaned_data)
                 enqueue(run)
                 return redirect(run)
-    analyses = Analysis.objects.filter(entity=entity).select_related("run__started_by")
+    analyses = Analysis.objects.filter(entity=entity).exclude(kind="explanation").select_related("run__started_by")
     context = {"entity": entity, "page": Paginator(analyses, PAGE_SIZE).get_page(request.GET.get("page")), **offered}
     return render(request, "pages/analyses.html", context, status=400 if request.method == "POST" else 200)
 

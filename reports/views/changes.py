@@ -14,6 +14,7 @@ from capital.engine.errors import InputError
 from capital.governance import workflow
 from capital.governance.admin_base import user_of
 from capital.governance.rights import Right
+from capital.portfolios.models import Limit
 from capital.runs.forms import ParameterForm, parameters_to_start_from
 from capital.runs.models import ParameterSet, StressWindow
 from capital.runs.tasks import enqueue
@@ -31,13 +32,22 @@ PROPOSALS: dict[str, tuple[str, Any, list[str]]] = {
         Adjustment,
         ["target", "term", "amount", "first_day", "last_day", "reason"],
     ),
+    "limit": (
+        "Set, change or lift a limit",
+        Limit,
+        ["unit", "portfolio", "measure", "amount", "warning", "effective", "reason"],
+    ),
     "exclusion": ("Exclude an exception", Exclusion, ["day", "series", "reason"]),
 }
 
 
 def change_list(request: HttpRequest, code: str) -> HttpResponse:
     entity = entity_or_404(request, code)
-    approvals = entity.approvals.exclude(subject=Statement._meta.label_lower).order_by("-pk")
+    approvals = (
+        entity.approvals.exclude(subject=Statement._meta.label_lower)
+        .order_by("-pk")
+        .prefetch_related("decisions__entry")
+    )
     context = {
         "entity": entity,
         "page": Paginator(approvals, PAGE_SIZE).get_page(request.GET.get("page")),
@@ -60,6 +70,9 @@ def propose(request: HttpRequest, code: str, kind: str) -> HttpResponse:
     )
     initial = parameters_to_start_from(entity) | request.GET.dict()
     form = form_class(request.POST or None, instance=model(entity=entity), initial=initial)
+    for field in form.fields.values():
+        if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+            field.queryset = field.queryset.filter(entity=entity)
     if form.is_valid():
         with errors_on(form):
             proposed = workflow.propose(form.instance, user=user_of(request))

@@ -12,11 +12,13 @@ from django.utils import timezone
 from backtesting.models import ExceptionNote
 from backtesting.services import explain_exception
 from capital.engine.errors import InputError
-from capital.governance import audit
+from capital.governance import audit, blobs
 from capital.governance.admin_base import user_of
 from capital.governance.models import Event, LegalEntity
 from capital.governance.rights import Right
+from capital.runs.models import PnlSplit
 from reports.documents.backtesting import exceptions_table
+from reports.documents.explanation import split_sections
 from reports.documents.letter import notice_letter
 from reports.documents.pdf import render_pdf
 from reports.exception_records import ExceptionRecord, record_for, records_of
@@ -68,7 +70,11 @@ def exception_page(request: HttpRequest, code: str, day: date) -> HttpResponse:
         explain_exception(form.instance)
         messages.success(request, "Saved. Statements drafted from now on carry this explanation.")
         return redirect(record.get_absolute_url())
+    split = PnlSplit.objects.filter(result=entity.results.filter(day=day).first()).first()
     context = {
+        "splits": split_sections(blobs.read_json(split.content_id), record.exceptions, entity.currency)
+        if split
+        else [],
         "entity": entity,
         "record": record,
         "table": exceptions_table(record.exceptions, entity.currency),

@@ -14,8 +14,13 @@ from reports.statement import SOLVENCY
 
 BANK_PAGES = {
     "today": "Today",
-    "statements": "Statements",
+    "risk": "Risk",
+    "explain": "Explain",
+    "outlook": "Look ahead",
+    "what-if": "What-if",
+    "limits": "Limits",
     "exceptions": "Exceptions",
+    "statements": "Statements",
     "economic-capital": "Economic capital",
     "analyses": "Models",
     "changes": "Changes",

@@ -1,59 +1,70 @@
-"""A day's result: where its risk is, down to the position."""
+"""A day's result: where its risk is, down to the position and the scenario."""
 
+from datetime import date
 from typing import Any
 
-import numpy as np
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
 
-from capital.engine.arrays import number_or_none
-from capital.engine.position_risk import PositionRisk
-from capital.governance import blobs
+from capital.engine.errors import InputError
 from capital.runs.models import DayResult
-from reports.documents import risk_views
-from reports.documents.capital import risk_sections
-from reports.documents.layout import Block, Section, Text
-from reports.views.access import readable_or_404
+from reports.desk import drilldown
+from reports.desk.stored import Node, Stored
+from reports.views.access import entity_or_404, readable_or_404
 from reports.views.statements import PAGE_SIZE
 
 
-def _positions(request: HttpRequest, risk: PositionRisk, currency: str) -> dict[str, Any]:
-    columns, portfolio = risk.positions, request.GET.get("portfolio", "")
-    rows = np.flatnonzero(columns["portfolio"] == portfolio) if portfolio else np.arange(len(columns["id"]))
-    by_size = rows[np.argsort(-np.abs(columns["var"][rows]), stable=True)]
-    page = Paginator(range(len(rows)), PAGE_SIZE).get_page(request.GET.get("page"))
-    shown = (
-        {
-            name: str(column[row]) if column.dtype.kind == "U" else number_or_none(column[row])
-            for name, column in columns.items()
-        }
-        for row in by_size[list(page)]
-    )
-    factors = (dict(zip(risk.factors, row, strict=True)) for row in zip(*risk.factors.values(), strict=True))
-    sensitivities: list[Block] = [
-        risk_views.sensitivity_table(factors, currency),
-        Text(risk_views.SENSITIVITY_NOTE, is_note=True),
-    ]
-    return {
-        "page": page,
-        "portfolio": portfolio,
-        "positions": risk_views.position_table(shown),
-        "sensitivities": Section("Sensitivities by factor", sensitivities),
+def _opened(request: HttpRequest, pk: int) -> tuple[Stored, Node, dict[str, Any]]:
+    result = readable_or_404(request, DayResult.objects.select_related("run", "by_position"), pk)
+    stored = Stored(result)
+    if (node := stored.node(request.GET.get("node", ""))) is None:
+        raise Http404
+    context = {
+        "entity": result.entity,
+        "result": result,
+        "node": node,
+        "trail": drilldown.trail(stored, node),
+        "successor": result.entity.results.filter(day=result.day, pk__gt=pk).first(),
     }
+    return stored, node, context
+
+
+def latest_result(request: HttpRequest, code: str) -> HttpResponse:
+    entity = entity_or_404(request, code)
+    result = entity.results.first()
+    return result_page(request, result.pk) if result else redirect("today", code)
 
 
 def result_page(request: HttpRequest, pk: int) -> HttpResponse:
-    result = readable_or_404(request, DayResult.objects.select_related("run", "by_position"), pk)
-    details, entity = blobs.read_json(result.details_id), result.entity
-    context = {
-        "entity": entity,
-        "result": result,
-        "details": details,
-        "sections": risk_sections(details["nodes"], result.summary["classes"], entity.particulars()),
-        "portfolios": sorted(result.summary["desks"]),
-        "successor": entity.results.filter(day=result.day, pk__gt=pk).first(),
+    stored, node, context = _opened(request, pk)
+    context |= drilldown.node_sections(stored, node) | {
+        "title": context["trail"].pop().value,
+        "details": stored.details,
     }
-    if hasattr(result, "by_position"):
-        context |= _positions(request, PositionRisk.decode(blobs.read(result.by_position.content_id)), entity.currency)
-    return render(request, "pages/result.html", context)
+    if stored.risk:
+        search = request.GET.get("search", "").strip()
+        rows = stored.rows(node, search)
+        page = Paginator(range(len(rows)), PAGE_SIZE // 2).get_page(request.GET.get("page"))
+        context |= {"page": page, "search": search, "positions": drilldown.position_table(stored, rows[list(page)])}
+        context["later"] = [] if node["path"] else [drilldown.sensitivity_section(stored)]
+    return render(request, "pages/drilldown.html", context)
+
+
+def position_page(request: HttpRequest, pk: int) -> HttpResponse:
+    stored, node, context = _opened(request, pk)
+    trade = request.GET.get("id", "")
+    if node["kind"] != "portfolio":
+        raise Http404
+    try:
+        context |= drilldown.position_sections(stored, node, trade)
+    except InputError:
+        raise Http404 from None
+    return render(request, "pages/drilldown.html", context | {"title": f"Position {trade}", "trade": trade})
+
+
+def scenario_page(request: HttpRequest, pk: int, day: date) -> HttpResponse:
+    stored, node, context = _opened(request, pk)
+    if (sections := drilldown.scenario_sections(stored, node, day)) is None:
+        raise Http404
+    return render(request, "pages/drilldown.html", context | sections | {"title": f"The scenario of {day}"})

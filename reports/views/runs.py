@@ -4,7 +4,6 @@ from datetime import date
 
 from django import forms
 from django.core.paginator import Paginator
-from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -13,7 +12,7 @@ from capital.governance.models import LegalEntity
 from capital.governance.rights import Right
 from capital.portfolios.selectors import stored_snapshots
 from capital.runs.models import Progress, Run
-from capital.runs.selectors import last_closed_day
+from capital.runs.selectors import last_closed_day, with_progress
 from capital.runs.tasks import enqueue
 from reports.close import create_close
 from reports.views.access import entity_or_404, may, readable_or_404
@@ -58,11 +57,10 @@ def run_list(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:
-    run = readable_or_404(request, Run.objects.all(), pk)
+    run = readable_or_404(request, with_progress(Run.objects.all()), pk)
     context = {
         "entity": run.entity,
         "run": run,
-        "counts": run.steps.aggregate(total=Count("pk"), done=Count("pk", filter=Q(progress=Progress.DONE))),
         "current": run.steps.filter(progress=Progress.RUNNING).values_list("title", flat=True),
         "results": run.results.all() if run.is_over else [],
     }

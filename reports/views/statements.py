@@ -13,7 +13,8 @@ from capital.governance.models import Status
 from capital.governance.rights import Right
 from reports.evidence import certificates
 from reports.files import StatementFiles
-from reports.selectors import statements_of, usual_kind
+from reports.models import Statement
+from reports.selectors import result_of, statements_of, usual_kind
 from reports.statement.kinds import KINDS
 from reports.views.access import entity_or_404, filed_statements, may, statement_or_404
 from reports.views.signoff import sign_off_panel, take_decision
@@ -65,25 +66,28 @@ def statement_page(request: HttpRequest, pk: int, slug: str = "capital") -> Http
         "tabs": {name: entry.label for name, entry in files.documents.items()},
         "file_names": files.names,
         "other_versions": versions.filter(kind=statement.kind, day=statement.day).exclude(pk=pk),
-        "result": is_staff
-        and "last_result" in statement.sources
-        and statement.entity.results.filter(day=statement.day, pk__lte=statement.sources["last_result"]).first(),
+        "result": is_staff and result_of(statement),
     }
     context |= sign_off_panel(request, statement.approval, error)
     return render(request, "pages/statement.html", context, status=409 if error else 200)
 
 
-def statement_file(request: HttpRequest, pk: int, name: str) -> HttpResponseBase:
-    statement = statement_or_404(request, pk)
+def file_response(request: HttpRequest, statement: Statement, name: str) -> FileResponse:
     files = StatementFiles(statement)
     if name not in files.names:
         raise Http404
+    return FileResponse(
+        io.BytesIO(files.download(name, user_of(request))), as_attachment=True, filename=files.download_name(name)
+    )
+
+
+def statement_file(request: HttpRequest, pk: int, name: str) -> HttpResponseBase:
+    statement = statement_or_404(request, pk)
     try:
-        content = files.download(name, user_of(request))
+        return file_response(request, statement, name)
     except InputError as error:
         messages.error(request, str(error))
         return redirect(statement)
-    return FileResponse(io.BytesIO(content), as_attachment=True, filename=files.download_name(name))
 
 
 def filings(request: HttpRequest) -> HttpResponse:

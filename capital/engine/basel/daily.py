@@ -15,7 +15,7 @@ from capital.engine.fingerprint import Fingerprint, fingerprint
 from capital.engine.holdings import Holdings
 from capital.engine.measurement import Measurement, Window
 from capital.engine.measures.flags import var_flags
-from capital.engine.position_risk import PositionRisk, position_risk
+from capital.engine.position_risk import PositionRisk, position_risk, quoted_moves
 from capital.engine.scenarios.stress import spans_twelve_months
 
 ES_CONFIDENCE = 0.975
@@ -36,7 +36,7 @@ class DayFigures:
     hypothetical: dict[str, float] | None
     """By portfolio. It lacks those with supplied vectors, and is None if the previous close had no positions."""
     classes: dict[str, dict[str, float | None]]
-    """For each risk class that can be told apart, its ten-day `var`, `es` and `stressed_var`."""
+    """For each risk class that can be told apart, its ten-day `var`, `es`, `stressed_var` and `var_contribution`."""
     fingerprint: Fingerprint
     engine_version: str = ENGINE_VERSION
 
@@ -81,6 +81,8 @@ def class_figures(
     names, classes = current.by_class(horizon)
     stressed = stress.by_class(horizon)[1].var(var_confidence) if stress else np.full(len(names) + 1, np.nan)
     columns = {"var": classes.var(var_confidence), "es": classes.es(es_confidence), "stressed_var": stressed}
+    tail = classes.tail(var_confidence, es_confidence)
+    columns["var_contribution"] = tail.contributions(classes.by_node[:, tail.scenarios])[0]
     return {
         name: {key: number_or_none(column[row]) for key, column in columns.items()} for row, name in enumerate(names, 1)
     }
@@ -131,7 +133,11 @@ def measure_day(book: Book, day: date, *, stressed: bool = True, by_position: bo
     )
     findings = [asdict(finding) for finding in _findings(measured, stress)]
     details: dict[str, Any] = {"nodes": nodes, "fit": current.over(1).fit, "findings": findings}
-    vectors = {"portfolios": np.array(holdings.portfolios, str)}
+    vectors = {
+        "portfolios": np.array(holdings.portfolios, str),
+        "factors": book.factors.names[holdings.factors],
+        "quoted_moves": quoted_moves(holdings),
+    }
     for name, window in (("window", current), ("stress_window", stress)):
         details[name] = None
         if window:

@@ -202,6 +202,26 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="ApiToken",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(help_text="What uses it, such as: nightly load.", max_length=100)),
+                ("digest", models.CharField(editable=False, max_length=64, unique=True)),
+                ("created", models.DateTimeField(auto_now_add=True)),
+                ("last_used", models.DateField(editable=False, null=True)),
+                ("revoked", models.BooleanField(default=False, editable=False)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="tokens", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Approval",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -276,6 +296,8 @@ class Migration(migrations.Migration):
                             ("document.sealed", "Sealed a document"),
                             ("document.downloaded", "Downloaded a document"),
                             ("statement.outdated", "Marked a statement as outdated"),
+                            ("breach.reviewed", "Reviewed a limit breach"),
+                            ("token.changed", "Made or revoked an API token"),
                             ("exception.noted", "Explained an exception"),
                         ],
                         max_length=40,

@@ -1,8 +1,10 @@
 from capital.governance.models.approvals import Approval, ApprovalStage, Decision, Governed, RoleGrant, Status, Verb
 from capital.governance.models.evidence import AppendOnly, AuditEntry, Blob, ChainHead, Event
 from capital.governance.models.people import LegalEntity, Role, User
+from capital.governance.models.tokens import ApiToken
 
 __all__ = [
+    "ApiToken",
     "AppendOnly",
     "Approval",
     "ApprovalStage",

@@ -41,6 +41,8 @@ class Event(models.TextChoices):
     DOCUMENT_SEALED = "document.sealed", "Sealed a document"
     DOCUMENT_DOWNLOADED = "document.downloaded", "Downloaded a document"
     STATEMENT_OUTDATED = "statement.outdated", "Marked a statement as outdated"
+    BREACH_REVIEWED = "breach.reviewed", "Reviewed a limit breach"
+    TOKEN_CHANGED = "token.changed", "Made or revoked an API token"
     EXCEPTION_NOTED = "exception.noted", "Explained an exception"
 
 

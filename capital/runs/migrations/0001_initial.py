@@ -357,6 +357,27 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="PnlSplit",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "content",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
+                    ),
+                ),
+                (
+                    "result",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="pnl_split", to="runs.dayresult"
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="PositionResult",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -382,6 +403,12 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("title", models.CharField(max_length=200)),
+                (
+                    "purpose",
+                    models.CharField(
+                        help_text="The hash of its first step. Only one run for it is under way.", max_length=64
+                    ),
+                ),
                 (
                     "queued",
                     models.BooleanField(help_text="Workers run it. Otherwise the command that started it does."),
@@ -426,6 +453,18 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["-pk"],
             },
+        ),
+        migrations.CreateModel(
+            name="RequestKey",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("key", models.CharField(db_index=True, max_length=100)),
+                ("request", models.TextField()),
+                (
+                    "run",
+                    models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="runs.run"),
+                ),
+            ],
         ),
         migrations.AddField(
             model_name="dayresult",

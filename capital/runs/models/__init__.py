@@ -1,14 +1,16 @@
 from capital.runs.models.parameters import ParameterSet, StressWindow
 from capital.runs.models.records import Challenger, InputRow, YearModel
-from capital.runs.models.runs import DayResult, PositionResult, Progress, Run, Step
+from capital.runs.models.runs import DayResult, PnlSplit, PositionResult, Progress, RequestKey, Run, Step
 
 __all__ = [
     "Challenger",
     "DayResult",
     "InputRow",
     "ParameterSet",
+    "PnlSplit",
     "PositionResult",
     "Progress",
+    "RequestKey",
     "Run",
     "Step",
     "StressWindow",

@@ -23,6 +23,7 @@ class Run(models.Model):
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="runs")
     title = models.CharField(max_length=200)
     started_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    purpose = models.CharField(max_length=64, help_text="The hash of its first step. Only one run for it is under way.")
     queued = models.BooleanField(help_text="Workers run it. Otherwise the command that started it does.")
     progress = models.CharField(max_length=10, choices=Progress, default=Progress.WAITING)
     stage = models.PositiveIntegerField(default=0)
@@ -63,6 +64,15 @@ class Step(models.Model):
         return self.title
 
 
+class RequestKey(models.Model):
+    run = models.ForeignKey(Run, models.PROTECT, related_name="+")
+    key = models.CharField(max_length=100, db_index=True)
+    request = models.TextField()
+
+    def __str__(self) -> str:
+        return self.key
+
+
 class DayResult(AppendOnly):
     """One day's risk figures. When inputs change, a further result for that day takes its place."""
 
@@ -99,3 +109,13 @@ class PositionResult(AppendOnly):
 
     def __str__(self) -> str:
         return f"Positions of: {self.result}"
+
+
+class PnlSplit(AppendOnly):
+    """The day's hypothetical P&L by risk class and position. Only days with an exception have one."""
+
+    result = models.OneToOneField(DayResult, models.PROTECT, related_name="pnl_split")
+    content = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"P&L of: {self.result}"

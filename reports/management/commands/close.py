@@ -1,13 +1,10 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from capital.engine.errors import InputError
 from capital.runs.steps import execute_here
-from reports.close import create_close
 from reports.documents.formatting import shown
 from reports.management import base
-from reports.simulating import create_simulation
-from reports.statement import YEARLY_KINDS
+from reports.starting import create_report_run
 from reports.statement.kinds import KINDS
 
 
@@ -21,12 +18,9 @@ class Command(base.Command):
     def run(self, options: dict[str, Any]) -> None:
         entity = base.chosen_entity(options["entity"])
         kind = base.chosen_kind(entity, options)
-        if kind not in YEARLY_KINDS:
-            run = create_close(entity=entity, day=options["date"], first=options["from"], user=None, queued=False)
-        elif options["from"]:
-            raise InputError(f"The {kind} report is of one day. Leave out --from.")
-        else:
-            run = create_simulation(entity=entity, kind=kind, day=options["date"], user=None, queued=False)
+        run = create_report_run(
+            entity=entity, kind=kind, day=options["date"], first=options["from"], user=None, queued=False
+        )
         with self.progress(run.title) as report:
             execute_here(run, report)
         statement = base.chosen_statement(options)

@@ -1,0 +1,46 @@
+"""What is already decided of the coming days: exceptions that drop out, and the averages catching up."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from backtesting.statistics.ledger import SERIES
+from capital.engine.basel.own_funds import Term
+from capital.engine.basel.rules import Rules
+from capital.engine.calendars import Calendar
+from reports.statement import Content
+from reports.statement.explanation import MEASURES
+
+
+class Outlook:
+    def __init__(self, content: Content, calendar: Calendar) -> None:
+        self.content, self.calendar, self.rules = content, calendar, Rules(**content["rules"])
+        self.day = date.fromisoformat(content["date"])
+        counted = (each for each in content["backtest"]["exceptions"] if not each["excluded"])
+        self.leaving = [
+            (calendar.shift(date.fromisoformat(each["date"]), self.rules.backtest_days), each) for each in counted
+        ]
+        """Each exception, with the first day on which it no longer counts."""
+
+    def count_on(self, day: date) -> int:
+        return max(sum(leaves > day and each["series"] == series for leaves, each in self.leaving) for series in SERIES)
+
+    def capital(self, days_ahead: int, exceptions: int, latest: Mapping[str, float] | None = None) -> float:
+        """If the day's risk, or else `latest`, stays for that long. Supplied charges and adjustments stay too."""
+        capital = self.content["capital"]
+        total = capital["own_funds"]
+        for name in MEASURES:
+            figures = [line[f"{name}_10d"] for line in self.content["days"]]
+            figures[-1] = (latest or {}).get(name, figures[-1])
+            figures += [(latest or {}).get(name, capital[name]["latest"])] * days_ahead
+            multiplier = self.content["parameters"][f"base_multiplier_{name}"] + self.rules.addend(exceptions)
+            term = Term.of([each for each in figures[-self.rules.average_days :] if each is not None], multiplier)
+            total += term.requirement - capital[name]["requirement"]
+        return total
+
+    def path(self, further_exceptions: int = 0) -> list[tuple[date, float]]:
+        """Until the last of today's exceptions could have left."""
+        days = self.calendar.between(self.day, self.calendar.shift(self.day, self.rules.backtest_days)).tolist()
+        return [
+            (day, self.capital(ahead, self.count_on(day) + further_exceptions * bool(ahead)))
+            for ahead, day in enumerate(days)
+        ]

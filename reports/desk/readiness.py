@@ -1,0 +1,64 @@
+"""Which of a day's inputs have arrived."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from django.db.models import Max, Q
+
+from capital.engine.findings import listed
+from capital.engine.quotes import NO_QUOTES
+from capital.governance.models import LegalEntity
+from capital.marketdata.selectors import quotes_in, version_digests
+from capital.portfolios.selectors import stored_snapshots
+from capital.runs.results import factor_names
+
+
+@dataclass(frozen=True)
+class Check:
+    label: str
+    state: str
+    """`done`, `partial` or `missing`."""
+    text: str
+    link: str = ""
+
+
+def _of(label: str, expected: set[str], arrived: set[str], whole: str, partly: str) -> Check:
+    lacking = sorted(expected - arrived)
+    if not arrived:
+        return Check(label, "missing", "None has arrived for this day.")
+    return Check(label, "partial", f"{partly} {listed(lacking, 3)}.") if lacking else Check(label, "done", whole)
+
+
+def _market(entity: LegalEntity, day: date) -> Check:
+    quotes, last = quotes_in(version_digests(entity)), entity.results.filter(day__lte=day).first()
+    fixings = set(entity.factors.filter(kind="fixing").values_list("name", flat=True))
+    expected, on = set(factor_names(last.factors_id) if last else quotes) - fixings, np.array([day], "datetime64[D]")
+    arrived = {name for name in expected if quotes.get(name, NO_QUOTES).last_quotes(on)[1][0] == on[0]}
+    if not expected and (last or not entity.factors.exists()):
+        return Check("Market data", "done", "None is needed.")
+    return _of("Market data", expected, arrived, f"All {len(expected):,} factors in use are quoted.", "No quote for")
+
+
+def _positions(entity: LegalEntity, day: date) -> Check:
+    snapshots = stored_snapshots(entity.pk).filter(day__lte=day).order_by()
+    latest = dict(snapshots.values_list("portfolio__name").annotate(Max("day")))
+    of_those_days = snapshots.filter(Q(runs_off=None) | Q(runs_off__gt=day), day__in=set(latest.values()))
+    held = {name for name, its_day in of_those_days.values_list("portfolio__name", "day") if latest[name] == its_day}
+    arrived = {name for name, its_day in latest.items() if its_day == day}
+    return _of("Positions", held, arrived, "Every portfolio has that day's.", "Carried from an earlier day:")
+
+
+def _pnl(entity: LegalEntity, day: date) -> Check:
+    rows = entity.supplied.filter(item="actual", table__in=("pnl", "history"), amount__isnull=False).order_by()
+    before = rows.filter(day__lt=day).aggregate(day=Max("day"))["day"]
+    arrived, expected = (
+        set(rows.filter(day=each or date.min).values_list("portfolio", flat=True)) for each in (day, before)
+    )
+    if not (arrived or expected):
+        return Check("Actual P&L", "done", "The bank supplies none.")
+    return _of("Actual P&L", set() if "" in arrived else expected - {""}, arrived, "It has arrived.", "None for")
+
+
+def inputs_of(entity: LegalEntity, day: date) -> list[Check]:
+    return [_market(entity, day), _positions(entity, day), _pnl(entity, day)]

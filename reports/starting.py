@@ -1,0 +1,22 @@
+"""Starts the run behind any kind of statement."""
+
+from datetime import date
+
+from capital.engine.errors import InputError
+from capital.governance.models import LegalEntity, User
+from capital.runs.models import Run
+from reports.close import create_close
+from reports.selectors import usual_kind
+from reports.simulating import create_simulation
+from reports.statement import YEARLY_KINDS
+
+
+def create_report_run(
+    *, entity: LegalEntity, kind: str | None, day: date, first: date | None, user: User | None, queued: bool
+) -> Run:
+    kind = kind or usual_kind(entity)
+    if kind not in YEARLY_KINDS:
+        return create_close(entity=entity, day=day, first=first, user=user, queued=queued)
+    if first:
+        raise InputError(f"The {kind} report is of one day. Leave out the day to start from.")
+    return create_simulation(entity=entity, kind=kind, day=day, user=user, queued=queued)
