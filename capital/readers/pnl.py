@@ -52,7 +52,7 @@ def _probabilities(table: Table) -> Floats:
 
 
 def read_outcomes(table: Table, *, losses: bool) -> Outcomes:
-    names = [header for header in table.headers if header.lower() not in NOT_UNITS]
+    names = [header for header in table.amount_headers() if header.lower() not in NOT_UNITS]
     if not names or not len(table):
         raise InputError(f"{table.source} holds no P&L. It needs a column of numbers for each portfolio or unit.")
     problems, pnl = Problems(), np.empty((len(names), len(table)))

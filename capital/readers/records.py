@@ -10,12 +10,19 @@ import numpy as np
 from capital.engine.errors import Problems
 from capital.engine.findings import Finding
 from capital.engine.records import Entry, Layout, Record
+from capital.readers.amounts import FRACTION, NO_UNIT
 from capital.readers.table import Table
+
+# A shock is in percent or in basis points, as its factor has it, so a percent sign cannot be settled here.
+UNITS = {"spread_bp": "bp", "shock": NO_UNIT}
 
 
 def _values(table: Table, column: str, entry: Entry) -> list[Any]:
     if entry.kind == "number":
-        return [None if math.isnan(number) else number for number in table.numbers(column).tolist()]
+        return [
+            None if math.isnan(number) else number
+            for number in table.numbers(column, unit=UNITS.get(column, FRACTION)).tolist()
+        ]
     if entry.kind == "date":
         return [day and day.isoformat() for day in table.dates(column).tolist()]
     spelling = {choice.lower(): choice for choice in entry.choices}

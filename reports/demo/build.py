@@ -26,9 +26,9 @@ from reports.statement import ECONOMIC_CAPITAL, SOLVENCY
 
 NOTICE = "Demonstration. Positions and P&L are made up; rates, spreads and volatilities are simulated."
 LIMITS = (
-    ("", "var_1d", 2.2e6),
+    ("", "var_1d", 1.4e6),
     ("", "stress_loss", 25e6),
-    ("Markets/Equities", "es_10d", 4.5e6),
+    ("Markets/Equities", "es_10d", 3e6),
     ("Markets/Fixed income", "var_1d", 9e5),
     ("Energy", "var_1d", 6e5),
 )

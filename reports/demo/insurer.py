@@ -112,6 +112,9 @@ def _tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
         "non_life_catastrophe": 14e6,
         "receivables_other": 9e6,
         "other_life_provisions": 19e6,
+        "life_catastrophe": 0,
+        "life_premium": 0,
+        "capital_at_risk": 0,
         "tax_rate": 0.25,
         "deferred_tax_limit": 12e6,
     }

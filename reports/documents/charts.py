@@ -21,7 +21,7 @@ COLOURS = {
     "dots": "#0f766e",
     "rings": "#b91c1c",
 }
-BARS_LEFT, BARS_RIGHT, BAR_PITCH = 210, 660, 24
+BARS_WIDTH, BARS_LEFT, BARS_RIGHT, BAR_PITCH = 620, 195, 520, 24
 BAR_COLOURS = {"part": "#8fb0cf", "fall": "#d9a066", "total": "#16324f"}
 Point = tuple[float, float]
 
@@ -176,7 +176,7 @@ def bar_geometry(chart: Bars) -> dict[str, Any]:
         "label": f"{chart.mark[0]} {shown(chart.mark[1], chart.style)}",
         "x": f"{x(chart.mark[1]):.1f}",
     }
-    frame = {"width": WIDTH, "top": TOP, "bottom": bottom, "labels": BARS_LEFT - 10, "zero": f"{x(0):.1f}"}
+    frame = {"width": BARS_WIDTH, "top": TOP, "bottom": bottom, "labels": BARS_LEFT - 10, "zero": f"{x(0):.1f}"}
     return {"title": chart.title, "unit": chart.unit, "frame": frame, "rows": rows, "mark": mark}
 
 

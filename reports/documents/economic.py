@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from capital.engine.findings import listed
 from reports.documents import yearly
 from reports.documents.allocation import (
     ALLOCATION_LABELS,
@@ -176,6 +177,10 @@ def what_if_section(before: Result, after: Result, title: str, entity: str) -> S
         "The unit's losses, revenue and costs are scaled in the stored scenarios, and allocated by"
         f" {ALLOCATION_LABELS[after['allocation']]}. No official figure changes."
     )
+    if after["unsplit"]:
+        note += (
+            f" Revenue is given only for the whole of {listed(after['unsplit'])}, so RAROC there and above is unknown."
+        )
     return Section(title, [Table(columns, rows), Text(note, is_note=True)])
 
 

@@ -24,5 +24,6 @@ def shown(value: Value, style: str | None = "amount") -> str:
     if isinstance(value, str | date):
         return str(value)
     if style == "number" and value:
-        return f"{value:,.{max(0, min(5 - math.floor(math.log10(abs(value))), 8))}f}".replace("-", "\N{MINUS SIGN}")
+        text = f"{value:z,.{max(0, min(5 - math.floor(math.log10(abs(value))), 8))}f}".replace("-", "\N{MINUS SIGN}")
+        return text.rstrip("0").rstrip(".") if "." in text else text
     return format(value, _TEXT_FORMATS.get(style or "", ",")).replace("-", "\N{MINUS SIGN}")

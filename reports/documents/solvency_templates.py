@@ -98,7 +98,7 @@ def _scr_lines(figures: Result, before_add_on: str) -> list[Line]:
     ]
 
 
-def _model_template(model: Result) -> Section:
+def model_template(model: Result) -> Section:
     groups = {name: model["groups"].get(name, {"total": 0.0, "diversified": 0.0}) for name in (*MODEL_ROWS, "other")}
     components = sum(group["total"] for group in groups.values())
     risks: list[Line] = [
@@ -210,7 +210,7 @@ def _own_funds_template(result: Result) -> Section:
 
 def template_sections(result: Result) -> list[Section]:
     return [
-        _model_template(result["internal_model"]),
+        model_template(result["internal_model"]),
         formula_template(result["standard_formula"]),
         _mcr_template(result),
         _own_funds_template(result),

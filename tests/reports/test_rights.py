@@ -10,6 +10,7 @@ from django.urls import get_resolver, resolve
 
 from capital.governance import accounts, workflow
 from capital.governance.models import Approval, AuditEntry, Role, User, Verb
+from capital.portfolios.models import Limit
 from capital.runs.steps import execute_here
 from reports.analyses.study import create_study
 from reports.files import StatementFiles
@@ -17,7 +18,7 @@ from reports.loading import load_book
 from reports.models import Adjustment, Upload
 from reports.uploads.services import receive
 from tests import books
-from tests.actions import close, decide, sign
+from tests.actions import close, decide, govern, sign
 from tests.books import DAY
 
 ADMINISTRATORS = {"administrator", "superuser"}
@@ -47,6 +48,7 @@ def table(bank, people, plain_documents, monkeypatch):
     bank.save()
     load_book(books.bank(history_csv=books.history(260, hypothetical=[259])))
     maker = people["second_officer"]
+    govern(Limit(entity=bank, amount=1, effective=DAY, reason="R"), people)
     draft, submitted, approved = (close(bank, date(2018, 12, day), user=maker) for day in (26, 27, 28))
     filed = sign(close(bank, date(2018, 12, 31)), people, file=True)
     decide(submitted, Verb.SUBMIT, maker)
@@ -69,6 +71,7 @@ def table(bank, people, plain_documents, monkeypatch):
         "/login/": SIGNED_IN | {"anonymous"},
         "/password/": SIGNED_IN,
         "/inbox/": SIGNED_IN,
+        "/tokens/": SIGNED_IN,
         "/filings/": SIGNED_IN,
         "/filings/certificate.pem": SIGNED_IN,
         "/upload/": LOADERS | {"outsider"},
@@ -76,11 +79,24 @@ def table(bank, people, plain_documents, monkeypatch):
         upload.get_absolute_url(): {"preparer"},
         **{
             f"/entities/test-bank/{page}": STAFF
-            for page in ("", "statements/", "runs/", "exceptions/", "changes/", "economic-capital/", "solvency/")
+            for page in (
+                "",
+                "statements/",
+                "runs/",
+                "exceptions/",
+                "changes/",
+                "economic-capital/",
+                "solvency/",
+                "risk/",
+                "explain/",
+                "outlook/",
+                "what-if/",
+                "limits/",
+            )
         },
         **{
             f"/entities/test-bank/changes/{kind}/": LOADERS
-            for kind in ("parameters", "stress-window", "adjustment", "exclusion")
+            for kind in ("parameters", "stress-window", "adjustment", "exclusion", "limit")
         },
         "/entities/test-bank/models/": STAFF,
         "/entities/test-bank/models/challenger/": ANALYSTS,
@@ -92,6 +108,9 @@ def table(bank, people, plain_documents, monkeypatch):
         filed.approval.get_absolute_url(): STAFF,
         run.get_absolute_url(): STAFF,
         result.get_absolute_url(): STAFF,
+        f"{result.get_absolute_url()}position/?node=Shares&id=S1": STAFF,
+        f"{result.get_absolute_url()}scenarios/{DAY}/": STAFF,
+        bank.limit_checks.first().get_absolute_url(): STAFF,
         f"/admin/runs/run/{run.pk}/change/": ADMINISTRATORS | {"auditor"},
         "/admin/marketdata/riskfactor/add/": ADMINISTRATORS,
         f"/admin/reports/statement/{filed.pk}/delete/": set(),
@@ -105,6 +124,13 @@ def table(bank, people, plain_documents, monkeypatch):
         pages |= {f"/statements/{statement.pk}/{path}": who for path in paths}
     actions = [
         ("/logout/", {}, SIGNED_IN),
+        ("/tokens/", {"name": "T"}, SIGNED_IN),
+        ("/entities/test-bank/explain/", {"before": bank.results.last().pk, "after": result.pk}, STAFF),
+        (
+            bank.limit_checks.first().get_absolute_url(),
+            {"outcome": "data", "comment": "C"},
+            {"risk_officer", "senior_approver"},
+        ),
         ("/entities/test-bank/runs/", {"day": DAY}, PREPARERS),
         (
             "/entities/test-bank/models/",
@@ -164,7 +190,7 @@ def test_every_role_on_every_route(client, users, table):
             )
     assert wrong == []
     routes = {name for name in get_resolver().reverse_dict if isinstance(name, str)}
-    assert routes <= {resolve(path).url_name for path, _, _ in table}
+    assert routes <= {resolve(path.partition("?")[0]).url_name for path, _, _ in table}
 
 
 def test_a_regulator_sees_only_filed_statements_and_each_download_is_logged(client, statement, people):

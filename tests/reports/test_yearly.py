@@ -11,6 +11,7 @@ from capital.governance import workflow
 from capital.governance.models import Verb
 from capital.runs import steps
 from capital.runs.models import YearModel
+from reports.documents.solvency_templates import model_template
 from reports.files import StatementFiles
 from reports.loading import load_book, load_table
 from reports.models import Statement
@@ -203,3 +204,24 @@ def test_allocate_flags_a_var_that_is_not_subadditive(tmp_path):
     )
     assert result["units"]["A"]["co_tvar"] == pytest.approx(51.6) and result["units"]["A"]["proportional"] is None
     assert opened((tmp_path / "a.xlsx").read_bytes())["Report"]["A1"].value == "Allocation"
+
+
+def test_s2505_reproduces_the_filing_of_axa_mps_vita_for_2025():
+    """In euros, from its solvency and financial condition report."""
+    risks = {
+        "market": (1182030987.17, 632652399.53),
+        "default": (56044380.04, 54789352.90),
+        "life": (451768061.30, 303851061.11),
+        "operational": (59796245.40, 35360995.55),
+    }
+    groups = {name: {"total": total, "diversified": diversified} for name, (total, diversified) in risks.items()}
+    model = {"groups": groups, "var": 819753272.92, "lac_tp": 0.0, "lac_dt": -72235394.94}
+    tables = model_template(model | dict.fromkeys(("scr", "scr_before_add_on"), 747517877.98)).blocks[:2]
+    cells = {row.cells[2].name: row.cells[2].value for table in tables for row in table.rows}
+    published = {
+        "1_R0020_C0010": -929886400.98,
+        "1_R0410_C0010": 303851061.11,
+        "2_R0110_C0100": 1749639673.91,
+        "2_R0060_C0100": -929886400.98,
+    }
+    assert {name: cells[f"s2505_{name}"] for name in published} == pytest.approx(published, abs=0.011)

@@ -7,7 +7,7 @@ from capital.engine.allocation.measures import MEASURES, Measure
 from capital.engine.allocation.shapley import MOST_UNITS_EXACT
 from capital.engine.arrays import number_or_none
 from capital.engine.findings import Finding
-from capital.engine.measures.empirical import tail_probability
+from capital.engine.measures.empirical import require_confidence
 from capital.readers.pnl import read_outcomes
 from reports.documents.allocation import allocation_sections
 from reports.management import base
@@ -28,7 +28,7 @@ class Command(base.Command):
         add_reading_arguments(parser)
 
     def run(self, options: dict[str, Any]) -> None:
-        tail = tail_probability(options["confidence"])
+        require_confidence(options["confidence"])
         table = chosen_table(options["table"], options)
         outcomes = read_outcomes(table, losses=options["losses"])
         losses, findings = 0.0 - outcomes.pnl, list(table.findings)
@@ -54,9 +54,6 @@ class Command(base.Command):
         if not result["subadditive"]:
             message = "The total's VaR exceeds the sum of the units'. VaR is not subadditive here: use --measure tvar."
             findings.append(Finding("not_subadditive", "warning", message))
-        if outcomes.probabilities is None and measure.count * tail < 1:
-            message = f"{measure.count} scenarios do not reach this confidence. The worst of them stands for the tail."
-            findings.append(Finding("thin_tail", "warning", message))
         if len(losses) > MOST_UNITS_EXACT and not options["no_shapley"]:
             findings.append(Finding("sampled_shapley", "info", "The Shapley values come from sampled orders of entry."))
         self.present(

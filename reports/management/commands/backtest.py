@@ -13,13 +13,12 @@ from capital.engine.basel.rules import rules_on
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding, counted
 from capital.engine.measures.empirical import require_confidence, tail_probability
-from capital.readers.book import read_file
 from capital.readers.pnl import BACKTEST_SERIES, read_backtest
-from capital.readers.table import Table
 from reports.documents.formatting import shown
 from reports.documents.layout import Section, Text, facts
 from reports.documents.validation import LEVEL_NOTE, SCORES, tests_table
 from reports.management import base
+from reports.management.reading import add_reading_arguments, chosen_table
 
 
 def _contradictions(pnl: Floats, var: Floats, optional: dict[str, Floats], tail: float) -> list[Finding]:
@@ -85,10 +84,11 @@ class Command(base.Command):
         )
         parser.add_argument("--confidence", type=float, default=0.99, help="of the VaR and ES (default 0.99)")
         base.add_out_argument(parser)
+        add_reading_arguments(parser)
 
     def run(self, options: dict[str, Any]) -> None:
         require_confidence(options["confidence"])
-        table = Table.read(options["table"].name, read_file(options["table"]))
+        table = chosen_table(options["table"], options)
         result, findings = _backtest(read_backtest(table), options["confidence"])
         summary = {
             "Exceptions": f"{result['exceptions']:,} in {result['observations']:,} days",
@@ -108,4 +108,6 @@ class Command(base.Command):
                 [tests_table(result), Text(f"{LEVEL_NOTE} {SCORES[result['scores']]}", is_note=True)],
             ),
         ]
-        self.present(result, findings, sections, base.Heading("Backtest", table.source), options["out"])
+        self.present(
+            result, table.findings + findings, sections, base.Heading("Backtest", table.source), options["out"]
+        )

@@ -8,11 +8,11 @@ from capital.engine.holdings import Holdings
 from capital.engine.measurement import Measurement
 from capital.engine.parameters import PARAMETER_FIELDS, Parameters
 from capital.engine.study import Question, Study, study_book, study_outcomes, study_table
-from capital.readers.book import as_book, read_book, read_file, read_folder
+from capital.readers.book import as_book, read_book, read_folder
 from capital.readers.pnl import read_outcomes
-from capital.readers.table import Table
 from reports.documents.study import study_sections
 from reports.management import base
+from reports.management.reading import add_reading_arguments, chosen_reading, chosen_table
 
 FLAGS = {name: about.metadata for name, about in PARAMETER_FIELDS.items() if "capital_only" not in about.metadata}
 
@@ -38,7 +38,7 @@ def _idle_flags(options: dict[str, Any], used: dict[str, Any]) -> list[Finding]:
 def _measure_book(options: dict[str, Any], question: Question) -> Study:
     if options["date"] is None or options["losses"] or options["benchmark"]:
         raise InputError("A book is measured on a day: give --date. --losses and --benchmark are for tables.")
-    settings, tables = read_book(read_folder(options["source"]))
+    settings, tables = read_book(read_folder(options["source"]), chosen_reading(options))
     book, day = as_book(settings, tables), options["date"]
     measured = Measurement(Holdings(book, day), _with_flags(book.parameters_on(day), options), question.confidence)
     result, findings = study_book(measured, tables.records, question)
@@ -48,13 +48,14 @@ def _measure_book(options: dict[str, Any], question: Question) -> Study:
 def _measure_table(options: dict[str, Any], question: Question) -> Study:
     if options["date"]:
         raise InputError("A table is measured whole, or its last --window rows. Leave out --date.")
-    table = Table.read(options["source"].name, read_file(options["source"]))
+    table = chosen_table(options["source"], options)
     outcomes, parameters = read_outcomes(table, losses=options["losses"]), _with_flags(Parameters(), options)
     names, pnl, rows = outcomes.names, outcomes.pnl, outcomes.pnl.shape[1]
     if outcomes.probabilities is not None:
         if options["window"] or options["benchmark"]:
             raise InputError("A table with probabilities is measured whole. Leave out --window and --benchmark.")
-        return study_outcomes(names, pnl, outcomes.probabilities, parameters, question)
+        result, findings = study_outcomes(names, pnl, outcomes.probabilities, parameters, question)
+        return result, table.findings + findings
     if options["window"] and parameters.window > rows:
         raise InputError(f"{table.source} has {rows} rows, fewer than the window of {parameters.window}.")
     benchmark = None
@@ -65,7 +66,7 @@ def _measure_table(options: dict[str, Any], question: Question) -> Study:
         names = [other for other in names if other != name]
     window = parameters.window if options["window"] else rows
     result, findings = study_table(names, pnl, window, parameters, question, benchmark)
-    return result | {"parameters": result["parameters"] | {"window": window}}, findings
+    return result | {"parameters": result["parameters"] | {"window": window}}, table.findings + findings
 
 
 class Command(base.Command):
@@ -84,6 +85,7 @@ class Command(base.Command):
             "--detail", action="store_true", help="add contributions, sensitivities and the other at-risks"
         )
         base.add_out_argument(parser)
+        add_reading_arguments(parser)
         for name, about in FLAGS.items():
             parser.add_argument(f"--{name.replace('_', '-')}", help=f"{about['meaning']} Give {about['expects']}.")
 
