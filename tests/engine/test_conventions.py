@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pytest
 import QuantLib as ql
+from scipy.special import ndtr
 
 from benchmarks import american
 from capital.engine.basel.daily import measure_day
@@ -13,6 +14,7 @@ from capital.engine.curves import ParCurve
 from capital.engine.errors import InputError
 from capital.engine.holdings import Holdings
 from capital.engine.pricing.formulas.european import black_scholes
+from capital.engine.pricing.formulas.normal import normal_cdf
 from tests import books
 from tests.books import DAY, factors_with, positions_of
 
@@ -177,3 +179,9 @@ def test_a_surface_with_a_gap_is_refused():
     ]
     with pytest.raises(InputError, match="The surface S has gaps"):
         value(CALL, factors_csv=factors_with(*points))
+
+
+def test_the_tabled_normal_distribution_is_scipys():
+    scores = np.append(np.random.default_rng(1).uniform(-37, 12, 100_000), [np.nan, np.inf, -np.inf, 1e300, -1e300])
+    np.testing.assert_allclose(normal_cdf(scores), ndtr(scores), rtol=1e-9)
+    np.testing.assert_allclose(normal_cdf(scores), ndtr(scores), rtol=0, atol=1e-15)

@@ -105,4 +105,6 @@ class Revaluation:
                 is_moved = moving[part.factors].any()
                 if is_moved or is_rate_moved:
                     values = self._value(part.claims, part.valuer, market, scenarios) if is_moved else part.at_base
-                    pnl[part.owners] += values * rate - part.at_base * base_rate
+                    change = values * rate
+                    change -= part.at_base * base_rate
+                    pnl[part.owners] += change

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from capital.engine.arrays import Floats, Ints, blocks
 from capital.engine.curves import Curve
@@ -11,7 +13,7 @@ from capital.engine.pricing.claims.base import Claims, Valuer, net
 from capital.engine.pricing.claims.products import Discount, distinct_dates, log_weights, thinned
 from capital.engine.pricing.market import Market
 
-# Slicing a sparse matrix is slow, so it takes larger blocks.
+# Slicing a sparse matrix is slow. A small one keeps its slices, and a large one takes larger blocks.
 DENSE_BLOCKS, SPARSE_BLOCKS = 4, 32
 # With an owner for each position there is little to net, and only a few states to price.
 MOST_OWNERS_TO_THIN = 500
@@ -44,17 +46,23 @@ class Flows(Claims):
     def netted(self, owner: Ints, owners: int) -> Valuer:
         dates, of_flow = distinct_dates(self.days_ahead)
         amounts = net(owner, owners, of_flow, len(dates.first), self.amounts)
-        if owners <= MOST_OWNERS_TO_THIN and (thin := thinned(dates, self.discounts)):
+        has_few_owners = owners <= MOST_OWNERS_TO_THIN
+        if has_few_owners and (thin := thinned(dates, self.discounts)):
             dates, amounts = thin[0], amounts @ thin[1]
             amounts = np.ascontiguousarray(amounts) if isinstance(amounts, np.ndarray) else amounts.tocsc()
         curves, weights = log_weights(dates, self.discounts)
-        scale = DENSE_BLOCKS if isinstance(amounts, np.ndarray) else SPARSE_BLOCKS
+        scale = DENSE_BLOCKS if isinstance(amounts, np.ndarray) or has_few_owners else SPARSE_BLOCKS
+
+        @lru_cache(maxsize=int(has_few_owners))
+        def pieces(states: int) -> list[tuple[Floats, Floats | csc_array]]:
+            cuts = list(blocks(len(weights), states, scale))
+            return [(weights[cut], amounts[:, cut] if len(cuts) > 1 else amounts) for cut in cuts]
 
         def value(market: Market) -> Floats:
             pillars, total = np.vstack([market.pillars(curve) for curve in curves]), np.zeros((owners, market.states))
-            for block in blocks(len(weights), market.states, scale):
-                logs = weights[block] @ pillars
-                total += (amounts if len(logs) == len(weights) else amounts[:, block]) @ np.exp(logs, out=logs)
+            for its_weights, its_amounts in pieces(market.states):
+                logs = its_weights @ pillars
+                total += its_amounts @ np.exp(logs, out=logs)
             return total
 
         return value

@@ -6,10 +6,10 @@ also where rates are negative and the best trigger is not the paper's.
 """
 
 import numpy as np
-from scipy.special import ndtr
 
 from capital.engine.arrays import Floats
 from capital.engine.pricing.formulas.european import black_scholes
+from capital.engine.pricing.formulas.normal import normal_cdf
 
 LARGEST_EXPONENT = 700
 
@@ -36,12 +36,12 @@ def _exercised_at_trigger(spot: Floats, rate: Floats, income: Floats, deviation:
     def ends_in_the_money_untouched(its_drift: Floats) -> Floats:
         def between(start: Floats | float) -> Floats:
             centre = start + its_drift * variance
-            return ndtr((below_trigger - centre) / deviation) - ndtr((-above_strike - centre) / deviation)
+            return normal_cdf((below_trigger - centre) / deviation) - normal_cdf((-above_strike - centre) / deviation)
 
         return between(0.0) - power(2 * its_drift) * between(2 * below_trigger)
 
     distance = below_trigger / deviation
-    touch = power(drift + root) * ndtr(-distance - root * deviation) + power(drift - root) * ndtr(
+    touch = power(drift + root) * normal_cdf(-distance - root * deviation) + power(drift - root) * normal_cdf(
         root * deviation - distance
     )
     untouched = spot * np.exp(-income) * ends_in_the_money_untouched(drift + 1) - np.exp(
