@@ -4,7 +4,7 @@ from typing import Any
 
 from backtesting.statistics.battery import TESTS
 from backtesting.statistics.coverage import zone_of
-from reports.documents.layout import Cell, Column, Row, Section, Style, Table, Text
+from reports.documents.layout import Cell, Column, Row, Section, Style, Table, Text, Value
 from reports.statement import Content
 
 SCORES = {
@@ -37,7 +37,7 @@ def tests_table(tested: dict[str, Any]) -> Table:
     for name, wording in TESTS.items():
         test = tested["tests"][name]
         verdict = {True: "Fails", False: "Passes", None: ""}[test["rejected"]]
-        cells = [
+        cells: list[Cell | Value] = [
             wording.label,
             Cell(test["statistic"], _style(name, test["statistic"])),
             test["p_value"],

@@ -52,7 +52,9 @@ def _backtest(columns: dict[str, Floats], confidence: float) -> tuple[dict[str, 
     if gaps := int(np.isnan(var + sum(series.values())).sum()):
         message = f"{counted(gaps, 'row')} without a VaR or a P&L count as exceptions, and are left out of the tests."
         findings.append(Finding("missing_observation", "warning", message))
-    optional = {name: columns[name][whole] for name in ("es", "pit", "risk_theoretical") if name in columns}
+    optional: dict[str, Floats] = {
+        name: columns[name][whole] for name in ("es", "pit", "risk_theoretical") if name in columns
+    }
     for name in [name for name, values in optional.items() if np.isnan(values).any()]:
         del optional[name]
         findings.append(Finding("incomplete_column", "warning", f"The column {name} has gaps, and was not used."))
