@@ -18,9 +18,9 @@ class Usage:
     gigabytes: float
 
 
-def atrisk(*arguments: object, home: Path) -> Usage:
+def atrisk(*arguments: object, home: Path, servers: dict[str, str] | None = None) -> Usage:
     """Runs the command in a process of its own, start-up included."""
-    environment = os.environ | {"ATRISK_HOME": str(home), "DATABASE_URL": "", "REDIS_URL": ""}
+    environment = os.environ | {"ATRISK_HOME": str(home), "DATABASE_URL": "", "REDIS_URL": ""} | (servers or {})
     started = time.perf_counter()
     with subprocess.Popen(
         [sys.executable, MANAGE, *map(str, arguments)],

@@ -15,6 +15,8 @@ COMMANDS = (
     "approve",
     "reject",
     "audit",
+    "backup",
+    "restore",
     "read",
     "measure",
     "backtest",

@@ -1,8 +1,11 @@
 """Settings, read from the environment. docs/operations.md lists the variables."""
 
+from collections.abc import Iterator
+from datetime import timedelta
 from functools import cache
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import environ
 from django.utils.functional import lazy
@@ -13,6 +16,24 @@ env = environ.Env()
 CONFIG_DIR = Path(__file__).resolve().parent
 ATRISK_HOME = Path(env("ATRISK_HOME", default="") or "~/.atrisk").expanduser().resolve()
 
+PRODUCTION = env.bool("ATRISK_PRODUCTION", default=False)
+SHORTEST_SECRET = 50
+
+
+def _lacking_for_production() -> Iterator[str]:
+    for name in ("DATABASE_URL", "REDIS_URL", "ATRISK_SIGNING_PKCS12"):
+        if not env(name, default=""):
+            yield name
+    for name in ("ATRISK_SECRET_KEY", "ATRISK_AUDIT_KEY"):
+        if len(env(name, default="")) < SHORTEST_SECRET:
+            yield f"{name} (at least {SHORTEST_SECRET} random characters)"
+    if not env("ATRISK_URL", default="").startswith("https://"):
+        yield "ATRISK_URL (an https address)"
+
+
+if PRODUCTION and (_lacking := list(_lacking_for_production())):
+    raise SystemExit(f"AtRisk does not start in production without: {', '.join(_lacking)}.")
+
 
 @cache
 def _secret(variable: str, file_name: str) -> str:
@@ -22,16 +43,35 @@ def _secret(variable: str, file_name: str) -> str:
 # Lazy, so that commands without a database write nothing under ATRISK_HOME.
 SECRET_KEY = lazy(_secret, str)("ATRISK_SECRET_KEY", "secret.key")
 AUDIT_KEY = lazy(_secret, str)("ATRISK_AUDIT_KEY", "audit.key")
+SECRET_KEY_FALLBACKS = env.list("ATRISK_OLD_SECRET_KEYS", default=[])
+OLD_AUDIT_KEYS = env.list("ATRISK_OLD_AUDIT_KEYS", default=[])
 SIGNING_PKCS12 = env("ATRISK_SIGNING_PKCS12", default="")
 SIGNING_PASSWORD = env("ATRISK_SIGNING_PASSWORD", default="")
 
-DEBUG = env.bool("ATRISK_DEBUG", default=False)
-ALLOWED_HOSTS = env.list("ATRISK_HOSTS", default=["127.0.0.1", "localhost"])
+DEBUG = env.bool("ATRISK_DEBUG", default=False) and not PRODUCTION
 SITE_URL = env("ATRISK_URL", default="http://127.0.0.1:8000").rstrip("/")
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", urlsplit(SITE_URL).hostname, *env.list("ATRISK_HOSTS", default=[])]
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
+PORT = env.int("ATRISK_PORT", default=None)
+# In production a proxy ends TLS, and nothing else can reach the server.
+WAITRESS = {
+    "host": env("ATRISK_LISTEN", default="127.0.0.1"),
+    "threads": 6,
+    "url_scheme": "https" if PRODUCTION else "http",
+}
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PRODUCTION
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = PRODUCTION
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if PRODUCTION else 0
+DROP_FOLDER = Path(env("ATRISK_DROP", default="") or ATRISK_HOME / "drop")
 
 INSTALLED_APPS = [
     "django.contrib.auth",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
+    "axes",
     "reports",
     "backtesting",
     "capital.runs",
@@ -48,6 +88,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "config.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -56,6 +97,9 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "config.middleware.renew_session",
+    "allauth.account.middleware.AccountMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
@@ -94,6 +138,12 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         # Without recursive triggers, INSERT OR REPLACE would get past the guards on deletion.
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA recursive_triggers=ON",
     }
+else:
+    # Keep-alives find a connection that was dropped without a word, which would otherwise hang its step.
+    _limits = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
+    DATABASES["default"]["OPTIONS"] = _limits | DATABASES["default"].get("OPTIONS", {})
+# Shared by all processes, since it limits the guesses at a code and stops one from being used twice.
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "atrisk_cache"}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "governance.User"
@@ -101,9 +151,33 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
-LOGIN_URL = "login"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
-LOGOUT_REDIRECT_URL = "login"
+SESSION_COOKIE_AGE = 60 * env.int("ATRISK_IDLE_MINUTES", default=30)
+ACCOUNT_ADAPTER = "capital.governance.signing_in.AccountAdapter"
+ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_SESSION_REMEMBER = True
+# By account and not by address: behind a proxy everyone has the same one.
+ACCOUNT_RATE_LIMITS = {"login": None, "login_failed": "10/15m/key"}
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 5, timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS, AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT, AXES_ENABLE_ADMIN = True, False, False
+AXES_LOCKOUT_TEMPLATE = "pages/locked.html"
+MFA_ADAPTER = "capital.governance.signing_in.AuthenticatorAdapter"
+MFA_TOTP_ISSUER, MFA_TOTP_TOLERANCE, MFA_ALLOW_UNVERIFIED_EMAIL = "AtRisk", 1, True
+SOCIALACCOUNT_ADAPTER = "capital.governance.signing_in.IdentityAdapter"
+IDENTITY_PROVIDER = "sso"
+if env("ATRISK_OIDC_ISSUER", default=""):
+    _provider = {
+        "provider_id": IDENTITY_PROVIDER,
+        "name": env("ATRISK_OIDC_NAME", default="single sign-on"),
+        "client_id": env("ATRISK_OIDC_CLIENT"),
+        "secret": env("ATRISK_OIDC_SECRET"),
+        "settings": {"server_url": env("ATRISK_OIDC_ISSUER")},
+    }
+    SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [_provider], "OAUTH_PKCE_ENABLED": True}}
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"
@@ -117,28 +191,49 @@ if env("EMAIL_URL", default=""):
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = env("ATRISK_MAIL_FROM", default="atrisk@localhost")
 
+LEASE_SECONDS = env.float("ATRISK_LEASE_SECONDS", default=30)
 EMBEDDED_WORKER = not env("REDIS_URL", default="")
 CELERY_BROKER_URL = "memory://" if EMBEDDED_WORKER else env("REDIS_URL")
 CELERY_TASK_IGNORE_RESULT = True
-CELERY_WORKER_HIJACK_ROOT_LOGGER = not EMBEDDED_WORKER
+CELERY_TASK_DEFAULT_QUEUE = "daily"
+CELERY_TASK_QUEUES: dict[str, dict] = {name: {"routing_key": name, "exchange": name} for name in ("daily", "long")}
+# Ticks expire, so that they do not pile up while no worker is free.
+CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
+    name: {"task": f"atrisk.{name}", "schedule": seconds, "options": {"expires": seconds}}
+    for name, seconds in (("sweep", LEASE_SECONDS / 2), ("nightly", LEASE_SECONDS))
+}
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 if EMBEDDED_WORKER:
     CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, float] = {"polling_interval": 0.1}
     CELERY_WORKER_PREFETCH_MULTIPLIER = 0
 else:
-    # A step whose worker dies is delivered again. The time-out must outlast the longest step.
-    CELERY_VISIBILITY_TIMEOUT = 3600
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"visibility_timeout": CELERY_VISIBILITY_TIMEOUT}
-    CELERY_RESULT_BACKEND_TRANSPORT_OPTIONS = CELERY_BROKER_TRANSPORT_OPTIONS
-    CELERY_TASK_ACKS_LATE = True
-    CELERY_TASK_REJECT_ON_WORKER_LOST = True
+    # Late acknowledgement keeps a busy worker from holding a step that an idle one could do.
+    CELERY_TASK_ACKS_LATE = CELERY_TASK_REJECT_ON_WORKER_LOST = True
     CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+    CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+    CELERY_WORKER_MAX_MEMORY_PER_CHILD = 1_500_000
+    CELERY_VISIBILITY_TIMEOUT = 3600
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "visibility_timeout": CELERY_VISIBILITY_TIMEOUT,
+        "socket_connect_timeout": 5,
+        "socket_timeout": 30,
+        "socket_keepalive": True,
+    }
+    CELERY_RESULT_BACKEND_TRANSPORT_OPTIONS = CELERY_BROKER_TRANSPORT_OPTIONS
 
+_level = "INFO" if PRODUCTION else "WARNING"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "level": "WARNING"}},
+    "formatters": {"json": {"()": "config.logs.JsonFormatter"}, "plain": {}},
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "level": _level, "formatter": "json" if PRODUCTION else "plain"}
+    },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {name: {"level": "ERROR"} for name in ("django.request", "fontTools", "waitress.queue")}
+    "loggers": {name: {"level": _level} for name in ("capital", "reports")}
+    | {name: {"level": "ERROR"} for name in ("django.request", "fontTools", "waitress.queue")}
+    | {"axes": {"level": "WARNING" if PRODUCTION else "ERROR"}}
     | {name: {"level": "CRITICAL"} for name in ("pyhanko", "pyhanko_certvalidator")},
 }

@@ -1,3 +1,5 @@
+from allauth.account import views as allauth
+from allauth.socialaccount import views as identities
 from django.contrib import admin
 from django.contrib.auth import views as accounts
 from django.urls import include, path, register_converter
@@ -9,6 +11,7 @@ from reports.views import (
     changes,
     desk,
     exceptions,
+    health,
     limits,
     results,
     runs,
@@ -47,8 +50,15 @@ change_password = accounts.PasswordChangeView.as_view(template_name="pages/passw
 
 urlpatterns = [
     path("", today.home, name="home"),
-    path("login/", accounts.LoginView.as_view(template_name="pages/login.html"), name="login"),
-    path("logout/", accounts.LogoutView.as_view(), name="logout"),
+    path("login/", allauth.login, name="account_login"),
+    path("logout/", allauth.logout, name="account_logout"),
+    path("account/inactive/", allauth.account_inactive, name="account_inactive"),
+    path("account/confirm/", allauth.reauthenticate, name="account_reauthenticate"),
+    path("account/second-factor/", include("allauth.mfa.urls")),
+    path("account/", include("allauth.socialaccount.providers.openid_connect.urls")),
+    path("account/cancelled/", identities.login_cancelled, name="socialaccount_login_cancelled"),
+    path("health/live", health.live, name="live"),
+    path("health/ready", health.ready, name="ready"),
     path("password/", change_password, name="password"),
     path("inbox/", signoff.inbox, name="inbox"),
     path("filings/", statements.filings, name="filings"),

@@ -1,7 +1,6 @@
 """The daily close as a run: plan, measure the days, then store everything and draft the statement."""
 
 import json
-from dataclasses import replace
 from datetime import date
 
 from backtesting.statistics.ledger import first_basis_day
@@ -11,6 +10,7 @@ from capital.engine.findings import counted
 from capital.governance import audit, blobs, rights, workflow
 from capital.governance.models import Event, LegalEntity, User
 from capital.runs import results, steps
+from capital.runs.measuring import measured, measuring_stages
 from capital.runs.models import DayResult, Run, Step, StressWindow
 from capital.runs.pinning import book_of, current_pin, pinned_book
 from capital.runs.selectors import results_between
@@ -19,8 +19,6 @@ from reports.corrections import mark_outdated
 from reports.drafting import draft_statement, drafted
 from reports.monitoring import monitor_close
 from reports.statement.explanation import walk, walks_needed
-
-DAYS_PER_STEP = 5
 
 
 def _planning(first: str, last: str) -> Work:
@@ -53,18 +51,14 @@ def plan_close(step: Step) -> Outcome:
     windows = [[day.isoformat(), start.isoformat()] for day, start in found]
     digest = blobs.store_json(pin | {"stress_starts": pin["stress_starts"] + windows})
 
-    days = list(results.days_to_measure(digest, asked, stored).items())
-    measuring = []
-    for start in range(0, len(days), DAYS_PER_STEP):
-        batch = {day.isoformat(): stressed for day, stressed in days[start : start + DAYS_PER_STEP]}
-        title = f"Revalue {' to '.join(sorted({min(batch), max(batch)}))}"
-        measuring.append(Work(title, results.measure_days, {"book": digest, "days": batch, "last": last.isoformat()}))
-    computed = {day: result.figures.stressed_var_10d is not None for day, result in stored.items()} | dict(days)
+    days = results.days_to_measure(digest, asked, stored)
+    stages = measuring_stages(digest, days, last)
+    computed = {day: result.figures.stressed_var_10d is not None for day, result in stored.items()} | days
     in_basis = {day: stressed for day, stressed in computed.items() if day >= first_basis_day(book.calendar, last)}
     for name in walks_needed(book.calendar, last, in_basis):
-        measuring.append(Work("Explain the change", explain_change, {"book": digest, "walk": name}))
+        stages[1].insert(0, Work("Explain the change", explain_change, {"book": digest, "walk": name}))
     planned = step.arguments | {"planned_on": digest_json(pin), "book": digest, "windows": windows}
-    return Outcome(then=[measuring, [Work("Backtest and draft the statement", publish_close, planned)]])
+    return Outcome(then=[*stages, [Work("Backtest and draft the statement", publish_close, planned)]])
 
 
 @action
@@ -85,7 +79,7 @@ def publish_close(step: Step) -> Outcome:
             window = StressWindow(entity=entity, effective=date.fromisoformat(day), start=date.fromisoformat(start))
             window.reason = f"The window with the highest VaR for the positions of {day}."
             workflow.adopt(window, reason="Found by the search at the first close.")
-        if added := results.store_results(run, planned["book"]):
+        if added := results.store_results(run, planned["book"], measured(run, planned["book"])):
             days = [row.day if isinstance(row, DayResult) else row.result.day for row in added]
             summary = f"Stored the results of {counted(len(set(days)), 'day')}"
             audit.record(Event.RESULTS_STORED, summary, user=user, entity=entity, rows=added, run=run.pk)
@@ -95,6 +89,6 @@ def publish_close(step: Step) -> Outcome:
         statement, is_new = draft_statement(
             entity=entity, day=date.fromisoformat(planned["last"]), walks=walks, user=user
         )
-    done = drafted(statement, is_new)
+        steps.conclude(run, drafted(statement, is_new))
     arguments = {"statement": statement.pk, "first": planned["first"], "book": planned["book"]}
-    return replace(done, then=[[Work("Check the limits, and split the exceptions", monitor_close, arguments)]])
+    return Outcome(then=[[Work("Check the limits, and split the exceptions", monitor_close, arguments)]])

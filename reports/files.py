@@ -13,6 +13,7 @@ from reports.documents.catalogue import documents_of
 from reports.documents.layout import Document, Signature, Stamp
 from reports.documents.pdf import render_pdf
 from reports.documents.workbook import render_workbook
+from reports.evidence import certificates
 from reports.evidence.pack import build_pack
 from reports.filings import xbrl
 from reports.models import SealedFile, Statement
@@ -35,6 +36,12 @@ def _signatures(decisions: Iterable[Decision]) -> list[Signature]:
 
 def document_files(slugs: Iterable[str]) -> list[str]:
     return [f"{slug}.{suffix}" for slug in slugs for suffix in ("xlsx", "pdf")]
+
+
+def trusted_certificates() -> bytes:
+    """The certificate in use, and every earlier one that signed a file."""
+    used = SealedFile.objects.exclude(certificate=None).order_by("certificate").values_list("certificate", flat=True)
+    return b"".join(dict.fromkeys([certificates.certificate_pem(), *map(blobs.read, used.distinct())]))
 
 
 class StatementFiles:
@@ -73,7 +80,7 @@ class StatementFiles:
         return self.documents[slug].build(self.statement.data, self.stamp)
 
     def _signed_pdf(self, slug: str) -> bytes:
-        from reports.evidence import certificates, signatures
+        from reports.evidence import signatures
 
         stamp = replace(self.stamp, certificate=certificates.describe(certificates.signing_certificate()))
         pdf = render_pdf(self.documents[slug].build(self.statement.data, stamp))
@@ -96,7 +103,12 @@ class StatementFiles:
             # Of two first downloads at the same time, both get the file of the one that came first.
             sealed = statement.files.filter(name=name).first()
             if sealed is None:
-                sealed = SealedFile.objects.create(statement=statement, name=name, content_id=blobs.store(content))
+                signer = (
+                    blobs.store(certificates.certificate_pem()) if name == EVIDENCE or name.endswith(".pdf") else None
+                )
+                sealed = SealedFile.objects.create(
+                    statement=statement, name=name, content_id=blobs.store(content), certificate_id=signer
+                )
                 summary = f"Sealed {name} of: {statement}"
                 audit.record(Event.DOCUMENT_SEALED, summary, user=None, entity=statement.entity, rows=[sealed])
         return sealed

@@ -39,6 +39,9 @@ def waiting_for(user: User) -> list[Waiting]:
     for entity in entities_for(user, Right.PREPARE):
         if latest := latest_versions(entity).first():
             waiting += _duties(latest)
+            for night in entity.nights.filter(day__gt=latest.day).exclude(alarm=""):
+                link = reverse("today", args=[entity.code])
+                waiting.append(Waiting(f"{night} missed its deadline", link, entity, night.alarm[:200], night.day))
     for breach in open_breaches().filter(entity__in=entities_for(user, Right.REVIEW)):
         due = breach.entity.business_days.shift(breach.day, 1)
         waiting.append(Waiting(f"Breach: {breach}", breach.get_absolute_url(), breach.entity, "Review it", due))

@@ -129,8 +129,15 @@ def load_book(files: Files, reading: Reading = AS_FOUND) -> Loaded:
 
 
 def load_table(
-    *, entity: LegalEntity, table: str, files: Files, user: User, reading: Reading = AS_FOUND, trial: bool = False
+    *,
+    entity: LegalEntity,
+    table: str,
+    files: Files,
+    user: User | None,
+    reading: Reading = AS_FOUND,
+    trial: bool = False,
 ) -> Loaded:
     """A trial does all that a load does, and then takes it back."""
-    rights.require(user, rights.Right.LOAD, entity)
+    if user:
+        rights.require(user, rights.Right.LOAD, entity)
     return _load(entity.settings(), {table: files}, (), user, [("*", reading)], trial)

@@ -12,6 +12,7 @@ from capital.governance.models import AppendOnly, ApprovalStage, Blob, Governed,
 from capital.governance.signals import inputs_changed
 from capital.runs.models import Run
 from reports.filings.pillar3 import FLOW_COLUMNS
+from reports.nightly.models import Night  # noqa: F401
 from reports.statement import MARKET_RISK, Content
 from reports.statement.kinds import KINDS, in_a_line
 from reports.uploads.models import RememberedReading, Upload  # noqa: F401
@@ -95,6 +96,9 @@ class SealedFile(AppendOnly):
     statement = models.ForeignKey(Statement, models.PROTECT, related_name="files")
     name = models.CharField(max_length=100)
     content = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+    certificate = models.ForeignKey(
+        Blob, models.PROTECT, null=True, related_name="+", help_text="That it is signed with."
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["statement", "name"], name="one_sealed_file_per_name")]

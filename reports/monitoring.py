@@ -3,11 +3,10 @@
 from datetime import date
 
 from capital.engine.at_risk.stress import stress_losses
-from capital.engine.basel.rules import rules_on
+from capital.engine.basel.daily import day_measurement
 from capital.engine.book import Book
-from capital.engine.explain.pnl import split_next_day
-from capital.engine.holdings import Holdings
-from capital.engine.measurement import Measurement
+from capital.engine.explain.pnl import split_pnl
+from capital.engine.pieces import holdings_within_memory
 from capital.governance import audit, blobs
 from capital.governance.models import Event
 from capital.portfolios.limits import limits_on, store_checks
@@ -38,7 +37,7 @@ def _check_limits(result: DayResult, book: Book) -> None:
         return
     nodes, stresses = blobs.read_json(result.details_id)["nodes"], []
     if any(limit.measure == Limit.Measure.STRESS_LOSS for limit in limits):
-        measured = Measurement(Holdings(book, day), book.parameters_on(day), rules_on(day).var_confidence)
+        measured = day_measurement(holdings_within_memory(book, day))
         stresses = stress_losses(measured, records_of(entity, ["scenarios"]).get("scenarios", []))[0]["scenarios"]
     for limit in limits:
         figure: float | None
@@ -61,7 +60,7 @@ def _check_limits(result: DayResult, book: Book) -> None:
 
 
 def _split(result: DayResult, book: Book) -> None:
-    split = split_next_day(Holdings(book, book.calendar.shift(result.day, -1)))
+    split = split_pnl(book, result.day)
     with audit.audited():
         if not PnlSplit.objects.filter(result=result).exists():
             row = PnlSplit.objects.create(result=result, content_id=blobs.store_json(split))

@@ -31,7 +31,9 @@ def create_simulation(*, entity: LegalEntity, kind: str, day: date, user: User |
         rights.require(user, rights.Right.PREPARE, entity)
     entity.business_days.require_business_day(day)
     work = Work("Check the inputs", plan_year, {"kind": kind, "day": day.isoformat()})
-    return steps.create_run(entity=entity, title=f"{KINDS[kind].label} at {day}", first=work, user=user, queued=queued)
+    return steps.create_run(
+        entity=entity, title=f"{KINDS[kind].label} at {day}", first=work, user=user, queued=queued, is_long=True
+    )
 
 
 @lru_cache(maxsize=1)
@@ -85,7 +87,7 @@ def publish_year(step: Step) -> Outcome:
         statement, is_new = store_draft(entity=run.entity, content=content, sources=sources, user=run.started_by)
         # Inputs may have arrived while the blocks ran.
         mark_outdated(entity=run.entity, since=date.max)
-    return drafted(statement, is_new)
+        return steps.conclude(run, drafted(statement, is_new))
 
 
 def scaled(statement: Statement, unit: str, scale: float) -> list[dict[str, Any]]:

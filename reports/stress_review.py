@@ -5,9 +5,9 @@ from datetime import date
 
 from capital.engine.basel.rules import rules_on
 from capital.engine.errors import InputError
-from capital.engine.holdings import Holdings
 from capital.engine.measurement import Measurement
 from capital.engine.parameters import SEARCH
+from capital.engine.pieces import holdings_within_memory
 from capital.governance import audit, rights, workflow
 from capital.governance.models import LegalEntity, Status, User
 from capital.runs import steps
@@ -24,7 +24,7 @@ def create_review(*, entity: LegalEntity, user: User, queued: bool) -> Run:
         raise InputError("There is no stress window to review yet. The first close finds one.")
     work = Work("Search all history for the worst window", review_stress_window, {"day": day.isoformat()})
     return steps.create_run(
-        entity=entity, title=f"Review of the stress window on {day}", first=work, user=user, queued=queued
+        entity=entity, title=f"Review of the stress window on {day}", first=work, user=user, queued=queued, is_long=True
     )
 
 
@@ -33,7 +33,7 @@ def review_stress_window(step: Step) -> Outcome:
     entity, day = step.run.entity, date.fromisoformat(step.arguments["day"])
     with audit.audited():
         pin = current_pin(entity)
-    holdings, rules = Holdings(book_of(pin), day), rules_on(day)
+    holdings, rules = holdings_within_memory(book_of(pin), day), rules_on(day)
     parameters, texts = holdings.book.parameters_on(day), []
     for its_parameters in (parameters, replace(parameters, stress_start=SEARCH)):
         stress = Measurement(holdings, its_parameters, rules.var_confidence).stress
@@ -50,4 +50,6 @@ def review_stress_window(step: Step) -> Outcome:
                 entity=entity, effective=first_open_day(entity), start=stress.first_day, reason=reason
             )
             workflow.propose(window, user=step.run.started_by)
-    return Outcome(message=f"{reason} It is submitted for approval.", link=window.get_absolute_url())
+        return steps.conclude(
+            step.run, Outcome(message=f"{reason} It is submitted for approval.", link=window.get_absolute_url())
+        )

@@ -17,7 +17,7 @@ from capital.engine.positions import Positions
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.market import Market
 from capital.engine.pricing.registry import claims_of
-from capital.engine.pricing.revaluation import Revaluation, factors_used
+from capital.engine.pricing.revaluation import Priced, Revaluation, factors_used
 from capital.engine.pricing.terms import Terms, Valuation
 from capital.engine.scenarios.history import History
 from capital.engine.scenarios.moves import Scenarios
@@ -44,7 +44,7 @@ class Holdings:
             is_small = len(self.positions) <= MOST_POSITIONS_KEPT and all(s.kind == POSITIONS for s in self.snapshots)
             Holdings._latest = self if is_small else None
 
-    def _gather(self, book: Book, day: date) -> None:
+    def _choose_snapshots(self, book: Book, day: date) -> None:
         book.calendar.require_business_day(day)
         self.book, self.day = book, day
         self.snapshots = book.snapshots_on(day)
@@ -53,6 +53,8 @@ class Holdings:
         self.portfolios = sorted({snapshot.portfolio for snapshot in self.snapshots})
         self._place = {portfolio: place for place, portfolio in enumerate(self.portfolios)}
 
+    def _gather(self, book: Book, day: date) -> None:
+        self._choose_snapshots(book, day)
         priced = [snapshot for snapshot in self.snapshots if snapshot.kind == POSITIONS]
         parts = [snapshot.content() for snapshot in priced]
         counts = [len(part) for part in parts]
@@ -65,6 +67,8 @@ class Holdings:
         self._by_portfolio: dict[int, Revaluation] = {}
         self.claims = self._claims_after(0)
         self.factors = factors_used(self.claims, book.factors, book.currency)
+        self.fixings_used, self.carried_fixings = self._valuation.fixings_used, self._valuation.carried_fixings
+        self.matured_names = [self.name_of(row) for row in np.flatnonzero(self.matured).tolist()]
 
     def _claims_after(self, business_days: int) -> list[Claims]:
         if business_days not in self._claims:
@@ -82,7 +86,7 @@ class Holdings:
         moved = [self.book.factors.all[place] for place in self.factors]
         uses_implied = self.book.parameters_on(self.day).covariance == "implied"
         implied = {factor.implied for factor in moved if factor.implied and uses_implied}
-        return {factor.name for factor in moved} | implied | self._valuation.fixings_used
+        return {factor.name for factor in moved} | implied | self.fixings_used
 
     @cached_property
     def vectors(self) -> dict[int, Vectors]:
@@ -97,20 +101,23 @@ class Holdings:
         today = np.array([self.day], "datetime64[D]")
         return History.of(self.book, self.factors, today, proxies=False).require_usable(last_day_is_shocked=True)
 
+    @property
+    def base(self) -> Market:
+        return Market.at(self.book.factors, self.factors, self._today.levels[:, 0])
+
     def revaluation(self, owner_of_row: Ints, owners: int, days_passing: int = 0) -> Revaluation:
-        base = Market.at(self.book.factors, self.factors, self._today.levels[:, 0])
         return Revaluation(
-            self._claims_after(days_passing), owner_of_row, owners, base, self.book.currency, self.name_of
+            self._claims_after(days_passing), owner_of_row, owners, self.base, self.book.currency, self.name_of
         )
 
-    def _portfolios_after(self, days: int) -> Revaluation:
+    def portfolios_after(self, days: int) -> Priced:
         if days not in self._by_portfolio:
             self._by_portfolio[days] = self.revaluation(self.portfolio_of_row, len(self.portfolios), days)
         return self._by_portfolio[days]
 
     @property
-    def by_portfolio(self) -> Revaluation:
-        return self._portfolios_after(0)
+    def by_portfolio(self) -> Priced:
+        return self.portfolios_after(0)
 
     @property
     def values(self) -> Floats:
@@ -134,7 +141,7 @@ class Holdings:
 
     def revalue(self, days_passing: int = 0) -> Revalue:
         """By portfolio. Supplied vectors stay as they are, whatever time passes."""
-        later = self._portfolios_after(days_passing)
+        later = self.portfolios_after(days_passing)
 
         def pnl(scenarios: Scenarios) -> Floats:
             by_portfolio = later.pnl(scenarios) + (later.values - self.by_portfolio.values)[:, None]
@@ -233,9 +240,9 @@ class Holdings:
             ),
             "matured_position": (
                 "Left out, having matured since their snapshot",
-                [self.name_of(r) for r in np.flatnonzero(self.matured).tolist()],
+                self.matured_names,
             ),
-            "carried_fixing": ("An earlier day's fixing stands in for", sorted(self._valuation.carried_fixings)),
+            "carried_fixing": ("An earlier day's fixing stands in for", sorted(self.carried_fixings)),
             "simulated_data": (
                 "The history of these factors is simulated, not observed",
                 sorted(name for name in self.factor_names if factors[name].simulated),

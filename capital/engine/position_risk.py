@@ -1,6 +1,6 @@
 """Risk position by position: contributions, from repricing the tail alone, and sensitivities."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from capital.engine.holdings import Holdings
 from capital.engine.measurement import Window
 from capital.engine.measures.contributions import Tail
 from capital.engine.methods.simulation import Simulation, as_method
-from capital.engine.pricing.revaluation import Revaluation
+from capital.engine.pricing.revaluation import Priced, Revaluation
 from capital.engine.scenarios.moves import Scenarios, undated
 
 SENSITIVITIES = ("delta", "gamma", "vega", "pv01", "cs01")
@@ -22,6 +22,13 @@ BUMP = 0.02
 TAIL_AT_ONCE = 32
 
 Columns = dict[str, np.ndarray]
+FACTOR_COLUMNS = {"factor": str, "measure": str, "amount": float}
+
+
+def _factor_columns(rows: Sequence[tuple[str, str, float]]) -> Columns:
+    return {
+        name: np.array([row[place] for row in rows], kind) for place, (name, kind) in enumerate(FACTOR_COLUMNS.items())
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +42,15 @@ class PositionRisk:
         return encode_arrays(
             {f"{table} {name}": column for table, columns in vars(self).items() for name, column in columns.items()}
         )
+
+    @classmethod
+    def joined(cls, pieces: Sequence["PositionRisk"]) -> "PositionRisk":
+        positions = {name: np.concatenate([each.positions[name] for each in pieces]) for name in pieces[0].positions}
+        amounts: dict[tuple[str, str], float] = {}
+        for each in pieces:
+            for factor, measure, amount in zip(*(each.factors[name].tolist() for name in FACTOR_COLUMNS), strict=True):
+                amounts[factor, measure] = amounts.get((factor, measure), 0.0) + amount
+        return cls(positions, _factor_columns([(*key, amount) for key, amount in amounts.items()]))
 
     @classmethod
     def decode(cls, content: bytes) -> "PositionRisk":
@@ -56,7 +72,7 @@ def quoted_moves(holdings: Holdings) -> Floats:
     return differences / np.where(factors.is_relative[used], levels, 1.0)
 
 
-def _derivatives(revaluation: Revaluation, holdings: Holdings, bumped: np.ndarray) -> tuple[Floats, Floats]:
+def _derivatives(revaluation: Priced, holdings: Holdings, bumped: np.ndarray) -> tuple[Floats, Floats]:
     """First and second differences, owners x bumps. `bumped` is factors x bumps, with -1 to move an inverse price."""
     steps = np.hstack([bumped, -1.0 * bumped]) * BUMP
     # The inverse of a price rises by h when the price falls by h / (1 + h).
@@ -122,17 +138,14 @@ def _by_factor(holdings: Holdings, by_position: Columns) -> Columns:
             if factors.kinds[place] == "fx"
             else [(name, "pv01", slope)]
         )
-    return {
-        key: np.array([row[place] for row in rows], float if key == "amount" else str)
-        for place, key in enumerate(("factor", "measure", "amount"))
-    }
+    return _factor_columns(rows)
 
 
-def _contributions(window: Window, simulation: Simulation, today: Revaluation, tail: Tail) -> tuple[Floats, Floats]:
-    holdings, count = window.measurement.holdings, len(today.values)
-    days = simulation.generated.days if window.parameters.time_passes == "yes" else 0
+def _contributions(holdings: Holdings, simulation: Simulation, today: Revaluation, tail: Tail) -> tuple[Floats, Floats]:
+    count = len(today.values)
+    days = simulation.generated.days if simulation.parameters.time_passes == "yes" else 0
     later = holdings.revaluation(np.arange(count), count, days) if days else today
-    revalue = as_method(lambda moves: later.pnl(moves) + (later.values - today.values)[:, None], window.parameters)
+    revalue = as_method(lambda moves: later.pnl(moves) + (later.values - today.values)[:, None], simulation.parameters)
     in_tail, shares = simulation.generated.scenarios.take(tail.scenarios), np.zeros((2, count))
     for start in range(0, len(in_tail), TAIL_AT_ONCE):
         part = slice(start, start + TAIL_AT_ONCE)
@@ -162,13 +175,16 @@ def _supplied_trades(holdings: Holdings, in_tail: Scenarios, tail: Tail) -> Iter
         yield labels | {"value": values, "var": var, "es": es} | dict.fromkeys(SENSITIVITIES, np.full(len(ids), np.nan))
 
 
-def position_risk(window: Window, horizon: int, var_confidence: float, es_confidence: float) -> PositionRisk:
-    holdings, simulation = window.measurement.holdings, window.over(horizon)
+def position_risk(
+    window: Window, horizon: int, var_confidence: float, es_confidence: float, piece: Holdings | None = None
+) -> PositionRisk:
+    """Of all the window's positions, or of one piece of them."""
+    holdings, simulation = piece or window.measurement.holdings, window.over(horizon)
     positions, tail = holdings.positions, simulation.tail(var_confidence, es_confidence)
     revaluation = holdings.revaluation(np.arange(len(positions)), len(positions))
     sensitivities, (var, es) = (
         _by_position(holdings, revaluation),
-        _contributions(window, simulation, revaluation, tail),
+        _contributions(holdings, simulation, revaluation, tail),
     )
     labels = {
         "portfolio": np.array(holdings.portfolios)[holdings.portfolio_of_row],

@@ -23,6 +23,7 @@ class Snapshot:
     digest: str
     runs_off: date | None
     """The first day on which nothing is left, if there is one."""
+    count: int
     content: Callable[[], Any]
     """Fetches the Positions or Vectors, which are too large to keep for every day."""
 
@@ -32,7 +33,15 @@ class Snapshot:
         if isinstance(content, Positions):
             kind, content = POSITIONS, content.canonical()
             runs_off = content["maturity"].max().item() if len(content) else None
-        return cls(portfolio, kind, day, digest(content.encode()), runs_off if len(content) else day, lambda: content)
+        return cls(
+            portfolio,
+            kind,
+            day,
+            digest(content.encode()),
+            runs_off if len(content) else day,
+            len(content),
+            lambda: content,
+        )
 
     def holds_anything_on(self, day: date) -> bool:
         return self.runs_off is None or day < self.runs_off

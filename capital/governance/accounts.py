@@ -2,6 +2,12 @@
 
 from collections.abc import Iterable
 
+from allauth.mfa.models import Authenticator
+from allauth.socialaccount.models import SocialAccount
+from axes.utils import reset as reset_attempts
+from django.conf import settings
+
+from capital.engine.errors import InputError
 from capital.governance import audit, rights, workflow
 from capital.governance.models import Event, LegalEntity, RoleGrant, User
 
@@ -17,6 +23,30 @@ def set_password(user: User, password: str) -> None:
         user.save()
         for entity in entities_concerned(user):
             audit.record(Event.PASSWORD_SET, f"Set the password of {user.username}", user=None, entity=entity)
+
+
+def _record(user: User, summary: str) -> None:
+    for entity in entities_concerned(user):
+        audit.record(Event.ACCOUNT_CHANGED, summary, user=None, entity=entity)
+
+
+def unlock(user: User) -> None:
+    reset_attempts(username=user.username)
+    _record(user, f"Unlocked {user.username}")
+
+
+def reset_second_factor(user: User) -> None:
+    Authenticator.objects.filter(user=user).delete()
+    _record(user, f"Removed the second factor of {user.username}")
+
+
+def link_identity(user: User, subject: str) -> None:
+    if other := SocialAccount.objects.filter(uid=subject).exclude(user=user).first():
+        raise InputError(f"This identity signs in as {other.user.username}. Take it from that account first.")
+    SocialAccount.objects.filter(user=user).delete()
+    if subject:
+        SocialAccount.objects.create(user=user, provider=settings.IDENTITY_PROVIDER, uid=subject)
+    _record(user, f"Linked {user.username} to the identity '{subject}'")
 
 
 def grant_at_once(user: User, entity: LegalEntity, roles: Iterable[str], reason: str) -> None:

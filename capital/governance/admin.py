@@ -16,6 +16,9 @@ from capital.governance.rights import Right, active_grants
 
 # Rights come from roles alone.
 admin.site.unregister(Group)
+# Whoever could edit these could sign in as anyone.
+for _model in [model for model in admin.site._registry if model.__module__.startswith("allauth.")]:
+    admin.site.unregister(_model)
 
 
 def visible_users(request: HttpRequest) -> QuerySet[User]:

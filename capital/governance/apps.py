@@ -1,5 +1,12 @@
+from typing import Any
+
 from django.apps import AppConfig
+from django.core.management import call_command
 from django.db.models.signals import post_migrate, pre_migrate
+
+
+def _create_cache_table(using: str, **_: Any) -> None:
+    call_command("createcachetable", database=using, verbosity=0)
 
 
 class GovernanceConfig(AppConfig):
@@ -12,3 +19,4 @@ class GovernanceConfig(AppConfig):
         # SQLite drops a table's triggers when a migration rebuilds it, so they are put back every time.
         pre_migrate.connect(guards.remove, sender=self)
         post_migrate.connect(guards.install, sender=self)
+        post_migrate.connect(_create_cache_table, sender=self)

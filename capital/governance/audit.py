@@ -18,21 +18,31 @@ from capital.governance.row_seals import seal_rows
 WRITE_LOCK = 0x41745269  # Any number that no other user of the database takes for an advisory lock.
 
 
-def key_id() -> str:
-    return digest(b"key id:" + str(settings.AUDIT_KEY).encode())[:16]
+def keys() -> dict[str, bytes]:
+    """By their id, the one in use last. Earlier ones only check what they wrote."""
+    return {key_id(str(key)): str(key).encode() for key in (*settings.OLD_AUDIT_KEYS, settings.AUDIT_KEY)}
 
 
-def _mac(*parts: Any) -> str:
-    return hmac.new(str(settings.AUDIT_KEY).encode(), encode_json(parts), hashlib.sha256).hexdigest()
+def key_id(key: str = "") -> str:
+    return digest(f"key id:{key or settings.AUDIT_KEY}".encode())[:16]
+
+
+def _mac(its_key: str, *parts: Any) -> str:
+    key = keys().get(its_key)
+    return hmac.new(key, encode_json(parts), hashlib.sha256).hexdigest() if key else "no key"
 
 
 def entry_mac(entry: AuditEntry, previous_mac: str) -> str:
     where = (entry.sequence, entry.time.isoformat(), entry.actor, entry.entity_id, entry.key_id)
-    return _mac("entry", previous_mac, *where, entry.event, entry.summary, entry.details_json)
+    return _mac(entry.key_id, "entry", previous_mac, *where, entry.event, entry.summary, entry.details_json)
 
 
-def head_seal(sequence: int, mac: str) -> str:
-    return _mac("head", sequence, mac)
+def is_sealed(head: ChainHead) -> bool:
+    """By the key of the last entry, so that a retired key cannot seal anything after its own time."""
+    its_key = AuditEntry.objects.values_list("key_id", flat=True).first() or key_id()
+    return its_key in keys() and hmac.compare_digest(
+        head.seal.encode(), _mac(its_key, "head", head.sequence, head.mac).encode()
+    )
 
 
 @contextmanager
@@ -53,11 +63,18 @@ def _sound_head() -> tuple[int, str]:
     if head is None and not AuditEntry.objects.exists():
         return 0, ""
     # Going on from a head that does not verify would seal over whatever was done to the log.
-    if head is None or not hmac.compare_digest(head.seal, head_seal(head.sequence, head.mac)):
+    if head is None or not is_sealed(head):
         raise InputError(
-            "Nothing was stored: the audit log does not verify with this audit key. Restore the key "
-            "(ATRISK_AUDIT_KEY, or keys/audit.key under ATRISK_HOME), then run `atrisk audit`."
+            "Nothing was stored: the audit log does not verify with this audit key. Restore the key (ATRISK_AUDIT_KEY,"
+            " or keys/audit.key under ATRISK_HOME) or list it in ATRISK_OLD_AUDIT_KEYS, then run `atrisk audit`."
         )
+    # A process that was not given the new key cannot get here. One that was given the two the wrong way round can.
+    if (
+        len(keys()) > 1
+        and AuditEntry.objects.values_list("key_id", flat=True).first() != key_id()
+        and AuditEntry.objects.filter(key_id=key_id()).exists()
+    ):
+        raise InputError("Nothing was stored: ATRISK_AUDIT_KEY is a key that was retired. Set the new one.")
     return head.sequence, head.mac
 
 
@@ -90,5 +107,7 @@ def record(
         )
         entry.mac = entry_mac(entry, previous_mac)
         entry.save(force_insert=True)
-        ChainHead(pk=1, sequence=entry.sequence, mac=entry.mac, seal=head_seal(entry.sequence, entry.mac)).save()
+        ChainHead(
+            pk=1, sequence=entry.sequence, mac=entry.mac, seal=_mac(entry.key_id, "head", entry.sequence, entry.mac)
+        ).save()
     return entry

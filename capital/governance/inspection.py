@@ -55,21 +55,26 @@ class Inspection:
 
 
 def _chain(log: _Log) -> Iterator[str]:
-    sequence, mac, key_id = 0, "", audit.key_id()
+    sequence, mac, keys, keys_used = 0, "", audit.keys(), list[str]()
     for entry in AuditEntry.objects.order_by("sequence").iterator():
         if entry.sequence != sequence + 1:
             yield f"The audit log jumps from entry {sequence} to {entry.sequence}: entries were removed."
+        elif entry.key_id not in keys:
+            yield (
+                f"Audit entry {entry.sequence} was not written with this audit key, or with an old one that is listed."
+            )
+        elif entry.key_id in keys_used[:-1]:
+            yield f"Audit entry {entry.sequence} was written with a key that had been retired."
         elif hmac.compare_digest(entry.mac.encode(), audit.entry_mac(entry, mac).encode()):
             log.note(entry)
-        elif entry.key_id == key_id:
-            yield f"Audit entry {entry.sequence} was edited or moved, or the one before it was."
+            keys_used += [entry.key_id] * (entry.key_id not in keys_used)
         else:
-            yield f"Audit entry {entry.sequence} was not written with this audit key."
+            yield f"Audit entry {entry.sequence} was edited or moved, or the one before it was."
         sequence, mac, log.entries = entry.sequence, entry.mac, log.entries + 1
     log.head, head = f"{sequence}:{mac}", ChainHead.objects.first()
     if head is None and sequence:
         yield "The record of where the audit log ends is missing."
-    elif head and not hmac.compare_digest(head.seal.encode(), audit.head_seal(head.sequence, head.mac).encode()):
+    elif head and not audit.is_sealed(head):
         yield "The record of where the audit log ends was altered, or the audit key is not the one that sealed it."
     elif head and str(head) != log.head:
         yield f"The audit log ends at entry {sequence}, and was sealed at {head.sequence}: its end was changed."

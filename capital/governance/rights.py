@@ -17,6 +17,7 @@ class Right(Enum):
     LOAD = "load inputs", (Role.PREPARER, Role.RISK_OFFICER, Role.ADMINISTRATOR)
     ANALYSE = "run studies and comparisons", (Role.PREPARER, Role.RISK_OFFICER, Role.SENIOR_APPROVER)
     REVIEW = "review limit breaches", (Role.RISK_OFFICER, Role.SENIOR_APPROVER)
+    READ_ALARMS = "get alarms", (Role.PREPARER, Role.RISK_OFFICER, Role.SENIOR_APPROVER, Role.ADMINISTRATOR)
     FILE = "file statements", (Role.RISK_OFFICER, Role.SENIOR_APPROVER)
     INSPECT = "open the administration", (Role.ADMINISTRATOR, Role.AUDITOR)
     ADMINISTER = "change its data", (Role.ADMINISTRATOR,)

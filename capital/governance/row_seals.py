@@ -15,7 +15,9 @@ Seal = dict[str, Any]
 def hash_of(seal: Seal) -> str:
     rows = apps.get_model(seal["model"])._default_manager.filter(pk__range=(seal["first"], seal["last"]))
     values = list(rows.order_by("pk").values_list(*seal["fields"]))
-    return digest(json.dumps(values, sort_keys=True, default=str).encode())
+    # PostgreSQL's JSON has no minus zero and writes 1e16 out, so numbers are read back as plain floats.
+    plain = json.loads(json.dumps(values, default=str), parse_int=float, parse_float=lambda text: float(text) + 0.0)
+    return digest(json.dumps(plain, sort_keys=True).encode())
 
 
 def seal_rows(rows: Sequence[AppendOnly]) -> list[Seal]:

@@ -121,6 +121,7 @@ def decide(
     revision: int | None = None,
     comment: str = "",
     acknowledged: Collection[int] = (),
+    second_factor: bool = False,
 ) -> Approval:
     """Takes one step. `seen` and `revision` are the hash and the state that the person was shown."""
     with audit.audited():
@@ -129,6 +130,11 @@ def decide(
             raise PermissionDenied(obstacle)
         if obstacle := eligibility.status_obstacle(approval, verb):
             raise InputError(obstacle)
+        if verb in (Verb.APPROVE, Verb.FILE) and approval.entity.requires_mfa and not second_factor:
+            raise InputError(
+                f"{approval.entity} requires a second factor for this. On the pages, set one up under Second factor in "
+                "your menu, then sign in again with it."
+            )
         _require_what_was_seen(approval, seen, revision)
         if verb == Verb.REJECT and not comment.strip():
             raise InputError("Say in a comment why you reject it, so that the preparer can mend it.")

@@ -27,9 +27,9 @@ def snapshots_up_to(entity_id: int, last_id: int) -> list[Snapshot]:
     """In the order they were stored, so that corrections come after what they correct."""
     rows = stored_snapshots(entity_id).filter(pk__lte=last_id).order_by("pk")
     return [
-        Snapshot(portfolio, kind, day, digest, runs_off, partial(content_of, kind, digest))
-        for portfolio, kind, day, digest, runs_off in rows.values_list(
-            "portfolio__name", "kind", "day", "content", "runs_off"
+        Snapshot(portfolio, kind, day, digest, runs_off, count, partial(content_of, kind, digest))
+        for portfolio, kind, day, digest, runs_off, count in rows.values_list(
+            "portfolio__name", "kind", "day", "content", "runs_off", "count"
         )
     ]
 

@@ -53,7 +53,7 @@ def store_snapshots(*, entity: LegalEntity, snapshots: Iterable[Snapshot]) -> li
                     version=version + 1,
                     kind=snapshot.kind,
                     content_id=blobs.store(content.encode()),
-                    count=len(content),
+                    count=snapshot.count,
                     runs_off=snapshot.runs_off,
                 )
             )

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import lru_cache
@@ -15,12 +16,12 @@ from capital.engine.book import Book, Dated
 from capital.engine.encoding import decode_arrays, encode_arrays, encode_json
 from capital.engine.errors import Problems
 from capital.engine.fingerprint import fingerprint
-from capital.engine.holdings import Holdings
 from capital.engine.parameters import SEARCH
+from capital.engine.pieces import holdings_within_memory
 from capital.governance import blobs
 from capital.runs.models import DayResult, PositionResult, Run, Step
 from capital.runs.pinning import pinned_book
-from capital.runs.steps import Outcome, action, outputs
+from capital.runs.steps import Outcome, action
 
 
 @lru_cache(maxsize=8)
@@ -44,7 +45,9 @@ def search_missing_windows(book: Book, days: Iterable[date]) -> list[tuple[date,
     for day in days:
         parameters = book.parameters_on(day)
         if parameters.stress_start == SEARCH:
-            found.append((day, Holdings(book, day).worst_stress_start(parameters, rules_on(day).var_confidence)))
+            found.append(
+                (day, holdings_within_memory(book, day).worst_stress_start(parameters, rules_on(day).var_confidence))
+            )
             book = replace(book, stress_starts=Dated([*book.stress_starts.entries, *found]))
     return found
 
@@ -72,27 +75,37 @@ def days_to_measure(book_digest: str, asked: set[date], stored: Mapping[date, Da
     return needed
 
 
-def _encode(risk: DayRisk) -> dict[str, bytes]:
-    return {
-        "summary": encode_json(risk.figures.to_json()),
-        "factors": encode_json(risk.factors),
-        "details": encode_json(risk.details),
-        "vectors": encode_arrays(risk.vectors),
-    } | ({"positions": risk.positions.encode()} if risk.positions else {})
+def encoded(risks: Iterable[DayRisk]) -> bytes:
+    """Results stay in their step, so that a run that fails later has stored nothing."""
+    parts: dict[str, np.ndarray] = {}
+    for risk in risks:
+        contents = {
+            "summary": encode_json(risk.figures.to_json()),
+            "factors": encode_json(risk.factors),
+            "details": encode_json(risk.details),
+            "vectors": encode_arrays(risk.vectors),
+        } | ({"positions": risk.positions.encode()} if risk.positions else {})
+        parts |= {f"{risk.figures.day} {name}": np.frombuffer(content, np.uint8) for name, content in contents.items()}
+    return encode_arrays(parts)
+
+
+@contextmanager
+def naming(day: str) -> Iterator[None]:
+    problems = Problems()
+    with problems.gathering(f"Close of {day}"):
+        yield
+    problems.raise_any()
 
 
 @action
 def measure_days(step: Step) -> Outcome:
-    """Keeps the results in the step, so that a run that fails later has stored nothing."""
-    book, parts, problems = pinned_book(step.arguments["book"]), dict[str, np.ndarray](), Problems()
+    book, risks = pinned_book(step.arguments["book"]), []
     for day, stressed in step.arguments["days"].items():
-        with problems.gathering(f"Close of {day}"):
-            risk = measure_day(
-                book, date.fromisoformat(day), stressed=stressed, by_position=day == step.arguments["last"]
+        with naming(day):
+            risks.append(
+                measure_day(book, date.fromisoformat(day), stressed=stressed, by_position=day == step.arguments["last"])
             )
-        problems.raise_any()
-        parts |= {f"{day} {part}": np.frombuffer(content, np.uint8) for part, content in _encode(risk).items()}
-    return Outcome(output=encode_arrays(parts))
+    return Outcome(output=encoded(risks))
 
 
 def _stored_result(
@@ -110,10 +123,10 @@ def _stored_result(
         yield PositionResult.objects.create(result=result, content_id=blobs.store(parts["positions"]))
 
 
-def store_results(run: Run, book_digest: str) -> list[DayResult | PositionResult]:
+def store_results(run: Run, book_digest: str, measured: Iterable[bytes]) -> list[DayResult | PositionResult]:
     """Stores what the run's steps measured on the book, unless another run has stored the same meanwhile."""
     added: list[DayResult | PositionResult] = []
-    for output in outputs(run, measure_days, book=book_digest):
+    for output in measured:
         by_day: dict[str, dict[str, bytes]] = {}
         for key, content in decode_arrays(output).items():
             by_day.setdefault(key.split()[0], {})[key.split()[1]] = content.tobytes()

@@ -1,24 +1,27 @@
 """Runs as rows of idempotent steps. The database holds their state; messages only wake the workers."""
 
 import logging
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.db import transaction
-from django.db.models import F, Min
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import F, Min, QuerySet
 from django.utils import timezone
 
 from capital.engine.encoding import digest_json
 from capital.engine.errors import InputError
-from capital.governance import audit
+from capital.governance import audit, rights
 from capital.governance.models import Event, LegalEntity, User
+from capital.runs.leases import claimable, leased
 from capital.runs.models import Progress, Run, Step
 from capital.runs.models.runs import UNFINISHED
+from config.logs import about
 
 logger = logging.getLogger(__name__)
 
-MOST_ATTEMPTS = 3
+MOST_ATTEMPTS, POLLING_SECONDS = 3, 0.2
 
 
 @dataclass(frozen=True)
@@ -57,18 +60,37 @@ def _add_stages(run: Run, first_stage: int, stages: Sequence[Sequence[Work]]) ->
     )
 
 
-def create_run(*, entity: LegalEntity, title: str, first: Work, user: User | None, queued: bool) -> Run:
-    """If workers have the same run under way, that one is given."""
+def create_run(
+    *, entity: LegalEntity, title: str, first: Work, user: User | None, queued: bool, is_long: bool = False
+) -> Run:
+    """If the same run is under way, and has stored nothing yet, that one is given."""
     purpose = digest_json([title, first.action.__name__, first.arguments])
     with audit.audited():
-        if first.arguments and (
-            same := entity.runs.filter(purpose=purpose, queued=True, progress__in=UNFINISHED).first()
-        ):
+        if first.arguments and (same := entity.runs.filter(purpose=purpose, link="", progress__in=UNFINISHED).first()):
             return same
-        run = Run.objects.create(entity=entity, title=title, purpose=purpose, started_by=user, queued=queued)
+        run = Run.objects.create(
+            entity=entity, title=title, purpose=purpose, started_by=user, queued=queued, is_long=is_long
+        )
         _add_stages(run, 0, [[first]])
         audit.record(Event.RUN_STARTED, title, user=user, entity=entity, run=run.pk)
     return run
+
+
+def conclude(run: Run, outcome: Outcome) -> Outcome:
+    """Call it in the transaction that stores the run's work. If the run was cancelled, that is taken back."""
+    if not Run.objects.filter(pk=run.pk, progress__in=UNFINISHED).update(outcome=outcome.message, link=outcome.link):
+        raise InputError("The run has ended meanwhile.")
+    return outcome
+
+
+def cancel(run: Run, user: User) -> None:
+    """Steps that are running go on to their end, and their work is dropped."""
+    rights.require(user, rights.Right.READ if run.started_by_id == user.pk else rights.Right.PREPARE, run.entity)
+    with audit.audited():
+        if not Run.objects.select_for_update().filter(pk=run.pk, link="", progress__in=UNFINISHED):
+            raise InputError("It is too late to cancel: the run has ended, or has stored its work.")
+        end_run(run.pk, Progress.CANCELLED, f"It was cancelled by {user}.")
+        audit.record(Event.RUN_CANCELLED, f"Cancelled: {run}", user=user, entity=run.entity, run=run.pk)
 
 
 def outputs(run: Run, done_by: Action, **arguments: Any) -> Iterator[bytes]:
@@ -78,9 +100,12 @@ def outputs(run: Run, done_by: Action, **arguments: Any) -> Iterator[bytes]:
         yield bytes(Step.objects.get(pk=step_id).output or b"")
 
 
+def current_steps() -> QuerySet[Step]:
+    return Step.objects.filter(stage=F("run__stage"), progress__in=UNFINISHED, run__progress__in=UNFINISHED)
+
+
 def ready_steps(run_id: int) -> list[int]:
-    ready = Step.objects.filter(run=run_id, stage=F("run__stage"), progress__in=UNFINISHED)
-    return list(ready.filter(run__progress__in=UNFINISHED).values_list("pk", flat=True))
+    return list(current_steps().filter(claimable(), run=run_id).values_list("pk", flat=True))
 
 
 def end_run(run_id: int, progress: Progress, outcome: str) -> None:
@@ -91,14 +116,14 @@ def end_run(run_id: int, progress: Progress, outcome: str) -> None:
 
 
 def _claim(step_id: int) -> Step | None:
-    # A step that is already running can be claimed again: its worker may have died.
+    """Of two deliveries of one message, one gets the step."""
     with transaction.atomic():
-        open_step = Step.objects.filter(pk=step_id, progress__in=UNFINISHED)
-        step = open_step.select_related("run__entity").first()
-        if step is None or step.run.is_over or step.stage != step.run.stage:
+        step = current_steps().filter(pk=step_id).select_related("run__entity").first()
+        if step is None:
             return None
         Run.objects.filter(pk=step.run_id, progress=Progress.WAITING).update(progress=Progress.RUNNING)
-        return step if open_step.update(progress=Progress.RUNNING, attempts=F("attempts") + 1) else None
+        claim = {"progress": Progress.RUNNING, "attempts": F("attempts") + 1, "touched": timezone.now()}
+        return step if Step.objects.filter(claimable(), pk=step_id).update(**claim) else None
 
 
 def _finish(step: Step, outcome: Outcome) -> list[int]:
@@ -117,7 +142,31 @@ def _finish(step: Step, outcome: Outcome) -> list[int]:
             end_run(run.pk, Progress.DONE, run.outcome)
         elif stage > run.stage:
             Run.objects.filter(pk=run.pk).update(stage=stage)
+            run.steps.filter(stage=stage).update(touched=timezone.now())
             return ready_steps(run.pk)
+    return []
+
+
+def _attempt(step: Step) -> list[int]:
+    try:
+        if step.attempts >= MOST_ATTEMPTS:
+            raise InputError(
+                f"'{step}' stopped its worker {MOST_ATTEMPTS} times. The worker may lack memory, or its database."
+            )
+        with leased(step):
+            return _finish(step, _ACTIONS[step.action](step))
+    except (OperationalError, InterfaceError):
+        # The database may come back. The step's lease then lapses, and it is tried again.
+        raise
+    except InputError as error:
+        cause = str(error)
+    except Exception as error:
+        logger.exception("'%s' failed", step)
+        cause = f"'{step}' failed unexpectedly ({type(error).__name__}: {error}). The server's log has the details."
+    # A worker that had lost its lease must not fail what another has finished.
+    if Step.objects.filter(pk=step.pk, progress=Progress.RUNNING).update(progress=Progress.FAILED):
+        logger.info("The run failed: %s", cause)
+        end_run(step.run_id, Progress.FAILED, cause)
     return []
 
 
@@ -126,32 +175,27 @@ def execute(step_id: int) -> list[int]:
     step = _claim(step_id)
     if step is None:
         return []
-    try:
-        if step.attempts >= MOST_ATTEMPTS:
-            raise InputError(f"'{step}' stopped its worker {MOST_ATTEMPTS} times. The worker may lack memory.")
-        return _finish(step, _ACTIONS[step.action](step))
-    except InputError as error:
-        cause = str(error)
-    except Exception as error:
-        logger.exception("Step %s of run %s failed", step.pk, step.run_id)
-        cause = f"'{step}' failed unexpectedly ({type(error).__name__}: {error}). The server's log has the details."
-    Step.objects.filter(pk=step.pk, progress=Progress.RUNNING).update(progress=Progress.FAILED)
-    end_run(step.run_id, Progress.FAILED, cause)
-    return []
+    with about(run=step.run_id, step=step.pk, entity=step.run.entity.code):
+        logger.info("Started '%s', attempt %s", step, step.attempts + 1)
+        ready = _attempt(step)
+        logger.info("Ended '%s'", step)
+    return ready
 
 
 def execute_here(run: Run, report: Callable[[int, int], None] = lambda done, total: None) -> Run:
-    """Does all of a run's steps in this process, and raises its failure."""
+    """Does a run's steps in this process, beside any other that is doing so, and raises its failure."""
     try:
-        waiting, done, total = ready_steps(run.pk), 0, 1
-        while waiting:
-            if ready := execute(waiting.pop(0)):
-                waiting, total = waiting + ready, run.steps.count()
-            report(done := done + 1, total)
+        while not run.is_over:
+            if not (ready := ready_steps(run.pk)):
+                time.sleep(POLLING_SECONDS)
+            for step_id in ready:
+                execute(step_id)
+                report(run.steps.filter(progress=Progress.DONE).count(), run.steps.count())
+            run.refresh_from_db()
     except KeyboardInterrupt:
-        end_run(run.pk, Progress.FAILED, "It was interrupted on the command line.")
+        if not run.queued:
+            end_run(run.pk, Progress.FAILED, "It was interrupted on the command line.")
         raise
-    run.refresh_from_db()
-    if run.progress == Progress.FAILED:
+    if run.progress != Progress.DONE:
         raise InputError(run.outcome)
     return run

@@ -42,7 +42,7 @@ def create_comparison(
         {"first": first.isoformat(), "last": last.isoformat(), "models": list(models)},
     )
     title = f"Comparison of {counted(len(models), 'model')}, {first} to {last}"
-    return steps.create_run(entity=entity, title=title, first=work, user=user, queued=queued)
+    return steps.create_run(entity=entity, title=title, first=work, user=user, queued=queued, is_long=True)
 
 
 @action

@@ -9,7 +9,7 @@ from capital.engine.findings import Finding
 from capital.governance import audit, blobs
 from capital.governance.models import Event
 from capital.runs.models import Run
-from capital.runs.steps import Outcome
+from capital.runs.steps import Outcome, conclude
 from reports.models import Analysis
 
 ANALYSIS_SCHEMA = 1
@@ -26,4 +26,5 @@ def store_analysis(run: Run, kind: str, day: date, content: dict[str, Any], find
             audit.record(
                 Event.RESULTS_STORED, f"Stored: {run}", user=run.started_by, entity=run.entity, rows=[analysis]
             )
-    return Outcome(message="The analysis is ready. No official figure has changed.", link=analysis.get_absolute_url())
+        message = "The analysis is ready. No official figure has changed."
+        return conclude(run, Outcome(message=message, link=analysis.get_absolute_url()))

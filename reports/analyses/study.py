@@ -26,7 +26,9 @@ def create_study(
     entity.business_days.require_business_day(day)
     arguments = {"day": day.isoformat(), "model": model, "confidence": confidence, "horizon": horizon}
     work = Work("Measure, stress and explain", run_study, arguments)
-    return steps.create_run(entity=entity, title=f"Study of {day}: {model}", first=work, user=user, queued=queued)
+    return steps.create_run(
+        entity=entity, title=f"Study of {day}: {model}", first=work, user=user, queued=queued, is_long=True
+    )
 
 
 @action

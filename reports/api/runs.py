@@ -14,6 +14,7 @@ from capital.governance.rights import Right
 from capital.runs import models
 from capital.runs.request_keys import keyed_run, remember_key
 from capital.runs.selectors import with_progress
+from capital.runs.steps import cancel
 from capital.runs.tasks import enqueue
 from reports.starting import create_report_run
 from reports.views.access import entity_or_404, readable_or_404
@@ -70,3 +71,9 @@ def list_runs(request: HttpRequest, code: str) -> Any:
 @router.get("/runs/{int:run_id}", response=Run)
 def get_run(request: HttpRequest, run_id: int) -> Any:
     return readable_or_404(request, with_progress(models.Run.objects.all()), run_id)
+
+
+@router.post("/runs/{int:run_id}/cancel", response=Run)
+def cancel_run(request: HttpRequest, run_id: int) -> Any:
+    cancel(get_run(request, run_id), user_of(request))
+    return get_run(request, run_id)

@@ -65,7 +65,7 @@ class Heading:
     currency: str = ""
 
 
-def _pending_migrations() -> bool:
+def pending_migrations() -> bool:
     executor = MigrationExecutor(connection)
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
@@ -77,9 +77,9 @@ def prepare_database() -> None:
         # A lock that works on every platform, in case two commands start at once.
         with closing(sqlite3.connect(settings.ATRISK_HOME / "migrate.lock", timeout=600)) as lock:
             lock.execute("BEGIN EXCLUSIVE")
-            if _pending_migrations():
+            if pending_migrations():
                 call_command("migrate", verbosity=0)
-    elif _pending_migrations():
+    elif pending_migrations():
         if connection.introspection.table_names():
             raise InputError("The database is from an earlier release. Back it up, then run `atrisk migrate`.")
         call_command("migrate", verbosity=0)

@@ -6,7 +6,9 @@ import sys
 from argparse import ArgumentParser
 from typing import Any, ClassVar
 
+from axes.utils import reset as reset_attempts
 from django.contrib.auth import authenticate
+from django.http import HttpRequest
 
 from capital.engine.errors import InputError
 from capital.governance import workflow
@@ -33,9 +35,12 @@ class DecidingCommand(Command):
             parser.add_argument("--acknowledge", action="store_true", help="you have read the statement's findings")
 
     def run(self, options: dict[str, Any]) -> None:
-        user = authenticate(username=options["user"], password=read_password(f"Password of {options['user']}: "))
+        # With a request, wrong passwords count towards the lock-out here too.
+        password = read_password(f"Password of {options['user']}: ")
+        user = authenticate(HttpRequest(), username=options["user"], password=password)
         if user is None:
-            raise InputError("The username or the password is wrong.")
+            raise InputError("The username or the password is wrong, or the account is locked for now.")
+        reset_attempts(username=user.get_username())
         statement = chosen_statement(options)
         digest, findings = statement.approval.content_id, statement.findings()
         if self.verb == Verb.APPROVE and not options["hash"]:

@@ -155,6 +155,16 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("name", models.CharField(max_length=100)),
                 (
+                    "certificate",
+                    models.ForeignKey(
+                        help_text="That it is signed with.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="governance.blob",
+                    ),
+                ),
+                (
                     "content",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="governance.blob"
@@ -220,6 +230,36 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Night",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                (
+                    "inputs",
+                    models.CharField(
+                        help_text="The hash of what the run started on. A failed run waits for others.", max_length=64
+                    ),
+                ),
+                ("is_told", models.BooleanField(default=False, help_text="The run's end has been announced.")),
+                ("alarm", models.TextField(blank=True, help_text="What was lacking at the deadline.")),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="nights", to="governance.legalentity"
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="runs.run"
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("entity", "day"), name="one_night_per_day")],
+            },
         ),
         migrations.CreateModel(
             name="RememberedReading",

@@ -31,7 +31,7 @@ class Upload(models.Model):
 
     @property
     def is_open(self) -> bool:
-        return not self.is_stored and (self.run is None or self.run.progress == Progress.FAILED)
+        return not self.is_stored and (self.run is None or self.run.progress in (Progress.FAILED, Progress.CANCELLED))
 
 
 class RememberedReading(models.Model):

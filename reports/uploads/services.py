@@ -34,13 +34,20 @@ MOST_COLUMNS_SHOWN, MOST_PROBLEMS_LISTED = 200, 500
 DOWNLOAD_MARKS = re.compile(r"(?:19|20)\d\d[-_.]?\d\d(?:[-_.]?\d\d)*|\d\d[-_.]\d\d[-_.]\d{4}| ?\(\d+\)")
 
 
-def _shape(upload: Upload, content: bytes) -> str:
+def _shape(table: str, file_name: str, content: bytes) -> str:
     """A vendor's files for two shares have the same columns, so for market data the file's name counts too."""
     headers = []
     with suppress(InputError):
-        headers = [column.written.lower() for column in Table.read(upload.name, content).columns]
-    name = DOWNLOAD_MARKS.sub("", PurePosixPath(upload.name).stem.lower())
-    return digest_json([upload.table, headers, name if upload.table == MARKET or not headers else ""])
+        headers = [column.written.lower() for column in Table.read(file_name, content).columns]
+    name = DOWNLOAD_MARKS.sub("", PurePosixPath(file_name).stem.lower())
+    return digest_json([table, headers, name if table == MARKET or not headers else ""])
+
+
+def remembered_reading(entity: LegalEntity, table: str, name: str, content: bytes) -> Reading:
+    """How the last file of this shape was read on the page."""
+    known = RememberedReading.objects.filter(entity=entity)
+    remembered = known.filter(shape=_shape(table, name, content)).first() if known.exists() else None
+    return Reading.parse(remembered.reading if remembered else {})
 
 
 def _load(upload: Upload, content: bytes, *, trial: bool) -> Loaded:
@@ -73,8 +80,8 @@ def receive(*, entity: LegalEntity, table: str, name: str, content: bytes, user:
     rights.require(user, rights.Right.LOAD, entity)
     Upload.objects.filter(~Q(run__progress__in=UNFINISHED), received__lt=timezone.now() - KEPT_FOR).only("pk").delete()
     upload = Upload(entity=entity, owner=user, table=table, name=name)
-    if remembered := RememberedReading.objects.filter(entity=entity, shape=_shape(upload, content)).first():
-        upload.reading, upload.is_remembered = remembered.reading, True
+    upload.reading = remembered_reading(entity, table, name, content).to_json()
+    upload.is_remembered = bool(upload.reading)
     upload.preview, upload.compressed = _preview(upload, content), zlib.compress(content, COMPRESSION_LEVEL)
     upload.save()
     return upload
@@ -139,10 +146,15 @@ def check_upload(step: Step) -> Outcome:
 @action
 def store_upload(step: Step) -> Outcome:
     upload = step.run.upload
+    # From here on it cannot be cancelled, since the load is a transaction of its own.
+    steps.conclude(step.run, Outcome(link=upload.get_absolute_url()))
     if not upload.is_stored:
         content = zlib.decompress(upload.compressed)
         # Row numbers belong to one file: the next may be longer.
-        reading, shape = replace(Reading.parse(upload.reading), last_row=0).to_json(), _shape(upload, content)
+        reading, shape = (
+            replace(Reading.parse(upload.reading), last_row=0).to_json(),
+            _shape(upload.table, upload.name, content),
+        )
         loaded = _load_in_run(upload, content, trial=False)
         upload.preview |= _outcome(loaded) | {"stored": True, "summary": loaded.summary}
         with audit.audited():

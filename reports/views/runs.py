@@ -3,16 +3,19 @@
 from datetime import date
 
 from django import forms
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from capital.engine.errors import InputError
 from capital.governance.admin_base import user_of
 from capital.governance.models import LegalEntity
 from capital.governance.rights import Right
 from capital.portfolios.selectors import stored_snapshots
 from capital.runs.models import Progress, Run
 from capital.runs.selectors import last_closed_day, with_progress
+from capital.runs.steps import cancel
 from capital.runs.tasks import enqueue
 from reports.close import create_close
 from reports.views.access import entity_or_404, may, readable_or_404
@@ -58,7 +61,15 @@ def run_list(request: HttpRequest, code: str) -> HttpResponse:
 
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     run = readable_or_404(request, with_progress(Run.objects.all()), pk)
+    if request.method == "POST":
+        try:
+            cancel(run, user_of(request))
+        except InputError as error:
+            messages.error(request, str(error))
+        return redirect(run)
     context = {
+        "may_cancel": not run.link
+        and (run.started_by_id == request.user.pk or may(request, Right.PREPARE, run.entity)),
         "entity": run.entity,
         "run": run,
         "current": run.steps.filter(progress=Progress.RUNNING).values_list("title", flat=True),

@@ -12,6 +12,7 @@ from capital.engine.errors import InputError
 from capital.governance import eligibility, workflow
 from capital.governance.admin_base import user_of
 from capital.governance.models import Approval, Role, Status, Verb
+from capital.governance.signing_in import has_second_factor
 from reports.inbox import waiting_for
 from reports.models import Statement
 from reports.views.access import readable_or_404
@@ -34,7 +35,14 @@ def take_decision(request: HttpRequest, approval: Approval) -> str:
     verb = Verb(form.cleaned_data.pop("verb"))
     acknowledged = [int(place) for place in request.POST.getlist("acknowledged") if place.isdecimal()]
     try:
-        decided = workflow.decide(approval, verb, user=user_of(request), acknowledged=acknowledged, **form.cleaned_data)
+        decided = workflow.decide(
+            approval,
+            verb,
+            user=user_of(request),
+            acknowledged=acknowledged,
+            second_factor=has_second_factor(request),
+            **form.cleaned_data,
+        )
     except (InputError, PermissionDenied) as error:
         # The second half of a double click must not look like a refusal of the first.
         if approval.decisions.filter(user=user_of(request), verb=verb, revision=form.cleaned_data["revision"] + 1):

@@ -11,8 +11,7 @@ from capital.engine.errors import InputError
 from capital.governance.admin_base import user_of
 from capital.governance.models import Status
 from capital.governance.rights import Right
-from reports.evidence import certificates
-from reports.files import StatementFiles
+from reports.files import StatementFiles, trusted_certificates
 from reports.models import Statement
 from reports.selectors import result_of, statements_of, usual_kind
 from reports.statement.kinds import KINDS
@@ -103,9 +102,7 @@ def filings(request: HttpRequest) -> HttpResponse:
 
 def certificate(request: HttpRequest) -> HttpResponseBase:
     try:
-        return FileResponse(
-            io.BytesIO(certificates.certificate_pem()), as_attachment=True, filename="atrisk-certificate.pem"
-        )
+        return FileResponse(io.BytesIO(trusted_certificates()), as_attachment=True, filename="atrisk-certificate.pem")
     except InputError as error:
         messages.error(request, str(error))
         return redirect("filings")

@@ -4,7 +4,7 @@ import pytest
 
 from capital.engine.basel.daily import measure_day
 from capital.engine.explain.change import Close, waypoints
-from capital.engine.explain.pnl import split_next_day
+from capital.engine.explain.pnl import split_pnl
 from capital.engine.explain.scenario import factor_moves
 from capital.engine.holdings import Holdings
 from capital.governance import blobs
@@ -135,7 +135,7 @@ def test_an_exceptions_pnl_is_split_by_class_and_position(bank, people, client):
 
 
 def test_a_split_adds_up_over_positions():
-    split = split_next_day(holdings := Holdings(books.engine_book(), BEFORE))
+    split, holdings = split_pnl(book := books.engine_book(), DAY), Holdings(book, BEFORE)
     assert sum(each["pnl"] for each in split["positions"]) == pytest.approx(sum(holdings.next_day_pnl().values()))
 
 

@@ -6,7 +6,7 @@ def sign_in(page, address, username, password=PASSWORD):
     page.goto(address)
     page.get_by_label("Username").fill(username)
     page.get_by_label("Password").fill(password)
-    page.get_by_role("button", name="Sign in").click()
+    page.get_by_role("button", name="Sign in", exact=True).click()
 
 
 def approve(page):

@@ -3,17 +3,17 @@
 import json
 import os
 import re
+import signal
 import socket
 import subprocess
 import sys
 import time
 import uuid
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import psycopg
 import pytest
-import redis
 from playwright.sync_api import sync_playwright
 
 from tests.actions import PASSWORD
@@ -22,11 +22,38 @@ from tests.settings import POSTGRES_URL
 ROOT = Path(__file__).parents[2]
 
 
+def kill(process):
+    if process.poll() is None:
+        os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(OSError):
+            if found := condition():
+                return found
+        time.sleep(0.05)
+    pytest.fail("It did not happen in time")
+
+
 class Installation:
     def __init__(self, home, stack):
         self.home, self.stack = home, stack
         self.command, self.folder = [sys.executable, str(ROOT / "manage.py")], ROOT
-        self.env = os.environ | {"ATRISK_HOME": str(home), "DATABASE_URL": "", "ATRISK_PASSWORD": PASSWORD}
+        self.env = os.environ | {
+            "ATRISK_HOME": str(home),
+            "DATABASE_URL": "",
+            "ATRISK_PASSWORD": PASSWORD,
+            "ATRISK_LEASE_SECONDS": "3",
+        }
         self.env.pop("DJANGO_SETTINGS_MODULE", None)
 
     def run(self, *arguments):
@@ -35,11 +62,32 @@ class Installation:
         assert done.returncode == 0, done.stderr
         return json.loads(done.stdout)
 
-    def start(self, *words):
-        process = subprocess.Popen(words, env=self.env, cwd=self.folder, stdout=subprocess.PIPE, text=True)
+    def start(self, *words, **options):
+        """In a process group of its own, so that its children end with it."""
+        process = subprocess.Popen(
+            words, env=self.env, cwd=self.folder, stdout=subprocess.PIPE, text=True, start_new_session=True, **options
+        )
         self.stack.enter_context(process)
-        self.stack.callback(process.terminate)
+        self.stack.callback(kill, process)
+        self.last_started = process
         return process
+
+    def celery(self, *words):
+        return self.start(sys.executable, "-m", "celery", "-q", "-A", "config", *words)
+
+    def python(self, program):
+        """Runs it inside the application, and gives what it printed."""
+        words = [*self.command, "shell", "-v", "0", "-c", program]
+        return subprocess.run(
+            words, env=self.env, cwd=self.folder, check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+
+    def start_redis(self, server, port):
+        self.redis = self.start(
+            server, "--bind", "127.0.0.1", "--port", str(port), "--save", "", "--loglevel", "warning"
+        )
+        self.env["REDIS_URL"] = f"redis://127.0.0.1:{port}/0"
+        wait_for(lambda: socket.create_connection(("127.0.0.1", port)).close() or True)
 
     def serve(self, command="serve"):
         """Starts a server, and gives its address with all that it printed."""
@@ -57,32 +105,31 @@ def embedded(tmp_path):
         yield Installation(tmp_path / "home", stack)
 
 
-def _start_redis(installation, server):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    installation.start(server, "--bind", "127.0.0.1", "--port", str(port), "--save", "", "--loglevel", "warning")
-    for _ in range(100):
+@contextmanager
+def new_database():
+    name = f"test_atrisk_{uuid.uuid4().hex}"
+    with psycopg.connect(POSTGRES_URL, autocommit=True) as admin:
+        admin.execute(f"CREATE DATABASE {name}")
         try:
-            redis.Redis("127.0.0.1", port).ping()
-            return f"redis://127.0.0.1:{port}/0"
-        except redis.ConnectionError:
-            time.sleep(0.1)
-    pytest.fail("Redis did not start")
+            yield f"{POSTGRES_URL.rpartition('/')[0]}/{name}"
+        finally:
+            admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 @pytest.fixture
-def production(embedded, program):
-    """On a PostgreSQL database and a Redis of its own, with a real Celery worker."""
-    server, name = program("redis-server"), f"test_atrisk_{uuid.uuid4().hex}"
-    admin = embedded.stack.enter_context(psycopg.connect(POSTGRES_URL, autocommit=True))
-    admin.execute(f"CREATE DATABASE {name}")
-    embedded.stack.callback(admin.execute, f"DROP DATABASE {name} WITH (FORCE)")
-    embedded.env["DATABASE_URL"] = f"{POSTGRES_URL.rpartition('/')[0]}/{name}"
-    embedded.env["REDIS_URL"] = _start_redis(embedded, server)
-    subprocess.run([*embedded.command, "migrate", "-v", "0"], env=embedded.env, check=True)
-    embedded.start(sys.executable, "-m", "celery", "-q", "-A", "config", "worker", "--concurrency", "2")
+def with_servers(embedded, program):
+    """On an empty PostgreSQL database and a Redis of its own."""
+    embedded.env["DATABASE_URL"] = embedded.stack.enter_context(new_database())
+    embedded.start_redis(program("redis-server"), free_port())
     return embedded
+
+
+@pytest.fixture
+def production(with_servers):
+    """With a real Celery worker too."""
+    with_servers.run("audit")
+    with_servers.celery("worker", "--concurrency", "2")
+    return with_servers
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from capital.governance.models import Approval, AuditEntry, Role, User, Verb
 from capital.portfolios.models import Limit
 from capital.runs.steps import execute_here
 from reports.analyses.study import create_study
+from reports.close import create_close
 from reports.files import StatementFiles
 from reports.loading import load_book
 from reports.models import Adjustment, Upload
@@ -62,13 +63,19 @@ def table(bank, people, plain_documents, monkeypatch):
         entity=bank, table="pnl", name="p.csv", content=b"date,actual\n2019-01-15,1", user=people["preparer"]
     )
 
+    waiting = create_close(entity=bank, day=date(2019, 1, 2), user=maker, queued=True)
+
     def step(record, verb):
         form = {"verb": verb, "seen": record.approval.content_id, "revision": record.approval.revision, "comment": "C"}
         return record.get_absolute_url(), form | {"acknowledged": range(30)}
 
     pages = {
         "/": SIGNED_IN,
-        "/login/": SIGNED_IN | {"anonymous"},
+        "/login/": {"anonymous"},
+        **dict.fromkeys(
+            ("/health/live", "/health/ready", "/account/inactive/", "/account/cancelled/"), SIGNED_IN | {"anonymous"}
+        ),
+        "/account/second-factor/": SIGNED_IN,
         "/password/": SIGNED_IN,
         "/inbox/": SIGNED_IN,
         "/tokens/": SIGNED_IN,
@@ -124,6 +131,7 @@ def table(bank, people, plain_documents, monkeypatch):
         pages |= {f"/statements/{statement.pk}/{path}": who for path in paths}
     actions = [
         ("/logout/", {}, SIGNED_IN),
+        (waiting.get_absolute_url(), {}, PREPARERS),
         ("/tokens/", {"name": "T"}, SIGNED_IN),
         ("/entities/test-bank/explain/", {"before": bank.results.last().pk, "after": result.pk}, STAFF),
         (
@@ -168,7 +176,7 @@ def succeeds(client, user, path, form):
             response.status_code == 302 and response.url.startswith(("/entities/", "/statements/", "/filings/"))
         )
     if path == "/logout/":
-        return client.post(path).url == "/login/"
+        return bool(user) and client.post(path).url == "/login/" and client.get("/inbox/").status_code == 302
     if "file" in form:
         form = form | {"file": SimpleUploadedFile("pnl.csv", form["file"])}
     # An action counts as done if it left an audit entry or an upload, whatever the response.
@@ -190,6 +198,8 @@ def test_every_role_on_every_route(client, users, table):
             )
     assert wrong == []
     routes = {name for name in get_resolver().reverse_dict if isinstance(name, str)}
+    # These are steps of signing in, which have tests of their own.
+    routes = {name for name in routes if not name.startswith(("mfa_", "openid_connect_", "account_reauth"))}
     assert routes <= {resolve(path.partition("?")[0]).url_name for path, _, _ in table}
 
 

@@ -1,6 +1,7 @@
 """The figures that Article 365 asks for each day."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -57,7 +58,7 @@ class DayRisk:
     details: dict[str, Any]
     """As JSON: `nodes`, `fit`, `window`, `stress_window` and `findings`."""
     vectors: dict[str, np.ndarray]
-    positions: PositionRisk | None
+    positions: PositionRisk | None = None
 
 
 def _nodes(measured: Measurement, stress: Window | None) -> list[dict[str, Any]]:
@@ -110,24 +111,54 @@ def hypothetical_pnl(holdings: Holdings) -> dict[str, float]:
     return holdings.next_day_pnl(time_passes=holdings.book.parameters_on(holdings.day).time_passes == "yes")
 
 
-def measure_day(book: Book, day: date, *, stressed: bool = True, by_position: bool = False) -> DayRisk:
-    rules, previous_close = rules_on(day), book.calendar.shift(day, -1)
-    hypothetical, factors = None, set[str]()
-    if book.calendar.is_business_day(day) and book.snapshots_on(previous_close):
-        before = Holdings(book, previous_close)
-        hypothetical, factors = hypothetical_pnl(before), before.factor_names
-        del before  # Two days of a large book need not be in memory together.
+@dataclass(frozen=True)
+class Overnight:
+    """What the day did to the positions of the close before, and the factors that took."""
 
-    holdings = Holdings(book, day)
-    measured = Measurement(holdings, book.parameters_on(day), rules.var_confidence)
+    hypothetical: dict[str, float] | None = None
+    factors: Collection[str] = ()
+
+    @classmethod
+    def of(cls, before: Holdings) -> "Overnight":
+        return cls(hypothetical_pnl(before), sorted(before.factor_names))
+
+    @classmethod
+    def joined(cls, pieces: Sequence["Overnight"]) -> "Overnight":
+        pnls = [each.hypothetical or {} for each in pieces]
+        names = sorted({name for pnl in pnls for name in pnl})
+        hypothetical = {name: sum(pnl.get(name, 0.0) for pnl in pnls) for name in names} if pieces else None
+        return cls(hypothetical, {name for each in pieces for name in each.factors})
+
+
+def day_positions(measured: Measurement, piece: Holdings | None = None) -> PositionRisk:
+    rules = rules_on(measured.holdings.day)
+    return position_risk(measured.current, rules.holding_days, rules.var_confidence, ES_CONFIDENCE, piece)
+
+
+def day_measurement(holdings: Holdings) -> Measurement:
+    return Measurement(holdings, holdings.book.parameters_on(holdings.day), rules_on(holdings.day).var_confidence)
+
+
+def measure_day(book: Book, day: date, *, stressed: bool = True, by_position: bool = False) -> DayRisk:
+    book.calendar.require_business_day(day)
+    previous = book.calendar.shift(day, -1)
+    overnight = Overnight.of(Holdings(book, previous)) if book.snapshots_on(previous) else Overnight()
+    measured = day_measurement(Holdings(book, day))
+    risk = day_risk(measured, overnight, stressed=stressed)
+    return replace(risk, positions=day_positions(measured)) if by_position else risk
+
+
+def day_risk(measured: Measurement, overnight: Overnight, *, stressed: bool) -> DayRisk:
+    holdings = measured.holdings
+    book, day, rules = holdings.book, holdings.day, rules_on(holdings.day)
     current = measured.current
     stress = measured.stress if stressed else None
-    factor_names, nodes = sorted(factors | holdings.factor_names), _nodes(measured, stress)
+    factor_names, nodes = sorted({*overnight.factors, *holdings.factor_names}), _nodes(measured, stress)
     figures = DayFigures(
         day,
         **{name: nodes[0][name] for name in ("var_1d", "var_10d", "stressed_var_10d", "tail_1d")},
         desks={node["path"][-1]: [node["var_1d"], node["tail_1d"]] for node in nodes if node["kind"] == "portfolio"},
-        hypothetical=hypothetical,
+        hypothetical=overnight.hypothetical,
         classes=class_figures(current, stress, rules.holding_days, rules.var_confidence, ES_CONFIDENCE),
         fingerprint=fingerprint(book, day, factor_names, stressed=stressed),
     )
@@ -144,5 +175,4 @@ def measure_day(book: Book, day: date, *, stressed: bool = True, by_position: bo
             first, last = window.first_day.isoformat(), window.last_day.isoformat()
             details[name] = {"first": first, "last": last, "scenarios": len(window.scenarios)}
             vectors |= {f"{name}_days": window.scenarios.days, f"{name}_pnl": window.historical_pnl()}
-    positions = position_risk(current, rules.holding_days, rules.var_confidence, ES_CONFIDENCE) if by_position else None
-    return DayRisk(figures, factor_names, details, vectors, positions)
+    return DayRisk(figures, factor_names, details, vectors)

@@ -14,9 +14,9 @@ from capital.engine.arrays import Days
 from capital.engine.basel.rules import rules_on
 from capital.engine.book import Book, by_portfolio
 from capital.engine.errors import InputError
-from capital.engine.holdings import Holdings
 from capital.engine.measurement import Measurement, Window
 from capital.engine.parameters import Parameters
+from capital.engine.pieces import holdings_within_memory
 from capital.engine.quotes import Series, overlay
 from capital.engine.scenarios.history import History
 from capital.engine.scenarios.stress import stress_scenario_days
@@ -78,7 +78,7 @@ def _var_after(cause: str, before: Close, after: Close, stressed: bool) -> float
         book = replace(
             book, snapshots=by_portfolio(_earlier_positions(before, after, days, day)), units=before.book.units
         )
-    holdings = Holdings(book, day)
+    holdings = holdings_within_memory(book, day)
     history = (
         holdings.history_behind(days) if cause == "positions" else History.behind(of_history, holdings.factors, days)
     )

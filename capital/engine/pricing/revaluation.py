@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -33,6 +34,13 @@ class _Part:
     """Those that hold any of the claims."""
     valuer: Valuer
     at_base: Floats
+
+
+class Priced(Protocol):
+    base: Market
+    values: Floats
+
+    def pnl(self, scenarios: Scenarios) -> Floats: ...
 
 
 class Revaluation:

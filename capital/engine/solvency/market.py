@@ -17,7 +17,7 @@ from capital.engine.findings import Finding, listed
 from capital.engine.holdings import Holdings
 from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.market import DAYS_IN_YEAR
-from capital.engine.pricing.revaluation import Revaluation
+from capital.engine.pricing.revaluation import Priced
 from capital.engine.quotes import Series
 from capital.engine.scenarios.moves import Scenarios, undated
 from capital.engine.solvency.liabilities import PORTFOLIO
@@ -61,7 +61,7 @@ def modified_durations(owners: Ints, years: Floats, amounts: Floats, values: Flo
     return durations * np.exp(-rates)
 
 
-def pnl_at(holdings: Holdings, revaluation: Revaluation, levels: Floats) -> Floats:
+def pnl_at(holdings: Holdings, revaluation: Priced, levels: Floats) -> Floats:
     """Owners x states of P&L, from the levels that the factors in use go to."""
     base, relative = revaluation.base.levels[holdings.factors], holdings.book.factors.is_relative[holdings.factors]
     moves = (levels - base) / np.where(relative[:, None], base, 1.0)

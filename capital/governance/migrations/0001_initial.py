@@ -118,6 +118,36 @@ class Migration(migrations.Migration):
                         verbose_name="Pillar 3 period",
                     ),
                 ),
+                (
+                    "requires_mfa",
+                    models.BooleanField(
+                        default=False,
+                        help_text="They must have signed in with a code from an authenticator app.",
+                        verbose_name="Approvers need a second factor",
+                    ),
+                ),
+                (
+                    "time_zone",
+                    models.CharField(
+                        default="UTC", help_text="Of the nightly close, such as Europe/Berlin.", max_length=60
+                    ),
+                ),
+                (
+                    "nightly_start",
+                    models.TimeField(
+                        blank=True,
+                        help_text="From when, on each business day, that day is closed by itself. Empty turns it off.",
+                        null=True,
+                    ),
+                ),
+                (
+                    "nightly_deadline",
+                    models.TimeField(
+                        blank=True,
+                        help_text="When the alarm is raised if there is no statement. If it is before the start, on the next day.",
+                        null=True,
+                    ),
+                ),
             ],
             options={
                 "verbose_name_plural": "legal entities",
@@ -289,6 +319,9 @@ class Migration(migrations.Migration):
                             ("inputs.loaded", "Loaded inputs"),
                             ("table.edited", "Edited a table of inputs"),
                             ("run.started", "Started a run"),
+                            ("run.cancelled", "Cancelled a run"),
+                            ("alarm", "Raised an alarm"),
+                            ("account.changed", "Changed how an account signs in"),
                             ("results.stored", "Stored results"),
                             ("decision", "Workflow step"),
                             ("role.revoked", "Revoked a role"),

@@ -1,6 +1,7 @@
 """Users, legal entities and roles."""
 
 from typing import Any
+from zoneinfo import available_timezones
 
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import ValidationError
@@ -60,6 +61,22 @@ class LegalEntity(models.Model):
     disclosure_months = models.PositiveSmallIntegerField(
         "Pillar 3 period", choices=[(3, "Quarter"), (6, "Half-year")], default=6, help_text="What EU MR3 looks back on."
     )
+    requires_mfa = models.BooleanField(
+        "Approvers need a second factor",
+        default=False,
+        help_text="They must have signed in with a code from an authenticator app.",
+    )
+    time_zone = models.CharField(max_length=60, default="UTC", help_text="Of the nightly close, such as Europe/Berlin.")
+    nightly_start = models.TimeField(
+        null=True,
+        blank=True,
+        help_text="From when, on each business day, that day is closed by itself. Empty turns it off.",
+    )
+    nightly_deadline = models.TimeField(
+        null=True,
+        blank=True,
+        help_text="When the alarm is raised if there is no statement. If it is before the start, on the next day.",
+    )
 
     class Meta:
         ordering = ["name"]
@@ -81,6 +98,10 @@ class LegalEntity(models.Model):
         return {name: getattr(self, name) for name in ("code", "name", "currency", "calendar", "notice", *for_filings)}
 
     def clean(self) -> None:
+        if self.time_zone not in available_timezones():
+            raise ValidationError({"time_zone": "Use a name from the IANA list, such as Europe/Berlin."})
+        if (self.nightly_start is None) != (self.nightly_deadline is None):
+            raise ValidationError("The nightly close needs both a start and a deadline, or neither.")
         if self.code and self.name and self.currency and self.calendar:
             try:
                 self.calendar = self.settings().calendar

@@ -1,4 +1,5 @@
 import django.db.models.deletion
+import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
@@ -414,6 +415,12 @@ class Migration(migrations.Migration):
                     models.BooleanField(help_text="Workers run it. Otherwise the command that started it does."),
                 ),
                 (
+                    "is_long",
+                    models.BooleanField(
+                        default=False, help_text="It has a queue of its own, so that no close waits for it."
+                    ),
+                ),
+                (
                     "progress",
                     models.CharField(
                         choices=[
@@ -421,7 +428,9 @@ class Migration(migrations.Migration):
                             ("running", "Running"),
                             ("done", "Done"),
                             ("failed", "Failed"),
+                            ("cancelled", "Cancelled"),
                         ],
+                        db_index=True,
                         default="waiting",
                         max_length=10,
                     ),
@@ -487,12 +496,20 @@ class Migration(migrations.Migration):
                             ("running", "Running"),
                             ("done", "Done"),
                             ("failed", "Failed"),
+                            ("cancelled", "Cancelled"),
                         ],
                         default="waiting",
                         max_length=10,
                     ),
                 ),
                 ("attempts", models.PositiveSmallIntegerField(default=0)),
+                (
+                    "touched",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now,
+                        help_text="When it was last sent, or its worker last showed life.",
+                    ),
+                ),
                 (
                     "output",
                     models.BinaryField(

@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from capital.engine.basel.daily import DayFigures
 from capital.governance.models import AppendOnly, Blob, LegalEntity, User
@@ -12,6 +13,7 @@ class Progress(models.TextChoices):
     RUNNING = "running"
     DONE = "done"
     FAILED = "failed"
+    CANCELLED = "cancelled"
 
 
 UNFINISHED = (Progress.WAITING, Progress.RUNNING)
@@ -25,7 +27,8 @@ class Run(models.Model):
     started_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     purpose = models.CharField(max_length=64, help_text="The hash of its first step. Only one run for it is under way.")
     queued = models.BooleanField(help_text="Workers run it. Otherwise the command that started it does.")
-    progress = models.CharField(max_length=10, choices=Progress, default=Progress.WAITING)
+    is_long = models.BooleanField(default=False, help_text="It has a queue of its own, so that no close waits for it.")
+    progress = models.CharField(max_length=10, choices=Progress, default=Progress.WAITING, db_index=True)
     stage = models.PositiveIntegerField(default=0)
     outcome = models.TextField(blank=True, help_text="What came of it, or why it failed.")
     link = models.CharField(max_length=200, blank=True, help_text="The page that shows what came of it.")
@@ -54,6 +57,9 @@ class Step(models.Model):
     arguments = models.JSONField()
     progress = models.CharField(max_length=10, choices=Progress, default=Progress.WAITING)
     attempts = models.PositiveSmallIntegerField(default=0)
+    touched = models.DateTimeField(
+        default=timezone.now, help_text="When it was last sent, or its worker last showed life."
+    )
     output = models.BinaryField(null=True, help_text="Held for a later step of the run, and dropped when the run ends.")
 
     class Meta:

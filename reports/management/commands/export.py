@@ -4,8 +4,7 @@ from typing import Any
 
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding
-from reports.evidence.certificates import certificate_pem
-from reports.files import XBRL, StatementFiles
+from reports.files import XBRL, StatementFiles, trusted_certificates
 from reports.management import base
 from reports.selectors import statements_of
 
@@ -33,7 +32,7 @@ class Command(base.Command):
                 contents[folder / files.download_name(name)] = files.download(name, None)
                 report(len(contents), len(files.names))
         if files.stamp.approved:
-            contents[options["out"] / "certificate.pem"] = certificate_pem()
+            contents[options["out"] / "certificate.pem"] = trusted_certificates()
         for path, content in contents.items():
             path.parent.mkdir(exist_ok=True)
             path.write_bytes(content)

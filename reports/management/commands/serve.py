@@ -7,24 +7,27 @@ from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
 from capital.engine.errors import InputError
-from capital.runs.tasks import resume_runs
+from capital.runs.tasks import start_embedded_beat
 from reports.management import base
 
 USUAL_PORTS = range(8000, 8020)
 
 
 class Command(base.Command):
-    help = "Serves the application on this machine."
+    help = "Serves the application."
     answers_in_json = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--port", type=int, help="by default the first free one from 8000; 0 takes any")
+        parser.add_argument(
+            "--port", type=int, help="by default ATRISK_PORT, or the first free one from 8000; 0 takes any"
+        )
 
     def _listen(self, port: int | None) -> Any:
         application = get_wsgi_application()
+        port = settings.PORT if port is None else port
         for candidate in USUAL_PORTS if port is None else [port]:
             try:
-                return create_server(application, host="127.0.0.1", port=candidate, threads=6)
+                return create_server(application, port=candidate, **settings.WAITRESS)
             except (OSError, OverflowError, ValueError):
                 continue
         raise InputError(f"Port {port or USUAL_PORTS[0]} cannot be used. Choose another with --port.")
@@ -35,7 +38,7 @@ class Command(base.Command):
         if not os.environ.get("ATRISK_URL"):
             settings.SITE_URL = address
         if settings.EMBEDDED_WORKER:
-            resume_runs()
+            start_embedded_beat()
         self.stdout.write(f"AtRisk is at {address}/  (Ctrl+C stops it)")
         self.stdout.flush()
         server.run()

@@ -21,6 +21,11 @@ class Command(base.Command):
         parser.add_argument("--entity", help="the entity's code, where there are several")
         parser.add_argument("--email", help="where notices of the workflow go")
         parser.add_argument("--set-password", action="store_true", help="asked for, or read from ATRISK_PASSWORD")
+        parser.add_argument("--unlock", action="store_true", help="end a lock-out after wrong passwords")
+        parser.add_argument("--reset-second-factor", action="store_true", help="for a lost authenticator")
+        parser.add_argument(
+            "--identity", metavar="SUBJECT", help="the OpenID Connect subject that signs in as it; '' for none"
+        )
 
     def run(self, options: dict[str, Any]) -> None:
         user = User.objects.filter(username=options["username"]).first() or User(username=options["username"])
@@ -38,6 +43,12 @@ class Command(base.Command):
             if needs_password:
                 accounts.set_password(user, password)
             user.save()
+            if options["unlock"]:
+                accounts.unlock(user)
+            if options["reset_second_factor"]:
+                accounts.reset_second_factor(user)
+            if options["identity"] is not None:
+                accounts.link_identity(user, options["identity"])
             if entity:
                 accounts.grant_at_once(user, entity, options["role"], "Granted on the command line.")
                 for grant in rights.active_grants().filter(user=user, entity=entity, role__in=options["revoke"]):

@@ -1,0 +1,144 @@
+"""Plans the steps that measure days. A large day is split by positions and by scenarios, in four stages.
+
+1. Each piece is surveyed, since the scenarios are of the factors that any piece uses.
+2. Each piece is priced on a share of the scenarios.
+3. Each piece's positions are priced on the whole book's tail.
+4. The sums are measured as those of any other day.
+"""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
+from datetime import date
+from itertools import chain
+
+from capital.engine import pieces
+from capital.engine.basel.daily import Overnight, day_measurement, day_positions, day_risk
+from capital.engine.book import Book
+from capital.engine.encoding import decode_arrays, encode_arrays, encode_json
+from capital.engine.holdings import Holdings
+from capital.engine.pieces import OnePiece, SplitHoldings, Survey, pieces_of, position_count, survey
+from capital.engine.position_risk import PositionRisk
+from capital.engine.snapshots import VECTORS
+from capital.runs.models import Run, Step
+from capital.runs.pinning import pinned_book
+from capital.runs.results import encoded, measure_days, naming
+from capital.runs.steps import Action, Outcome, Work, action, outputs
+
+DAYS_PER_STEP, MOST_SHARES = 5, 64
+SCENARIOS_PER_FULL_PIECE = 1000
+
+
+def _shares(book: Book, day: date) -> int:
+    parameters = book.parameters_on(day)
+    scenarios = parameters.scenarios if "scenarios" in parameters.in_use() else parameters.window
+    fullness = min(position_count(book, day) / pieces.MOST_POSITIONS, 1)
+    return min(math.ceil(fullness * scenarios / SCENARIOS_PER_FULL_PIECE) or 1, MOST_SHARES)
+
+
+def _is_large(book: Book, day: date) -> bool:
+    return len(pieces_of(book, day)) > 1 or _shares(book, day) > 1
+
+
+def _batches(book: Book, days: Mapping[date, bool]) -> Iterator[dict[str, bool]]:
+    batch: dict[str, bool] = {}
+    for day, stressed in days.items():
+        batch[day.isoformat()] = stressed
+        if len(batch) == DAYS_PER_STEP or len(batch) * position_count(book, day) > pieces.MOST_POSITIONS / 2:
+            yield batch
+            batch = {}
+    yield from [batch] * bool(batch)
+
+
+def measuring_stages(digest: str, days: Mapping[date, bool], last: date) -> list[list[Work]]:
+    """`days` says for each whether it needs a stressed VaR. The `last` is also measured by position."""
+    book = pinned_book(digest)
+    large = {day: stressed for day, stressed in days.items() if _is_large(book, day)}
+    before = {previous for day in large if book.snapshots_on(previous := book.calendar.shift(day, -1))}
+
+    def by_piece(day: date, title: str, doing: Action, **more: object) -> list[Work]:
+        count, given = len(pieces_of(book, day)), {"book": digest, "day": day.isoformat()} | more
+        return [Work(f"{title} {day}, piece {n + 1} of {count}", doing, given | {"piece": n}) for n in range(count)]
+
+    surveys = [
+        work
+        for day in sorted({*large, *before})
+        for work in by_piece(day, "Set up", survey_piece, overnight=day in before)
+    ]
+    pricing = [
+        work
+        for day, stressed in large.items()
+        for share in range(_shares(book, day))
+        for work in by_piece(day, "Revalue", price_piece, stressed=stressed, share=[share, _shares(book, day)])
+    ]
+    for batch in _batches(book, {day: stressed for day, stressed in days.items() if day not in large}):
+        title = f"Revalue {' to '.join(sorted({min(batch), max(batch)}))}"
+        pricing.append(Work(title, measure_days, {"book": digest, "days": batch, "last": last.isoformat()}))
+    contributions = by_piece(last, "Allocate", allocate_piece) if last in large else []
+    joins = [
+        Work(f"Measure {day}", join_pieces, {"book": digest, "day": day.isoformat(), "stressed": stressed})
+        for day, stressed in large.items()
+    ]
+    return [surveys, pricing, contributions, joins]
+
+
+def measured(run: Run, digest: str) -> Iterator[bytes]:
+    return chain(outputs(run, measure_days, book=digest), outputs(run, join_pieces, book=digest))
+
+
+def _place(step: Step) -> tuple[Book, date]:
+    return pinned_book(step.arguments["book"]), date.fromisoformat(step.arguments["day"])
+
+
+def _surveys(step: Step, day: date) -> list[Survey]:
+    return list(map(json.loads, outputs(step.run, survey_piece, book=step.arguments["book"], day=day.isoformat())))
+
+
+def _whole(step: Step) -> SplitHoldings:
+    book, day = _place(step)
+    priced = outputs(step.run, price_piece, book=step.arguments["book"], day=day.isoformat())
+    return SplitHoldings(book, day, _surveys(step, day), map(decode_arrays, priced))
+
+
+@action
+def survey_piece(step: Step) -> Outcome:
+    book, day = _place(step)
+    with naming(step.arguments["day"]):
+        piece = Holdings(pieces_of(book, day)[step.arguments["piece"]], day)
+        overnight = Overnight.of(piece) if step.arguments["overnight"] else Overnight()
+        return Outcome(output=encode_json(survey(piece) | {"overnight": asdict(overnight)}))
+
+
+@action
+def price_piece(step: Step) -> Outcome:
+    (book, day), given = _place(step), step.arguments
+    with naming(given["day"]):
+        piece = OnePiece(book, day, _surveys(step, day), given["piece"], given["share"])
+        day_risk(day_measurement(piece), Overnight(), stressed=given["stressed"])
+    return Outcome(output=encode_arrays(piece.priced))
+
+
+@action
+def allocate_piece(step: Step) -> Outcome:
+    whole = _whole(step)
+    with naming(step.arguments["day"]):
+        piece = Holdings(whole.pieces[step.arguments["piece"]], whole.day)
+        return Outcome(output=day_positions(day_measurement(whole), piece).encode())
+
+
+@action
+def join_pieces(step: Step) -> Outcome:
+    whole, given = _whole(step), step.arguments
+    before = _surveys(step, whole.book.calendar.shift(whole.day, -1))
+    overnight = Overnight.joined([Overnight(**each["overnight"]) for each in before])
+    if overnight.hypothetical is not None:
+        # A portfolio with supplied vectors has none, even if it has positions in another piece too.
+        previous = whole.book.calendar.shift(whole.day, -1)
+        for each in whole.book.snapshots_on(previous):
+            if each.kind == VECTORS and each.holds_anything_on(previous):
+                overnight.hypothetical.pop(each.portfolio, None)
+    with naming(given["day"]):
+        risk = day_risk(day_measurement(whole), overnight, stressed=given["stressed"])
+    allocated = list(map(PositionRisk.decode, outputs(step.run, allocate_piece, book=given["book"], day=given["day"])))
+    return Outcome(output=encoded([replace(risk, positions=PositionRisk.joined(allocated)) if allocated else risk]))

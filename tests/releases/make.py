@@ -1,0 +1,61 @@
+"""Writes what this release stores, for every later one to open: python -m tests.releases.make VERSION
+
+All of it is simulated, and its keys sign nothing else.
+"""
+
+import gzip
+import os
+import shutil
+import sys
+from pathlib import Path
+
+os.environ |= {"DJANGO_SETTINGS_MODULE": "tests.settings", "ATRISK_TEST_SQLITE": "1"}
+
+import django
+
+django.setup()
+
+from django.conf import settings
+from django.db import connection
+
+from capital.governance import accounts
+from capital.governance.models import ChainHead, Role, User
+from reports.backups import back_up
+from reports.files import EVIDENCE, StatementFiles, trusted_certificates
+from reports.loading import load_book
+from reports.management.base import prepare_database
+from reports.statement import ECONOMIC_CAPITAL, SOLVENCY
+from tests import year_books
+from tests.actions import close, sign, simulate
+from tests.books import DAY
+
+
+def main(folder):
+    folder.mkdir()
+    prepare_database()
+    bank, insurer = (load_book(files).entity for files in (year_books.bank_with_other_risks(), year_books.insurer()))
+    people = {role.value: User.objects.create_user(role.value) for role in Role}
+    for entity in (bank, insurer):
+        for role, user in people.items():
+            accounts.grant_at_once(user, entity, [role], "For a test.")
+    statements = [
+        close(bank, DAY, DAY.replace(day=26)),
+        simulate(bank, ECONOMIC_CAPITAL, DAY),
+        simulate(insurer, SOLVENCY, DAY),
+    ]
+    for statement in statements:
+        (folder / f"{statement.kind}.zip").write_bytes(
+            StatementFiles(sign(statement, people, file=True)).content(EVIDENCE)
+        )
+    (folder / "certificate.pem").write_bytes(trusted_certificates())
+    (folder / "head.txt").write_text(str(ChainHead.objects.get()))
+    back_up(folder / "backup.zip")
+    connection.cursor().execute("VACUUM")
+    connection.close()
+    (folder / "atrisk.sqlite3.gz").write_bytes(gzip.compress((settings.ATRISK_HOME / "atrisk.sqlite3").read_bytes()))
+    (folder / "keys").mkdir()
+    shutil.copy(settings.ATRISK_HOME / "keys" / "audit.key", folder / "keys")
+
+
+if __name__ == "__main__":
+    main(Path(__file__).parent / sys.argv[1])
