@@ -86,8 +86,6 @@ def _around_the_number(study: Study, style: Style) -> Iterator[Section]:
 
 def _where_the_risk_is(study: Study) -> Iterator[Section]:
     currency = study["currency"]
-    if study["risk_classes"]:
-        yield Section("By risk class", [risk_views.class_table(study["risk_classes"], currency)])
     largest = sorted(study["positions"], key=lambda row: -abs(row["var"] or 0))[:MOST_POSITIONS_SHOWN]
     yield Section("The largest contributions", [risk_views.position_table(largest)], "Positions")
     note = Text(risk_views.SENSITIVITY_NOTE, is_note=True)
@@ -186,6 +184,8 @@ def _by_node(study: Study, total: str, style: Style) -> Iterator[Section]:
     table = partial(risk_views.node_table, study["nodes"], total, study.get("currency", ""), style=style)
     yield Section("Summary", [KeyFigures(figures)], shown="not in workbook")
     yield Section(scope, [table(measures)])
+    if study.get("risk_classes"):
+        yield Section("By risk class", [risk_views.class_table(study["risk_classes"], study["currency"])])
     if "var_contribution" in study:
         yield Section("Shares of the risk", [table(risk_views.SHARES), Text(risk_views.SHARES_NOTE, is_note=True)])
 
