@@ -62,7 +62,10 @@ def _uncertainty(simulation: Simulation, daily: Floats, question: Question) -> d
     if is_own and is_simulated:
         return {
             "intervals": None,
-            "simulation_error": {"var": error, "es": uncertainty.es_standard_error(pnl, confidence)},
+            "simulation_error": {
+                "var": uncertainty.var_error_by_ranks(pnl, confidence),
+                "es": uncertainty.es_standard_error(pnl, confidence),
+            },
         }
     intervals = {
         "historical_var": var,

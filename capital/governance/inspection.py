@@ -113,7 +113,7 @@ def _references() -> Iterator[str]:
         for reference in model._meta.concrete_fields:
             if reference.related_model is Blob:
                 dangling = model._default_manager.exclude(**{f"{reference.attname}__in": Blob.objects.values("pk")})
-                for digest in dangling.values_list(reference.attname, flat=True):
+                for digest in filter(None, dangling.values_list(reference.attname, flat=True)):
                     yield f"The stored content {digest}, which {model._meta.label_lower} refers to, is missing."
 
 

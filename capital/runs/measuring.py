@@ -1,26 +1,18 @@
-"""Plans the steps that measure days. A large day is split by positions and by scenarios, in four stages.
-
-1. Each piece is surveyed, since the scenarios are of the factors that any piece uses.
-2. Each piece is priced on a share of the scenarios.
-3. Each piece's positions are priced on the whole book's tail.
-4. The sums are measured as those of any other day.
-"""
+"""Plans the steps that measure days. A large day is split by positions and by scenarios."""
 
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
 from itertools import chain
 
 from capital.engine import pieces
-from capital.engine.basel.daily import Overnight, day_measurement, day_positions, day_risk
+from capital.engine.basel import large
 from capital.engine.book import Book
 from capital.engine.encoding import decode_arrays, encode_arrays, encode_json
-from capital.engine.holdings import Holdings
-from capital.engine.pieces import OnePiece, SplitHoldings, Survey, pieces_of, position_count, survey
+from capital.engine.pieces import SplitHoldings, Survey, pieces_of, position_count
 from capital.engine.position_risk import PositionRisk
-from capital.engine.snapshots import VECTORS
 from capital.runs.models import Run, Step
 from capital.runs.pinning import pinned_book
 from capital.runs.results import encoded, measure_days, naming
@@ -54,8 +46,8 @@ def _batches(book: Book, days: Mapping[date, bool]) -> Iterator[dict[str, bool]]
 def measuring_stages(digest: str, days: Mapping[date, bool], last: date) -> list[list[Work]]:
     """`days` says for each whether it needs a stressed VaR. The `last` is also measured by position."""
     book = pinned_book(digest)
-    large = {day: stressed for day, stressed in days.items() if _is_large(book, day)}
-    before = {previous for day in large if book.snapshots_on(previous := book.calendar.shift(day, -1))}
+    split = {day: stressed for day, stressed in days.items() if _is_large(book, day)}
+    before = {previous for day in split if book.snapshots_on(previous := book.calendar.shift(day, -1))}
 
     def by_piece(day: date, title: str, doing: Action, **more: object) -> list[Work]:
         count, given = len(pieces_of(book, day)), {"book": digest, "day": day.isoformat()} | more
@@ -63,22 +55,22 @@ def measuring_stages(digest: str, days: Mapping[date, bool], last: date) -> list
 
     surveys = [
         work
-        for day in sorted({*large, *before})
+        for day in sorted({*split, *before})
         for work in by_piece(day, "Set up", survey_piece, overnight=day in before)
     ]
     pricing = [
         work
-        for day, stressed in large.items()
+        for day, stressed in split.items()
         for share in range(_shares(book, day))
         for work in by_piece(day, "Revalue", price_piece, stressed=stressed, share=[share, _shares(book, day)])
     ]
-    for batch in _batches(book, {day: stressed for day, stressed in days.items() if day not in large}):
+    for batch in _batches(book, {day: stressed for day, stressed in days.items() if day not in split}):
         title = f"Revalue {' to '.join(sorted({min(batch), max(batch)}))}"
         pricing.append(Work(title, measure_days, {"book": digest, "days": batch, "last": last.isoformat()}))
-    contributions = by_piece(last, "Allocate", allocate_piece) if last in large else []
+    contributions = by_piece(last, "Allocate", allocate_piece) if last in split else []
     joins = [
         Work(f"Measure {day}", join_pieces, {"book": digest, "day": day.isoformat(), "stressed": stressed})
-        for day, stressed in large.items()
+        for day, stressed in split.items()
     ]
     return [surveys, pricing, contributions, joins]
 
@@ -103,42 +95,33 @@ def _whole(step: Step) -> SplitHoldings:
 
 @action
 def survey_piece(step: Step) -> Outcome:
-    book, day = _place(step)
-    with naming(step.arguments["day"]):
-        piece = Holdings(pieces_of(book, day)[step.arguments["piece"]], day)
-        overnight = Overnight.of(piece) if step.arguments["overnight"] else Overnight()
-        return Outcome(output=encode_json(survey(piece) | {"overnight": asdict(overnight)}))
+    (book, day), given = _place(step), step.arguments
+    with naming(given["day"]):
+        return Outcome(
+            output=encode_json(large.surveyed(pieces_of(book, day)[given["piece"]], day, overnight=given["overnight"]))
+        )
 
 
 @action
 def price_piece(step: Step) -> Outcome:
     (book, day), given = _place(step), step.arguments
     with naming(given["day"]):
-        piece = OnePiece(book, day, _surveys(step, day), given["piece"], given["share"])
-        day_risk(day_measurement(piece), Overnight(), stressed=given["stressed"])
-    return Outcome(output=encode_arrays(piece.priced))
+        priced = large.priced(
+            book, day, _surveys(step, day), given["piece"], given["share"], stressed=given["stressed"]
+        )
+    return Outcome(output=encode_arrays(priced))
 
 
 @action
 def allocate_piece(step: Step) -> Outcome:
-    whole = _whole(step)
     with naming(step.arguments["day"]):
-        piece = Holdings(whole.pieces[step.arguments["piece"]], whole.day)
-        return Outcome(output=day_positions(day_measurement(whole), piece).encode())
+        return Outcome(output=large.allocated(_whole(step), step.arguments["piece"]).encode())
 
 
 @action
 def join_pieces(step: Step) -> Outcome:
-    whole, given = _whole(step), step.arguments
-    before = _surveys(step, whole.book.calendar.shift(whole.day, -1))
-    overnight = Overnight.joined([Overnight(**each["overnight"]) for each in before])
-    if overnight.hypothetical is not None:
-        # A portfolio with supplied vectors has none, even if it has positions in another piece too.
-        previous = whole.book.calendar.shift(whole.day, -1)
-        for each in whole.book.snapshots_on(previous):
-            if each.kind == VECTORS and each.holds_anything_on(previous):
-                overnight.hypothetical.pop(each.portfolio, None)
+    (book, day), given = _place(step), step.arguments
     with naming(given["day"]):
-        risk = day_risk(day_measurement(whole), overnight, stressed=given["stressed"])
+        risk = large.joined(_whole(step), _surveys(step, book.calendar.shift(day, -1)), stressed=given["stressed"])
     allocated = list(map(PositionRisk.decode, outputs(step.run, allocate_piece, book=given["book"], day=given["day"])))
     return Outcome(output=encoded([replace(risk, positions=PositionRisk.joined(allocated)) if allocated else risk]))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from capital.engine.basel.daily import measure_day
+from capital.engine.basel.daily import day_measurement
 from capital.engine.basel.rules import rules_on
 from capital.engine.book import ALWAYS, Book, Dated
 from capital.engine.calendars import calendar_named
@@ -115,11 +115,12 @@ def _earlier_history(book: Book) -> pd.DataFrame:
     """What the bank would bring from its previous system for the year before its first close."""
     confidence = rules_on(FIRST_POSITIONS).var_confidence
     start = Holdings(book, FIRST_POSITIONS).worst_stress_start(book.parameters_on(FIRST_POSITIONS), confidence)
-    book, rows = replace(book, stress_starts=Dated([(ALWAYS, start)])), []
+    book, rows, hypothetical = replace(book, stress_starts=Dated([(ALWAYS, start)])), [], None
     for day in book.calendar.between(FIRST_POSITIONS, FIRST_CLOSE)[:-1].tolist():
-        figures = measure_day(book, day, stressed=book.calendar.ends_week(day)).figures
-        hypothetical = sum(figures.hypothetical.values()) if figures.hypothetical else None
-        rows.append((day, figures.var_1d, figures.var_10d, figures.stressed_var_10d, hypothetical))
+        measured = day_measurement(holdings := Holdings(book, day))
+        stress = measured.stress.over(10).var(confidence)[0] if book.calendar.ends_week(day) else None
+        rows.append((day, *(measured.current.over(days).var(confidence)[0] for days in (1, 10)), stress, hypothetical))
+        hypothetical = sum(holdings.next_day_pnl().values())
     return pd.DataFrame(rows, columns=["date", "var_1d", "var_10d", "stressed_var_10d", "hypothetical"]).round(2)
 
 

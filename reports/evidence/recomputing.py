@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from capital.engine import ENGINE_VERSION
-from capital.engine.basel.daily import DayFigures, measure_day
+from capital.engine.basel.daily import DayFigures
+from capital.engine.basel.large import measure_as_a_close_does
 from capital.engine.book import Book
 from capital.engine.calendars import Calendar
 from capital.engine.errors import InputError
@@ -93,7 +94,7 @@ def _recompute_close(files: Files, content: Content, deep: bool, report: Report)
     measured = _stored_days(files, book)
     chosen = [*(each for each in measured if deep and each != day), day]
     for done, each in enumerate(chosen, 1):
-        risk = measure_day(book, each, stressed=measured[each].stressed_var_10d is not None)
+        risk = measure_as_a_close_does(book, each, stressed=measured[each].stressed_var_10d is not None)
         measured[each] = risk.figures
         report(done, len(chosen))
     supplied = {key: amount for key, amount in tables.supplied.items() if amount is not None}

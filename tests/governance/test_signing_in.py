@@ -56,7 +56,8 @@ def test_an_entity_can_require_a_second_factor_of_approvers(statement, people, c
         "approve", "--date", DAY, "--user", "risk_officer", "--hash", form["seen"], "--acknowledge"
     )
 
-    secret = re.search(r'value="([A-Z2-7]{32})"', client.get("/account/second-factor/totp/activate/").text)[1]
+    page = client.get("/account/second-factor/totp/activate/", follow=True).text
+    secret = re.search(r"\b[A-Z2-7]{32}\b", page)[0]
     codes = TOTP(base64.b32decode(secret), 6, SHA1(), 30)
     client.post("/account/second-factor/totp/activate/", {"code": codes.generate(time.time()).decode()})
     assert secret not in str(Authenticator.objects.get(type="totp").data)
@@ -111,7 +112,7 @@ def test_an_entry_made_with_a_retired_key_is_found(statement, people, settings, 
     last = audit.record(Event.ALARM, "With the new key", user=None, entity=None)
     with monkeypatch.context() as leaked:
         leaked.setattr(audit, "_sound_head", lambda: (last.sequence, last.mac))
-        leaked.setattr(settings, "AUDIT_KEY", old)
+        settings.AUDIT_KEY, settings.OLD_AUDIT_KEYS = old, ["a new audit key"]
         audit.record(Event.ALARM, "With the old key", user=None, entity=None)
     assert "had been retired" in inspect([]).problems[0]
 

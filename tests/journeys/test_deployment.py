@@ -79,7 +79,7 @@ def test_the_services_close_a_day_from_dropped_files(with_servers, tmp_path):
         books.write(
             tmp_path / "book",
             books.bank(
-                market_csv=books.market(lambda table: table.drop(table.index[table.index > str(DAY)], inplace=True))
+                market_csv=books.csv(books.market().loc[: str(DAY)].reset_index())
             ),
         ),
     )

@@ -1,6 +1,6 @@
 """The figures that Article 365 asks for each day."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Any
@@ -121,13 +121,6 @@ class Overnight:
     @classmethod
     def of(cls, before: Holdings) -> "Overnight":
         return cls(hypothetical_pnl(before), sorted(before.factor_names))
-
-    @classmethod
-    def joined(cls, pieces: Sequence["Overnight"]) -> "Overnight":
-        pnls = [each.hypothetical or {} for each in pieces]
-        names = sorted({name for pnl in pnls for name in pnl})
-        hypothetical = {name: sum(pnl.get(name, 0.0) for pnl in pnls) for name in names} if pieces else None
-        return cls(hypothetical, {name for each in pieces for name in each.factors})
 
 
 def day_positions(measured: Measurement, piece: Holdings | None = None) -> PositionRisk:

@@ -36,6 +36,13 @@ def var_standard_error(pnl: Floats, confidence: float) -> float:
     return math.sqrt(confidence * (1 - confidence) / len(pnl)) / float(density)
 
 
+def var_error_by_ranks(pnl: Floats, confidence: float) -> float:
+    """For large samples. A kernel's width suits the centre, and misses most of a heavy tail's error."""
+    low, high = order_interval(pnl, confidence)
+    width = (-pnl.min() if high is None else high) - (-pnl.max() if low is None else low)
+    return float(width / (2 * ndtri((1 + INTERVAL_LEVEL) / 2)))
+
+
 def es_standard_error(pnl: Floats, confidence: float) -> float:
     excess = np.maximum(-pnl - value_at_risk(pnl, confidence, "loss_cdf"), 0)
     return float(excess.std()) / ((1 - confidence) * math.sqrt(len(pnl)))

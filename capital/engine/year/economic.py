@@ -6,7 +6,6 @@ from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from capital.engine.allocation.allocations import ADDITIVE, against_total, allocate, totals, unallocated
 from capital.engine.allocation.measures import Measure
@@ -32,16 +31,9 @@ HISTOGRAM_BINS = 70
 HIGH_SIMULATION_ERROR = 0.03
 
 
-def _var_error(pnl: Floats, confidence: float) -> float:
-    """From the ranks around the VaR. A kernel's width suits the centre, and misses most of a heavy tail's error."""
-    low, high = uncertainty.order_interval(pnl, confidence)
-    width = (-pnl.min() if high is None else high) - (-pnl.max() if low is None else low)
-    return float(width / (2 * ndtri((1 + uncertainty.INTERVAL_LEVEL) / 2)))
-
-
 def capital_at_risk(total: Floats, measure: Measure) -> dict[str, float]:
     figures = totals(total, measure)
-    error_of = _var_error if measure.name == "var" else uncertainty.es_standard_error
+    error_of = uncertainty.var_error_by_ranks if measure.name == "var" else uncertainty.es_standard_error
     return figures | {"capital": figures[measure.name], "simulation_error": error_of(-total, measure.confidence)}
 
 
