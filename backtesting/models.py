@@ -14,7 +14,9 @@ class SuppliedFigure(AppendOnly):
     table = models.CharField(max_length=20)
     item = models.CharField(max_length=40)
     day = models.DateField()
-    portfolio = models.CharField(max_length=200, blank=True, help_text="Empty for the whole entity.")
+    portfolio = models.CharField(
+        max_length=200, blank=True, help_text="Or the factor of a stress loss. Empty for the whole entity."
+    )
     amount = models.FloatField(
         null=True, help_text="In the entity's currency, gains positive. Empty withdraws the figure."
     )

@@ -2,11 +2,13 @@
 
 import json
 from datetime import date
+from itertools import chain
 
 from backtesting.statistics.ledger import first_basis_day
 from capital.engine.encoding import digest_json, encode_json
 from capital.engine.errors import InputError
 from capital.engine.findings import counted
+from capital.engine.parameters import FRTB
 from capital.governance import audit, blobs, rights, workflow
 from capital.governance.models import Event, LegalEntity, User
 from capital.runs import results, steps
@@ -16,7 +18,7 @@ from capital.runs.pinning import book_of, current_pin, pinned_book
 from capital.runs.selectors import results_between
 from capital.runs.steps import Outcome, Work, action
 from reports.corrections import mark_outdated
-from reports.drafting import draft_statement, drafted
+from reports.drafting import draft_statements, drafted
 from reports.monitoring import monitor_close
 from reports.statement.explanation import walk, walks_needed
 
@@ -45,17 +47,22 @@ def plan_close(step: Step) -> Outcome:
         pin = current_pin(entity)
     book = book_of(pin)
     asked = set(book.calendar.between(first, last).tolist())
+    regimes = book.parameters_on(last).regimes
+    reach = {regime: first_basis_day(book.calendar, last, regime) for regime in regimes}
     # Earlier closes whose inputs were corrected are measured again, so the statement rests on one set of inputs.
-    stored = results_between(entity, min(first, first_basis_day(book.calendar, last)), last)
-    found = results.search_missing_windows(book, sorted(asked | stored.keys()))
-    windows = [[day.isoformat(), start.isoformat()] for day, start in found]
-    digest = blobs.store_json(pin | {"stress_starts": pin["stress_starts"] + windows})
+    stored = results_between(entity, min(first, *reach.values()), last)
+    windows = results.search_missing_windows(book, sorted(asked | stored.keys()))
+    digest = blobs.store_json(pin | {name: pin[name] + found for name, found in windows.items()})
 
     days = results.days_to_measure(digest, asked, stored)
     stages = measuring_stages(digest, days, last)
     computed = {day: result.figures.stressed_var_10d is not None for day, result in stored.items()} | days
-    in_basis = {day: stressed for day, stressed in computed.items() if day >= first_basis_day(book.calendar, last)}
-    for name in walks_needed(book.calendar, last, in_basis):
+    walks = (
+        walks_needed(book.calendar, last, {day: computed[day] for day in computed if day >= reach[regime]})
+        for regime in regimes
+        if regime != FRTB
+    )
+    for name in dict.fromkeys(chain.from_iterable(walks)):
         stages[1].insert(0, Work("Explain the change", explain_change, {"book": digest, "walk": name}))
     planned = step.arguments | {"planned_on": digest_json(pin), "book": digest, "windows": windows}
     return Outcome(then=[*stages, [Work("Backtest and draft the statement", publish_close, planned)]])
@@ -75,10 +82,14 @@ def publish_close(step: Step) -> Outcome:
         if digest_json(current_pin(entity)) != planned["planned_on"]:
             # Inputs arrived while the days were measured.
             return Outcome(then=[[_planning(planned["first"], planned["last"])]])
-        for day, start in planned["windows"]:
-            window = StressWindow(entity=entity, effective=date.fromisoformat(day), start=date.fromisoformat(start))
-            window.reason = f"The window with the highest VaR for the positions of {day}."
-            workflow.adopt(window, reason="Found by the search at the first close.")
+        for name, found in planned["windows"].items():
+            for day, start in found:
+                window = StressWindow(entity=entity, effective=date.fromisoformat(day), start=date.fromisoformat(start))
+                window.is_frtb = name.startswith(FRTB)
+                window.reason = (
+                    f"The window with the highest {'ES' if window.is_frtb else 'VaR'} for the positions of {day}."
+                )
+                workflow.adopt(window, reason="Found by the search at the first close.")
         if added := results.store_results(run, planned["book"], measured(run, planned["book"])):
             days = [row.day if isinstance(row, DayResult) else row.result.day for row in added]
             summary = f"Stored the results of {counted(len(set(days)), 'day')}"
@@ -86,9 +97,8 @@ def publish_close(step: Step) -> Outcome:
             mark_outdated(entity=entity, since=min(days))
         outputs = steps.outputs(run, explain_change, book=planned["book"])
         walks = {name: walked for output in outputs for name, walked in json.loads(output).items()}
-        statement, is_new = draft_statement(
-            entity=entity, day=date.fromisoformat(planned["last"]), walks=walks, user=user
-        )
+        drafts = draft_statements(entity=entity, day=date.fromisoformat(planned["last"]), walks=walks, user=user)
+        statement, is_new = drafts[0][0], any(is_new for _, is_new in drafts)
         steps.conclude(run, drafted(statement, is_new))
     arguments = {"statement": statement.pk, "first": planned["first"], "book": planned["book"]}
     return Outcome(then=[[Work("Check the limits, and split the exceptions", monitor_close, arguments)]])

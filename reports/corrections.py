@@ -5,10 +5,11 @@ from typing import Any
 
 from django.db.models import Q
 
-from backtesting.statistics.ledger import first_ledger_day
+from backtesting.statistics.ledger import first_day_used
 from capital.engine.book import Book
 from capital.engine.errors import InputError
 from capital.engine.findings import listed
+from capital.engine.parameters import FRTB
 from capital.governance import audit
 from capital.governance.models import Event, LegalEntity
 from capital.governance.models.approvals import IN_FORCE
@@ -18,7 +19,7 @@ from capital.runs.results import changed_inputs
 from capital.runs.selectors import results_between
 from reports.models import Outdated, Statement
 from reports.selectors import Sources, basis_for, current_sources, standing_statements
-from reports.statement import YEARLY_KINDS
+from reports.statement import REGIME_OF_KIND, YEARLY_KINDS
 from reports.statement.content import build_content
 from reports.statement.yearly import TABLES, book_hashes, tables_hash
 
@@ -27,15 +28,21 @@ INPUT_NAMES = {
     "positions": "positions or units",
     "parameters": "parameters",
     "tables": "tables",
+    FRTB: "FRTB's inputs",
 }
 
 
 def _changed_figures(statement: Statement, sources: Sources) -> str:
     """Explanations and the entity's name may change without outdating anything; figures may not."""
     try:
-        now, then = build_content(basis_for(statement.entity, statement.day, sources), with_tests=False), statement.data
+        now, then = (
+            build_content(basis_for(statement.entity, statement.kind, statement.day, sources), with_tests=False),
+            statement.data,
+        )
     except InputError as error:
         return str(error)
+    if now["context"]["is_parallel"] != then["context"]["is_parallel"]:
+        return "The entity's regime for that day has changed."
     before = {line["date"]: line for line in then["days"]}
     if days := [line["date"] for line in now["days"] if before.get(line["date"]) != line]:
         return f"The VaR or P&L of {listed(days, 3)} has changed."
@@ -45,7 +52,9 @@ def _changed_figures(statement: Statement, sources: Sources) -> str:
         return "Its exceptions have changed."
     if now["capital"] != then["capital"] or now["context"]["adjustments"] != then["context"]["adjustments"]:
         return "A multiplier, a supplied charge or an adjustment has changed."
-    if now["disclosure"] != then["disclosure"] and now["ends_quarter"]:
+    if now.get("frtb") != then.get("frtb"):
+        return "The P&L of a desk, or a supplied figure, has changed."
+    if now.get("disclosure") != then.get("disclosure") and now["ends_quarter"]:
         return "The supplied charges of its disclosure period have changed."
     if now["context"]["previous_quarter"] != then["context"]["previous_quarter"]:
         return "The previous quarter's statement, where its flow statement starts, has since been approved or restated."
@@ -81,22 +90,36 @@ def _mark_yearly(entity: LegalEntity, since: date) -> None:
             _set_mark(statement, _changed_for_year(statement, book))
 
 
+def _mark_daily(entity: LegalEntity, since: date) -> None:
+    statements = [
+        each
+        for kind in REGIME_OF_KIND
+        for each in standing_statements(entity, kind).filter(day__gte=since).order_by("day")
+    ]
+    if not statements:
+        return
+    sources = current_sources(entity)
+    book = pinned_book(sources["book"])
+    firsts = [first_day_used(book.calendar, each.day, REGIME_OF_KIND[each.kind]) for each in statements]
+    results = results_between(entity, min(firsts), max(each.day for each in statements))
+    changes = {day: set(changed_inputs(result, sources["book"])) for day, result in results.items()}
+    for statement, first in zip(statements, firsts, strict=True):
+        regime = REGIME_OF_KIND[statement.kind]
+        bearing = {
+            day: own
+            for day, names in changes.items()
+            if first <= day <= statement.day and (own := names - ({FRTB} - {regime}))
+        }
+        if regime not in book.parameters_on(statement.day).regimes:
+            _set_mark(statement, "The entity's regime for that day has changed.")
+        elif bearing:
+            inputs = " and ".join(sorted({INPUT_NAMES[name] for names in bearing.values() for name in names}))
+            _set_mark(statement, f"The {inputs} behind the close of {listed(bearing, 3)} have changed.")
+        else:
+            _set_mark(statement, _changed_figures(statement, sources))
+
+
 def mark_outdated(*, entity: LegalEntity, since: date, **_: Any) -> None:
     with audit.audited():
         _mark_yearly(entity, since)
-        statements = list(standing_statements(entity).filter(day__gte=since).order_by("day"))
-        if not statements:
-            return
-        sources = current_sources(entity)
-        book = pinned_book(sources["book"])
-        results = results_between(entity, first_ledger_day(book.calendar, statements[0].day), statements[-1].day)
-        changes = {
-            day: changed for day, result in results.items() if (changed := changed_inputs(result, sources["book"]))
-        }
-        for statement in statements:
-            first = first_ledger_day(book.calendar, statement.day)
-            if days := [day for day in changes if first <= day <= statement.day]:
-                inputs = " and ".join(sorted({INPUT_NAMES[name] for day in days for name in changes[day]}))
-                _set_mark(statement, f"The {inputs} behind the close of {listed(days, 3)} have changed.")
-            else:
-                _set_mark(statement, _changed_figures(statement, sources))
+        _mark_daily(entity, since)

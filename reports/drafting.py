@@ -4,12 +4,21 @@ from datetime import date
 
 from capital.engine.encoding import digest_json
 from capital.governance import audit, workflow
-from capital.governance.models import LegalEntity, User
+from capital.governance.models import LegalEntity, Status, User
+from capital.governance.models.approvals import IN_FORCE
+from capital.runs.pinning import pinned_book
 from capital.runs.steps import Outcome
 from reports.input_review import with_market_findings
 from reports.models import Statement
-from reports.selectors import Sources, basis_for, current_sources, loaders_since_last_approval, statements_of
-from reports.statement import Content
+from reports.selectors import (
+    Sources,
+    basis_for,
+    current_sources,
+    loaders_since_last_approval,
+    standing_statements,
+    statements_of,
+)
+from reports.statement import KIND_OF_REGIME, REGIME_OF_KIND, Content
 from reports.statement.content import build_content
 from reports.statement.explanation import Walks
 from reports.statement.kinds import headline
@@ -27,13 +36,14 @@ def store_draft(
     with audit.audited():
         versions = list(statements_of(entity, kind).filter(day=day))
         latest = versions[0] if versions else None
-        if latest and latest.approval.content_id == digest_json(content):
+        if latest and latest.approval.content_id == digest_json(content) and latest.approval.status != Status.REPLACED:
             return latest, False
-        if latest and not latest.approval.in_force:
+        if latest and not latest.approval.in_force and latest.approval.status != Status.REPLACED:
             workflow.replace(latest.approval, user=user)
         statement = Statement(
             entity=entity,
             kind=kind,
+            is_parallel=content["context"].get("is_parallel", False),
             day=day,
             version=len(versions) + 1,
             restates=next((each for each in versions if each.approval.in_force), None),
@@ -44,12 +54,22 @@ def store_draft(
         return workflow.draft(statement, user=user), True
 
 
-def draft_statement(*, entity: LegalEntity, day: date, walks: Walks, user: User | None) -> tuple[Statement, bool]:
-    """The market-risk statement, from the stored results."""
+def draft_statements(
+    *, entity: LegalEntity, day: date, walks: Walks, user: User | None
+) -> list[tuple[Statement, bool]]:
+    """From the stored results, one for each of the day's regimes. The official one comes first."""
     with audit.audited():
-        sources = current_sources(entity)
-        content = with_market_findings(entity, build_content(basis_for(entity, day, sources, walks=walks)), sources)
-        return store_draft(entity=entity, content=content, sources=sources, user=user)
+        sources, drafts = current_sources(entity), []
+        kinds = [KIND_OF_REGIME[regime] for regime in pinned_book(sources["book"]).parameters_on(day).regimes]
+        for kind in REGIME_OF_KIND.keys() - kinds:
+            for obsolete in standing_statements(entity, kind).filter(day=day).exclude(approval__status__in=IN_FORCE):
+                workflow.replace(obsolete.approval, user=user)
+        for kind in kinds:
+            content = with_market_findings(
+                entity, build_content(basis_for(entity, kind, day, sources, walks=walks)), sources
+            )
+            drafts.append(store_draft(entity=entity, content=content, sources=sources, user=user))
+        return drafts
 
 
 def drafted(statement: Statement, is_new: bool) -> Outcome:

@@ -13,6 +13,7 @@ from capital.runs.models import StressWindow
 from reports.exception_records import records_of
 from reports.models import Statement
 from reports.selectors import latest_versions
+from reports.statement import FRTB_KIND
 
 
 def _duties(latest: Statement) -> Iterator[Waiting]:
@@ -23,9 +24,13 @@ def _duties(latest: Statement) -> Iterator[Waiting]:
             yield Waiting(f"Backtesting exception of {record.day}", record.get_absolute_url(), entity, task, record.due)
     if any(finding.code == "stress_review_due" for finding in latest.findings()):
         under_way = (Status.DRAFT, Status.SUBMITTED, Status.APPROVED)
-        if not StressWindow.objects.filter(entity=entity, effective__gt=latest.day, approval__status__in=under_way):
+        if not StressWindow.objects.filter(
+            entity=entity, is_frtb=latest.kind == FRTB_KIND, effective__gt=latest.day, approval__status__in=under_way
+        ):
             yield Waiting(
-                "Yearly review of the stress window",
+                "Quarterly review of the FRTB's stress window"
+                if latest.kind == FRTB_KIND
+                else "Yearly review of the stress window",
                 reverse("changes", args=[entity.code]),
                 entity,
                 "Start the review",

@@ -10,6 +10,7 @@ from backtesting.selectors import last_supplied_id, supplied_between
 from capital.engine.calendars import calendar_named
 from capital.engine.findings import Finding, listed
 from capital.engine.fingerprint import days_used
+from capital.engine.frtb.daily import frtb_days
 from capital.engine.quotes import NO_QUOTES, overlay
 from capital.governance.models import LegalEntity
 from capital.marketdata.checks import Oddity, Quotation, as_findings, revisions
@@ -22,7 +23,7 @@ from capital.runs.records import records_of
 from capital.runs.results import factor_names
 from capital.runs.selectors import results_between
 from reports.selectors import Sources
-from reports.statement import Content
+from reports.statement import FRTB_KIND, Content
 
 
 def _loaded_oddities(known: LegalEntity | None, settings: EntitySettings, tables: BookTables) -> Iterator[Oddity]:
@@ -84,10 +85,12 @@ def findings_on_load(known: LegalEntity | None, settings: EntitySettings, tables
     return findings
 
 
-def _used_oddities(entity: LegalEntity, day: date, sources: Sources) -> Iterator[Oddity]:
+def _used_oddities(entity: LegalEntity, kind: str, day: date, sources: Sources) -> Iterator[Oddity]:
     """Only the quotes behind the day's figures are looked at, so loading others leaves its statement as it is."""
     book, result = pinned_book(sources["book"]), results_between(entity, day, day, sources["last_result"])[day]
     days = np.unique(days_used(book, day, stressed=result.figures.stressed_var_10d is not None))
+    if kind == FRTB_KIND:
+        days = np.union1d(days_used(book, day, stressed=False), frtb_days(book, day))
     steps = np.busday_count(days[:-1], days[1:], busdaycal=book.calendar.rules)
     windows = np.split(days, np.flatnonzero(steps > 1) + 1)
     is_corrected = entity.market_versions.filter(corrected__gt=0).exists()
@@ -101,6 +104,6 @@ def _used_oddities(entity: LegalEntity, day: date, sources: Sources) -> Iterator
 
 
 def with_market_findings(entity: LegalEntity, content: Content, sources: Sources) -> Content:
-    found = as_findings(_used_oddities(entity, date.fromisoformat(content["date"]), sources))
+    found = as_findings(_used_oddities(entity, content["kind"], date.fromisoformat(content["date"]), sources))
     findings = [*content["findings"], *map(asdict, found)]
     return content | {"findings": sorted(findings, key=lambda finding: finding["severity"] != "warning")}

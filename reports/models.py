@@ -13,7 +13,7 @@ from capital.governance.signals import inputs_changed
 from capital.runs.models import Run
 from reports.filings.pillar3 import FLOW_COLUMNS
 from reports.nightly.models import Night  # noqa: F401
-from reports.statement import MARKET_RISK, Content
+from reports.statement import MARKET_RISK, REGIME_OF_KIND, Content
 from reports.statement.kinds import KINDS, in_a_line
 from reports.uploads.models import RememberedReading, Upload  # noqa: F401
 
@@ -27,6 +27,7 @@ class Statement(Governed):
     PREPARED_BY = (Role.PREPARER, Role.RISK_OFFICER)
 
     kind = models.CharField(max_length=30, default=MARKET_RISK)
+    is_parallel = models.BooleanField(default=False, help_text="Under a second regime, beside the official one.")
     day = models.DateField()
     version = models.PositiveIntegerField()
     restates = models.ForeignKey("self", models.PROTECT, null=True, related_name="restatements")
@@ -34,14 +35,14 @@ class Statement(Governed):
     sources = models.JSONField(help_text="Pins the stored inputs and results, for the evidence pack.")
 
     class Meta:
-        ordering = ["-day", "-version"]
+        ordering = ["-day", "-pk"]
         constraints = [
             models.UniqueConstraint(fields=["entity", "kind", "day", "version"], name="one_statement_per_version")
         ]
 
     def __str__(self) -> str:
         version = f", version {self.version}" if self.version > 1 else ""
-        return f"{KINDS[self.kind].title} for {self.day}{version}"
+        return f"{KINDS[self.kind].title} for {self.day}{version}" + " (parallel run)" * self.is_parallel
 
     def get_absolute_url(self) -> str:
         return reverse("statement", args=[self.pk])
@@ -49,6 +50,10 @@ class Statement(Governed):
     @cached_property
     def data(self) -> Content:
         return blobs.read_json(self.approval.content_id)
+
+    @property
+    def label(self) -> str:
+        return KINDS[self.kind].label
 
     @property
     def main_figure(self) -> str:
@@ -162,7 +167,7 @@ class Adjustment(Governed):
         if self.first_day and self.last_day and self.last_day < self.first_day:
             raise ValidationError({"last_day": "It cannot be before the first day."})
         if self.amount is not None and self.entity_id and self.target == self.Target.OWN_FUNDS:
-            latest = Statement.objects.filter(entity=self.entity, kind=MARKET_RISK).first()
+            latest = Statement.objects.filter(entity=self.entity, kind__in=REGIME_OF_KIND, is_parallel=False).first()
             if -self.amount > (latest.headline["own_funds"] if latest else 0):
                 raise ValidationError({"amount": "It would make the own funds requirement negative."})
         if bool(self.term) == (self.target == self.Target.OWN_FUNDS):

@@ -83,7 +83,14 @@ class Migration(migrations.Migration):
                 ("table", models.CharField(max_length=20)),
                 ("item", models.CharField(max_length=40)),
                 ("day", models.DateField()),
-                ("portfolio", models.CharField(blank=True, help_text="Empty for the whole entity.", max_length=200)),
+                (
+                    "portfolio",
+                    models.CharField(
+                        blank=True,
+                        help_text="Or the factor of a stress loss. Empty for the whole entity.",
+                        max_length=200,
+                    ),
+                ),
                 (
                     "amount",
                     models.FloatField(

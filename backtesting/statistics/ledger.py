@@ -10,9 +10,11 @@ from capital.engine.basel.daily import DayFigures
 from capital.engine.basel.rules import rules_on
 from capital.engine.book import Book
 from capital.engine.calendars import Calendar
+from capital.engine.parameters import FRTB, US
 from capital.engine.supplied import Supplied, SuppliedKey
 
 SERIES = ("hypothetical", "actual")
+QUARTERS_ASSESSED = 4
 
 
 @dataclass(frozen=True)
@@ -42,9 +44,23 @@ def first_ledger_day(calendar: Calendar, day: date) -> date:
     return calendar.shift(day, -rules_on(day).backtest_days)
 
 
-def first_basis_day(calendar: Calendar, day: date) -> date:
-    """A day earlier still, since a statement explains its change from the day before."""
-    return calendar.shift(first_ledger_day(calendar, day), -1)
+def assessment_days(calendar: Calendar, day: date) -> list[date]:
+    """The last four quarters' ends, the oldest first."""
+    days = [calendar.last_quarter_end(day)]
+    while len(days) < QUARTERS_ASSESSED:
+        days.insert(0, calendar.last_quarter_end(calendar.shift(days[0], -1)))
+    return days
+
+
+def first_day_used(calendar: Calendar, day: date, regime: str) -> date:
+    """The US factor and the FRTB's desks are assessed at quarters' ends, each on the year before it."""
+    ends = {US: assessment_days(calendar, day)[-1], FRTB: assessment_days(calendar, day)[0]}
+    return first_ledger_day(calendar, ends.get(regime, day))
+
+
+def first_basis_day(calendar: Calendar, day: date, regime: str) -> date:
+    """A VaR statement reaches further back, since it explains its change from the day before."""
+    return first_day_used(calendar, day if regime == FRTB else calendar.shift(day, -1), regime)
 
 
 def _risk_on(day: date, measured: DayFigures | None, supplied: Supplied) -> tuple[str | None, list[float | None]]:

@@ -1,7 +1,7 @@
 """Everything that a day's risk figures are computed from."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Generic, TypeVar
@@ -10,7 +10,8 @@ from capital.engine.calendars import Calendar
 from capital.engine.factor_set import FactorSet
 from capital.engine.parameters import SEARCH, Parameters
 from capital.engine.quotes import NO_QUOTES, Quotes, Series
-from capital.engine.snapshots import Snapshot
+from capital.engine.records import Record
+from capital.engine.snapshots import POSITIONS, VECTORS, Snapshot
 
 T = TypeVar("T")
 
@@ -51,6 +52,11 @@ class Book:
     stress_starts: Dated[date] = field(default_factory=Dated)
     """The stress windows that searches and reviews have fixed."""
 
+    frtb_stress_starts: Dated[date] = field(default_factory=Dated)
+    frtb_factors: Sequence[Record] = ()
+    """The dated rows that classify factors."""
+    cascades: Mapping[tuple[str, str], Dated[Snapshot]] = field(default_factory=dict)
+    """The FRTB's P&L vectors, where the bank supplies them. They are no part of the VaR."""
     _extended: dict[str, Series] = field(default_factory=dict, init=False)
 
     def series(self, name: str) -> Series:
@@ -69,12 +75,12 @@ class Book:
         latest = (self.snapshots[key].on(day) for key in sorted(self.snapshots))
         return [snapshot for snapshot in latest if snapshot]
 
-    def _pinned_since(self, day: date) -> date:
-        """Since when the parameters have had the day's `stress_start`."""
-        since, start = self.parameters.entries[0][0], self.parameters.entries[0][1].stress_start
+    def _pinned_since(self, day: date, name: str = "stress_start") -> date:
+        """Since when the parameters have had the day's start."""
+        since, start = self.parameters.entries[0][0], getattr(self.parameters.entries[0][1], name)
         for effective, parameters in self.parameters.entries:
-            if effective <= day and parameters.stress_start != start:
-                since, start = effective, parameters.stress_start
+            if effective <= day and getattr(parameters, name) != start:
+                since, start = effective, getattr(parameters, name)
         return since
 
     def _found_window(self, day: date) -> tuple[date, date] | None:
@@ -87,13 +93,29 @@ class Book:
         window = self._found_window(day)
         return window[0] if window else self._pinned_since(day)
 
+    def frtb_window_fixed(self, day: date) -> date:
+        window = (
+            self.frtb_stress_starts.entry_on(day)
+            if self.parameters.on_or_first(day).frtb_stress_start == SEARCH
+            else None
+        )
+        return window[0] if window else self._pinned_since(day, "frtb_stress_start")
+
     def parameters_on(self, day: date) -> Parameters:
         parameters, window = self.parameters.on_or_first(day), self._found_window(day)
+        if parameters.frtb_stress_start == SEARCH and (found := self.frtb_stress_starts.on(day)):
+            parameters = replace(parameters, frtb_stress_start=found)
         return replace(parameters, stress_start=window[1]) if window else parameters
 
+    def cascades_on(self, day: date) -> list[Snapshot]:
+        latest = (self.cascades[key].on(day) for key in sorted(self.cascades))
+        return [snapshot for snapshot in latest if snapshot and snapshot.day == day]
 
-def by_portfolio(snapshots: Iterable[Snapshot]) -> dict[tuple[str, str], Dated[Snapshot]]:
+
+def by_portfolio(
+    snapshots: Iterable[Snapshot], kinds: Sequence[str] = (POSITIONS, VECTORS)
+) -> dict[tuple[str, str], Dated[Snapshot]]:
     grouped: dict[tuple[str, str], list[tuple[date, Snapshot]]] = {}
-    for snapshot in snapshots:
+    for snapshot in (each for each in snapshots if each.kind in kinds):
         grouped.setdefault((snapshot.portfolio, snapshot.kind), []).append((snapshot.day, snapshot))
     return {key: Dated(entries) for key, entries in grouped.items()}

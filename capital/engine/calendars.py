@@ -56,6 +56,10 @@ class Calendar:
     def ends_quarter(self, day: date) -> bool:
         return period_start(self.shift(day, 1), 3) > day
 
+    def last_quarter_end(self, day: date) -> date:
+        """The last business day of a quarter, on or before the business day `day`."""
+        return day if self.ends_quarter(day) else self.shift(period_start(day, 3), -1)
+
     def ends_week(self, day: date) -> bool:
         until_next = np.arange(np.datetime64(day), np.datetime64(self.shift(day, 1)))
         return not np.is_busday(until_next, self.weekmask).all()

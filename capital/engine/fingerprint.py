@@ -39,7 +39,7 @@ def fixing_days_used(day: date) -> Days:
     return np.arange(np.datetime64(day) - FIXING_REACH, np.datetime64(day) + 1)
 
 
-def _market_hash(book: Book, day: date, days: Days, factor_names: Iterable[str]) -> str:
+def market_hash(book: Book, day: date, days: Days, factor_names: Iterable[str]) -> str:
     hashed = hashlib.sha256(days.astype("<i8").tobytes())
     for factor in book.factors.bearing_on(factor_names):
         values, quoted = book.series(factor.name).last_quotes(
@@ -58,7 +58,7 @@ def fingerprint(book: Book, day: date, factor_names: Iterable[str], *, stressed:
     ]
     units = [book.units[each.portfolio].on_or_first(day) for each in book.snapshots_on(day)]
     return Fingerprint(
-        market=_market_hash(book, day, days_used(book, day, stressed=stressed), factor_names),
+        market=market_hash(book, day, days_used(book, day, stressed=stressed), factor_names),
         positions=digest_json([positions, units]),
         parameters=digest_json([book.currency, book.parameters_on(day).bearing_on_measures()]),
     )

@@ -64,7 +64,7 @@ class Holdings:
         snapshot_days = np.repeat(np.array([snapshot.day for snapshot in priced], "datetime64[D]"), counts)
         self._valuation = Valuation(day, book.calendar, book.factors, self.name_of, snapshot_days, book.quotes)
         self._claims: dict[int, list[Claims]] = {}
-        self._by_portfolio: dict[int, Revaluation] = {}
+        self._by_portfolio: dict[tuple[int, tuple[int, ...]], Revaluation] = {}
         self.claims = self._claims_after(0)
         self.factors = factors_used(self.claims, book.factors, book.currency)
         self.fixings_used, self.carried_fixings = self._valuation.fixings_used, self._valuation.carried_fixings
@@ -110,10 +110,16 @@ class Holdings:
             self._claims_after(days_passing), owner_of_row, owners, self.base, self.book.currency, self.name_of
         )
 
-    def portfolios_after(self, days: int) -> Priced:
-        if days not in self._by_portfolio:
-            self._by_portfolio[days] = self.revaluation(self.portfolio_of_row, len(self.portfolios), days)
-        return self._by_portfolio[days]
+    def portfolios_after(self, days: int, maturities: tuple[int, ...] = ()) -> Priced:
+        """With `maturities`, in business days, a portfolio has a row for what matures by each, and one for the rest."""
+        if (days, maturities) not in self._by_portfolio:
+            ends, rows = (
+                np.array([self.book.calendar.shift(self.day, n) for n in maturities], "datetime64[D]"),
+                len(maturities) + 1,
+            )
+            owners = self.portfolio_of_row * rows + np.searchsorted(ends, self.positions["maturity"])
+            self._by_portfolio[days, maturities] = self.revaluation(owners, len(self.portfolios) * rows, days)
+        return self._by_portfolio[days, maturities]
 
     @property
     def by_portfolio(self) -> Priced:

@@ -17,6 +17,9 @@ METHODS = (
     "historical", "age_weighted", "filtered", "normal", "student_t", "skewed_t", "ewma", "garch",
     "variance_covariance", "monte_carlo", "gev", "gpd",
 )  # fmt: skip
+CRR, US, FRTB = REGIMES = ("crr", "us", "frtb")
+# These change no VaR, and a VaR statement does not list them.
+OF_REGIME = {"capital_only": True, "methods": ()}
 ON_COVARIANCE = ("variance_covariance", "monte_carlo")
 COVARIANCES = ("sample", "ewma", "ccc_garch", "bekk", "implied", "higher_of_two")
 
@@ -73,6 +76,10 @@ def _base(label: str) -> Any:
 
 @dataclass(frozen=True)
 class Parameters:
+    regime: str = _choice(REGIMES, "Regime", "The rule that the entity's capital is filed under.", **OF_REGIME)
+    parallel_regime: str = _choice(
+        ("none", *REGIMES), "Parallel regime", "A second rule that every close also runs.", **OF_REGIME
+    )
     method: str = _choice(METHODS, "Method", "How the distribution of P&L is estimated.")
     window: int = _value(250, "Window", "How many daily scenarios VaR looks back on.", "a whole number of days", _count)
     quantile: str = _choice(QUANTILE_RULES, "Quantile rule", "How VaR is read from the sorted P&L.")
@@ -99,6 +106,30 @@ class Parameters:
     stress_frequency: str = _choice(("daily", "weekly"), "Stress frequency", "How often stressed VaR is computed.")
     base_multiplier_var: float = _base("Base multiplier, VaR")
     base_multiplier_stressed_var: float = _base("Base multiplier, stressed VaR")
+    frtb_stress_start: date | str = _value(
+        SEARCH,
+        "FRTB stress window start",
+        "The day on which its first ten-day move ends, or a search on the reduced set.",
+        "a date such as 2008-07-01, or search",
+        _stress_start,
+        **OF_REGIME,
+    )
+    base_multiplier_frtb: float = _value(
+        1.5,
+        "Base multiplier, FRTB",
+        "The multiplier before the backtesting add-on.",
+        "a number of at least 1.5",
+        _number(1.5, 100),
+        **OF_REGIME,
+    )
+    standardised_desks: str | None = _value(
+        None,
+        "Standardised desks",
+        "The portfolios that are outside the FRTB model.",
+        "their names, separated by semicolons",
+        str,
+        **OF_REGIME,
+    )
     decay: float | None = _value(
         None,
         "Decay",
@@ -144,10 +175,28 @@ class Parameters:
     )
 
     def __post_init__(self) -> None:
+        if self.regime == self.parallel_regime:
+            raise InputError(f"parallel_regime must differ from the regime, {self.regime}.")
         if self.scaling != "sqrt" and self.method in ("age_weighted", "ewma", "garch"):
             raise InputError(f"{self.method} rests on the order of single days, so its scaling must be sqrt.")
         if self.method == "variance_covariance" and (self.scaling == "paths" or self.time_passes == "yes"):
             raise InputError("variance_covariance revalues nothing, so it has no paths and no time passes in it.")
+
+    @property
+    def regimes(self) -> tuple[str, ...]:
+        """The official one first."""
+        return tuple(name for name in (self.regime, self.parallel_regime) if name in REGIMES)
+
+    @property
+    def needs_stressed_var(self) -> bool:
+        return self.regimes != (FRTB,)
+
+    def is_standardised(self, portfolio: str) -> bool:
+        return portfolio.lower() in self.desks_outside
+
+    @property
+    def desks_outside(self) -> list[str]:
+        return sorted({name.strip().lower() for name in (self.standardised_desks or "").split(";")} - {""})
 
     @property
     def ewma_decay(self) -> float:

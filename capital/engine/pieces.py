@@ -26,6 +26,8 @@ from capital.engine.snapshots import POSITIONS, Snapshot
 MOST_POSITIONS = 125_000
 Survey = dict[str, Any]
 """What the whole needs to know of a piece before any scenario can be made."""
+How = tuple[int, tuple[int, ...]]
+"""The arguments of `portfolios_after`."""
 Pricing = Callable[[Priced], Floats]
 
 
@@ -67,17 +69,17 @@ def survey(piece: Holdings) -> Survey:
 @dataclass(eq=False)
 class _Summed:
     holdings: "SplitHoldings"
-    days: int
+    how: How
     base: Market
 
     def __post_init__(self) -> None:
         self.values: Floats = self.holdings.summed(
-            f"values {self.days}", self.days, 1, lambda each: each.values[:, None]
+            f"values {self.how}", self.how, 1, lambda each: each.values[:, None]
         )[:, 0]
 
     def pnl(self, scenarios: Scenarios) -> Floats:
         key = hashlib.sha256(scenarios.factors.tobytes() + scenarios.moves.tobytes()).hexdigest()
-        return self.holdings.summed(f"{key} {self.days}", self.days, len(scenarios), lambda each: each.pnl(scenarios))
+        return self.holdings.summed(f"{key} {self.how}", self.how, len(scenarios), lambda each: each.pnl(scenarios))
 
 
 class SplitHoldings(Holdings):
@@ -87,7 +89,7 @@ class SplitHoldings(Holdings):
         self, book: Book, day: date, surveys: Sequence[Survey] = (), priced: Iterable[Mapping[str, Floats]] = ()
     ) -> None:
         self._choose_snapshots(book, day)
-        self.pieces, self._summed = pieces_of(book, day), dict[int, _Summed]()
+        self.pieces, self._summed = pieces_of(book, day), dict[How, _Summed]()
         sums, counts = dict[str, Floats](), Counter[str]()
         for part in priced:
             sums |= {key: sums.get(key, 0.0) + amounts for key, amounts in part.items()}
@@ -112,25 +114,26 @@ class SplitHoldings(Holdings):
         for piece in map(partial(Holdings, day=self.day), self.pieces):
             values += self.placed(piece, piece.by_portfolio.values[:, None])
             yield survey(piece)
-        self._known["values 0"] = values
+        self._known[f"values {(0, ())}"] = values
 
     def placed(self, piece: Holdings, amounts: Floats) -> Floats:
-        whole = np.zeros((len(self.portfolios), amounts.shape[1]))
-        whole[[self._place[name] for name in piece.portfolios]] = amounts
-        return whole
+        by_portfolio = amounts.reshape(len(piece.portfolios), -1)
+        whole = np.zeros((len(self.portfolios), by_portfolio.shape[1]))
+        whole[[self._place[name] for name in piece.portfolios]] = by_portfolio
+        return whole.reshape(-1, amounts.shape[1])
 
-    def summed(self, key: str, days: int, states: int, pricing: Pricing) -> Floats:
+    def summed(self, key: str, how: How, states: int, pricing: Pricing) -> Floats:
         if key in self._known:
             return self._known[key].copy()
-        total = np.zeros((len(self.portfolios), states))
+        total = np.zeros((len(self.portfolios) * (len(how[1]) + 1), states))
         for piece in map(partial(Holdings, day=self.day), self.pieces):
-            total += self.placed(piece, pricing(piece.portfolios_after(days)))
+            total += self.placed(piece, pricing(piece.portfolios_after(*how)))
         return total
 
-    def portfolios_after(self, days: int) -> Priced:
-        if days not in self._summed:
-            self._summed[days] = _Summed(self, days, self.base)
-        return self._summed[days]
+    def portfolios_after(self, days: int, maturities: tuple[int, ...] = ()) -> Priced:
+        if (how := (days, maturities)) not in self._summed:
+            self._summed[how] = _Summed(self, how, self.base)
+        return self._summed[how]
 
 
 class OnePiece(SplitHoldings):
@@ -144,11 +147,11 @@ class OnePiece(SplitHoldings):
         self._own, self._share, self._asked = Holdings(self.pieces[piece], day), share, dict[str, int]()
         self.priced: dict[str, Floats] = {}
 
-    def summed(self, key: str, days: int, states: int, pricing: Pricing) -> Floats:
+    def summed(self, key: str, how: How, states: int, pricing: Pricing) -> Floats:
         number, shares = self._share
         if self._asked.setdefault(key, len(self._asked)) % shares == number and key not in self.priced:
-            self.priced[key] = self.placed(self._own, pricing(self._own.portfolios_after(days)))
-        return np.zeros((len(self.portfolios), states))
+            self.priced[key] = self.placed(self._own, pricing(self._own.portfolios_after(*how)))
+        return np.zeros((len(self.portfolios) * (len(how[1]) + 1), states))
 
 
 def holdings_within_memory(book: Book, day: date) -> Holdings:

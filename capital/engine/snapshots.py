@@ -9,8 +9,12 @@ from capital.engine.encoding import digest
 from capital.engine.positions import Positions
 from capital.engine.vectors import Vectors
 
-POSITIONS, VECTORS = "positions", "vectors"
-DECODERS: dict[str, Callable[[bytes], Any]] = {POSITIONS: Positions.decode, VECTORS: Vectors.decode}
+POSITIONS, VECTORS, CASCADES = "positions", "vectors", "frtb_vectors"
+DECODERS: dict[str, Callable[[bytes], Any]] = {
+    POSITIONS: Positions.decode,
+    VECTORS: Vectors.decode,
+    CASCADES: Vectors.decode,
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,17 @@ from typing import NamedTuple
 
 WHOLE_ENTITY = ""
 
-# The items of each table. `pnl` is by portfolio; the others are for the whole entity.
+SES_GROUPS = ("idiosyncratic_credit", "idiosyncratic_equity", "other")
+STANDARDISED_CHARGES = ("sa_model_desks", "sa_other_desks", "sa_all_desks")
+US_ADD_ONS = ("specific_debt", "specific_equity", "specific_other", "specific_advanced", "de_minimis")
+# The column that names whose figure it is. The other tables are for the whole entity.
+SUPPLIED_BY = {"pnl": "portfolio", "desk_charges": "portfolio", "stress_losses": "factor"}
 SUPPLIED_ITEMS = {
-    "pnl": ("actual", "hypothetical"),
+    "pnl": ("actual", "hypothetical", "risk_theoretical"),
     "history": ("var_1d", "var_10d", "stressed_var_10d", "hypothetical", "actual"),
-    "charges": ("irc", "crm", "crm_net_long", "crm_net_short"),
+    "charges": ("irc", "crm", "crm_net_long", "crm_net_short", *US_ADD_ONS, "drc", *STANDARDISED_CHARGES),
+    "desk_charges": ("standardised",),
+    "stress_losses": SES_GROUPS,
 }
 
 
@@ -22,3 +28,11 @@ class SuppliedKey(NamedTuple):
 
 
 Supplied = Mapping[SuppliedKey, float]
+
+
+def series_of(supplied: Supplied, table: str, item: str, owner: str = WHOLE_ENTITY) -> list[tuple[date, float]]:
+    return sorted(
+        (key.day, amount)
+        for key, amount in supplied.items()
+        if (key.table, key.item, key.portfolio) == (table, item, owner)
+    )

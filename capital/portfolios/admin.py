@@ -9,7 +9,7 @@ from django.utils.html import format_html
 
 from capital.engine.book import ALWAYS
 from capital.engine.positions import COLUMNS
-from capital.engine.snapshots import VECTORS
+from capital.engine.snapshots import POSITIONS
 from capital.governance.admin_base import PREVIEW_ROWS, AddOnlyAdmin, EntityAdmin, GovernedAdmin, UploadedAdmin, preview
 from capital.portfolios.models import BusinessUnit, Limit, Placement, Portfolio, PositionSnapshot
 from capital.portfolios.selectors import content_of
@@ -90,7 +90,7 @@ class PositionSnapshotAdmin(UploadedAdmin):
 
     def contents(self, snapshot: PositionSnapshot) -> str:
         positions = content_of(snapshot.kind, snapshot.content_id)
-        if snapshot.kind == VECTORS:
+        if snapshot.kind != POSITIONS:
             trades = zip(
                 positions.ids[:PREVIEW_ROWS],
                 positions.risk_classes,

@@ -10,11 +10,12 @@ from capital.engine.errors import InputError, Problems
 from capital.engine.factor_set import FactorSet
 from capital.engine.factors import Factor
 from capital.engine.findings import Finding, listed
+from capital.engine.frtb.classes import FRTB_FACTORS
 from capital.engine.layouts import LAYOUTS
 from capital.engine.parameters import Parameters
 from capital.engine.quotes import Series
 from capital.engine.records import Record
-from capital.engine.snapshots import Snapshot
+from capital.engine.snapshots import CASCADES, VECTORS, Snapshot
 from capital.engine.supplied import SUPPLIED_ITEMS, SuppliedKey
 from capital.readers import limits
 from capital.readers.files import TABLE_SUFFIXES
@@ -30,8 +31,8 @@ from capital.readers.vectors import read_vectors
 Files = Mapping[str, bytes]
 """A book's files, by their path within it."""
 
-MARKET, VECTORS = "market", "vectors"
-FOLDERS = (MARKET, VECTORS)
+MARKET = "market"
+FOLDERS = (MARKET, VECTORS, CASCADES)
 """The tables that may be folders of many files."""
 TABLES = ("factors", "portfolios", "positions", *FOLDERS, *SUPPLIED_ITEMS, *LAYOUTS)
 
@@ -139,10 +140,11 @@ def read_tables(
         for table in tables("positions"):
             read.snapshots, findings = read_snapshots(table, portfolios, factors, entity.currency, calendar)
             read.findings += findings
-    with problems.gathering():
-        snapshots, findings = read_vectors(tables(VECTORS), portfolios)
-        read.snapshots += snapshots
-        read.findings += findings
+    for kind in (VECTORS, CASCADES):
+        with problems.gathering():
+            snapshots, findings = read_vectors(tables(kind), portfolios, kind)
+            read.snapshots += snapshots
+            read.findings += findings
     for kind in SUPPLIED_ITEMS:
         with problems.gathering():
             for table in tables(kind):
@@ -172,6 +174,8 @@ def as_book(settings: BookSettings, tables: BookTables) -> Book:
         units={portfolio: Dated(entries) for portfolio, entries in units.items()},
         snapshots=by_portfolio(tables.snapshots),
         parameters=Dated(models or [(ALWAYS, Parameters())]),
+        frtb_factors=tables.records.get(FRTB_FACTORS, []),
+        cascades=by_portfolio(tables.snapshots, [CASCADES]),
     )
 
 

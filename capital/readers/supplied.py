@@ -1,4 +1,4 @@
-"""The tables of figures that a bank supplies: `pnl`, `history` and `charges`."""
+"""The tables of figures that a bank supplies: P&L, earlier VaR, and charges."""
 
 from collections.abc import Collection
 
@@ -8,13 +8,13 @@ from capital.engine.arrays import number_or_none
 from capital.engine.calendars import Calendar
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding, listed
-from capital.engine.supplied import SUPPLIED_ITEMS, WHOLE_ENTITY, SuppliedKey
+from capital.engine.supplied import SUPPLIED_BY, SUPPLIED_ITEMS, WHOLE_ENTITY, SuppliedKey
 from capital.readers.amounts import NO_UNIT
 from capital.readers.portfolios import read_portfolio_names
 from capital.readers.table import Table
 
 WITHDRAWN = "none"
-SIGNED_ITEMS = ("actual", "hypothetical")
+SIGNED_ITEMS = ("actual", "hypothetical", "risk_theoretical")
 
 
 def read_supplied(
@@ -26,9 +26,13 @@ def read_supplied(
         raise InputError(f"{table.source} needs one of the columns {', '.join(SUPPLIED_ITEMS[kind])}.")
     days = table.dates("date", required=True)
     names = [WHOLE_ENTITY] * len(table)
-    if kind == "pnl":
-        names = read_portfolio_names(table, portfolios, required=False).tolist()
-    findings = table.ignored_columns(["date", *items, *(["portfolio"] if kind == "pnl" else [])])
+    if (owner := SUPPLIED_BY.get(kind)) and kind != "pnl":
+        table.require(owner)
+    if owner == "portfolio":
+        names = read_portfolio_names(table, portfolios, required=kind != "pnl").tolist()
+    elif owner:
+        names = table.texts(owner, required=True).tolist()
+    findings = table.ignored_columns(["date", *items, *filter(None, [owner])])
 
     figures: dict[SuppliedKey, float | None] = {}
     for item in items:
@@ -43,7 +47,7 @@ def read_supplied(
                 raise InputError(f"{table.locate(row)} gives a second {item}{whose} on {key.day}. Keep one.")
 
     off_days = np.unique(days[~np.is_busday(days, busdaycal=calendar.rules)])
-    if len(off_days) and kind != "charges":
+    if len(off_days) and kind in ("pnl", "history"):
         message = f"{table.source}: these are not {calendar.name} business days, so no backtest uses them: "
         findings.append(Finding("not_a_business_day", "warning", f"{message}{listed(off_days)}."))
     return figures, findings

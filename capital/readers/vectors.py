@@ -1,7 +1,7 @@
 """The table of P&L vectors: a row for each trade and scenario, or a column for each scenario."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -10,13 +10,15 @@ import numpy as np
 from capital.engine.arrays import Days, Floats, Ints, Texts, groups
 from capital.engine.errors import InputError, Problems
 from capital.engine.findings import Finding
-from capital.engine.snapshots import Snapshot
+from capital.engine.frtb.rules import ALL, CATEGORIES, HORIZONS, SETS
+from capital.engine.snapshots import VECTORS, Snapshot
 from capital.engine.vectors import VECTOR_CLASSES, Vectors
 from capital.readers.amounts import NO_UNIT
 from capital.readers.portfolios import EMPTY_PORTFOLIO, read_portfolio_names
 from capital.readers.table import Table
 
 TRADE_COLUMNS = ("date", "portfolio", "id", "risk_class", "value")
+RUN_COLUMNS = ("date", "portfolio", "set", "category", "horizon")
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +98,24 @@ def _vectors(portfolio: str, day: date, pieces: list[_Piece]) -> Vectors:
     return Vectors(ids, classes, values, days, pnl)
 
 
-def read_vectors(tables: Iterable[Table], portfolios: Collection[str]) -> tuple[list[Snapshot], list[Finding]]:
+def _run_names(table: Table) -> Texts:
+    """The FRTB's vectors are kept like trades, each named for its run."""
+    table.require(*RUN_COLUMNS)
+    horizons = table.numbers("horizon", unit=NO_UNIT)
+    table.refuse(~np.isin(horizons, HORIZONS), "horizon", f"must be one of {', '.join(map(str, HORIZONS))}.")
+    for column, choices in (("set", SETS), ("category", (ALL, *CATEGORIES))):
+        table.refuse(
+            ~np.isin(table.texts(column, case=str.lower), choices), column, f"must be one of {', '.join(choices)}."
+        )
+    runs = zip(
+        table.texts("set", case=str.lower), table.texts("category", case=str.lower), horizons.astype(int), strict=True
+    )
+    return np.array([" ".join(map(str, run)) for run in runs])
+
+
+def read_vectors(
+    tables: Iterable[Table], portfolios: Collection[str], kind: str = VECTORS
+) -> tuple[list[Snapshot], list[Finding]]:
     """Current and stress scenarios may come in different files."""
     pieces: dict[tuple[str, date], list[_Piece]] = {}
     problems, findings = Problems(), []
@@ -109,9 +128,9 @@ def read_vectors(tables: Iterable[Table], portfolios: Collection[str]) -> tuple[
                 ~np.isin(classes, ["", *VECTOR_CLASSES]), "risk_class", f"must be one of {', '.join(VECTOR_CLASSES)}."
             )
             scenarios, pnl, used = _scenarios_and_pnl(table)
-            findings += table.ignored_columns([*TRADE_COLUMNS, *used])
+            findings += table.ignored_columns([*(TRADE_COLUMNS if kind == VECTORS else RUN_COLUMNS), *used])
             columns: tuple[np.ndarray, ...] = (
-                table.texts("id"),
+                table.texts("id") if kind == VECTORS else _run_names(table),
                 classes,
                 table.numbers("value", unit=NO_UNIT),
                 scenarios,
@@ -124,6 +143,6 @@ def read_vectors(tables: Iterable[Table], portfolios: Collection[str]) -> tuple[
     snapshots = []
     for (portfolio, day), its_pieces in pieces.items():
         with problems.gathering():
-            snapshots.append(Snapshot.of(portfolio, day, _vectors(portfolio, day, its_pieces)))
+            snapshots.append(replace(Snapshot.of(portfolio, day, _vectors(portfolio, day, its_pieces)), kind=kind))
     problems.raise_any()
     return snapshots, findings

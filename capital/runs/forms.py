@@ -16,7 +16,7 @@ def _parameter_field(name: str) -> forms.Field:
     about = PARAMETER_FIELDS[name].metadata
     common = {"label": about["label"], "initial": PARAMETER_FIELDS[name].default}
     common["required"] = common["initial"] is not None
-    meaning = about["meaning"] + (f" For {', '.join(about['methods'])}." if "methods" in about else "")
+    meaning = about["meaning"] + (f" For {', '.join(about['methods'])}." if about.get("methods") else "")
     if "choices" in about:
         return forms.ChoiceField(choices=[(c, c) for c in about["choices"]], help_text=meaning, **common)
     return forms.CharField(help_text=f"{meaning} Give {about['expects']}.", **common)

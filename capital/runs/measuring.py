@@ -11,6 +11,7 @@ from capital.engine import pieces
 from capital.engine.basel import large
 from capital.engine.book import Book
 from capital.engine.encoding import decode_arrays, encode_arrays, encode_json
+from capital.engine.parameters import FRTB
 from capital.engine.pieces import SplitHoldings, Survey, pieces_of, position_count
 from capital.engine.position_risk import PositionRisk
 from capital.runs.models import Run, Step
@@ -19,12 +20,13 @@ from capital.runs.results import encoded, measure_days, naming
 from capital.runs.steps import Action, Outcome, Work, action, outputs
 
 DAYS_PER_STEP, MOST_SHARES = 5, 64
-SCENARIOS_PER_FULL_PIECE = 1000
+SCENARIOS_PER_FULL_PIECE, FRTB_EFFORT = 1000, 4
 
 
 def _shares(book: Book, day: date) -> int:
     parameters = book.parameters_on(day)
     scenarios = parameters.scenarios if "scenarios" in parameters.in_use() else parameters.window
+    scenarios *= FRTB_EFFORT if FRTB in parameters.regimes else 1
     fullness = min(position_count(book, day) / pieces.MOST_POSITIONS, 1)
     return min(math.ceil(fullness * scenarios / SCENARIOS_PER_FULL_PIECE) or 1, MOST_SHARES)
 

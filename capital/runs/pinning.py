@@ -9,13 +9,15 @@ from capital.engine.calendars import calendar_named
 from capital.engine.encoding import digest_json
 from capital.engine.factor_set import FactorSet
 from capital.engine.factors import Factor
+from capital.engine.frtb.classes import FRTB_FACTORS
 from capital.engine.parameters import Parameters
-from capital.engine.snapshots import Snapshot
+from capital.engine.snapshots import CASCADES, Snapshot
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.marketdata.selectors import factors_of, quotes_in, version_digests
 from capital.portfolios.selectors import last_snapshot_id, snapshots_up_to, units_of
 from capital.runs.models import ParameterSet, StressWindow
+from capital.runs.records import records_of
 
 PIN_FORMAT = 1
 Pin = dict[str, Any]
@@ -44,7 +46,11 @@ def current_pin(entity: LegalEntity) -> Pin:
             for portfolio, dated in units_of(entity).items()
         },
         "parameters": [[each.effective.isoformat(), each.values] for each in sets],
-        "stress_starts": [[each.effective.isoformat(), each.start.isoformat()] for each in windows],
+        "stress_starts": [[each.effective.isoformat(), each.start.isoformat()] for each in windows if not each.is_frtb],
+        "frtb_stress_starts": [
+            [each.effective.isoformat(), each.start.isoformat()] for each in windows if each.is_frtb
+        ],
+        FRTB_FACTORS: records_of(entity, [FRTB_FACTORS]).get(FRTB_FACTORS, []),
     }
 
 
@@ -63,6 +69,9 @@ def book_of(pin: Pin) -> Book:
         snapshots=by_portfolio(snapshots),
         parameters=Dated([(ALWAYS, Parameters()), *parameters]),
         stress_starts=Dated((day(effective), day(start)) for effective, start in pin["stress_starts"]),
+        frtb_stress_starts=Dated((day(effective), day(start)) for effective, start in pin["frtb_stress_starts"]),
+        frtb_factors=pin[FRTB_FACTORS],
+        cascades=by_portfolio(snapshots, [CASCADES]),
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from datetime import date
 
+from capital.engine.frtb.classes import FRTB_FACTORS
 from capital.engine.layouts import LAYOUTS
 from capital.engine.records import Record, Records
 from capital.engine.year.layouts import GOVERNED_TABLES, YearSettings
@@ -52,7 +53,7 @@ def note_change(*, entity: LegalEntity, tables: Collection[str], user: User | No
     if not set(tables).isdisjoint(GOVERNED_TABLES):
         _propose_model(entity, user)
     if tables:
-        inputs_changed.send(InputRow, entity=entity, since=date.max)
+        inputs_changed.send(InputRow, entity=entity, since=date.min if FRTB_FACTORS in tables else date.max)
 
 
 def store_records(*, entity: LegalEntity, records: Records, user: User | None) -> list[str]:

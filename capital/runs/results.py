@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,9 @@ from capital.engine.book import Book, Dated
 from capital.engine.encoding import decode_arrays, encode_arrays, encode_json
 from capital.engine.errors import Problems
 from capital.engine.fingerprint import fingerprint
-from capital.engine.parameters import SEARCH
+from capital.engine.frtb.daily import frtb_fingerprint
+from capital.engine.frtb.runs import PartialRuns
+from capital.engine.parameters import FRTB, SEARCH
 from capital.engine.pieces import holdings_within_memory
 from capital.governance import blobs
 from capital.runs.models import DayResult, PositionResult, Run, Step
@@ -30,25 +33,32 @@ def factor_names(digest: str) -> list[str]:
 
 
 def changed_inputs(result: DayResult, book_digest: str) -> list[str]:
-    """Which of `market`, `positions` and `parameters` differ in the book from what the result used."""
+    """Which of `market`, `positions`, `parameters` and `frtb` differ in the book from what the result used."""
     if result.book_id == book_digest:
         return []
     figures, book = result.figures, pinned_book(book_digest)
     stressed = figures.stressed_var_10d is not None
     now = fingerprint(book, result.day, factor_names(result.factors_id), stressed=stressed)
-    return [name for name, digest in vars(now).items() if digest != getattr(figures.fingerprint, name)]
+    changed = [name for name, digest in vars(now).items() if digest != getattr(figures.fingerprint, name)]
+    frtb = frtb_fingerprint(book, result.day, factor_names(result.factors_id))
+    return changed + [FRTB] * (frtb != (figures.frtb or {}).get("fingerprint", ""))
 
 
-def search_missing_windows(book: Book, days: Iterable[date]) -> list[tuple[date, date]]:
-    """Searches on the first of the days that has no stress window. Gives that day and the window's start."""
-    found = []
+def search_missing_windows(book: Book, days: Iterable[date]) -> dict[str, list[list[str]]]:
+    """Searches on the first of the days that needs a window and has none. Gives that day and the start, as in a pin."""
+    found: dict[str, list[list[str]]] = {"stress_starts": [], "frtb_stress_starts": []}
     for day in days:
-        parameters = book.parameters_on(day)
-        if parameters.stress_start == SEARCH:
-            found.append(
-                (day, holdings_within_memory(book, day).worst_stress_start(parameters, rules_on(day).var_confidence))
+        parameters, starts = book.parameters_on(day), {}
+        if parameters.stress_start == SEARCH and parameters.needs_stressed_var:
+            starts["stress_starts"] = holdings_within_memory(book, day).worst_stress_start(
+                parameters, rules_on(day).var_confidence
             )
-            book = replace(book, stress_starts=Dated([*book.stress_starts.entries, *found]))
+        if parameters.frtb_stress_start == SEARCH and FRTB in parameters.regimes:
+            starts["frtb_stress_starts"] = PartialRuns(holdings_within_memory(book, day)).worst_stress_start()
+        for name, start in starts.items():
+            found[name].append([day.isoformat(), start.isoformat()])
+            windows: Any = {name: Dated([*getattr(book, name).entries, (day, start)])}
+            book = replace(book, **windows)
     return found
 
 
@@ -61,6 +71,7 @@ def days_to_measure(book_digest: str, asked: set[date], stored: Mapping[date, Da
     for day in sorted(asked | stored.keys()):
         is_daily = book.parameters_on(day).stress_frequency == "daily"
         stressed = is_daily or book.calendar.ends_week(day) or last_stressed <= day - timedelta(weeks=1)
+        stressed &= book.parameters_on(day).needs_stressed_var
         result, last = stored.get(day), max(asked)
         if result and not changed_inputs(result, book_digest):
             figures = result.figures

@@ -3,8 +3,9 @@ from datetime import date
 from django.db.models import Count, Max, Min, Q, QuerySet
 
 from capital.engine.book import ALWAYS
+from capital.engine.parameters import Parameters
 from capital.governance.models import LegalEntity
-from capital.runs.models import DayResult, Progress, Run
+from capital.runs.models import DayResult, ParameterSet, Progress, Run
 
 
 def results_between(entity: LegalEntity, first: date, last: date, last_id: int | None = None) -> dict[date, DayResult]:
@@ -30,3 +31,12 @@ def first_open_day(entity: LegalEntity) -> date:
 def with_progress(runs: QuerySet[Run]) -> QuerySet[Run]:
     done = Count("steps", filter=Q(steps__progress=Progress.DONE))
     return runs.annotate(steps_total=Count("steps"), steps_done=done).order_by("-pk")
+
+
+def parameters_in_force(entity: LegalEntity, day: date | None = None) -> Parameters:
+    """As approved, without the windows that searches found. By default those of the last close."""
+    sets = ParameterSet.objects.in_force().filter(
+        entity=entity, effective__lte=day or last_closed_day(entity) or date.max
+    )
+    latest = sets.order_by("effective", "pk").last()
+    return latest.parameters if latest else Parameters()

@@ -10,10 +10,11 @@ from capital.governance import blobs, rights
 from capital.governance.models import User
 from capital.runs import steps
 from capital.runs.models import DayResult, Run, Step
-from capital.runs.pinning import book_of
+from capital.runs.pinning import book_of, pinned_book
 from capital.runs.steps import Outcome, Work, action
 from reports.analyses.storing import store_analysis
 from reports.selectors import basis_for, statement_on
+from reports.statement import KIND_OF_REGIME, VAR_KINDS
 from reports.statement.content import build_content
 from reports.statement.explanation import MEASURES, capital_path, risk_change
 
@@ -28,13 +29,22 @@ def create_explanation(*, before: DayResult, after: DayResult, user: User, queue
     return steps.create_run(entity=after.entity, title=title, first=work, user=user, queued=queued)
 
 
+def _var_kind(result: DayResult) -> str:
+    kinds = (KIND_OF_REGIME[regime] for regime in pinned_book(result.book_id).parameters_on(result.day).regimes)
+    if kind := next((each for each in kinds if each in VAR_KINDS), None):
+        return kind
+    raise InputError(f"On {result.day} no VaR regime was run, and the explanation is of VaR. Run one in parallel.")
+
+
 def _capital_of(result: DayResult) -> tuple[dict[str, Any], int]:
     """As its statement has it, or else as it stood when its run ended. With the last result that it rests on."""
     if statement := statement_on(result):
         return statement.data["capital"], statement.sources["last_result"]
     last = max(result.run.results.values_list("pk", flat=True))
     sources = {"book": result.book_id, "last_result": last, "last_supplied": last_supplied_id(result.entity)}
-    return build_content(basis_for(result.entity, result.day, sources), with_tests=False)["capital"], last
+    return build_content(basis_for(result.entity, _var_kind(result), result.day, sources), with_tests=False)[
+        "capital"
+    ], last
 
 
 @action

@@ -26,7 +26,7 @@ class Start(Schema):
     model_config = ConfigDict(extra="forbid")
     date: datetime.date
     first: datetime.date | None = Field(None, alias="from", description="The first day to close, to fill in history.")
-    report: Literal["market_risk", "economic_capital", "solvency"] | None = None
+    report: Literal["market_risk", "us_market_risk", "frtb", "economic_capital", "solvency"] | None = None
 
 
 class Run(Schema):

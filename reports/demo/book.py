@@ -16,6 +16,7 @@ from capital.readers.book import as_book, read_book
 from reports.demo import market
 from reports.demo.at_risk import at_risk_tables
 from reports.demo.economic import economic_tables
+from reports.demo.frtb import AMBER_DESK, ITS_NOISE, PARALLEL_FROM, USUAL_NOISE, frtb_tables
 
 CODE, SEED = "demo-bank", 2018
 FIRST_POSITIONS, FIRST_CLOSE, LAST_CLOSE = date(2016, 12, 30), date(2018, 1, 2), date(2018, 12, 31)
@@ -26,8 +27,13 @@ name = "Demo Bank"
 currency = "EUR"
 calendar = "TARGET"
 
-[model]
+[[model]]
 stress_days = "year"
+
+[[model]]
+effective = {PARALLEL_FROM}
+stress_days = "year"
+parallel_regime = "frtb"
 """
 UNITS = {
     "US cash equities": "Markets/Equities",
@@ -42,10 +48,10 @@ UNITS = {
 
 
 def statement_days(first: date = FIRST_CLOSE) -> list[date]:
-    """Each month's last business day, and every business day of the last month."""
+    """Each month's last business day, and every one of the last days."""
     calendar = calendar_named("TARGET")
     days = calendar.between(first, LAST_CLOSE).tolist()
-    return [day for day in days if calendar.shift(day, 1).month != day.month or day >= LAST_CLOSE.replace(day=1)]
+    return [day for day in days if calendar.shift(day, 1).month != day.month or day >= LAST_CLOSE.replace(day=20)]
 
 
 def _trades(day: date, levels: pd.Series) -> dict[str, list[dict[str, Any]]]:
@@ -101,27 +107,35 @@ def _positions(prices: pd.DataFrame, random: np.random.Generator) -> pd.DataFram
     return pd.DataFrame(rows)
 
 
-def _actual_pnl(book: Book, random: np.random.Generator) -> pd.DataFrame:
-    """Hypothetical P&L, plus noise for the day's trading."""
+def _pnl(book: Book, random: np.random.Generator) -> pd.DataFrame:
+    """The model's P&L, plus noise for what it misses and, in actual P&L, for the day's trading."""
     rows = []
     for day in book.calendar.between(FIRST_POSITIONS, LAST_CLOSE)[:-1].tolist():
         for portfolio, pnl in Holdings(book, day).next_day_pnl().items():
             actual = pnl * random.normal(1, 0.15) + random.normal(1_000, 12_000)
-            rows.append({"date": book.calendar.shift(day, 1), "portfolio": portfolio, "actual": round(actual, 2)})
-    return pd.DataFrame(rows)
+            rows.append(
+                {"date": book.calendar.shift(day, 1), "portfolio": portfolio, "actual": actual, "hypothetical": pnl}
+            )
+    pnl = pd.DataFrame(rows)
+    noise = np.where(pnl["portfolio"] == AMBER_DESK, ITS_NOISE, USUAL_NOISE) * pnl.groupby("portfolio")[
+        "hypothetical"
+    ].transform("std")
+    missed = noise * np.random.default_rng(SEED).standard_normal(len(pnl))
+    return pnl.assign(actual=pnl["actual"] + missed, hypothetical=pnl["hypothetical"] + missed).round(
+        {"actual": 2, "hypothetical": 2}
+    )
 
 
 def _earlier_history(book: Book) -> pd.DataFrame:
     """What the bank would bring from its previous system for the year before its first close."""
     confidence = rules_on(FIRST_POSITIONS).var_confidence
     start = Holdings(book, FIRST_POSITIONS).worst_stress_start(book.parameters_on(FIRST_POSITIONS), confidence)
-    book, rows, hypothetical = replace(book, stress_starts=Dated([(ALWAYS, start)])), [], None
+    book, rows = replace(book, stress_starts=Dated([(ALWAYS, start)])), []
     for day in book.calendar.between(FIRST_POSITIONS, FIRST_CLOSE)[:-1].tolist():
-        measured = day_measurement(holdings := Holdings(book, day))
+        measured = day_measurement(Holdings(book, day))
         stress = measured.stress.over(10).var(confidence)[0] if book.calendar.ends_week(day) else None
-        rows.append((day, *(measured.current.over(days).var(confidence)[0] for days in (1, 10)), stress, hypothetical))
-        hypothetical = sum(holdings.next_day_pnl().values())
-    return pd.DataFrame(rows, columns=["date", "var_1d", "var_10d", "stressed_var_10d", "hypothetical"]).round(2)
+        rows.append((day, *(measured.current.over(days).var(confidence)[0] for days in (1, 10)), stress))
+    return pd.DataFrame(rows, columns=["date", "var_1d", "var_10d", "stressed_var_10d"]).round(2)
 
 
 def as_csv(table: pd.DataFrame) -> bytes:
@@ -140,5 +154,5 @@ def demo_files() -> dict[str, bytes]:
     }
     book = as_book(*read_book(files))
     files |= {name: as_csv(table) for name, table in at_risk_tables(prices, random).items()}
-    files |= {"pnl.csv": as_csv(_actual_pnl(book, random)), "history.csv": as_csv(_earlier_history(book))}
-    return files | {name: as_csv(table) for name, table in economic_tables(random).items()}
+    files |= {"pnl.csv": as_csv(_pnl(book, random)), "history.csv": as_csv(_earlier_history(book))}
+    return files | {name: as_csv(table) for name, table in (economic_tables(random) | frtb_tables(list(UNITS))).items()}

@@ -22,7 +22,7 @@ from reports.loading import load_book
 from reports.models import Statement
 from reports.selectors import statements_of
 from reports.simulating import create_simulation
-from reports.statement import ECONOMIC_CAPITAL, SOLVENCY
+from reports.statement import ECONOMIC_CAPITAL, FRTB_KIND, SOLVENCY
 
 NOTICE = "Demonstration. Positions and P&L are made up; rates, spreads and volatilities are simulated."
 LIMITS = (
@@ -127,6 +127,8 @@ def build_demo(report: Callable[[int, int], None]) -> None:
                 users,
                 Verb.SUBMIT if day == LAST_CLOSE else Verb.FILE if day.month in (3, 6, 9) else Verb.APPROVE,
             )
+            for parallel in statements_of(entity, FRTB_KIND).filter(day=day):
+                _sign(parallel, users, Verb.APPROVE)
             _explain_exceptions(statement, users[Role.PREPARER])
             first = entity.business_days.shift(day, 1)
             report(done, len(days) + 2)

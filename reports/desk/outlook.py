@@ -1,7 +1,8 @@
 """What is already decided of the coming days: exceptions that drop out, and the averages catching up."""
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
+from itertools import count
 
 from backtesting.statistics.ledger import SERIES
 from capital.engine.basel.own_funds import Term
@@ -24,18 +25,46 @@ class Outlook:
     def count_on(self, day: date) -> int:
         return max(sum(leaves > day and each["series"] == series for leaves, each in self.leaving) for series in SERIES)
 
+    def _factor_count(self, day: date, exceptions: int) -> int:
+        """Under the US rule the count of the last quarter's end decides. Further exceptions come after today."""
+        if not self.rules.quarterly_factor:
+            return exceptions
+        set_on = self.calendar.last_quarter_end(day)
+        return (
+            self.content["capital"]["factor"]["exceptions"]
+            if set_on <= self.day
+            else self.count_on(set_on) + exceptions - self.count_on(day)
+        )
+
     def capital(self, days_ahead: int, exceptions: int, latest: Mapping[str, float] | None = None) -> float:
         """If the day's risk, or else `latest`, stays for that long. Supplied charges and adjustments stay too."""
-        capital = self.content["capital"]
-        total = capital["own_funds"]
+        capital, rules, day = self.content["capital"], self.rules, self.calendar.shift(self.day, days_ahead)
+        total, addend = capital["own_funds"], rules.addend(self._factor_count(day, exceptions))
         for name in MEASURES:
             figures = [line[f"{name}_10d"] for line in self.content["days"]]
             figures[-1] = (latest or {}).get(name, figures[-1])
             figures += [(latest or {}).get(name, capital[name]["latest"])] * days_ahead
-            multiplier = self.content["parameters"][f"base_multiplier_{name}"] + self.rules.addend(exceptions)
-            term = Term.of([each for each in figures[-self.rules.average_days :] if each is not None], multiplier)
-            total += term.requirement - capital[name]["requirement"]
+            days = rules.average_days
+            if name == "stressed_var" and rules.stressed_by_weeks:
+                days = len(self.calendar.between(day - timedelta(weeks=rules.average_weeks, days=-1), day))
+            multiplier = (
+                self.content["parameters"][f"base_multiplier_{'var' if rules.quarterly_factor else name}"] + addend
+            )
+            total += (
+                Term.of([each for each in figures[-days:] if each is not None], multiplier).requirement
+                - capital[name]["requirement"]
+            )
         return total
+
+    def cost_of(self, further_exceptions: int) -> float:
+        """On the first day that they would count for the factor."""
+        ahead = (
+            next(n for n in count(1) if self.calendar.ends_quarter(self.calendar.shift(self.day, n)))
+            if self.rules.quarterly_factor
+            else 0
+        )
+        then = self.count_on(self.calendar.shift(self.day, ahead))
+        return self.capital(ahead, then + further_exceptions) - self.capital(ahead, then)
 
     def path(self, further_exceptions: int = 0) -> list[tuple[date, float]]:
         """Until the last of today's exceptions could have left."""

@@ -24,7 +24,7 @@ from reports.documents.layout import (
 )
 from reports.documents.multiplier import multiplier_figure, multiplier_workings, zone_figure
 from reports.statement import Content
-from reports.statement.content import OWN_FUNDS_ADJUSTMENT
+from reports.statement.basis import OWN_FUNDS_ADJUSTMENT
 from reports.statement.requirement import CHARGES
 
 REQUIREMENT = "The requirement"
@@ -102,7 +102,7 @@ def _own_funds_adjustments(content: Content) -> list[dict[str, Any]]:
     return [each for each in content["context"]["adjustments"] if each["target"] == OWN_FUNDS_ADJUSTMENT]
 
 
-def _adjustments(content: Content) -> Iterator[Section]:
+def adjustment_sections(content: Content) -> Iterator[Section]:
     columns = [
         Column("Reason"),
         Column("From", "date"),
@@ -139,7 +139,8 @@ def _averaging_workings(content: Content) -> Section:
 def requirement_workings(content: Content) -> list[Section]:
     """The sheets that lead from the daily figures to the requirement, for other documents' workbooks."""
     own = [
-        replace(each, sheet="Requirement", shown="workbook") for each in (_requirement(content), *_adjustments(content))
+        replace(each, sheet="Requirement", shown="workbook")
+        for each in (_requirement(content), *adjustment_sections(content))
     ]
     return [*own, _averaging_workings(content), *multiplier_workings(content)]
 
@@ -194,7 +195,7 @@ def capital_document(content: Content, stamp: Stamp) -> Document:
     sections = [
         Section("Summary", [KeyFigures(figures)]),
         _requirement(content),
-        *_adjustments(content),
+        *adjustment_sections(content),
         *statement_explanations(content, currency),
         *(Section("Risk over time", [chart]) for chart in trend_chart(content)),
         *risk_sections(content["risk"]["nodes"], content["risk"]["classes"], content["context"]["entity"]),

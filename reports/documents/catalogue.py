@@ -6,13 +6,16 @@ from typing import NamedTuple
 from reports.documents.backtesting import backtesting_document
 from reports.documents.capital import capital_document
 from reports.documents.corep import corep_document
+from reports.documents.desks import desks_document
 from reports.documents.economic import economic_document
+from reports.documents.frtb import frtb_document
 from reports.documents.layout import Document, Stamp
 from reports.documents.multiplier import multiplier_document
 from reports.documents.pillar3 import pillar3_document
 from reports.documents.solvency import solvency_document
 from reports.documents.solvency_templates import templates_document
-from reports.statement import ECONOMIC_CAPITAL, MARKET_RISK, SOLVENCY, Content
+from reports.documents.us_rule import us_document
+from reports.statement import ECONOMIC_CAPITAL, FRTB_KIND, MARKET_RISK, SOLVENCY, US_MARKET_RISK, Content
 
 
 class Entry(NamedTuple):
@@ -27,6 +30,11 @@ _BY_KIND = {
         "multiplier": Entry("Multiplier", multiplier_document),
         "corep": Entry("COREP C 24.00", corep_document),
         "pillar3": Entry("Pillar 3", pillar3_document),
+    },
+    US_MARKET_RISK: {"capital": Entry("Measure for market risk", us_document)},
+    FRTB_KIND: {
+        "capital": Entry("Capital requirement", frtb_document),
+        "backtesting": Entry("Backtesting and desks", desks_document),
     },
     ECONOMIC_CAPITAL: {"capital": Entry("Economic capital", economic_document)},
     SOLVENCY: {

@@ -104,6 +104,7 @@ def statement_document(
     body = [section for section in sections if section.shown != "annex"]
     annexes = [section for section in sections if section.shown == "annex"]
     status = [stamp.status, *["provisional"] * content["provisional"], *["restatement"] * bool(stamp.restates)]
+    status += ["parallel run"] * content["context"].get("is_parallel", False)
     return Document(
         title=title,
         basis=basis,

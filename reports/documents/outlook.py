@@ -22,15 +22,15 @@ def outlook_blocks(outlook: Outlook, currency: str) -> dict[str, Any]:
         ),
         Figure(
             "One more exception would cost",
-            Cell(outlook.capital(0, count + 1) - now, "amount"),
-            f"Zone {rules.zone(count + 1)} at {count + 1}",
+            Cell(outlook.cost_of(1), "amount"),
+            "At the next quarter's end" if rules.quarterly_factor else f"Zone {rules.zone(count + 1)} at {count + 1}",
         ),
     ]
-    if rises_at and rises_at > 1:
+    if rises_at and rises_at > 1 and not rules.quarterly_factor:
         figures.append(
             Figure(
                 f"{rises_at} more would cost",
-                Cell(outlook.capital(0, count + rises_at) - now, "amount"),
+                Cell(outlook.cost_of(rises_at), "amount"),
                 f"The factor rises at {count + rises_at}",
             )
         )

@@ -9,7 +9,7 @@ RELATIVE_TOLERANCE = 1e-9
 SEARCH_TOLERANCE = 1e-6
 NOT_COMPARED = ("reading", "why")
 # P&L is a difference of values. Near zero it keeps their rounding error, which varies between processors.
-DIFFERENCES_OF_VALUES = ("hypothetical", "pnl", "excess", "nodes", "classes", "result")
+DIFFERENCES_OF_VALUES = ("hypothetical", "pnl", "excess", "nodes", "classes", "result", "frtb")
 
 
 def _is_number(value: Any) -> bool:

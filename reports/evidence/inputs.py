@@ -13,17 +13,18 @@ import numpy as np
 from capital.engine.book import ALWAYS, Book
 from capital.engine.factors import Factor
 from capital.engine.fingerprint import days_used, fixing_days_used
+from capital.engine.frtb.daily import frtb_days
 from capital.engine.layouts import LAYOUTS
 from capital.engine.positions import COLUMNS
 from capital.engine.quotes import NO_QUOTES
 from capital.engine.records import Records
-from capital.engine.snapshots import POSITIONS, VECTORS, Snapshot
-from capital.engine.supplied import SUPPLIED_ITEMS, Supplied
+from capital.engine.snapshots import CASCADES, POSITIONS, VECTORS, Snapshot
+from capital.engine.supplied import SUPPLIED_BY, SUPPLIED_ITEMS, Supplied
 from capital.readers.market import FACTOR_COLUMNS
 from capital.readers.portfolios import EMPTY_PORTFOLIO
 from capital.readers.settings import BOOK_FORMAT, SETTINGS_FILE
 from capital.readers.table import NEEDS_ESCAPE
-from capital.readers.vectors import TRADE_COLUMNS
+from capital.readers.vectors import RUN_COLUMNS, TRADE_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,7 @@ def _factor_row(factor: Factor) -> list[object]:
 
 def _quotes(used: Used, factors: list[Factor]) -> Iterator[tuple[object, ...]]:
     days = np.unique(np.concatenate([days_used(used.book, day, stressed=s) for day, s in used.measured.items()]))
+    days = np.unique(np.concatenate([days, *(frtb_days(used.book, day) for day in used.measured)]))
     # A proxy is joined to its factor on the day of that factor's first quote.
     days = np.concatenate([days, *(used.book.quotes.get(f.name, NO_QUOTES).days[:1] for f in factors if f.proxy)])
     fixing_days = np.union1d(fixing_days_used(min(used.measured)), fixing_days_used(max(used.measured)))
@@ -127,6 +129,19 @@ def _vector_files(snapshots: list[Snapshot]) -> dict[str, bytes]:
     return files
 
 
+def _cascade_files(used: Used) -> dict[str, bytes]:
+    days, files = (day for day in used.measured if len(frtb_days(used.book, day))), {}
+    for number, snapshot in enumerate((each for day in days for each in used.book.cascades_on(day)), 1):
+        vectors = snapshot.content()
+        cells = [[None if np.isnan(each) else each for each in row] for row in vectors.pnl.tolist()]
+        rows = (
+            (snapshot.day, _text(snapshot.portfolio), *run.split(), *row)
+            for run, row in zip(vectors.ids, cells, strict=True)
+        )
+        files[f"{CASCADES}/{snapshot.day}-{number}.csv"] = _csv((*RUN_COLUMNS, *map(str, vectors.days)), rows)
+    return files
+
+
 def _supplied(used: Used) -> dict[str, bytes]:
     tables = {}
     for table, items in SUPPLIED_ITEMS.items():
@@ -134,7 +149,7 @@ def _supplied(used: Used) -> dict[str, bytes]:
         for key, amount in sorted(used.supplied.items()):
             if key.table == table:
                 rows.setdefault((key.day, _text(key.portfolio)), {})[key.item] = amount
-        keys = ("date", "portfolio") if table == "pnl" else ("date",)
+        keys = ("date", *filter(None, [SUPPLIED_BY.get(table)]))
         if rows:
             body = ([*key[: len(keys)], *map(rows[key].get, items)] for key in sorted(rows))
             tables[f"{table}.csv"] = _csv([*keys, *items], body)
@@ -171,6 +186,7 @@ def book_files(used: Used) -> dict[str, bytes]:
             ),
         }
         | _vector_files([s for s in snapshots if s.kind == VECTORS])
+        | _cascade_files(used)
         | _supplied(used)
         | _records(used.records)
     )

@@ -1,13 +1,15 @@
 """Builds a statement's evidence pack."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
-from datetime import date
+from dataclasses import asdict, replace
 from importlib.resources import files
 
 from django.utils import timezone
 
+from backtesting.statistics.ledger import first_basis_day
+from capital.engine.book import Dated
 from capital.engine.encoding import digest, encode_json
+from capital.engine.frtb.classes import FRTB_FACTORS
 from capital.governance import blobs
 from capital.runs.pinning import pinned_book
 from capital.runs.results import factor_names
@@ -18,7 +20,7 @@ from reports.documents.layout import Stamp
 from reports.evidence.inputs import Used, book_files
 from reports.models import Statement
 from reports.selectors import basis_for
-from reports.statement import YEARLY_KINDS
+from reports.statement import FRTB_KIND, REGIME_OF_KIND, YEARLY_KINDS
 from reports.statement.yearly import as_simulated
 
 
@@ -30,19 +32,36 @@ def _input_parts(used: Used) -> dict[str, bytes]:
 
 def _daily_parts(statement: Statement) -> dict[str, bytes]:
     content, sources = statement.data, statement.sources
-    basis = basis_for(statement.entity, statement.day, sources, content["context"])
+    basis = basis_for(statement.entity, statement.kind, statement.day, sources, content["context"])
     results = results_between(statement.entity, min(basis.measured), statement.day, sources["last_result"])
     factor_sets = {result.factors_id: factor_names(result.factors_id) for result in results.values()}
     days = [{"figures": result.summary, "factors": result.factors_id} for result in results.values()]
-    days_shown = [date.fromisoformat(line["date"]) for line in content["days"]]
+    book, records, factors = basis.book, {}, {name for names in factor_sets.values() for name in names}
+    if statement.kind == FRTB_KIND:
+        known = {
+            name
+            for factor in book.factors.bearing_on(factors)
+            for name in (factor.name, factor.curve_name, factor.surface)
+        }
+        records = {FRTB_FACTORS: rows} if (rows := [row for row in book.frtb_factors if row["factor"] in known]) else {}
+    else:
+        # The pack of a VaR statement has none of what the FRTB would need.
+        book = replace(
+            book,
+            parameters=Dated(
+                (day, replace(each, regime=REGIME_OF_KIND[statement.kind], parallel_regime="none"))
+                for day, each in book.parameters.entries
+            ),
+        )
+    first = first_basis_day(book.calendar, statement.day, REGIME_OF_KIND[statement.kind])
     used = Used(
-        book=basis.book,
+        book=book,
         entity=content["context"]["entity"],
-        factors={name for names in factor_sets.values() for name in names},
+        factors=factors,
         measured={day: figures.stressed_var_10d is not None for day, figures in basis.measured.items()},
-        history=[basis.book.calendar.shift(days_shown[0], -1), *days_shown],
+        history=book.calendar.between(first, statement.day).tolist(),
         supplied=basis.supplied,
-        records={},
+        records=records,
     )
     return {evidence.RESULTS: encode_json({"days": days, "factor_sets": factor_sets}, indent=1)} | _input_parts(used)
 

@@ -13,11 +13,13 @@ from capital.engine.calendars import Calendar
 from capital.engine.errors import InputError
 from capital.engine.findings import counted, listed
 from capital.engine.fingerprint import fingerprint
+from capital.engine.frtb.daily import frtb_fingerprint
 from capital.readers.book import BookTables, Files, as_book, read_book
 from reports import evidence
 from reports.evidence.comparison import differences
-from reports.statement import YEARLY_KINDS, Content
-from reports.statement.content import Basis, build_content
+from reports.statement import FRTB_KIND, YEARLY_KINDS, Content
+from reports.statement.basis import Basis
+from reports.statement.content import build_content
 from reports.statement.explanation import walk, walks_needed
 from reports.statement.yearly import Simulation
 
@@ -35,6 +37,7 @@ RECOMPUTED = (
     "disclosure",
     "validation",
     "explanation",
+    "frtb",
     "provisional",
 )
 ROUNDING_PER_UNIT_OF_VALUE = 1e-13
@@ -61,7 +64,7 @@ def _book(files: Files) -> tuple[Book, BookTables]:
     return replace(as_book(settings, tables), calendar=calendar), tables
 
 
-def _stored_days(files: Files, book: Book) -> dict[date, DayFigures]:
+def _stored_days(files: Files, book: Book, is_frtb: bool) -> dict[date, DayFigures]:
     """The history's figures, once the pack's inputs are shown to be the ones that each day used."""
     results, days, changed = json.loads(files[evidence.RESULTS]), {}, dict[str, list[date]]()
     for entry in results["days"]:
@@ -70,6 +73,8 @@ def _stored_days(files: Files, book: Book) -> dict[date, DayFigures]:
         for kind, hashed in vars(fingerprint(book, figures.day, names, stressed=stressed)).items():
             if hashed != getattr(figures.fingerprint, kind):
                 changed.setdefault(kind, []).append(figures.day)
+        if is_frtb and frtb_fingerprint(book, figures.day, names) != (figures.frtb or {}).get("fingerprint", ""):
+            changed.setdefault("FRTB", []).append(figures.day)
     if changed:
         raise InputError(
             *(f"The {kind} inputs in the pack are not those used for {listed(on, 3)}." for kind, on in changed.items())
@@ -78,7 +83,7 @@ def _stored_days(files: Files, book: Book) -> dict[date, DayFigures]:
 
 
 def _require_agreement(content: Content, computed: Content, keys: Iterable[str], noise: float, book: Book) -> None:
-    problems = list(differences({key: content[key] for key in keys}, computed, noise))
+    problems = list(differences({key: content[key] for key in sorted(keys)}, computed, noise))
     if content["context"]["entity"]["currency"] != book.currency:
         problems.append(f"The statement's currency is not that of its inputs, {book.currency}.")
     if problems and content["engine_version"] != ENGINE_VERSION:
@@ -91,7 +96,7 @@ def _require_agreement(content: Content, computed: Content, keys: Iterable[str],
 
 def _recompute_close(files: Files, content: Content, deep: bool, report: Report) -> Recomputed:
     (book, tables), day = _book(files), date.fromisoformat(content["date"])
-    measured = _stored_days(files, book)
+    measured = _stored_days(files, book, is_frtb := content["kind"] == FRTB_KIND)
     chosen = [*(each for each in measured if deep and each != day), day]
     for done, each in enumerate(chosen, 1):
         risk = measure_as_a_close_does(book, each, stressed=measured[each].stressed_var_10d is not None)
@@ -99,16 +104,21 @@ def _recompute_close(files: Files, content: Content, deep: bool, report: Report)
         report(done, len(chosen))
     supplied = {key: amount for key, amount in tables.supplied.items() if amount is not None}
     stressed = {each: figures.stressed_var_10d is not None for each, figures in measured.items()}
-    walks = {name: walk(book, name) for name in walks_needed(book.calendar, day, stressed)}
-    computed = build_content(Basis(day, book, measured, risk.details, supplied, content["context"], walks))
+    walks = {name: walk(book, name) for name in walks_needed(book.calendar, day, stressed) if not is_frtb}
+    computed = build_content(
+        Basis(content["kind"], day, book, measured, risk.details, supplied, content["context"], walks)
+    )
     noise = ROUNDING_PER_UNIT_OF_VALUE * sum(
         abs(node["value"] or 0) + abs(node["var_10d"]) for node in computed["risk"]["nodes"]
     )
-    _require_agreement(content, computed, RECOMPUTED, noise, book)
+    _require_agreement(content, computed, content.keys() & RECOMPUTED, noise, book)
     checked = [
-        f"VaR, stressed VaR and hypothetical P&L of {counted(len(chosen), 'day')}, from positions and market data",
+        (
+            f"{'The ES cascades, VaR' if is_frtb else 'VaR, stressed VaR'} and hypothetical P&L of"
+            f" {counted(len(chosen), 'day')}, from positions and market data"
+        ),
         "the backtest, multipliers and capital, from the daily history",
-        "the explanation of the change",
+        "the desks' tests" if is_frtb else "the explanation of the change",
     ]
     return Recomputed(len(chosen), checked, list(_taken_on_trust(content, len(measured) - len(chosen))))
 
@@ -127,7 +137,11 @@ def _taken_on_trust(content: Content, unchecked: int) -> Iterator[str]:
         ),
         "actual P&L": content["backtest"]["counts"]["actual"] is not None,
         "hypothetical P&L where the bank supplied it": content["backtest"]["hypothetical_source"] != "model",
-        "the supplied IRC and CRM": content["capital"]["irc"] or content["capital"]["crm"],
+        "the supplied IRC and CRM": content["capital"].get("irc") or content["capital"].get("crm"),
+        "the supplied add-ons": content["capital"].get("add_ons"),
+        "the factors' classes, the desks in the model, and the supplied DRC, stress losses and standardised charges": (
+            "frtb" in content
+        ),
         "the approval of excluded exceptions": context["exclusions"],
         "the manual adjustments": context["adjustments"],
         "the previous quarter's figures in EU MR2-B": context["previous_quarter"],

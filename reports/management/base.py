@@ -100,11 +100,13 @@ def chosen_entity(code: str | None) -> LegalEntity:
 def add_statement_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--date", type=iso_date, required=True, help="the statement's day")
     parser.add_argument("--entity", help="the entity's code, where there are several")
-    parser.add_argument("--report", choices=KINDS, help="by default market_risk, or solvency for an insurer")
+    parser.add_argument(
+        "--report", choices=KINDS, help="by default that of the entity's regime, or solvency for an insurer"
+    )
 
 
 def chosen_kind(entity: LegalEntity, options: dict[str, Any]) -> str:
-    return options["report"] or usual_kind(entity)
+    return options["report"] or usual_kind(entity, options["date"])
 
 
 def chosen_statement(options: dict[str, Any]) -> Statement:

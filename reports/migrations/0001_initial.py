@@ -116,6 +116,10 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("kind", models.CharField(default="market_risk", max_length=30)),
+                (
+                    "is_parallel",
+                    models.BooleanField(default=False, help_text="Under a second regime, beside the official one."),
+                ),
                 ("day", models.DateField()),
                 ("version", models.PositiveIntegerField()),
                 ("headline", models.JSONField(help_text="The main figures, copied from the content for lists.")),
@@ -146,7 +150,7 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "ordering": ["-day", "-version"],
+                "ordering": ["-day", "-pk"],
             },
         ),
         migrations.CreateModel(

@@ -100,5 +100,5 @@ def capital_path(before: Mapping[str, Any], after: Mapping[str, Any], changes: M
     path: Path = [["start", before["modelled"]]]
     for cause in sorted(parts, key=order.index):
         path.append([cause, path[-1][1] + parts[cause]])
-    has_charges = any(capital[name] for capital in (before, after) for name in ("irc", "crm"))
+    has_charges = any(capital[name] for capital in (before, after) for name in ("irc", "crm")) or after.get("add_ons")
     return [*path, ["charges", after["modelled"]]] if has_charges else path

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from reports.documents.layout import Style
-from reports.statement import ECONOMIC_CAPITAL, MARKET_RISK, SOLVENCY, Content
+from reports.statement import ECONOMIC_CAPITAL, FRTB_KIND, MARKET_RISK, SOLVENCY, US_MARKET_RISK, Content
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,16 @@ _MARKET_RISK = {
     "own_funds": _item("Own funds requirement", "amount", "capital", "own_funds", listed=True),
     "rwa": _item("Risk-weighted assets", "amount", "capital", "rwa"),
 }
+_FRTB = {
+    "imcc": _item("IMCC", "amount", "capital", "latest", "imcc", listed=True),
+    "imcc_average": _item("Average IMCC", "amount", "capital", "average", "imcc"),
+    "ses": _item("SES", "amount", "capital", "latest", "ses", listed=True),
+    "drc": _item("Default risk charge, supplied", "amount", "capital", "drc", "requirement"),
+    "surcharge": _item("Surcharge for amber desks", "amount", "capital", "surcharge"),
+    **{name: _MARKET_RISK[name] for name in ("observations", "exceptions_hypothetical", "exceptions_actual", "zone")},
+    "multiplier": _item("Multiplier", "factor", "capital", "multiplier", listed=True),
+    **{name: _MARKET_RISK[name] for name in ("own_funds", "rwa")},
+}
 _ECONOMIC_CAPITAL = {
     "economic_capital": _item("Economic capital", "amount", "result", "total", "capital", listed=True),
     "simulation_error": _item("Simulation error", "amount", "result", "total", "simulation_error", listed=True),
@@ -69,7 +79,9 @@ _SOLVENCY = {
     "mcr_ratio": _item("MCR ratio", "percent", "result", "own_funds", "mcr_ratio"),
 }
 KINDS = {
-    MARKET_RISK: Kind("Market risk", "Market-risk capital statement", "own_funds", _MARKET_RISK),
+    US_MARKET_RISK: Kind("12 CFR 217.204", "US market-risk capital statement", "own_funds", _MARKET_RISK),
+    FRTB_KIND: Kind("FRTB", "FRTB capital statement", "own_funds", _FRTB),
+    MARKET_RISK: Kind("CRR Article 364", "Market-risk capital statement", "own_funds", _MARKET_RISK),
     ECONOMIC_CAPITAL: Kind("Economic capital", "Economic capital report", "economic_capital", _ECONOMIC_CAPITAL),
     SOLVENCY: Kind("Solvency", "Solvency report", "scr", _SOLVENCY),
 }

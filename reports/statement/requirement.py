@@ -12,7 +12,7 @@ from capital.engine.basel.own_funds import OwnFunds, Term
 from capital.engine.basel.rules import Rules
 from capital.engine.calendars import period_start
 from capital.engine.parameters import Parameters
-from capital.engine.supplied import Supplied
+from capital.engine.supplied import Supplied, series_of
 
 Figures = list[tuple[date, float]]
 CHARGES = ("irc", "crm")
@@ -44,7 +44,13 @@ def _averaged(lines: list[Line], name: str, days: int) -> Figures:
 
 
 def _charges(supplied: Supplied, item: str) -> Figures:
-    return sorted((key.day, amount) for key, amount in supplied.items() if (key.table, key.item) == ("charges", item))
+    return series_of(supplied, "charges", item)
+
+
+def weekly_charge(supplied: Supplied, item: str, day: date, rules: Rules) -> Figures:
+    """Those of the averaging period. One that is no longer supplied keeps its last value, and does not drop out."""
+    every = _charges(supplied, item)
+    return [each for each in every if each[0] > day - timedelta(weeks=rules.average_weeks)] or every[-1:]
 
 
 def longest_gap(lines: list[Line], name: str, days: int) -> int:
@@ -59,10 +65,9 @@ def requirement(
 ) -> Requirement:
     after = lines[-1].day - timedelta(weeks=rules.average_weeks)
     figures = {name: _averaged(lines, f"{name}_10d", rules.average_days) for name in ("var", "stressed_var")}
-    for name in CHARGES:
-        # A charge that is no longer supplied keeps its last value rather than dropping out unnoticed.
-        every = _charges(supplied, name)
-        figures[name] = [(day, amount) for day, amount in every if day > after] or every[-1:]
+    if rules.stressed_by_weeks:
+        figures["stressed_var"] = [each for each in _averaged(lines, "stressed_var_10d", len(lines)) if each[0] > after]
+    figures |= {name: weekly_charge(supplied, name, lines[-1].day, rules) for name in CHARGES}
     sides = {side: _charges(supplied, f"crm_net_{side}") for side in ("long", "short")}
     crm_positions = {side: every[-1][1] for side, every in sides.items() if every}
     floor = rules.crm_floor_rate * max(crm_positions.values(), default=0.0)
@@ -70,9 +75,12 @@ def requirement(
     def amounts(name: str) -> list[float]:
         return [amount for _, amount in figures[name]]
 
+    base_stressed = (
+        parameters.base_multiplier_var if rules.quarterly_factor else parameters.base_multiplier_stressed_var
+    )
     own_funds = OwnFunds(
         var=Term.of(amounts("var"), parameters.base_multiplier_var + addend),
-        stressed_var=Term.of(amounts("stressed_var"), parameters.base_multiplier_stressed_var + addend),
+        stressed_var=Term.of(amounts("stressed_var"), base_stressed + addend),
         irc=Term.of(amounts("irc")) if figures["irc"] else None,
         crm=Term.of(amounts("crm"), floor=floor) if figures["crm"] else None,
     )

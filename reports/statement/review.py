@@ -17,9 +17,14 @@ LONGEST_WEEKLY_GAP = timedelta(days=11)
 BACKFILL = "Close the earlier days, or load them in the history table."
 
 
-def provisional_reasons(ledger: Ledger, test: Backtest, required: Requirement, rules: Rules) -> Iterator[str]:
+def short_backtest(test: Backtest, rules: Rules) -> Iterator[str]:
     if test.observations < rules.backtest_days:
-        yield f"The backtest has {test.observations} of the {rules.backtest_days} days it needs. {BACKFILL}"
+        whose = "The last quarter's backtest" if rules.quarterly_factor else "The backtest"
+        yield f"{whose} has {test.observations} of the {rules.backtest_days} days it needs. {BACKFILL}"
+
+
+def provisional_reasons(ledger: Ledger, test: Backtest, required: Requirement, rules: Rules) -> Iterator[str]:
+    yield from short_backtest(test, rules)
     if (count := len(required.figures["var"])) < rules.average_days:
         yield f"The average has {count} of the {rules.average_days} daily VaR figures it needs. {BACKFILL}"
     elif (gap := longest_gap(ledger.lines, "stressed_var_10d", rules.average_days)) > BUSINESS_DAYS_IN_WEEK:
@@ -30,9 +35,9 @@ def provisional_reasons(ledger: Ledger, test: Backtest, required: Requirement, r
             yield f"{name.upper()} was last supplied for {figures[-1][0]}. Load current figures, or zero."
 
 
-def backtest_findings(ledger: Ledger, test: Backtest) -> Iterator[Finding]:
-    if not ledger.has_actual:
-        message = "No actual P&L was supplied, so the count rests on hypothetical P&L alone. Article 366 needs both."
+def backtest_findings(ledger: Ledger, test: Backtest, rules: Rules) -> Iterator[Finding]:
+    if not ledger.has_actual and "actual" in rules.series:
+        message = "No actual P&L was supplied, so the count rests on hypothetical P&L alone. The rule needs both."
         yield Finding("no_actual_pnl", "warning", message)
     if ledger.without_actual:
         message = f"Actual P&L leaves out portfolios for which none was supplied: {listed(ledger.without_actual)}."
@@ -64,7 +69,7 @@ def capital_findings(day: date, required: Requirement, context: dict[str, Any], 
         yield Finding("stressed_below_var", "warning", message)
     fixed = date.fromisoformat(context["stress_window_fixed"])
     if (day.year - 1, day.month, day.day) > (fixed.year, fixed.month, fixed.day):
-        message = f"The stress window was last fixed on {fixed}. Article 365(2) asks for a review at least yearly."
+        message = f"The stress window was last fixed on {fixed}. It is due for its yearly review."
         yield Finding("stress_review_due", "warning", message)
     for name in CHARGES:
         figures = required.figures[name]
@@ -73,7 +78,7 @@ def capital_findings(day: date, required: Requirement, context: dict[str, Any], 
             yield Finding(
                 "charge_gap", "warning", f"{name.upper()} is due weekly, and has no figure from {listed(gaps)}."
             )
-    if bool(own_funds.crm) != bool(required.crm_positions):
+    if rules.crm_floor_rate and bool(own_funds.crm) != bool(required.crm_positions):
         message = "The comprehensive risk charge needs both crm and its floor's crm_net_long or crm_net_short."
         yield Finding("incomplete_crm", "warning", f"{message} Only one of the two was supplied.")
     if context["adjustments"]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from capital.engine.layouts import LAYOUTS
 from capital.engine.positions import COLUMNS
+from capital.engine.supplied import SES_GROUPS, SUPPLIED_ITEMS
 from capital.readers.market import FACTOR_COLUMNS
 
 
@@ -43,6 +44,7 @@ TABLE_KINDS = {
         "P&L",
         "date, portfolio, actual; hypothetical if you supply it",
         "date,portfolio,actual,hypothetical\n2018-12-28,Example,-1250.5,\n",
+        ("risk_theoretical",),
     ),
     "factors": TableKind(
         "Risk factors",
@@ -59,9 +61,25 @@ TABLE_KINDS = {
         "date,var_1d,var_10d,stressed_var_10d,hypothetical,actual\n2018-12-27,50000,158000,400000,-1250.5,-980\n",
     ),
     "charges": TableKind(
-        "IRC and CRM",
-        "date, irc, crm, crm_net_long, crm_net_short",
+        "Supplied charges",
+        "date, and any of irc, crm, drc, the standardised charges and the US add-ons",
         "date,irc,crm,crm_net_long,crm_net_short\n2018-12-28,250000,,,\n",
+        SUPPLIED_ITEMS["charges"],
+    ),
+    "desk_charges": TableKind(
+        "Standardised charges by desk",
+        "date, portfolio, standardised",
+        "date,portfolio,standardised\n2018-12-28,Example,90000\n",
+    ),
+    "stress_losses": TableKind(
+        "Stress losses of non-modellable factors",
+        f"date, factor, and one of {', '.join(SES_GROUPS)}",
+        f"date,factor,{','.join(SES_GROUPS)}\n2018-12-28,EXAMPLE,,12000,\n",
+    ),
+    "frtb_vectors": TableKind(
+        "FRTB vectors",
+        "date, portfolio, set, category, horizon, scenario, pnl",
+        "date,portfolio,set,category,horizon,scenario,pnl\n2018-12-28,Example,full_current,all,10,2018-12-28,-4100\n",
     ),
 } | {
     name: TableKind(name.replace("_", " ").capitalize(), ", ".join(layout.entries), ",".join(layout.entries) + "\n")

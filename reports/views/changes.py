@@ -17,6 +17,7 @@ from capital.governance.rights import Right
 from capital.portfolios.models import Limit
 from capital.runs.forms import ParameterForm, parameters_to_start_from
 from capital.runs.models import ParameterSet, StressWindow
+from capital.runs.selectors import parameters_in_force
 from capital.runs.tasks import enqueue
 from reports.models import Adjustment, Statement
 from reports.stress_review import create_review
@@ -26,7 +27,7 @@ from reports.views.statements import PAGE_SIZE
 
 PROPOSALS: dict[str, tuple[str, Any, list[str]]] = {
     "parameters": ("Change the parameters", ParameterSet, ["effective", "reason"]),
-    "stress-window": ("Set the stress window by hand", StressWindow, ["start", "effective", "reason"]),
+    "stress-window": ("Set the stress window by hand", StressWindow, ["is_frtb", "start", "effective", "reason"]),
     "adjustment": (
         "Add a manual adjustment",
         Adjustment,
@@ -52,6 +53,7 @@ def change_list(request: HttpRequest, code: str) -> HttpResponse:
         "entity": entity,
         "page": Paginator(approvals, PAGE_SIZE).get_page(request.GET.get("page")),
         "proposals": {kind: title for kind, (title, _, _) in PROPOSALS.items() if may(request, Right.LOAD, entity)},
+        "regimes": parameters_in_force(entity).regimes,
         "may_review": may(request, Right.PREPARE, entity),
     }
     return render(request, "pages/changes.html", context)
@@ -90,7 +92,7 @@ def propose(request: HttpRequest, code: str, kind: str) -> HttpResponse:
 def review_stress_window(request: HttpRequest, code: str) -> HttpResponse:
     entity = entity_or_404(request, code, Right.PREPARE)
     try:
-        run = create_review(entity=entity, user=user_of(request), queued=True)
+        run = create_review(entity=entity, is_frtb="frtb" in request.POST, user=user_of(request), queued=True)
     except InputError as error:
         messages.error(request, str(error))
         return redirect("changes", code)

@@ -17,7 +17,7 @@ from reports.desk.what_if import what_if
 from reports.documents.explanation import change_chart, paths_of, statement_explanations
 from reports.documents.outlook import outlook_blocks
 from reports.models import Analysis
-from reports.selectors import latest_versions, result_of
+from reports.selectors import latest_var_statement, result_of
 from reports.views.access import entity_or_404
 from reports.views.forms import errors_on
 
@@ -45,7 +45,7 @@ def explain_page(request: HttpRequest, code: str) -> HttpResponse:
             run = create_explanation(user=user_of(request), queued=True, **chosen)
             enqueue(run)
             return redirect(run)
-    latest = latest_versions(entity).first()
+    latest = latest_var_statement(entity)
     change = latest and latest.data["explanation"]["previous"]
     context = {
         "entity": entity,
@@ -62,7 +62,7 @@ def explain_page(request: HttpRequest, code: str) -> HttpResponse:
 
 def outlook_page(request: HttpRequest, code: str) -> HttpResponse:
     entity = entity_or_404(request, code)
-    latest = latest_versions(entity).first()
+    latest = latest_var_statement(entity)
     blocks = outlook_blocks(Outlook(latest.data, entity.business_days), entity.currency) if latest else {}
     return render(request, "pages/outlook.html", {"entity": entity, "latest": latest, **blocks})
 
@@ -91,7 +91,7 @@ class NewTradesForm(forms.Form):
 
 def what_if_page(request: HttpRequest, code: str) -> HttpResponse:
     entity = entity_or_404(request, code)
-    latest = latest_versions(entity).first()
+    latest = latest_var_statement(entity)
     if latest is None or (result := result_of(latest)) is None:
         return render(request, "pages/what_if.html", {"entity": entity})
     data, given = request.POST if request.method == "POST" else None, request.GET

@@ -21,6 +21,7 @@ BANK_PAGES = {
     "limits": "Limits",
     "exceptions": "Exceptions",
     "statements": "Statements",
+    "regimes": "Regimes",
     "economic-capital": "Economic capital",
     "analyses": "Models",
     "changes": "Changes",

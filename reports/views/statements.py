@@ -23,6 +23,7 @@ PAGE_SIZE = 40
 
 def statement_list(request: HttpRequest, code: str) -> HttpResponse:
     entity = entity_or_404(request, code)
+    stored = set(Statement.objects.filter(entity=entity).order_by().values_list("kind", flat=True).distinct())
     kind = request.GET.get("report", "")
     kind = kind if kind in KINDS else usual_kind(entity)
     statements, status = statements_of(entity, kind), request.GET.get("status", "")
@@ -35,6 +36,7 @@ def statement_list(request: HttpRequest, code: str) -> HttpResponse:
         "entity": entity,
         "page": page,
         "kind": KINDS[kind],
+        "kinds": {name: each for name, each in KINDS.items() if name in stored},
         "status": status,
         "statuses": [*Status.choices, ("outdated", "Outdated")],
     }

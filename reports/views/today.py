@@ -1,5 +1,6 @@
 """The first screen: can I sign, what is missing, and what changed."""
 
+from itertools import takewhile
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -20,13 +21,13 @@ from reports.documents.charts import sparkline
 from reports.documents.explanation import change_chart
 from reports.models import Statement
 from reports.selectors import latest_versions, usual_kind
-from reports.statement import MARKET_RISK, SOLVENCY
+from reports.statement import MARKET_RISK, SOLVENCY, VAR_KINDS
 from reports.statement.kinds import KINDS
 from reports.views.access import entity_or_404, may
 from reports.views.runs import close_form, latest_input_day
 
 RECENT_STATEMENTS, STATEMENTS_IN_TREND, LIMITS_SHOWN = 8, 20, 5
-WATCHED = ("own_funds", "var_10d", "stressed_var_10d")
+WATCHED = ("own_funds", "var_10d", "stressed_var_10d", "imcc", "ses")
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -37,16 +38,21 @@ def home(request: HttpRequest) -> HttpResponse:
 
 def _watched(recent: list[Statement]) -> list[dict[str, Any]]:
     entity, (latest, *earlier) = recent[0].entity, recent
-    links = {"own_funds": reverse("explain", args=[entity.code])}
+    links = (
+        {"own_funds": reverse("explain", args=[entity.code])}
+        if latest.kind in VAR_KINDS
+        else dict.fromkeys(WATCHED, latest.get_absolute_url())
+    )
     return [
         {
-            "label": KINDS[MARKET_RISK].items[name].label,
+            "label": KINDS[latest.kind].items[name].label,
             "value": latest.headline[name],
             "change": latest.headline[name] - earlier[0].headline[name] if earlier else None,
             "trend": sparkline([each.headline[name] for each in reversed(recent)]),
             "link": links.get(name) or reverse("risk", args=[entity.code]),
         }
         for name in WATCHED
+        if name in latest.headline
     ]
 
 
@@ -107,14 +113,21 @@ def today(request: HttpRequest, code: str) -> HttpResponse:
         return redirect("solvency", code)
     recent = list(latest_versions(entity)[:STATEMENTS_IN_TREND])
     latest = recent[0] if recent else None
+    # Figures under two regimes make no trend.
+    recent = list(takewhile(lambda each: each.kind == recent[0].kind, recent))
     warnings = [finding for finding in latest.findings() if finding.severity == "warning"] if latest else []
-    context = {"entity": entity, "recent": recent[:RECENT_STATEMENTS], "kind": KINDS[MARKET_RISK], "warnings": warnings}
+    context = {
+        "entity": entity,
+        "recent": recent[:RECENT_STATEMENTS],
+        "kind": KINDS[latest.kind if latest else MARKET_RISK],
+        "warnings": warnings,
+    }
     context |= _readiness(entity, latest, len(warnings))
     if may(request, Right.PREPARE, entity):
         context["form"] = close_form(entity)
     if latest:
         change, counts = (
-            latest.data["explanation"]["previous"],
+            latest.data.get("explanation", {}).get("previous"),
             [max(each.headline["exceptions_hypothetical"], each.headline["exceptions_actual"] or 0) for each in recent],
         )
         context |= {
@@ -123,9 +136,13 @@ def today(request: HttpRequest, code: str) -> HttpResponse:
             "steps": [verb.value for verb in eligibility.open_steps(latest.approval, user_of(request))],
             "watched": _watched(recent),
             "exceptions": {"count": counts[0], "change": counts[0] - counts[:2][-1], "trend": sparkline(counts[::-1])},
+            "factor": latest.headline.get("multiplier"),
             "limits": _limit_use(entity, recent),
             "why": change and change_chart(change, "var", entity.currency),
-            "charts": [*trend_chart(latest.data), *comparison_blocks(latest.data)[:1]],
+            "charts": [
+                *(trend_chart(latest.data) if latest.kind in VAR_KINDS else ()),
+                *comparison_blocks(latest.data)[:1],
+            ],
             "outdated": latest_versions(entity).exclude(outdated=None).count(),
         }
     return render(request, "pages/today.html", context)

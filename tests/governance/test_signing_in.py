@@ -56,6 +56,7 @@ def test_an_entity_can_require_a_second_factor_of_approvers(statement, people, c
         "approve", "--date", DAY, "--user", "risk_officer", "--hash", form["seen"], "--acknowledge"
     )
 
+    client.post("/account/confirm/", {"password": PASSWORD})
     page = client.get("/account/second-factor/totp/activate/", follow=True).text
     secret = re.search(r"\b[A-Z2-7]{32}\b", page)[0]
     codes = TOTP(base64.b32decode(secret), 6, SHA1(), 30)

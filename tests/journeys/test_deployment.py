@@ -78,9 +78,7 @@ def test_the_services_close_a_day_from_dropped_files(with_servers, tmp_path):
         "load",
         books.write(
             tmp_path / "book",
-            books.bank(
-                market_csv=books.csv(books.market().loc[: str(DAY)].reset_index())
-            ),
+            books.bank(market_csv=books.csv(books.market().loc[: str(DAY)].reset_index())),
         ),
     )
     site.run("user", "preparer", "--role", "preparer", "--email", "preparer@example.com")

@@ -97,6 +97,7 @@ def table(bank, people, plain_documents, monkeypatch):
                 "risk/",
                 "explain/",
                 "outlook/",
+                "regimes/",
                 "what-if/",
                 "limits/",
             )

@@ -13,9 +13,11 @@ from capital.engine.basel.rules import rules_on
 from capital.engine.book import Book
 from capital.engine.findings import Finding
 from capital.engine.fingerprint import Fingerprint, fingerprint
+from capital.engine.frtb.daily import measure_frtb
 from capital.engine.holdings import Holdings
 from capital.engine.measurement import Measurement, Window
 from capital.engine.measures.flags import var_flags
+from capital.engine.parameters import FRTB
 from capital.engine.position_risk import PositionRisk, position_risk, quoted_moves
 from capital.engine.scenarios.stress import spans_twelve_months
 
@@ -39,6 +41,9 @@ class DayFigures:
     classes: dict[str, dict[str, float | None]]
     """For each risk class that can be told apart, its ten-day `var`, `es`, `stressed_var` and `var_contribution`."""
     fingerprint: Fingerprint
+    desk_var_975: dict[str, float]
+    """Each portfolio's one-day VaR at 97.5%, for the FRTB's backtest of desks."""
+    frtb: dict[str, Any] | None
     engine_version: str = ENGINE_VERSION
 
     def to_json(self) -> dict[str, Any]:
@@ -56,7 +61,7 @@ class DayRisk:
     factors: list[str]
     """The factors in use, which the fingerprint covers."""
     details: dict[str, Any]
-    """As JSON: `nodes`, `fit`, `window`, `stress_window` and `findings`."""
+    """As JSON: `nodes`, `fit`, `window`, `stress_window`, `frtb` and `findings`."""
     vectors: dict[str, np.ndarray]
     positions: PositionRisk | None = None
 
@@ -147,6 +152,8 @@ def day_risk(measured: Measurement, overnight: Overnight, *, stressed: bool) -> 
     current = measured.current
     stress = measured.stress if stressed else None
     factor_names, nodes = sorted({*overnight.factors, *holdings.factor_names}), _nodes(measured, stress)
+    frtb, frtb_details = measure_frtb(measured, factor_names) if FRTB in measured.parameters.regimes else (None, None)
+    desk_var = current.over(1).var(ES_CONFIDENCE)[measured.tree.portfolio_rows]
     figures = DayFigures(
         day,
         **{name: nodes[0][name] for name in ("var_1d", "var_10d", "stressed_var_10d", "tail_1d")},
@@ -154,9 +161,11 @@ def day_risk(measured: Measurement, overnight: Overnight, *, stressed: bool) -> 
         hypothetical=overnight.hypothetical,
         classes=class_figures(current, stress, rules.holding_days, rules.var_confidence, ES_CONFIDENCE),
         fingerprint=fingerprint(book, day, factor_names, stressed=stressed),
+        desk_var_975=dict(zip(holdings.portfolios, desk_var.tolist(), strict=True)),
+        frtb=frtb,
     )
     findings = [asdict(finding) for finding in _findings(measured, stress)]
-    details: dict[str, Any] = {"nodes": nodes, "fit": current.over(1).fit, "findings": findings}
+    details: dict[str, Any] = {"nodes": nodes, "fit": current.over(1).fit, "findings": findings, "frtb": frtb_details}
     vectors = {
         "portfolios": np.array(holdings.portfolios, str),
         "factors": book.factors.names[holdings.factors],

@@ -1,12 +1,14 @@
 """The law's numbers, by effective date."""
 
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 from importlib.resources import files
 
 from capital.engine.book import Dated
+from capital.engine.frtb.rules import RULES
+from capital.engine.parameters import CRR, FRTB, US
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,11 @@ class Rules:
     addends: list[float]
     yellow_from: int
     red_from: int
+    series: list[str]
+    """The P&L that is backtested."""
+    quarterly_factor: bool
+    """One factor for both terms, set at each quarter's end."""
+    stressed_by_weeks: bool
 
     def addend(self, exceptions: int) -> float:
         return self.addends[min(exceptions, len(self.addends) - 1)]
@@ -32,10 +39,12 @@ class Rules:
 
 
 @cache
-def _all_rules() -> Dated[Rules]:
-    tables = tomllib.loads(files("capital.engine.basel").joinpath("crr.toml").read_text("utf-8"))["rules"]
+def _all_rules(regime: str) -> Dated[Rules]:
+    tables = tomllib.loads(files("capital.engine.basel").joinpath(f"{regime}.toml").read_text("utf-8"))["rules"]
     return Dated((table["effective"], Rules(**table)) for table in tables)
 
 
-def rules_on(day: date) -> Rules:
-    return _all_rules().on_or_first(day)
+def rules_on(day: date, regime: str = CRR) -> Rules:
+    """The FRTB backtests, averages and weights as the CRR does, with add-ons of its own."""
+    rules = _all_rules(US if regime == US else CRR).on_or_first(day)
+    return replace(rules, addends=RULES["addends"]) if regime == FRTB else rules

@@ -242,9 +242,13 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     models.CharField(
-                        choices=[("positions", "Positions"), ("vectors", "P&L vectors")],
+                        choices=[
+                            ("positions", "Positions"),
+                            ("vectors", "P&L vectors"),
+                            ("frtb_vectors", "FRTB vectors"),
+                        ],
                         default="positions",
-                        max_length=10,
+                        max_length=20,
                     ),
                 ),
                 ("day", models.DateField()),

@@ -1,7 +1,7 @@
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from capital.engine.snapshots import POSITIONS, VECTORS
+from capital.engine.snapshots import CASCADES, POSITIONS, VECTORS
 from capital.governance.models import AppendOnly, Blob, LegalEntity
 
 
@@ -68,7 +68,9 @@ class PositionSnapshot(AppendOnly):
 
     portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="snapshots")
     kind = models.CharField(
-        max_length=10, choices=[(POSITIONS, "Positions"), (VECTORS, "P&L vectors")], default=POSITIONS
+        max_length=20,
+        choices=[(POSITIONS, "Positions"), (VECTORS, "P&L vectors"), (CASCADES, "FRTB vectors")],
+        default=POSITIONS,
     )
     day = models.DateField()
     version = models.PositiveIntegerField()

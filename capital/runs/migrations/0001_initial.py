@@ -179,6 +179,18 @@ class Migration(migrations.Migration):
             bases=("runs.inputrow",),
         ),
         migrations.CreateModel(
+            name="FrtbFactorsRow",
+            fields=[],
+            options={
+                "verbose_name": "FRTB factor",
+                "proxy": True,
+                "default_permissions": (),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("runs.inputrow",),
+        ),
+        migrations.CreateModel(
             name="LiabilitiesRow",
             fields=[],
             options={
@@ -539,6 +551,12 @@ class Migration(migrations.Migration):
                 (
                     "start",
                     models.DateField(help_text="The first stress scenario. The parameters give the window's length."),
+                ),
+                (
+                    "is_frtb",
+                    models.BooleanField(
+                        default=False, help_text="Otherwise it is for stressed VaR.", verbose_name="For the FRTB"
+                    ),
                 ),
                 (
                     "approval",

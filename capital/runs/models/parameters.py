@@ -9,7 +9,7 @@ from django.db import models
 
 from capital.engine.book import ALWAYS
 from capital.engine.calendars import FIRST_YEAR, LAST_YEAR
-from capital.engine.parameters import PARAMETER_FIELDS, Parameters
+from capital.engine.parameters import PARAMETER_FIELDS, SEARCH, Parameters
 from capital.engine.scenarios.stress import stress_scenario_days
 from capital.governance.models import Governed
 from capital.governance.signals import inputs_changed
@@ -66,6 +66,7 @@ class ParameterSet(ModelSetting):
         super().clean()
         if self.entity_id and self.effective:
             self.check_window(self.parameters)
+            self.check_window(Parameters(stress_start=self.parameters.frtb_stress_start))
 
     def content(self) -> dict[str, Any]:
         return super().content() | {"values": self.values}
@@ -76,7 +77,7 @@ class ParameterSet(ModelSetting):
         rows = [("Effective from", self.since), ("Reason", self.reason)]
         for name, about in PARAMETER_FIELDS.items():
             now, before = getattr(self.parameters, name), getattr(previous.parameters, name)
-            if now != before or name in self.parameters.in_use():
+            if now != before or name in ("regime", *self.parameters.in_use()):
                 rows.append((about.metadata["label"], str(now) if now == before else f"{now} (changed from {before})"))
         return rows
 
@@ -84,15 +85,20 @@ class ParameterSet(ModelSetting):
 class StressWindow(ModelSetting):
     start = models.DateField(help_text="The first stress scenario. The parameters give the window's length.")
 
+    is_frtb = models.BooleanField("For the FRTB", default=False, help_text="Otherwise it is for stressed VaR.")
+
     def __str__(self) -> str:
-        return f"Stress window starting {self.start}, used from {self.since}"
+        return f"{'FRTB s' if self.is_frtb else 'S'}tress window starting {self.start}, used from {self.since}"
 
     def content(self) -> dict[str, Any]:
-        return super().content() | {"start": self.start.isoformat()}
+        return super().content() | {"start": self.start.isoformat(), "for": "frtb" if self.is_frtb else "stressed_var"}
 
     def clean(self) -> None:
         super().clean()
         if self.entity_id and self.start and self.effective:
             sets = ParameterSet.objects.in_force().filter(entity=self.entity, effective__lte=self.effective)
             current = sets.order_by("effective", "pk").last()
-            self.check_window(replace(current.parameters if current else Parameters(), stress_start=self.start))
+            parameters = current.parameters if current else Parameters()
+            if self.is_frtb and parameters.frtb_stress_start != SEARCH:
+                raise ValidationError("The parameters pin the FRTB's stress window. Change frtb_stress_start instead.")
+            self.check_window(replace(Parameters() if self.is_frtb else parameters, stress_start=self.start))
