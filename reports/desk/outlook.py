@@ -13,13 +13,19 @@ from reports.statement.explanation import MEASURES
 
 class Outlook:
     def __init__(self, content: Content, calendar: Calendar) -> None:
-        self.content, self.calendar, self.rules = content, calendar, Rules(**content["rules"])
+        self.content, self.rules = content, Rules(**content["rules"])
         self.day = date.fromisoformat(content["date"])
         counted = (each for each in content["backtest"]["exceptions"] if not each["excluded"])
         self.leaving = [
             (calendar.shift(date.fromisoformat(each["date"]), self.rules.backtest_days), each) for each in counted
         ]
         """Each exception, with the first day on which it no longer counts."""
+        self.days = calendar.between(self.day, calendar.shift(self.day, self.rules.backtest_days)).tolist()
+        is_daily = content["parameters"]["stress_frequency"] == "daily"
+        self._is_computed = {
+            "var": [True] * len(self.days),
+            "stressed_var": [is_daily or calendar.ends_week(day) for day in self.days],
+        }
 
     def count_on(self, day: date) -> int:
         return max(sum(leaves > day and each["series"] == series for leaves, each in self.leaving) for series in SERIES)
@@ -30,17 +36,19 @@ class Outlook:
         total = capital["own_funds"]
         for name in MEASURES:
             figures = [line[f"{name}_10d"] for line in self.content["days"]]
-            figures[-1] = (latest or {}).get(name, figures[-1])
-            figures += [(latest or {}).get(name, capital[name]["latest"])] * days_ahead
+            level = (latest or {}).get(name, capital[name]["latest"])
+            # A weekly figure enters the average once a week.
+            is_computed = [figures.pop() is not None, *self._is_computed[name][1 : days_ahead + 1]]
+            figures += [level if each else None for each in is_computed]
             multiplier = self.content["parameters"][f"base_multiplier_{name}"] + self.rules.addend(exceptions)
-            term = Term.of([each for each in figures[-self.rules.average_days :] if each is not None], multiplier)
+            averaged = [each for each in figures[-self.rules.average_days :] if each is not None]
+            term = Term.of(averaged or [level], multiplier)
             total += term.requirement - capital[name]["requirement"]
         return total
 
     def path(self, further_exceptions: int = 0) -> list[tuple[date, float]]:
         """Until the last of today's exceptions could have left."""
-        days = self.calendar.between(self.day, self.calendar.shift(self.day, self.rules.backtest_days)).tolist()
         return [
             (day, self.capital(ahead, self.count_on(day) + further_exceptions * bool(ahead)))
-            for ahead, day in enumerate(days)
+            for ahead, day in enumerate(self.days)
         ]

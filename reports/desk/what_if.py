@@ -2,9 +2,10 @@
 
 import csv
 import io
+from contextlib import suppress
 
 from capital.engine.errors import InputError
-from capital.engine.explain.trades import Resize, after_trades
+from capital.engine.explain.trades import Resize, after_trades, measured_again
 from capital.engine.snapshots import Snapshot
 from capital.readers.portfolios import read_snapshots
 from capital.readers.table import Table as FileTable
@@ -14,6 +15,7 @@ from reports.documents.layout import Column, Row, Section, Table, Text
 from reports.models import Statement
 
 NEW_TRADES = "New trades"
+LABELS = {"var": "VaR, 10 days", "stressed_var": "Stressed VaR, 10 days"}
 
 
 def _added(stored: Stored, text: str) -> list[Snapshot]:
@@ -39,28 +41,41 @@ def _added(stored: Stored, text: str) -> list[Snapshot]:
     return snapshots
 
 
+def _figures_now(stored: Stored) -> dict[str, float | None]:
+    """With a weekly stressed VaR the day may have none. It is then computed, where the inputs allow."""
+    figures = {name: stored.result.summary[f"{name}_10d"] for name in LABELS}
+    if figures["stressed_var"] is None:
+        with suppress(InputError):
+            figures["stressed_var"] = measured_again(stored.book, stored.result.day, "stressed_var")
+    return figures
+
+
 def what_if(statement: Statement, stored: Stored, resizes: list[Resize], new_trades: str) -> Section:
-    summary, outlook = stored.result.summary, Outlook(statement.data, statement.entity.business_days)
-    official = {"var": summary["var_10d"], "stressed_var": summary["stressed_var_10d"]}
+    figures, outlook = _figures_now(stored), Outlook(statement.data, statement.entity.business_days)
     after, is_exact = after_trades(
-        stored.book, statement.day, stored.vectors, official, resizes, _added(stored, new_trades)
+        stored.book, statement.day, stored.vectors, figures, resizes, _added(stored, new_trades)
     )
+    before = {name: figures[name] or 0.0 for name in after}
     count, days = outlook.count_on(statement.day), outlook.rules.average_days
-    lines = [
-        (label, official[name], after[name])
-        for name, label in (("var", "VaR, 10 days"), ("stressed_var", "Stressed VaR, 10 days"))
-        if name in after
-    ]
+    lines = [(LABELS[name], before[name], after[name]) for name in after]
     lines += [
-        (label, outlook.capital(ahead, count), outlook.capital(ahead, count, after))
+        (label, outlook.capital(ahead, count, before), outlook.capital(ahead, count, after))
         for label, ahead in (
             ("Own funds requirement, that day", 0),
             (f"Own funds requirement, if held for {days} days", days),
         )
     ]
     columns = [Column(statement.entity.currency), *(Column(label, "amount") for label in ("Now", "After", "Change"))]
+    caveats = [
+        "The book is too large to run the official method on it here. Each figure moves in proportion to that of a"
+        " simpler method, and a close can differ by a third or more."
+    ] * (not is_exact)
+    caveats += ["Stressed VaR could not be computed for this day, so the requirement leaves out its change."] * (
+        "stressed_var" not in after
+    )
     notes = ["No official figure changes. The multiplier is held as it is."]
-    notes += ["The official method needs more than the stored vectors, so these are estimates."] * (not is_exact)
-    notes += ["This day has no stressed VaR, so the last one is held."] * ("stressed_var" not in after)
-    rows = [Row([label, now, then, then - now]) for label, now, then in lines]
-    return Section("After these changes", [Table(columns, rows), Text(" ".join(notes), is_note=True)])
+    if stored.result.summary["stressed_var_10d"] is None and "stressed_var" in after:
+        notes.append("Stressed VaR is weekly, and was computed for this page. It counts from its next run.")
+    table = Table(columns, [Row([label, now, then, then - now]) for label, now, then in lines])
+    title = "After these changes" + ": an estimate" * bool(caveats)
+    return Section(title, [table, *map(Text, caveats), Text(" ".join(notes), is_note=True)])

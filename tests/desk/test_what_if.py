@@ -5,7 +5,7 @@ import pytest
 
 from capital.engine.basel.daily import measure_day
 from capital.engine.errors import InputError
-from capital.engine.explain.trades import Resize, after_trades
+from capital.engine.explain.trades import Resize, after_trades, trade_of
 from reports.desk.outlook import Outlook
 from reports.desk.stored import Stored
 from reports.desk.what_if import what_if
@@ -33,19 +33,67 @@ def test_it_gives_what_a_close_on_the_changed_book_gives(bank, statement):
         [figures[n] for n in ("var_10d", "stressed_var_10d", "own_funds")]
     )
     assert rows[3].cells[2] == pytest.approx(3 * (figures["var_10d"] + figures["stressed_var_10d"]))
-    assert "estimates" not in answer.blocks[1].text
+    assert "estimate" not in answer.title
 
 
-@pytest.mark.parametrize(("method", "is_exact"), [("age_weighted", True), ("student_t", True), ("filtered", False)])
-def test_it_says_when_it_only_estimates(method, is_exact):
-    book = books.engine_book(book_toml=f'{books.SETTINGS}method = "{method}"\n')
-    risk = measure_day(book, DAY)
+def tried_and_closed(model):
+    """The what-if's figures, whether it calls them exact, and those of a close on the changed book."""
+    settings = f"{books.SETTINGS}{model}\n"
+    book = books.engine_book(book_toml=settings)
+    changed = books.engine_book(book_toml=settings, positions_csv=books.POSITIONS + AFTER)
+    risk, closed = measure_day(book, DAY), measure_day(changed, DAY).figures
     official = {"var": risk.figures.var_10d, "stressed_var": risk.figures.stressed_var_10d}
-    doubled = [Resize(name, "", 2) for name in ("Options", "Rates", "Shares")]
-    after, exact = after_trades(book, DAY, risk.vectors, official, doubled, [])
-    assert exact == is_exact and after == pytest.approx(
-        {name: 2 * figure for name, figure in official.items()}, rel=1e-4
-    )
+    after = after_trades(book, DAY, risk.vectors, official, RESIZES, [trade_of(changed, DAY, "Shares", "N1")])
+    return *after, {"var": closed.var_10d, "stressed_var": closed.stressed_var_10d}
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        *(
+            f'method = "{name}"'
+            for name in ("age_weighted", "student_t", "filtered", "variance_covariance", "monte_carlo")
+        ),
+        'scaling = "overlapping"',
+        'time_passes = "yes"',
+    ],
+)
+def test_every_method_gives_what_a_close_gives(model):
+    after, is_exact, closed = tried_and_closed(model)
+    assert is_exact and after == pytest.approx(closed, rel=1e-5)
+
+
+def test_a_book_too_large_to_measure_again_gets_an_estimate(monkeypatch):
+    monkeypatch.setattr("capital.engine.explain.trades.MOST_PRICED_AGAIN", 0)
+    after, is_exact, closed = tried_and_closed('method = "variance_covariance"')
+    assert not is_exact and after == pytest.approx(closed, rel=0.02)
+
+
+def test_between_weekly_runs_the_stressed_var_still_follows_the_trades(db, monkeypatch):
+    thursday, weekly = date(2018, 12, 27), f'{books.SETTINGS}stress_frequency = "weekly"\n'
+    statement = close(load_book(books.bank(book_toml=weekly)).entity, thursday, date(2018, 12, 26))
+    stored, doubled = Stored(result_of(statement)), [Resize(name, "", 2) for name in ("Options", "Rates", "Shares")]
+    assert stored.result.summary["stressed_var_10d"] is None
+    var, stressed, that_day, held = (row.cells for row in what_if(statement, stored, doubled, "").blocks[0].rows)
+    assert stressed[1] == pytest.approx(measure_day(stored.book, thursday).figures.stressed_var_10d)
+    assert that_day[1] == pytest.approx(statement.headline["own_funds"])
+    assert held[2] == pytest.approx(3 * 2 * (var[1] + stressed[1]))
+
+    monkeypatch.setattr("capital.engine.explain.trades.MOST_PRICED_AGAIN", 0)
+    assert what_if(statement, stored, doubled, "").title.endswith("an estimate")
+
+
+def test_a_weekly_stressed_var_enters_the_outlook_once_a_week(db):
+    history = books.frame(books.history())
+    history.loc[[date.fromisoformat(day).weekday() != 4 for day in history["date"]], "stressed_var_10d"] = None
+    weekly = f'{books.SETTINGS}stress_frequency = "weekly"\n'
+    bank = load_book(books.bank(book_toml=weekly, history_csv=books.csv(history))).entity
+    statement = close(bank, DAY)
+    var, stressed = (statement.data["capital"][name] for name in ("var", "stressed_var"))
+    # In ten days, ten of sixty daily figures are replaced, and two of twelve weekly ones.
+    change = var["latest"] - books.EARLIER_VAR * 10**0.5 + stressed["latest"] - books.EARLIER_STRESSED_VAR
+    path = Outlook(statement.data, bank.business_days).path()
+    assert stressed["count"] == 12 and path[10][1] - path[0][1] == pytest.approx(3 * change / 6)
 
 
 @pytest.mark.parametrize(
