@@ -25,6 +25,8 @@ def create_explanation(*, before: DayResult, after: DayResult, user: User, queue
     before, after = sorted((before, after), key=lambda result: (result.day, result.pk))
     work = Work("Change one cause at a time", run_explanation, {"before": before.pk, "after": after.pk})
     title = f"The change from {before.day} to {after.day}"
+    if before.day == after.day:
+        title = f"The change on {after.day}, from run {before.run_id} to run {after.run_id}"
     return steps.create_run(entity=after.entity, title=title, first=work, user=user, queued=queued)
 
 

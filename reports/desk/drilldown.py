@@ -43,13 +43,19 @@ def link(stored: Stored, page: str, *arguments: object, **query: str) -> str:
     return f"{address}?{urlencode(given)}" if given else address
 
 
+def query_of(node: Node) -> dict[str, str]:
+    """It says which is a portfolio, since a unit may have the same name."""
+    return {"portfolio": node["path"][-1]} if node["kind"] == "portfolio" else {"node": "/".join(node["path"])}
+
+
 def node_cell(stored: Stored, node: Node, page: str = "result", *arguments: object) -> Cell:
     label = node["path"][-1] if node["path"] else stored.result.entity.name
-    return Cell(label, link=link(stored, page, *arguments, node="/".join(node["path"])))
+    return Cell(label, link=link(stored, page, *arguments, **query_of(node)))
 
 
 def trail(stored: Stored, node: Node) -> list[Cell]:
-    return [node_cell(stored, {"path": node["path"][:depth]}) for depth in range(len(node["path"]) + 1)]
+    above = [{"path": node["path"][:depth], "kind": "unit"} for depth in range(len(node["path"]))]
+    return [node_cell(stored, each) for each in (*above, node)]
 
 
 def _key_figures(node: Node, currency: str) -> KeyFigures:
@@ -84,9 +90,12 @@ def _tree(stored: Stored, node: Node, currency: str) -> Section:
 
 
 def distribution(pnl: Floats, var: float | None, currency: str) -> Section:
-    counts, edges = np.histogram(pnl, BINS)
-    bins = list(zip(((edges[1:] + edges[:-1]) / 2).tolist(), counts.tolist(), strict=True))
-    edge = -np.inf if var is None else -var
+    # A bin's edge is at the VaR, so that no bar holds scenarios from both sides of it.
+    width, origin = float(np.ptp(pnl)) / BINS or 1.0, -(var or 0.0)
+    places = np.floor((pnl - origin) / width).astype(int)
+    counts = np.bincount(places - places.min()).tolist()
+    bins = [(origin + width * (place + 0.5), count) for place, count in enumerate(counts, int(places.min()))]
+    edge = -np.inf if var is None else origin
     plots = [Plot("Scenarios", "bars", [count if count and middle >= edge else None for middle, count in bins])]
     plots += [
         Plot("Beyond one-day VaR", "tail", [count if count and middle < edge else None for middle, count in bins])
@@ -97,13 +106,16 @@ def distribution(pnl: Floats, var: float | None, currency: str) -> Section:
     return Section(chart.title, [chart])
 
 
-def _worst(stored: Stored, pnls: dict[str, Floats], node: str, currency: str) -> Section:
+def _worst(stored: Stored, pnls: dict[str, Floats], node: Node, currency: str) -> Section:
     columns, cells = [], []
     for window, pnl in pnls.items():
         worst = np.argsort(pnl, stable=True)[:WORST_SHOWN]
         days = stored.vectors[f"{window}_days"][worst].tolist()
         columns += [Column(f"In the {WINDOW_LABELS[window]}", "date"), Column(f"P&L ({currency})", "amount")]
-        cells += [[Cell(day, link=link(stored, "scenario", day, node=node)) for day in days], pnl[worst].tolist()]
+        cells += [
+            [Cell(day, link=link(stored, "scenario", day, **query_of(node))) for day in days],
+            pnl[worst].tolist(),
+        ]
     return Section("The worst scenarios", [Table(columns, [Row(row) for row in zip(*cells, strict=False)])])
 
 
@@ -128,7 +140,7 @@ def node_sections(stored: Stored, node: Node) -> dict[str, Any]:
     pnls = {window: stored.pnl(node, window) for window in _windows(stored)}
     halves = [
         distribution(pnls["window"], node["var_1d"], currency),
-        _worst(stored, pnls, "/".join(node["path"]), currency),
+        _worst(stored, pnls, node, currency),
     ]
     return {
         "figures": _key_figures(node, currency),
@@ -140,7 +152,7 @@ def node_sections(stored: Stored, node: Node) -> dict[str, Any]:
 def position_table(stored: Stored, rows: Iterable[int]) -> Table:
     positions = [stored.position(row) for row in rows]
     table = risk_views.position_table(positions)
-    links = (link(stored, "position", node=each["portfolio"], id=each["id"]) for each in positions)
+    links = (link(stored, "position", portfolio=each["portfolio"], id=each["id"]) for each in positions)
     return replace(
         table,
         rows=[
@@ -183,7 +195,7 @@ def position_sections(stored: Stored, node: Node, trade: str) -> dict[str, Any]:
         "sections": sections,
         "halves": [
             distribution(pnls["window"], None, currency),
-            _worst(stored, pnls, "/".join(node["path"]), currency),
+            _worst(stored, pnls, node, currency),
         ],
     }
 
@@ -199,7 +211,11 @@ def scenario_sections(stored: Stored, node: Node, day: date) -> dict[str, Any] |
     )
     pnl, total = stored.pnl(node, window), float(stored.vectors[f"{window}_pnl"][:, place].sum())
     figures = [
-        Figure("P&L on these positions", Cell(float(pnl[place]), "amount"), currency),
+        Figure(
+            "P&L on the portfolio" if node["kind"] == "portfolio" else "P&L on these positions",
+            Cell(float(pnl[place]), "amount"),
+            currency,
+        ),
         Figure(
             "Rank from the worst",
             Cell(int((pnl < pnl[place]).sum()) + 1, "count"),
@@ -257,7 +273,7 @@ def scenario_sections(stored: Stored, node: Node, day: date) -> dict[str, Any] |
         for each in moves[:8]
         if each["effect"]
     ]
-    halves = [Section("Who loses", [by_unit])] * bool(parts) + [
+    halves = [Section("Who gains and loses", [by_unit])] * bool(parts) + [
         Section("The largest effects on the entity", [Bars("The largest effects", currency, effects)])
     ] * bool(effects)
     return {"figures": KeyFigures(figures), "halves": halves, "later": [Section("The factor moves", [table, note])]}

@@ -44,11 +44,14 @@ class Stored:
         """With the largest contribution to VaR first."""
         return _by_contribution(self.result.by_position.content_id) if hasattr(self.result, "by_position") else None
 
-    def node(self, name: str) -> Node | None:
-        """By its path, or a portfolio by its name alone."""
+    def portfolio(self, name: str) -> Node | None:
         nodes = self.details["nodes"]
-        named = [node for node in nodes if node["kind"] == "portfolio" and node["path"][-1] == name]
-        return next(iter([node for node in nodes if "/".join(node["path"]) == name] + named), None)
+        return next((node for node in nodes if node["kind"] == "portfolio" and node["path"][-1] == name), None)
+
+    def unit(self, path: str) -> Node | None:
+        """The entity has the empty path."""
+        nodes = self.details["nodes"]
+        return next((node for node in nodes if node["kind"] != "portfolio" and "/".join(node["path"]) == path), None)
 
     def below(self, node: Node) -> list[Node]:
         depth = len(node["path"])

@@ -39,13 +39,14 @@ def change_chart(change: Mapping[str, Any], name: str, currency: str) -> Bars:
 def change_section(change: Mapping[str, Any], until: str, currency: str, title: str = EXPLANATION) -> Section:
     paths = paths_of(change)
     parts = [parts_of(path) for path in paths.values()]
-    rows = [Row([f"On {change['since']}", *(path[0][1] for path in paths.values())], "total")]
+    first, last = (f"On {change['since']}", f"On {until}") if change["since"] != until else ("Earlier run", "Later run")
+    rows = [Row([first, *(path[0][1] for path in paths.values())], "total")]
     rows += [
         Row([label, *(each.get(cause) for each in parts)], indent=1)
         for cause, label in CAUSES.items()
-        if any(each.get(cause) for each in parts)
+        if any(round(each.get(cause, 0)) for each in parts)
     ]
-    rows.append(Row([f"On {until}", *(path[-1][1] for path in paths.values())], "total"))
+    rows.append(Row([last, *(path[-1][1] for path in paths.values())], "total"))
     table = Table([Column(f"Cause ({currency})"), *(Column(COLUMNS[name], "amount") for name in paths)], rows)
     notes = ["The causes are changed one after another, from the top, so they add up."]
     notes += [

@@ -12,8 +12,10 @@ from capital.governance import rights
 from capital.governance.admin_base import user_of
 from capital.governance.rights import Right
 from capital.portfolios import limits
-from capital.portfolios.models import BreachReview
+from capital.portfolios.models import BreachReview, LimitCheck
 from capital.runs.selectors import last_closed_day
+from reports.desk.drilldown import node_cell
+from reports.desk.stored import Stored
 from reports.documents.layout import Chart, Plot
 from reports.views.access import entity_or_404, may, readable_or_404
 from reports.views.forms import errors_on
@@ -38,6 +40,13 @@ def limit_list(request: HttpRequest, code: str) -> HttpResponse:
         "may_propose": may(request, Right.LOAD, entity),
     }
     return render(request, "pages/limits.html", context)
+
+
+def _risk_link(check: LimitCheck) -> str:
+    """Empty for a unit or portfolio that had nothing in it on that day."""
+    stored, limit = Stored(check.entity.results.filter(day=check.day)[0]), check.limit
+    node = stored.portfolio(limit.portfolio.name) if limit.portfolio else stored.unit(str(limit.unit or ""))
+    return node_cell(stored, node).link if node else ""
 
 
 def check_page(request: HttpRequest, pk: int) -> HttpResponse:
@@ -67,7 +76,8 @@ def check_page(request: HttpRequest, pk: int) -> HttpResponse:
         "entity": entity,
         "check": check,
         "chart": Chart("Use of the limit", entity.currency, list(by_day), plots),
-        "result": entity.results.filter(day=check.day).first(),
+        "risk_link": _risk_link(check),
+        "successor": same.filter(day=check.day, pk__gt=check.pk).first(),
         "form": form if form.errors or (is_open and may(request, Right.REVIEW, entity)) else None,
     }
     return render(request, "pages/limit_check.html", context, status=400 if form.errors else 200)

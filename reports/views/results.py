@@ -17,13 +17,15 @@ from reports.views.statements import PAGE_SIZE
 
 def _opened(request: HttpRequest, pk: int) -> tuple[Stored, Node, dict[str, Any]]:
     result = readable_or_404(request, DayResult.objects.select_related("run", "by_position"), pk)
-    stored = Stored(result)
-    if (node := stored.node(request.GET.get("node", ""))) is None:
+    stored, name, portfolio = Stored(result), request.GET.get("node", ""), request.GET.get("portfolio")
+    node = stored.portfolio(portfolio) if portfolio else stored.unit(name) or stored.portfolio(name)
+    if node is None:
         raise Http404
     context = {
         "entity": result.entity,
         "result": result,
         "node": node,
+        "node_query": drilldown.query_of(node),
         "trail": drilldown.trail(stored, node),
         "successor": result.entity.results.filter(day=result.day, pk__gt=pk).first(),
     }

@@ -88,3 +88,17 @@ def test_the_form_offers_only_the_entitys_own_nodes(bank, people, client):
     }
     page = client.post("/entities/test-bank/changes/limit/", form)
     assert page.status_code == 400 and "Kept</textarea>" in page.text and not Limit.objects.exists()
+
+
+def test_a_breach_links_to_its_node_and_to_a_later_check_of_its_day(bank, people, client):
+    load_book(books.bank(portfolios_csv=books.PORTFOLIOS + "Unused,Markets\n"))
+    for node in ("Shares", "Unused"):
+        govern(limit_of(bank, 1000, node), people)
+    close(bank, DAY)
+    breach, unused = limits.checks_on(bank, DAY)
+    load_book(books.bank(positions_csv=f"{books.POSITIONS}{DAY},Shares,X,none,,,,,,,,\n"))
+    close(bank, DAY)
+    client.force_login(people["auditor"])
+    page = client.get(breach.get_absolute_url()).text
+    assert "?portfolio=Shares" in page and "checked again</a>, at 0 of 1,000" in page
+    assert "See where the risk is" not in client.get(unused.get_absolute_url()).text

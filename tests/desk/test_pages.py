@@ -2,11 +2,13 @@ import html
 import re
 from datetime import date
 
+import numpy as np
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from capital.portfolios.models import Limit
+from reports.desk.drilldown import distribution
 from reports.desk.readiness import inputs_of
 from reports.loading import load_book
 from tests import books
@@ -63,9 +65,27 @@ def test_what_a_result_does_not_have_is_not_found(statement, people, client, add
     assert client.get(f"/results/{statement.entity.results.get().pk}/{address}").status_code == 404
 
 
+def test_the_tail_of_the_distribution_holds_exactly_the_losses_beyond_the_var():
+    pnl = np.array([-101.0, -100.5, -99.5, -99.0, 0.0, 900.0])
+    within, beyond = (sum(filter(None, plot.values)) for plot in distribution(pnl, 100.0, "EUR").blocks[0].plots)
+    assert (within, beyond) == (4, 2)
+
+
 def test_every_page_opens_before_the_first_close(bank, people, client):
     client.force_login(people["preparer"])
     assert {client.get(f"/entities/test-bank/{page}", follow=True).status_code for page in PAGES} == {200}
+
+
+def test_pages_that_rest_on_an_outdated_statement_say_so(statement, people, client):
+    client.force_login(people["auditor"])
+
+    def saying_so():
+        pages = ("explain/", "outlook/", "what-if/")
+        return {"an outdated statement" in client.get(f"/entities/test-bank/{page}").text for page in pages}
+
+    assert saying_so() == {False}
+    load_book(books.bank(positions_csv=books.POSITIONS.replace("20000", "20001")))
+    assert saying_so() == {True}
 
 
 def test_readiness_names_what_is_missing(bank, people, client):
