@@ -7,9 +7,13 @@ from django.http import HttpRequest
 from ninja import Router, Schema
 from ninja.pagination import paginate
 
+from capital.engine.errors import InputError
+from capital.governance.models import Status
+from capital.governance.rights import Right
 from reports import models
 from reports.files import StatementFiles
-from reports.views.access import statement_or_404, visible_statements
+from reports.statement.kinds import KINDS
+from reports.views.access import entity_or_404, statement_or_404, visible_statements
 from reports.views.statements import file_response
 
 router = Router(tags=["Statements"])
@@ -70,8 +74,13 @@ def list_statements(
     entity: str | None = None,
     report: str | None = None,
     date: datetime.date | None = None,
-    status: str | None = None,
+    status: Status | None = None,
 ) -> Any:
+    """The latest day first. A filter's value that names nothing is refused, so that a slip does not read as none."""
+    if entity:
+        entity_or_404(request, entity, Right.READ_FILED)
+    if report and report not in KINDS:
+        raise InputError(f"'{report}' is not a report. They are {', '.join(KINDS)}.")
     wanted = {"entity__code": entity, "kind": report, "day": date, "approval__status": status}
     return (
         visible_statements(request)

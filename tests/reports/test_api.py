@@ -109,6 +109,13 @@ def test_every_route_keeps_the_rights_of_the_pages(bank, people, plain_documents
     assert [each["hash"] for each in regulator.get("/api/v1/statements").json()["items"]] == [ours.approval.content_id]
 
 
+def test_a_filter_that_names_nothing_is_refused(statement, people):
+    client = caller(people["auditor"])
+    slips = ("entity=test_bank", "report=market-risk", "status=signed")
+    assert [client.get(f"/api/v1/statements?{slip}").status_code for slip in slips] == [404, 400, 422]
+    assert client.get("/api/v1/statements?entity=test-bank&report=market_risk&status=draft").json()["count"] == 1
+
+
 def test_a_token_cannot_approve(statement, people):
     decide(statement, Verb.SUBMIT, people["preparer"])
     client = Client(headers={"Authorization": f"Bearer {tokens.issue(people['risk_officer'], 'Test')}"})
