@@ -105,7 +105,11 @@ class PositionSnapshotAdmin(UploadedAdmin):
 
 @admin.register(Limit)
 class LimitAdmin(GovernedAdmin):
-    list_display = ("subject", "amount", "warning", "effective", "entity", "status")
+    list_display = ("subject", "limit", "warning", "effective", "entity", "status")
     list_filter = ("measure",)
     list_select_related = ("entity", "approval", "unit", "portfolio")
     search_fields = ("reason", "unit__path", "portfolio__name")
+
+    @admin.display(ordering="amount")
+    def limit(self, limit: Limit) -> str:
+        return f"{limit.amount:,.0f} {limit.entity.currency}" if limit.amount else "Lifted"

@@ -5,6 +5,7 @@ from datetime import date
 
 from capital.engine.layouts import LAYOUTS
 from capital.engine.records import Record, Records
+from capital.engine.year.copula import stated_correlations
 from capital.engine.year.layouts import GOVERNED_TABLES, YearSettings
 from capital.governance import workflow
 from capital.governance.models import LegalEntity, Status, User
@@ -32,19 +33,30 @@ def approved_records(entity: LegalEntity, tables: Collection[str]) -> dict[str, 
     return records_of(entity, set(tables) - set(GOVERNED_TABLES)) | approved
 
 
+def require_usable(tables: Records) -> None:
+    """What can be told of the settings and correlations before a run knows the drivers."""
+    YearSettings.of(tables.get("year_settings", []))
+    stated_correlations(tables.get("correlations", []))
+
+
+def model_change_waits(entity: LegalEntity) -> bool:
+    return records_of(entity, GOVERNED_TABLES) != approved_records(entity, ())
+
+
 def _propose_model(entity: LegalEntity, user: User | None) -> None:
     tables = records_of(entity, GOVERNED_TABLES)
-    YearSettings.of(tables.get("year_settings", []))
+    require_usable(tables)
     last = YearModel.objects.filter(entity=entity).select_related("approval").order_by("pk").last()
     model = YearModel(entity=entity, tables=tables, editors=[user.pk] if user else [])
-    if last is None and user is None:
+    if last is None and user is None and not entity.runs.exists():
+        # After a run, figures may have been signed on the defaults, so even the first tables are a change.
         workflow.adopt(model, reason="The first settings and correlations, loaded with the book.")
         return
     if last and not last.approval.in_force:
         model.editors = sorted({*model.editors, *last.editors})
         if last.approval.status != Status.REPLACED:
             workflow.replace(last.approval, user=user)
-    if tables != approved_records(entity, ()):
+    if model_change_waits(entity):
         workflow.propose(model, user=user)
 
 

@@ -26,9 +26,9 @@ BAR_COLOURS = {"part": "#8fb0cf", "fall": "#d9a066", "total": "#16324f"}
 Point = tuple[float, float]
 
 
-def _ticks(values: Sequence[float], whole: bool, start: float) -> list[float]:
+def _ticks(values: Sequence[float], whole: bool, start: float, most: int = 5) -> list[float]:
     low, high = min([start, *values]), max([start, *values])
-    rough = (high - low) / 5 or 1.0
+    rough = (high - low) / most or 1.0
     power = 10 ** math.floor(math.log10(rough))
     step = max(next(each * power for each in (1, 2, 5, 10) if each * power >= rough), 1 if whole else 0)
     first = math.floor(low / step)
@@ -42,7 +42,7 @@ def _position(place: Any) -> str:
 def _amount_labels(amounts: Sequence[float]) -> list[tuple[float, str]]:
     """Round amounts, each at its place among the evenly spaced ones."""
     low, high = amounts[0], amounts[-1]
-    ticks = [tick for tick in _ticks(amounts, False, low) if low <= tick <= high] if high > low else []
+    ticks = [tick for tick in _ticks(amounts, False, low, most=8) if low <= tick <= high] if high > low else []
     return [
         ((tick - low) / (high - low) * (len(amounts) - 1), f"{tick:,.12g}".replace("-", "\N{MINUS SIGN}"))
         for tick in ticks

@@ -54,9 +54,7 @@ def _summary(result: Result, currency: str, regulatory: Result | None) -> Sectio
     ]
     if regulatory:
         figures.append(
-            Figure(
-                "Regulatory capital", Cell(regulatory["own_funds"], "amount"), f"Market risk only, {regulatory['date']}"
-            )
+            Figure("Regulatory capital", Cell(regulatory["own_funds"], "amount"), f"Market risk, {regulatory['date']}")
         )
     figures += [
         Figure(
@@ -71,7 +69,7 @@ def _summary(result: Result, currency: str, regulatory: Result | None) -> Sectio
     others = ", ".join(f"{label} {shown(total[name])}" for name, label in MEASURE_LABELS.items())
     note = (
         f"Economic capital is the {_measure(settings)} of one year's loss, {covered} the expected loss. The margin is"
-        f" one standard error of the simulation. At this confidence: {others}."
+        f" one standard error of the simulation. At this confidence, and {covered} the expected loss: {others}."
     )
     return Section("Summary", [KeyFigures(figures), Text(note, is_note=True)])
 

@@ -49,6 +49,12 @@ class Table:
     name: str = ""
     """Formulas call a whole column `name_key`."""
     has_header: bool = True
+    is_form: bool = False
+    """One of an official template's tables, whose labels and row codes line up with those of the others."""
+
+    @property
+    def is_short(self) -> bool:
+        return len(self.rows) <= 24
 
     def cells(self, row: Row) -> list[Cell]:
         """The row's cells, one for each column, each with its style."""

@@ -113,7 +113,10 @@ def _comparison(result: Result, currency: str) -> Section:
         )
         for label, (ours, theirs) in lines.items()
     ]
-    note = "Each line is diversified within itself. The formula adds operational risk without diversification."
+    note = (
+        "Each line is diversified within itself, except that the formula's non-life and health modules are added."
+        " The formula adds operational risk without diversification."
+    )
     return Section(COMPARISON, [Table(columns, rows), Text(note, is_note=True)])
 
 
@@ -205,6 +208,11 @@ def _around(model: Result, currency: str) -> Section:
     return Section("The years around the 99.5% point", [table], "Internal model", "detail")
 
 
+def _is_direction(part: str, parts: Result) -> bool:
+    """Both of the rate shocks are shown, though one usually costs nothing."""
+    return part.startswith("interest_") and bool(parts["interest"])
+
+
 def _formula(standard: Result, currency: str) -> Section:
     rows = []
     for name, label in MODULE_LABELS.items():
@@ -215,7 +223,7 @@ def _formula(standard: Result, currency: str) -> Section:
                 [PART_LABELS.get(part) or yearly.risk_label(part), parts[part]], indent=1 + part.startswith("interest_")
             )
             for part in sorted(parts, key=lambda part: PART_LABELS.get(part, part) if name != "market" else part)
-            if part != "total" and isinstance(parts[part], float) and parts[part]
+            if part != "total" and isinstance(parts[part], float) and (parts[part] or _is_direction(part, parts))
         ]
     return Section(
         "The standard formula's modules",

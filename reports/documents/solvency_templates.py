@@ -78,7 +78,8 @@ def _table(prefix: str, headings: Sequence[str], lines: Iterable[Line], totals: 
             for each, heading in zip(cells, headings, strict=True)
         ]
         rows.append(Row([label, code, *named], "total" if code in totals else ""))
-    return Table([Column("Item"), Column("Row"), *(Column(heading, "amount") for heading in headings)], rows)
+    columns = [Column("Item"), Column("Row"), *(Column(heading, "amount") for heading in headings)]
+    return Table(columns, rows, is_form=True)
 
 
 def _of(value: float | None, formula: str, style: Style | None = None) -> list[Cell]:

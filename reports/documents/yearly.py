@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from capital.engine.findings import counted
 from reports.documents.common import Facts
 from reports.documents.layout import Bar, Bars, Block, Cell, Chart, Column, Plot, Row, Section, Table, Text
 
@@ -51,6 +52,26 @@ def _performance_row(line: Mapping[str, Any], entity: str, return_on_capital: fl
     return Row(cells, "" if line["path"] else "total", len(line["path"]))
 
 
+def _against_hurdle(lines: Sequence[Mapping[str, Any]], entity: str) -> list[Block]:
+    """The line is at the entity's hurdle. A unit with another says so in its label."""
+    hurdle, rated = lines[0]["hurdle"], [line for line in lines if line["raroc"] is not None]
+    highest = sorted(rated, key=lambda line: len(line["path"]))[:MOST_BARS]
+    others = [line for line in highest if abs(line["hurdle"] - hurdle) > 1e-9]
+    bars = [
+        Bar(
+            node_label(line["path"], entity) + f" ({line['hurdle']:.1%})" * (line in others),
+            line["raroc"],
+            role="fall" if line["eva"] < 0 else "part" if line["path"] else "total",
+        )
+        for line in rated
+        if line in highest
+    ]
+    notes = ["A unit's own hurdle is in brackets."] * bool(others)
+    notes += [f"The table has {counted(len(lines) - len(bars), 'more unit')}."] * (len(bars) < len(lines))
+    chart = Bars(f"RAROC, {lines[0]['basis']}", "RAROC", bars, "percent", ("Hurdle", hurdle))
+    return [chart, *[Text(" ".join(notes), is_note=True)] * bool(notes)]
+
+
 def performance_sections(
     lines: Sequence[Mapping[str, Any]], entity: str, settings: Mapping[str, Any]
 ) -> Iterator[Section]:
@@ -68,19 +89,7 @@ def performance_sections(
         own = [line for line in lines if line["basis"] == basis]
         if not own:
             continue
-        bars = [
-            Bar(
-                node_label(line["path"], entity),
-                line["raroc"],
-                role="fall" if line["eva"] < 0 else "part" if line["path"] else "total",
-            )
-            for line in own
-            if line["raroc"] is not None
-        ]
-        chart: list[Block] = [
-            Bars(f"RAROC, {basis}", "RAROC", bars[:MOST_BARS], "percent", ("Hurdle", settings["hurdle"]))
-        ]
-        yield Section(f"RAROC against the hurdle, {basis}", chart, shown="not in workbook")
+        yield Section(f"RAROC against the hurdle, {basis}", _against_hurdle(own, entity), shown="not in workbook")
         table = Table(columns, [_performance_row(line, entity, settings["return_on_capital"]) for line in own])
         note = Text("A unit that hedges the rest has no positive capital, and so an EVA and no RAROC.", is_note=True)
         yield Section(f"RAROC and EVA, {basis}", [table, note], "Performance")

@@ -12,6 +12,7 @@ from capital.governance.models import Verb
 from capital.runs import steps
 from capital.runs.models import YearModel
 from reports.documents.solvency_templates import model_template
+from reports.documents.yearly import performance_sections
 from reports.files import StatementFiles
 from reports.loading import load_book, load_table
 from reports.models import Statement
@@ -110,10 +111,44 @@ def test_an_edit_in_the_admin_is_proposed_and_a_bad_one_stores_nothing(bank, peo
         page = client.post(
             f"/admin/runs/yearsettingsrow/{row.pk}/change/", {"setting": "scenarios", "value": value}, follow=True
         )
-        assert ("must be a number" in page.text, YearModel.objects.count()) == (
-            (True, 1) if value == "many" else (False, 2)
+        is_kept = "must be a number" in page.text and 'value="many"' in page.text
+        assert (is_kept, "not approved" in page.text, YearModel.objects.count()) == (
+            (True, False, 1) if value == "many" else (False, True, 2)
         )
     assert simulate(bank, ECONOMIC_CAPITAL, DAY).data["result"]["settings"]["scenarios"] == 4000
+
+
+def test_a_correlation_that_contradicts_its_mirror_is_refused_in_the_form(bank, people, client):
+    client.force_login(people["administrator"])
+    mirror = {"entity": bank.pk, "risk": "credit", "other": "market", "correlation": 0.1}
+    assert "must be symmetric" in client.post("/admin/runs/correlationsrow/add/", mirror).text
+    assert YearModel.objects.count() == 1
+
+
+def test_the_admin_names_its_tables_in_english_and_shows_an_auditor_their_rows(bank, people, client):
+    client.force_login(people["auditor"])
+    page = client.get("/admin/").text
+    assert all(name in page for name in ("Scenario losses", "Lines of business", "Counterparties", "Obligors"))
+    row = bank.input_rows.filter(table="obligors").first()
+    assert f"<td>{row.values['exposure']:,.0f}</td>" in client.get(f"/admin/runs/obligorsrow/{row.pk}/change/").text
+
+
+def test_the_first_settings_wait_for_approval_once_something_was_run(db):
+    entity = load_book(books.bank()).entity
+    close(entity, DAY)
+    load_book(year_books.bank_with_other_risks())
+    assert not YearModel.objects.get().approval.in_force
+
+
+def test_the_raroc_chart_draws_the_hurdles_that_the_lines_state():
+    lines = [
+        {"path": path, "basis": "planned", "raroc": raroc, "hurdle": hurdle, "eva": 1.0}
+        | dict.fromkeys(("revenue", "costs", "expected_loss", "capital", "income", "tax"), 0.0)
+        for path, raroc, hurdle in (([], 0.2, 0.15), (["Loans"], 0.1, 0.08), (["Hedge"], None, 0.15))
+    ]
+    chart, note = next(performance_sections(lines, "Bank", {"hurdle": 0.1, "return_on_capital": 0})).blocks
+    assert chart.mark == ("Hurdle", 0.15) and [bar.label for bar in chart.bars] == ["Bank", "Loans (8.0%)"]
+    assert "1 more unit" in note.text
 
 
 def test_new_tables_outdate_a_draft_and_a_corrected_quote_an_approved_report(bank, people, economic):

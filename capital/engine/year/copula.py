@@ -14,7 +14,7 @@ from capital.engine.year.drivers import Driver
 from capital.engine.year.layouts import YearSettings
 
 
-def _stated(rows: list[Record]) -> dict[frozenset[str], float]:
+def stated_correlations(rows: list[Record]) -> dict[frozenset[str], float]:
     stated: dict[frozenset[str], float] = {}
     for row in rows:
         if (
@@ -57,7 +57,7 @@ def _between(one: Driver, other: Driver, stated: dict[frozenset[str], float]) ->
 
 
 def correlation_matrix(drivers: Sequence[Driver], rows: list[Record]) -> tuple[Floats, list[Finding]]:
-    stated, matrix, unstated = _stated(rows), np.eye(len(drivers)), set()
+    stated, matrix, unstated = stated_correlations(rows), np.eye(len(drivers)), set()
     for (row, one), (column, other) in combinations(enumerate(drivers), 2):
         found = _between(one, other, stated)
         matrix[row, column] = matrix[column, row] = found or 0.0

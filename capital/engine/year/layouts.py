@@ -91,7 +91,9 @@ def optional(meaning: str, *limits: float) -> Entry:
 GOVERNED_TABLES = ("year_settings", "correlations")
 YEAR_LAYOUTS = {
     "year_settings": Layout(
-        "one-year setting", ("setting",), {"setting": text("Its name.", *SETTINGS), "value": text("Its value.")}
+        "one-year setting",
+        ("setting",),
+        {"setting": text("Its name.", *SETTINGS), "value": text("A number with a decimal point, or a word.")},
     ),
     "correlations": Layout(
         "risk correlation",
