@@ -21,7 +21,11 @@ COLOURS = {
     "dots": "#0f766e",
     "rings": "#b91c1c",
 }
-BARS_WIDTH, BARS_LEFT, BARS_RIGHT, BAR_PITCH = 620, 195, 520, 24
+# A label stands beside its bar, and on a phone above it. `drop` is from the top of a row to its bar.
+BAR_FRAMES = {
+    False: {"width": 620, "left": 195, "right": 520, "pitch": 24, "labels": 185, "drop": 4, "depth": 16},
+    True: {"width": 320, "left": 1, "right": 319, "pitch": 36, "labels": 4, "drop": 21, "depth": 10},
+}
 BAR_COLOURS = {"part": "#8fb0cf", "fall": "#d9a066", "total": "#16324f"}
 Point = tuple[float, float]
 
@@ -62,7 +66,9 @@ def _path(shape: str, points: Sequence[Point | None], zero: float) -> str:
     """One path for a whole series. It renders much faster than an element for each day."""
     if shape in ("line", "dashed"):
         runs = (list(run) for is_gap, run in groupby(points, lambda point: point is None) if not is_gap)
-        return "".join("M" + "L".join(f"{p[0]:.1f} {p[1]:.1f}" for p in run if p) + "h0.01" for run in runs)
+        # The only day of a chart gets a dash, since a point would hardly show.
+        end = "m-30 0h60" if len(points) == 1 else "h0.01"
+        return "".join("M" + "L".join(f"{p[0]:.1f} {p[1]:.1f}" for p in run if p) + end for run in runs)
     marks = {
         "bars": f"V{zero:.1f}",
         "tail": f"V{zero:.1f}",
@@ -151,22 +157,23 @@ def geometry(chart: Chart) -> dict[str, Any]:
     }
 
 
-def bar_geometry(chart: Bars) -> dict[str, Any]:
+def bar_geometry(chart: Bars, is_narrow: bool = False) -> dict[str, Any]:
+    frame = BAR_FRAMES[is_narrow]
     ends = [0.0, *(end for bar in chart.bars for end in (bar.start, bar.start + bar.amount))]
     ends += [chart.mark[1]] if chart.mark else []
     low, span = min(ends), (max(ends) - min(ends)) or 1.0
 
     def x(value: float) -> float:
-        return BARS_LEFT + (BARS_RIGHT - BARS_LEFT) * (value - low) / span
+        return frame["left"] + (frame["right"] - frame["left"]) * (value - low) / span
 
-    bottom = TOP + BAR_PITCH * len(chart.bars)
+    bottom = TOP + frame["pitch"] * len(chart.bars)
     rows = [
         {
             "label": bar.label,
             "text": shown(bar.amount, chart.style),
             "x": f"{x(min(bar.start, bar.start + bar.amount)):.1f}",
             "width": f"{max(abs(x(bar.amount) - x(0)), 1):.1f}",
-            "y": TOP + BAR_PITCH * place,
+            "y": TOP + frame["pitch"] * place,
             "colour": BAR_COLOURS[bar.role],
             "is_total": bar.role == "total",
         }
@@ -175,9 +182,10 @@ def bar_geometry(chart: Bars) -> dict[str, Any]:
     mark = chart.mark and {
         "label": f"{chart.mark[0]} {shown(chart.mark[1], chart.style)}",
         "x": f"{x(chart.mark[1]):.1f}",
+        "label_x": f"{min(max(x(chart.mark[1]), 45), frame['width'] - 95):.1f}",
     }
-    frame = {"width": BARS_WIDTH, "top": TOP, "bottom": bottom, "labels": BARS_LEFT - 10, "zero": f"{x(0):.1f}"}
-    return {"title": chart.title, "unit": chart.unit, "frame": frame, "rows": rows, "mark": mark}
+    placed = frame | {"top": TOP, "bottom": bottom, "zero": f"{x(0):.1f}", "is_narrow": is_narrow}
+    return {"title": chart.title, "unit": chart.unit, "frame": placed, "rows": rows, "mark": mark}
 
 
 def sparkline(values: Sequence[float]) -> str:
