@@ -10,23 +10,25 @@ import os
 import sys
 import tempfile
 import time
+import timeit
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from benchmarks.books import DAY, Size, write_book
-from benchmarks.harness import best_time, report
+from benchmarks.harness import report
 
 FIRST = date(2016, 1, 4)
 PAGES = ("", "risk/", "explain/", "outlook/", "what-if/", "limits/", "exceptions/", "statements/", "changes/", "runs/")
+ADMIN_PAGES = ("portfolios/businessunit", "portfolios/positionsnapshot", "marketdata/riskfactor", "runs/dayresult")
 
 
 def build(folder: Path) -> None:
     from django.core.management import call_command
 
-    from capital.governance import accounts
-    from capital.governance.models import LegalEntity, Role, User
+    from capital.governance.models import LegalEntity
 
     book = write_book(folder, Size(100_000, years=6))
     large = pd.read_csv(book / "positions.csv", dtype=str)
@@ -41,29 +43,32 @@ def build(folder: Path) -> None:
             if following.month != day.month or following >= DAY:
                 call_command("close", "--date", str(day), "--from", str(first), stdout=nowhere)
                 first = following
-    accounts.grant_at_once(User.objects.create_user("reader"), entity, [Role.RISK_OFFICER], "For the benchmark.")
 
 
 def measure() -> None:
     from django.test import Client
 
-    from capital.governance.models import User
+    from capital.governance import accounts
+    from capital.governance.models import Role, User
+    from capital.portfolios.selectors import content_of
     from capital.runs.models import DayResult
     from reports.models import Statement
 
     client, result, statement = Client(HTTP_HOST="localhost"), DayResult.objects.first(), Statement.objects.first()
-    client.force_login(User.objects.get(username="reader"))
+    user, is_new = User.objects.get_or_create(username="auditor")
+    if is_new:
+        accounts.grant_at_once(user, result.entity, [Role.AUDITOR], "For the benchmark.")
+    client.force_login(user)
     entity, day = f"/entities/{result.entity.code}/", result.get_absolute_url()
     trade = result.entity.portfolios.get(name="Desk 1").snapshots.first()
-    from capital.portfolios.selectors import content_of
-
     trade_id = content_of(trade.kind, trade.content_id)["id"][0]
-    pages = [*(entity + page for page in PAGES), "/inbox/", f"{day}?node=Markets", f"{day}?node=Desk+1&search=T1"]
-    pages += [f"{day}position/?node=Desk+1&id={trade_id}", f"{day}scenarios/{DAY}/"]
+    pages = [*(entity + page for page in PAGES), "/inbox/", f"{day}?node=Markets", f"{day}?portfolio=Desk+1&search=T1"]
+    pages += [f"{day}position/?portfolio=Desk+1&id={trade_id}", f"{day}scenarios/{DAY}/"]
     pages += [
         f"{statement.get_absolute_url()}{slug}/"
         for slug in ("capital", "backtesting", "multiplier", "corep", "pillar3")
     ]
+    pages += [f"/admin/{page}/" for page in ADMIN_PAGES] + [f"/admin/portfolios/positionsnapshot/{trade.pk}/change/"]
     form = {
         "form-TOTAL_FORMS": 2,
         "form-INITIAL_FORMS": 0,
@@ -84,11 +89,9 @@ def measure() -> None:
 
     client.get("/login/")
     for page, posted, limit in [*((page, None, 300) for page in pages), (f"{entity}what-if/", form, 1000)]:
-        started = time.perf_counter()
-        fetch(page, posted)
-        first = 1000 * (time.perf_counter() - started)
-        label = f"{'POST ' * bool(posted)}{page.removeprefix('/entities')[-42:]} (first {first:,.0f})"
-        report(label, 1000 * best_time(lambda page=page, posted=posted: fetch(page, posted), 3), "ms", below=limit)
+        first, *later = timeit.repeat(partial(fetch, page, posted), timer=time.process_time, number=1, repeat=4)
+        label = f"{'POST ' * bool(posted)}{page.removeprefix('/entities')[-42:]} (first {1000 * first:,.0f})"
+        report(label, 1000 * min(later), "ms of CPU", below=limit)
 
 
 def main() -> None:
