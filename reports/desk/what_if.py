@@ -4,6 +4,8 @@ import csv
 import io
 from contextlib import suppress
 
+import numpy as np
+
 from capital.engine.errors import InputError
 from capital.engine.explain.trades import Resize, after_trades, measured_again
 from capital.engine.snapshots import Snapshot
@@ -41,21 +43,28 @@ def _added(stored: Stored, text: str) -> list[Snapshot]:
     return snapshots
 
 
-def _figures_now(stored: Stored) -> dict[str, float | None]:
-    """With a weekly stressed VaR the day may have none. It is then computed, where the inputs allow."""
-    figures = {name: stored.result.summary[f"{name}_10d"] for name in LABELS}
-    if figures["stressed_var"] is None:
-        with suppress(InputError):
-            figures["stressed_var"] = measured_again(stored.book, stored.result.day, "stressed_var")
-    return figures
+def _between_weekly_runs(statement: Statement, stored: Stored) -> tuple[float | None, dict[str, np.ndarray], str]:
+    """A stressed VaR for a day that has none, the vectors to change, and what makes it an estimate."""
+    with suppress(InputError):
+        if (figure := measured_again(stored.book, statement.day, "stressed_var")) is not None:
+            return figure, stored.vectors, ""
+        term = statement.data["capital"]["stressed_var"]
+        results = statement.entity.results.filter(day=term["latest_date"], pk__lte=statement.sources["last_result"])
+        vectors = Stored(last).vectors if (last := results.first()) else {}
+        if np.array_equal(vectors.get("portfolios", []), stored.vectors["portfolios"]):
+            caveat = f"Stressed VaR is weekly, so the changes are added to the positions of {term['latest_date']}."
+            return term["latest"], vectors | stored.vectors, caveat
+    return None, stored.vectors, ""
 
 
 def what_if(statement: Statement, stored: Stored, resizes: list[Resize], new_trades: str) -> Section:
-    figures, outlook = _figures_now(stored), Outlook(statement.data, statement.entity.business_days)
-    after, is_exact = after_trades(
-        stored.book, statement.day, stored.vectors, figures, resizes, _added(stored, new_trades)
-    )
-    before = {name: figures[name] or 0.0 for name in after}
+    figures = {name: stored.result.summary[f"{name}_10d"] for name in LABELS}
+    vectors, caveat, is_weekly = stored.vectors, "", figures["stressed_var"] is None
+    if is_weekly:
+        figures["stressed_var"], vectors, caveat = _between_weekly_runs(statement, stored)
+    after, is_exact = after_trades(stored.book, statement.day, vectors, figures, resizes, _added(stored, new_trades))
+    outlook = Outlook(statement.data, statement.entity.business_days)
+    before = {name: figures[name] for name in after}
     count, days = outlook.count_on(statement.day), outlook.rules.average_days
     lines = [(LABELS[name], before[name], after[name]) for name in after]
     lines += [
@@ -70,12 +79,12 @@ def what_if(statement: Statement, stored: Stored, resizes: list[Resize], new_tra
         "The book is too large to run the official method on it here. Each figure moves in proportion to that of a"
         " simpler method, and a close can differ by a third or more."
     ] * (not is_exact)
+    caveats += [caveat] * bool(caveat)
     caveats += ["Stressed VaR could not be computed for this day, so the requirement leaves out its change."] * (
         "stressed_var" not in after
     )
     notes = ["No official figure changes. The multiplier is held as it is."]
-    if stored.result.summary["stressed_var_10d"] is None and "stressed_var" in after:
-        notes.append("Stressed VaR is weekly, and was computed for this page. It counts from its next run.")
+    notes += ["A change in stressed VaR counts from its next weekly run."] * (is_weekly and "stressed_var" in after)
     table = Table(columns, [Row([label, now, then, then - now]) for label, now, then in lines])
     title = "After these changes" + ": an estimate" * bool(caveats)
     return Section(title, [table, *map(Text, caveats), Text(" ".join(notes), is_note=True)])

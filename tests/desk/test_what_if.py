@@ -80,7 +80,9 @@ def test_between_weekly_runs_the_stressed_var_still_follows_the_trades(db, monke
     assert held[2] == pytest.approx(3 * 2 * (var[1] + stressed[1]))
 
     monkeypatch.setattr("capital.engine.explain.trades.MOST_PRICED_AGAIN", 0)
-    assert what_if(statement, stored, doubled, "").title.endswith("an estimate")
+    large = what_if(statement, stored, doubled, "")
+    assert large.title.endswith("an estimate") and "positions of 2018-12-26" in large.blocks[1].text
+    assert large.blocks[0].rows[1].cells[2] == pytest.approx(2 * statement.headline["stressed_var_10d"])
 
 
 def test_a_weekly_stressed_var_enters_the_outlook_once_a_week(db):

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import accumulate
 
 import numpy as np
 
@@ -23,8 +24,8 @@ from capital.engine.snapshots import POSITIONS, Snapshot
 from capital.engine.vectors import Vectors
 
 WINDOWS = {"var": "window", "stressed_var": "stress_window"}
-# Trades times scenarios. Pricing more would keep a page waiting for many seconds.
-MOST_PRICED_AGAIN = 30_000_000
+# Trades times scenarios. So many take about half a second, and a what-if has two windows.
+MOST_PRICED_AGAIN = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,8 @@ def measured_again(book: Book, day: date, name: str) -> float | None:
     parameters, rules = book.parameters_on(day), rules_on(day)
     is_drawn = parameters.method == "monte_carlo" or parameters.scaling == "paths"
     scenarios = parameters.scenarios if is_drawn else max(parameters.window, rules.shortest_window)
-    if scenarios * sum(len(each.content()) for each in book.snapshots_on(day)) > MOST_PRICED_AGAIN:
+    trades = accumulate(len(each.content()) for each in book.snapshots_on(day))
+    if any(scenarios * so_far > MOST_PRICED_AGAIN for so_far in trades):
         return None
     measurement = Measurement(Holdings(book, day), parameters, rules.var_confidence)
     window = measurement.current if name == "var" else measurement.stress
