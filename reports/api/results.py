@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from ninja import Field, Query, Router, Schema
 from ninja.pagination import LimitOffsetPagination, paginate
 
+from capital.engine.errors import InputError
 from capital.runs.models import DayResult
 from reports.api.inputs import Finding
 from reports.desk.stored import Stored
@@ -110,5 +111,7 @@ def get_vectors(request: HttpRequest, result_id: int) -> Any:
 def list_positions(request: HttpRequest, result_id: int, page: Query[LimitOffsetPagination.Input]) -> Any:
     """The largest contribution to ten-day VaR first. Only days with a statement have them."""
     stored = _stored(request, result_id)
+    if stored.risk is None:
+        raise InputError(f"Positions are kept for days with a statement. Close {stored.result.day} to get them.")
     rows = stored.rows(stored.details["nodes"][0])
     return {"items": list(map(stored.position, rows[page.offset :][: page.limit])), "count": len(rows)}

@@ -116,6 +116,12 @@ def test_a_filter_that_names_nothing_is_refused(statement, people):
     assert client.get("/api/v1/statements?entity=test-bank&report=market_risk&status=draft").json()["count"] == 1
 
 
+def test_a_day_whose_positions_were_not_kept_does_not_pass_for_an_empty_book(bank, people):
+    close(bank, DAY, DAY.replace(day=27))
+    answer = caller(people["auditor"]).get(f"/api/v1/results/{bank.results.last().pk}/positions")
+    assert answer.status_code == 400 and "Close 2018-12-27" in answer.json()["detail"]
+
+
 def test_a_token_cannot_approve(statement, people):
     decide(statement, Verb.SUBMIT, people["preparer"])
     client = Client(headers={"Authorization": f"Bearer {tokens.issue(people['risk_officer'], 'Test')}"})
