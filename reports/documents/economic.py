@@ -54,7 +54,9 @@ def _summary(result: Result, currency: str, regulatory: Result | None) -> Sectio
     ]
     if regulatory:
         figures.append(
-            Figure("Regulatory capital", Cell(regulatory["own_funds"], "amount"), f"Market risk, {regulatory['date']}")
+            Figure(
+                "Regulatory capital", Cell(regulatory["own_funds"], "amount"), f"Market risk only, {regulatory['date']}"
+            )
         )
     figures += [
         Figure(
@@ -68,8 +70,8 @@ def _summary(result: Result, currency: str, regulatory: Result | None) -> Sectio
     ][:1]
     others = ", ".join(f"{label} {shown(total[name])}" for name, label in MEASURE_LABELS.items())
     note = (
-        f"Economic capital is the {_measure(settings)} of one year's loss, {covered} the expected loss. The margin is"
-        f" one standard error of the simulation. At this confidence, and {covered} the expected loss: {others}."
+        f"Economic capital is the {_measure(settings)} of one year's loss, {covered} the expected loss. One standard"
+        f" error of the simulation is {shown(total['simulation_error'])}. On the same basis: {others}."
     )
     return Section("Summary", [KeyFigures(figures), Text(note, is_note=True)])
 

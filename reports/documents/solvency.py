@@ -72,8 +72,8 @@ def _summary(result: Result, currency: str) -> Section:
         Figure("MCR", Cell(result["mcr"]["mcr"], "amount"), f"Ratio {shown(funds['mcr_ratio'], 'percent')}", COVER),
     ]
     note = (
-        "The SCR is the 99.5% loss of basic own funds over one year. The margin is one standard error of the"
-        " simulation, before tax."
+        "The SCR is the 99.5% loss of basic own funds over one year. One standard error of the simulation is"
+        f" {shown(model['simulation_error'])}, before tax."
     )
     return Section("Summary", [KeyFigures(figures), Text(note, is_note=True)])
 

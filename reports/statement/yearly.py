@@ -21,7 +21,9 @@ from capital.engine.year.layouts import YEAR_LAYOUTS
 from capital.engine.year.simulation import Year, YearLosses
 from reports.statement import ECONOMIC_CAPITAL, SOLVENCY, STATEMENT_SCHEMA, Content
 
-TABLES = {ECONOMIC_CAPITAL: (*YEAR_LAYOUTS,), SOLVENCY: (*YEAR_LAYOUTS, *SOLVENCY_LAYOUTS)}
+# Economic capital reads these only to say that it leaves them out.
+INSURANCE = ("liabilities", "lines")
+TABLES = {ECONOMIC_CAPITAL: (*YEAR_LAYOUTS, *INSURANCE), SOLVENCY: (*YEAR_LAYOUTS, *SOLVENCY_LAYOUTS)}
 
 
 def tables_hash(records: Records) -> str:
@@ -58,6 +60,9 @@ class Simulation:
 
     def result(self, losses: YearLosses) -> tuple[dict[str, Any], list[Finding]]:
         result, findings = self.insurer.report(losses) if self.insurer else economic_capital(self.year, losses)
+        if not self.insurer and any(name in self.records for name in INSURANCE):
+            message = "Insurance liabilities and underwriting risk are left out. The solvency report has them."
+            findings = [Finding("insurance_left_out", "warning", message), *findings]
         return json.loads(encode_json(result)), findings
 
     def content(self, losses: YearLosses, context: dict[str, Any]) -> Content:

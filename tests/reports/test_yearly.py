@@ -216,6 +216,12 @@ def test_an_insurers_first_page_is_its_solvency(solvency, people, client):
     assert command("close", "--date", DAY, "--entity", "test-insurer")["status"] == "submitted"
 
 
+def test_an_insurers_economic_capital_says_what_it_leaves_out(economic, saved, plain_documents):
+    report = simulate(load_book(year_books.insurer(correlations_csv=None)).entity, ECONOMIC_CAPITAL, DAY)
+    assert "insurance_left_out" in codes(report) and "insurance_left_out" not in codes(economic)
+    assert command("verify", saved(parts_of(report)))["verified"]
+
+
 def test_solvency_of_a_book_and_of_its_charges_agree(tmp_path):
     whole = command("solvency", books.write(tmp_path, year_books.insurer()), "--date", DAY)
     items = ("market", "default", "life", "health", "non_life", "operational", "lac_dt")
