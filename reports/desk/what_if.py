@@ -2,9 +2,12 @@
 
 import csv
 import io
+from contextlib import suppress
+
+import numpy as np
 
 from capital.engine.errors import InputError
-from capital.engine.explain.trades import Resize, after_trades
+from capital.engine.explain.trades import Resize, after_trades, measured_again
 from capital.engine.snapshots import Snapshot
 from capital.readers.portfolios import read_snapshots
 from capital.readers.table import Table as FileTable
@@ -14,6 +17,7 @@ from reports.documents.layout import Column, Row, Section, Table, Text
 from reports.models import Statement
 
 NEW_TRADES = "New trades"
+LABELS = {"var": "VaR, 10 days", "stressed_var": "Stressed VaR, 10 days"}
 
 
 def _added(stored: Stored, text: str) -> list[Snapshot]:
@@ -39,28 +43,48 @@ def _added(stored: Stored, text: str) -> list[Snapshot]:
     return snapshots
 
 
+def _between_weekly_runs(statement: Statement, stored: Stored) -> tuple[float | None, dict[str, np.ndarray], str]:
+    """A stressed VaR for a day that has none, the vectors to change, and what makes it an estimate."""
+    with suppress(InputError):
+        if (figure := measured_again(stored.book, statement.day, "stressed_var")) is not None:
+            return figure, stored.vectors, ""
+        term = statement.data["capital"]["stressed_var"]
+        results = statement.entity.results.filter(day=term["latest_date"], pk__lte=statement.sources["last_result"])
+        vectors = Stored(last).vectors if (last := results.first()) else {}
+        if np.array_equal(vectors.get("portfolios", []), stored.vectors["portfolios"]):
+            caveat = f"Stressed VaR is weekly, so the changes are added to the positions of {term['latest_date']}."
+            return term["latest"], vectors | stored.vectors, caveat
+    return None, stored.vectors, ""
+
+
 def what_if(statement: Statement, stored: Stored, resizes: list[Resize], new_trades: str) -> Section:
-    summary, outlook = stored.result.summary, Outlook(statement.data, statement.entity.business_days)
-    official = {"var": summary["var_10d"], "stressed_var": summary["stressed_var_10d"]}
-    after, is_exact = after_trades(
-        stored.book, statement.day, stored.vectors, official, resizes, _added(stored, new_trades)
-    )
+    figures = {name: stored.result.summary[f"{name}_10d"] for name in LABELS}
+    vectors, caveat, is_weekly = stored.vectors, "", figures["stressed_var"] is None
+    if is_weekly:
+        figures["stressed_var"], vectors, caveat = _between_weekly_runs(statement, stored)
+    after, is_exact = after_trades(stored.book, statement.day, vectors, figures, resizes, _added(stored, new_trades))
+    outlook = Outlook(statement.data, statement.entity.business_days)
+    before = {name: figures[name] for name in after}
     count, days = outlook.count_on(statement.day), outlook.rules.average_days
-    lines = [
-        (label, official[name], after[name])
-        for name, label in (("var", "VaR, 10 days"), ("stressed_var", "Stressed VaR, 10 days"))
-        if name in after
-    ]
+    lines = [(LABELS[name], before[name], after[name]) for name in after]
     lines += [
-        (label, outlook.capital(ahead, count), outlook.capital(ahead, count, after))
+        (label, outlook.capital(ahead, count, before), outlook.capital(ahead, count, after))
         for label, ahead in (
             ("Own funds requirement, that day", 0),
             (f"Own funds requirement, if held for {days} days", days),
         )
     ]
     columns = [Column(statement.entity.currency), *(Column(label, "amount") for label in ("Now", "After", "Change"))]
+    caveats = [
+        "The book is too large to run the official method on it here. Each figure moves in proportion to that of a"
+        " simpler method, and a close can differ by a third or more."
+    ] * (not is_exact)
+    caveats += [caveat] * bool(caveat)
+    caveats += ["Stressed VaR could not be computed for this day, so the requirement leaves out its change."] * (
+        "stressed_var" not in after
+    )
     notes = ["No official figure changes. The multiplier is held as it is."]
-    notes += ["The official method needs more than the stored vectors, so these are estimates."] * (not is_exact)
-    notes += ["This day has no stressed VaR, so the last one is held."] * ("stressed_var" not in after)
-    rows = [Row([label, now, then, then - now]) for label, now, then in lines]
-    return Section("After these changes", [Table(columns, rows), Text(" ".join(notes), is_note=True)])
+    notes += ["A change in stressed VaR counts from its next weekly run."] * (is_weekly and "stressed_var" in after)
+    table = Table(columns, [Row([label, now, then, then - now]) for label, now, then in lines])
+    title = "After these changes" + ": an estimate" * bool(caveats)
+    return Section(title, [table, *map(Text, caveats), Text(" ".join(notes), is_note=True)])
