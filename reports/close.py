@@ -90,15 +90,18 @@ def publish_close(step: Step) -> Outcome:
                     f"The window with the highest {'ES' if window.is_frtb else 'VaR'} for the positions of {day}."
                 )
                 workflow.adopt(window, reason="Found by the search at the first close.")
+        first = date.fromisoformat(planned["first"])
         if added := results.store_results(run, planned["book"], measured(run, planned["book"])):
             days = [row.day if isinstance(row, DayResult) else row.result.day for row in added]
             summary = f"Stored the results of {counted(len(set(days)), 'day')}"
             audit.record(Event.RESULTS_STORED, summary, user=user, entity=entity, rows=added, run=run.pk)
             mark_outdated(entity=entity, since=min(days))
+            # A day that was measured again has its limits checked again.
+            first = min(first, *days)
         outputs = steps.outputs(run, explain_change, book=planned["book"])
         walks = {name: walked for output in outputs for name, walked in json.loads(output).items()}
         drafts = draft_statements(entity=entity, day=date.fromisoformat(planned["last"]), walks=walks, user=user)
         statement, is_new = drafts[0][0], any(is_new for _, is_new in drafts)
         steps.conclude(run, drafted(statement, is_new))
-    arguments = {"statement": statement.pk, "first": planned["first"], "book": planned["book"]}
+    arguments = {"statement": statement.pk, "first": first.isoformat(), "book": planned["book"]}
     return Outcome(then=[[Work("Check the limits, and split the exceptions", monitor_close, arguments)]])

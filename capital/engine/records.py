@@ -27,9 +27,9 @@ class Entry:
             return f"must be one of {', '.join(self.choices)}."
         if self.kind == "number" and not self.low <= value <= self.high:
             return (
-                f"must be at least {self.low:g}."
+                f"must be at least {self.low:,.10g}."
                 if self.high == math.inf
-                else f"must be from {self.low:g} to {self.high:g}."
+                else f"must be from {self.low:,.10g} to {self.high:,.10g}."
             )
         return ""
 

@@ -17,7 +17,7 @@ from django.shortcuts import redirect
 
 
 def has_second_factor(request: HttpRequest) -> bool:
-    return any(record["method"] == "mfa" for record in get_authentication_records(request))
+    return any(record["method"] == "mfa" for record in get_authentication_records(request, request.user))
 
 
 class AccountAdapter(DefaultAccountAdapter):

@@ -14,7 +14,7 @@ from capital.engine.arrays import Ints
 from capital.engine.errors import InputError
 from capital.readers.grid import Grid
 from capital.readers.options import AmbiguityError, Reading
-from capital.readers.vocabulary import NAME_COLUMNS, UNIT, Kind, kind_of, loose, our_name
+from capital.readers.vocabulary import NAME_COLUMNS, RECORD_WORDS, UNIT, Kind, kind_of, loose, our_name
 
 SAMPLE_ROWS, SAMPLE_COLUMNS = 100, 40
 # A label with its value, a comment, a code fence, a spreadsheet's error or an infinity.
@@ -51,8 +51,9 @@ class Line:
     def first(self) -> str:
         return next(iter(self.filled.values()), "")
 
-    def known_names(self, mapped: Collection[str]) -> int:
-        names = (self.cells[place] for place in self.places(Kind.TEXT) if not self.cells[place].endswith(":"))
+    def known_names(self, mapped: Collection[str], except_for: Collection[str] = ()) -> int:
+        texts = (self.cells[place] for place in self.places(Kind.TEXT))
+        names = (name for name in texts if not name.endswith(":") and our_name(name) not in except_for)
         return len({our_name(name) or loose(name) for name in names if our_name(name) or loose(name) in mapped})
 
     @property
@@ -127,7 +128,7 @@ def _best_header(source: str, candidates: list[Line], pattern: Pattern, mapped: 
             to_name <= line.filled.keys(),
             not NO_NAME.fullmatch(line.first) and bool(line.places(Kind.TEXT) or line.values),
             names_date and (bool(pattern.dates) or not line.values),
-            not pattern.dates and not line.values and line.known_names(mapped) > 0,
+            not pattern.dates and not line.values and line.known_names(mapped, RECORD_WORDS) > 0,
             not line.values,
             line.row - candidates.index(line),  # The empty rows above it, which set titles apart.
             not _is_units(line),

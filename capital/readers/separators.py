@@ -5,7 +5,7 @@ import re
 from collections import Counter
 
 from capital.readers.options import SEPARATORS, AmbiguityError
-from capital.readers.vocabulary import Kind, kind_of, our_name
+from capital.readers.vocabulary import NAME_COLUMNS, Kind, kind_of, our_name
 
 SAMPLE_BYTES, SAMPLE_LINES, LONGEST_LINE = 1 << 20, 60, 400
 HEADER_LINES = 10
@@ -34,12 +34,9 @@ def _is_one_column(name: str, lines: list[str]) -> bool:
         return False
     first = is_value.index(True, 1)
     header, is_mostly_values = lines[first - 1], sum(is_value) >= (len(lines) - first) / 2
-    if (
-        all(is_value[first:])
-        and header.count(",") == header.count(", ") == 1
-        and '"' not in header
-        and not our_name(header.split(",")[0])
-    ):
+    names = [our_name(word) for word in header.split(",")]
+    is_two_columns = all(names) or names[0] in NAME_COLUMNS
+    if all(is_value[first:]) and header.count(",") == header.count(", ") == 1 and not ('"' in header or is_two_columns):
         doubt = f"{name}: '{lines[first]}' may be one number with a decimal comma, or two numbers."
         raise AmbiguityError(doubt, "separator", "none or comma")
     return is_mostly_values and len(next(csv.reader([header]))) == 1

@@ -60,8 +60,10 @@ NAME_COLUMNS = _words("portfolio, business_unit, factor, kind, tenor, unit, shoc
     loose(name) for name, kind in COLUMNS.items() if kind not in ("number", "date")
 }
 """Their cells are names, even those that look like numbers."""
-_RECORD_COLUMNS = [column for layout in LAYOUTS.values() for column in layout.entries]
-OUR_NAMES = NAME_COLUMNS | _words("value, origin, pit") | set(map(loose, (*COLUMNS, *SYNONYMS, *_RECORD_COLUMNS)))
+_MAIN_NAMES = NAME_COLUMNS | _words("value, origin, pit") | set(map(loose, (*COLUMNS, *SYNONYMS)))
+RECORD_WORDS = {loose(column) for layout in LAYOUTS.values() for column in layout.entries} - _MAIN_NAMES
+"""Many are everyday words, so one alone does not make a row the header."""
+OUR_NAMES = _MAIN_NAMES | RECORD_WORDS
 COUNTERS = _words(", no, nr, n, row, index, day, obs, observation, sim, simulation, trial, path, unnamed: 0")
 TOTALS = ("total", "totals", "totale", "totaal", "grand total", "subtotal", "sub-total", "sum", "summe", "gesamt")
 SUMMARIES = (*TOTALS, "average", "mean", "median", "min", "minimum", "max", "maximum", "count")

@@ -14,7 +14,7 @@ from reports.statement.explanation import MEASURES
 
 class Outlook:
     def __init__(self, content: Content, calendar: Calendar) -> None:
-        self.content, self.rules = content, Rules(**content["rules"])
+        self.content, self.calendar, self.rules = content, calendar, Rules(**content["rules"])
         self.day = date.fromisoformat(content["date"])
         counted = (each for each in content["backtest"]["exceptions"] if not each["excluded"])
         self.leaving = [

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table as TextTable
 
 from reports.documents.formatting import shown
-from reports.documents.layout import NUMERIC_STYLES, Section, Table, Text
+from reports.documents.layout import NUMERIC_STYLES, Column, KeyFigures, Row, Section, Table, Text
 
 
 def text_table(table: Table) -> str:
@@ -24,11 +24,16 @@ def text_table(table: Table) -> str:
     return "\n".join(line.rstrip() for line in captured.get().splitlines())
 
 
+def _as_text(block: Table | KeyFigures | Text) -> str:
+    if isinstance(block, KeyFigures):
+        rows = [Row([each.label, each.cell, each.remark]) for each in block.figures]
+        block = Table([Column(""), Column("", "amount"), Column("")], rows, has_header=False)
+    return text_table(block) if isinstance(block, Table) else block.text
+
+
 def _parts(sections: Iterable[Section]) -> Iterator[str]:
     for section in sections:
-        texts = [
-            text_table(b) if isinstance(b, Table) else b.text for b in section.blocks if isinstance(b, Table | Text)
-        ]
+        texts = [_as_text(block) for block in section.blocks if isinstance(block, Table | KeyFigures | Text)]
         if section.shown in ("always", "files", "detail"):
             yield "\n".join([section.title, *texts])
 

@@ -191,7 +191,7 @@ def test_berkowitzs_tail_ratio_is_that_of_a_censored_normal():
 
 def test_columns_that_contradict_the_var_are_findings(tmp_path):
     pnl = np.random.default_rng(3).standard_normal(500)
-    sound = pd.DataFrame({"var": Z, "es": 2.665, "pnl": pnl, "pit": stats.norm.cdf(pnl)})
+    sound = pd.DataFrame({"var": Z, "es": 2.6652, "pnl": pnl, "pit": stats.norm.cdf(pnl)})
     for table, count in ((sound, 0), (sound.assign(es=2.0, pit=1 - sound["pit"]), 2)):
         table.to_csv(tmp_path / "table.csv", index=False)
         findings = command("backtest", tmp_path / "table.csv")["findings"]
@@ -201,6 +201,6 @@ def test_columns_that_contradict_the_var_are_findings(tmp_path):
 
 @pytest.mark.parametrize("rows", [[42, 43], [42, 43, 80, 95]])
 def test_further_exceptions_do_not_excuse_a_model_for_two_in_a_row(rows):
-    day = {"var": Z, "es": 2.665, "pit": None, "var_10d": 7.0, "stressed_var_10d": 9.0}
+    day = {"var": Z, "es": 2.6652, "pit": None, "var_10d": 7.0, "stressed_var_10d": 9.0}
     forecasts = [day | {"pnl": -3.0 * (row in rows)} for row in range(100)]
     assert assess(forecasts, Parameters(), rules_on(books.DAY))["independence"] < 0.05

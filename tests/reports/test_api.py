@@ -82,7 +82,7 @@ def test_bad_input_is_named_and_stores_nothing(bank, people):
 def test_every_route_keeps_the_rights_of_the_pages(bank, people, plain_documents):
     other = load_book(books.bank(book_toml=books.SETTINGS.replace("Test", "Other"))).entity
     theirs, ours = close(other, DAY), close(bank, DAY)
-    paths = [path for path, item in api.get_openapi_schema()["paths"].items() for _ in item]
+    paths = [path for path, item in api.get_openapi_schema()["paths"].items() if "get" in item]
 
     def answers(client, entity, statement):
         names = {

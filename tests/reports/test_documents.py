@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from reports.documents.catalogue import DOCUMENTS
+from reports.documents.catalogue import documents_of
 from reports.documents.formatting import shown
 from reports.files import StatementFiles
 from reports.loading import load_book
@@ -35,7 +35,9 @@ def test_recalculated_workbooks_equal_the_statement(eventful, program, tmp_path)
         load_book(books.bank(book_toml=books.SETTINGS.replace("Test", "New"), history_csv=None, pnl_csv=None)).entity,
         DAY,
     )
-    contents = [StatementFiles(each).content(f"{slug}.xlsx") for each in (eventful, single) for slug in DOCUMENTS]
+    contents = [
+        StatementFiles(each).content(f"{slug}.xlsx") for each in (eventful, single) for slug in documents_of(each.data)
+    ]
     results = recalculated(program("soffice"), tmp_path, [opened(content) for content in contents])
     for content, result in zip(contents, results, strict=True):
         assert_recalculates(content, result)

@@ -118,7 +118,7 @@ def test_the_flow_statement_runs_from_the_last_quarter_to_this_one(quarter_end, 
     assert sum(column["1"] for column in columns.values()) == pytest.approx(before["rwa"])
     assert sum(column["8"] for column in columns.values()) == pytest.approx(quarter_end.headline["rwa"])
     var = columns["var"]
-    assert (var["3"], var["2"]) == pytest.approx(
+    assert (var["3"], var["2"] + var["6"]) == pytest.approx(
         (-5000, 12.5 * (quarter_end.headline["var_10d"] - before["var_10d"]) + 5000)
     )
     for column in columns.values():

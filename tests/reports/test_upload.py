@@ -113,5 +113,5 @@ def test_files_that_are_discarded_or_forgotten_are_deleted(client, send):
 def test_the_templates_together_are_a_book(client, send):
     files = {f"{name}.csv": client.get(f"/upload/templates/{name}.csv").content for name in TABLE_KINDS}
     tables = read_book(files | {"book.toml": books.SETTINGS.encode()})[1]
-    assert (len(tables.snapshots), len(tables.quotes)) == (2, 2)
+    assert (len(tables.snapshots), len(tables.quotes)) == (3, 2)
     assert {finding.code for finding in tables.findings} == {"no_rows"}
