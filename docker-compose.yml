@@ -19,6 +19,10 @@ x-atrisk: &atrisk
     ATRISK_OIDC_ISSUER: ${ATRISK_OIDC_ISSUER:-}
     ATRISK_OIDC_CLIENT: ${ATRISK_OIDC_CLIENT:-}
     ATRISK_OIDC_SECRET: ${ATRISK_OIDC_SECRET:-}
+    ATRISK_OIDC_NAME: ${ATRISK_OIDC_NAME:-single sign-on}
+    ATRISK_HOSTS: ${ATRISK_HOSTS:-}
+    ATRISK_IDLE_MINUTES: ${ATRISK_IDLE_MINUTES:-30}
+    ATRISK_LEASE_SECONDS: ${ATRISK_LEASE_SECONDS:-30}
     ATRISK_MAIL_FROM: ${ATRISK_MAIL_FROM:-atrisk@localhost}
     EMAIL_URL: ${EMAIL_URL:?the mail server, which alarms need}
     DATABASE_URL: postgresql://atrisk:${POSTGRES_PASSWORD:?letters and digits}@postgres/atrisk
@@ -59,7 +63,7 @@ services:
   # It takes no long simulation, so a close always finds a free process.
   worker:
     <<: *worker
-    command: [celery, -A, config, worker, --queues, daily, --concurrency, "2", --without-mingle, --without-gossip]
+    command: [celery, -A, config, worker, --queues, "clock,daily", --concurrency, "2", --without-mingle, --without-gossip]
 
   long-worker:
     <<: *worker

@@ -5,8 +5,8 @@ python -m benchmarks.workers [POSITIONS]
 It makes its own databases on the server at ATRISK_TEST_POSTGRES, and starts its own redis-server.
 """
 
-import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -14,6 +14,7 @@ import tempfile
 import time
 import uuid
 from contextlib import ExitStack
+from datetime import date
 from pathlib import Path
 
 import psycopg
@@ -23,12 +24,18 @@ from benchmarks.harness import MANAGE, atrisk, report
 from benchmarks.scale import generated
 
 SERVER = os.environ.get("ATRISK_TEST_POSTGRES", "postgresql://postgres@127.0.0.1:5432/postgres")
-START = f"""
+NEXT_DAY = DAY.replace(day=31)
+START = """
 from datetime import date
 from capital.runs.tasks import enqueue
 from reports.close import create_close
-enqueue(create_close(entity=LegalEntity.objects.get(), day=date.fromisoformat("{DAY}"), user=None, queued=True))
+enqueue(create_close(entity=LegalEntity.objects.get(), day=date.fromisoformat("{}"), user=None, queued=True))
 """
+ENDED = "SELECT ended - started, progress, outcome FROM runs_run WHERE ended > started AND title = %s"
+STORED = (
+    "SELECT a.content_id, p.content_id FROM governance_approval a, runs_positionresult p"
+    " WHERE subject = 'reports.statement'"
+)
 SIZE = "SELECT sum(pg_total_relation_size(oid)) FROM pg_class WHERE relkind = 'r' AND relname <> 'runs_step'"
 
 
@@ -43,7 +50,8 @@ def peak_gigabytes(process: subprocess.Popen) -> float:
     return int(status.split("VmHWM:")[1].split()[0]) / 1024**2
 
 
-def close(book: Path, workers: int, stack: ExitStack) -> tuple[float, str]:
+def close(books: dict[date, Path], workers: int, stack: ExitStack) -> tuple[float, object]:
+    """Gives the first close's seconds, and the hashes of what it stored."""
     admin, name = stack.enter_context(psycopg.connect(SERVER, autocommit=True)), f"atrisk_benchmark_{uuid.uuid4().hex}"
     admin.execute(f"CREATE DATABASE {name}")
     stack.callback(admin.execute, f"DROP DATABASE {name} WITH (FORCE)")
@@ -51,44 +59,51 @@ def close(book: Path, workers: int, stack: ExitStack) -> tuple[float, str]:
         port = probe.getsockname()[1]
     started(stack, "redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "")
     servers = {"DATABASE_URL": f"{SERVER.rpartition('/')[0]}/{name}", "REDIS_URL": f"redis://127.0.0.1:{port}/0"}
-    environment, home = os.environ | servers | {"ATRISK_HOME": str(book.parent)}, book.parent
+    home = books[DAY].parent
+    environment = os.environ | servers | {"ATRISK_HOME": str(home)}
     atrisk("audit", home=home, servers=servers)
     database = stack.enter_context(psycopg.connect(servers["DATABASE_URL"], autocommit=True))
     worker = [sys.executable, "-m", "celery", "-q", "-A", "config", "worker", "--pool", "solo", "--without-mingle"]
-    pool = [started(stack, *worker, "-n", number, env=environment) for number in range(workers)]
+    pool = [started(stack, *worker, "--without-gossip", "-n", number, env=environment) for number in range(workers)]
 
-    sizes, load = [database.execute(SIZE).fetchone()[0]], atrisk("load", book, home=home, servers=servers)
-    sizes.append(database.execute(SIZE).fetchone()[0])
-    subprocess.run([sys.executable, MANAGE, "shell", "-v", "0", "-c", START], env=environment, check=True)
-    while not (
-        run := database.execute(
-            "SELECT ended - started, progress, outcome FROM runs_run WHERE ended > started"
-        ).fetchone()
-    ):
-        time.sleep(0.5)
-    if run[1] != "done":
-        sys.exit(run[2])
-    sizes.append(database.execute(SIZE).fetchone()[0])
-    seconds, label = run[0].total_seconds(), f"{workers} worker{'s' * (workers > 1)}"
-    report(f"{label}: load, in {load.gigabytes:.2f} GB", load.seconds, "s")
-    report(f"{label}: close", seconds, "s")
-    report(f"{label}: from load to statement", load.seconds + seconds, "s", below=300)
-    report(f"{label}: memory of the largest", max(map(peak_gigabytes, pool)), "GB", below=2)
-    report(f"{label}: the database grows by the load", float(sizes[1] - sizes[0]) / 1024**2, "MB")
-    report(f"{label}: the database grows by the close", float(sizes[2] - sizes[1]) / 1024**2, "MB")
-    stored = (
-        "SELECT a.content_id, p.content_id FROM governance_approval a, runs_positionresult p WHERE subject ="
-        " 'reports.statement'"
-    )
-    return seconds, json.dumps(database.execute(stored).fetchone())
+    figures = []
+    for day, book in books.items():
+        sizes, load = [database.execute(SIZE).fetchone()[0]], atrisk("load", book, home=home, servers=servers)
+        sizes.append(database.execute(SIZE).fetchone()[0])
+        subprocess.run([sys.executable, MANAGE, "shell", "-v0", "-c", START.format(day)], env=environment, check=True)
+        while not (run := database.execute(ENDED, [f"Close of {day}"]).fetchone()):
+            time.sleep(0.5)
+        if run[1] != "done":
+            sys.exit(run[2])
+        sizes.append(database.execute(SIZE).fetchone()[0])
+        seconds, label = run[0].total_seconds(), f"{workers} worker{'s' * (workers > 1)}, {day}"
+        report(f"{label}: load, in {load.gigabytes:.2f} GB", load.seconds, "s")
+        report(f"{label}: close", seconds, "s")
+        report(f"{label}: from load to statement", load.seconds + seconds, "s", below=300)
+        report(f"{label}: memory of the largest", max(map(peak_gigabytes, pool)), "GB", below=2)
+        report(f"{label}: the database grows by the load", float(sizes[1] - sizes[0]) / 1024**2, "MB")
+        report(f"{label}: the database grows by the close", float(sizes[2] - sizes[1]) / 1024**2, "MB")
+        figures.append((seconds, database.execute(STORED).fetchone()))
+    return figures[0]
+
+
+def next_day(book: Path, folder: Path) -> Path:
+    """New quotes, and one position in a hundred gone. Its close also explains the change."""
+    (folder / "market").mkdir(parents=True)
+    shutil.copy(book / "book.toml", folder)
+    header, *_, before, _ = (book / "market" / "history.csv").read_text().splitlines()
+    (folder / "market" / "history.csv").write_text(f"{header}\n{NEXT_DAY},{before.partition(',')[2]}\n")
+    with (book / "positions.csv").open() as lines, (folder / "positions.csv").open("w") as kept:
+        kept.writelines(line.replace(str(DAY), str(NEXT_DAY), 1) for n, line in enumerate(lines) if n % 100 != 99)
+    return folder
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        book, runs = generated(Path(scratch, "book"), int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000), []
-        for workers in (2, 1):
+        first, runs = generated(Path(scratch, "book"), int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000), []
+        for workers, more in ((2, {NEXT_DAY: next_day(first, Path(scratch, "next"))}), (1, {})):
             with ExitStack() as stack:
-                runs.append(close(book, workers, stack))
+                runs.append(close({DAY: first} | more, workers, stack))
     report("Two workers over one", runs[1][0] / runs[0][0], "times", above=1.7)
     print("The statement and every position's figures are", "identical" if runs[0][1] == runs[1][1] else "DIFFERENT")
 

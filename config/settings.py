@@ -100,6 +100,7 @@ MIDDLEWARE = [
     "config.middleware.renew_session",
     "allauth.account.middleware.AccountMiddleware",
     "axes.middleware.AxesMiddleware",
+    "capital.governance.signing_in.SignInFaults",
 ]
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
@@ -158,7 +159,7 @@ SESSION_COOKIE_AGE = 60 * env.int("ATRISK_IDLE_MINUTES", default=30)
 ACCOUNT_ADAPTER = "capital.governance.signing_in.AccountAdapter"
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_SESSION_REMEMBER = True
-# By account and not by address: behind a proxy everyone has the same one.
+# By account and not by address: behind a proxy everyone has the same one. `login_failed` limits guesses at codes.
 ACCOUNT_RATE_LIMITS = {"login": None, "login_failed": "10/15m/key"}
 AXES_LOCKOUT_PARAMETERS = ["username"]
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
@@ -196,10 +197,12 @@ EMBEDDED_WORKER = not env("REDIS_URL", default="")
 CELERY_BROKER_URL = "memory://" if EMBEDDED_WORKER else env("REDIS_URL")
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "daily"
-CELERY_TASK_QUEUES: dict[str, dict] = {name: {"routing_key": name, "exchange": name} for name in ("daily", "long")}
-# Ticks expire, so that they do not pile up while no worker is free.
+CELERY_TASK_QUEUES: dict[str, dict] = {
+    name: {"routing_key": name, "exchange": name} for name in ("clock", "daily", "long")
+}
+# Workers take from their queues in turn, so an alarm does not wait for a slow close. Ticks expire, and never pile up.
 CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
-    name: {"task": f"atrisk.{name}", "schedule": seconds, "options": {"expires": seconds}}
+    name: {"task": f"atrisk.{name}", "schedule": seconds, "options": {"expires": seconds, "queue": "clock"}}
     for name, seconds in (("sweep", LEASE_SECONDS / 2), ("nightly", LEASE_SECONDS))
 }
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"

@@ -18,7 +18,7 @@ from capital.runs.pinning import book_of, current_pin, pinned_book
 from capital.runs.selectors import results_between
 from capital.runs.steps import Outcome, Work, action
 from reports.corrections import mark_outdated
-from reports.drafting import draft_statements, drafted
+from reports.drafting import draft_statements
 from reports.monitoring import monitor_close
 from reports.statement.explanation import walk, walks_needed
 
@@ -100,8 +100,9 @@ def publish_close(step: Step) -> Outcome:
             first = min(first, *days)
         outputs = steps.outputs(run, explain_change, book=planned["book"])
         walks = {name: walked for output in outputs for name, walked in json.loads(output).items()}
-        drafts = draft_statements(entity=entity, day=date.fromisoformat(planned["last"]), walks=walks, user=user)
-        statement, is_new = drafts[0][0], any(is_new for _, is_new in drafts)
-        steps.conclude(run, drafted(statement, is_new))
+        statement, outcome = draft_statements(
+            entity=entity, day=date.fromisoformat(planned["last"]), walks=walks, user=user
+        )
+        steps.conclude(run, outcome)
     arguments = {"statement": statement.pk, "first": first.isoformat(), "book": planned["book"]}
     return Outcome(then=[[Work("Check the limits, and split the exceptions", monitor_close, arguments)]])

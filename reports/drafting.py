@@ -1,8 +1,10 @@
 """Drafts statements."""
 
+from dataclasses import replace
 from datetime import date
 
 from capital.engine.encoding import digest_json
+from capital.engine.errors import InputError, Problems
 from capital.governance import audit, workflow
 from capital.governance.models import LegalEntity, Status, User
 from capital.governance.models.approvals import IN_FORCE
@@ -54,22 +56,27 @@ def store_draft(
         return workflow.draft(statement, user=user), True
 
 
-def draft_statements(
-    *, entity: LegalEntity, day: date, walks: Walks, user: User | None
-) -> list[tuple[Statement, bool]]:
-    """From the stored results, one for each of the day's regimes. The official one comes first."""
+def draft_statements(*, entity: LegalEntity, day: date, walks: Walks, user: User | None) -> tuple[Statement, Outcome]:
+    """From the stored results, one for each of the day's regimes. A parallel run's fault does not stop the other."""
     with audit.audited():
-        sources, drafts = current_sources(entity), []
+        sources, problems = current_sources(entity), Problems()
         kinds = [KIND_OF_REGIME[regime] for regime in pinned_book(sources["book"]).parameters_on(day).regimes]
         for kind in REGIME_OF_KIND.keys() - kinds:
             for obsolete in standing_statements(entity, kind).filter(day=day).exclude(approval__status__in=IN_FORCE):
                 workflow.replace(obsolete.approval, user=user)
-        for kind in kinds:
-            content = with_market_findings(
-                entity, build_content(basis_for(entity, kind, day, sources, walks=walks)), sources
-            )
-            drafts.append(store_draft(entity=entity, content=content, sources=sources, user=user))
-        return drafts
+
+        def draft(kind: str) -> tuple[Statement, bool]:
+            content = build_content(basis_for(entity, kind, day, sources, walks=walks))
+            content = with_market_findings(entity, content, sources)
+            return store_draft(entity=entity, content=content, sources=sources, user=user)
+
+        official, is_new = draft(kinds[0])
+        for kind in kinds[1:]:
+            with problems.gathering():
+                is_new |= draft(kind)[1]
+        outcome = drafted(official, is_new)
+        failure = f" The parallel run has no statement: {InputError(*problems.found)}" * bool(problems.found)
+        return official, replace(outcome, message=outcome.message + failure)
 
 
 def drafted(statement: Statement, is_new: bool) -> Outcome:

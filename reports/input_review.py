@@ -12,10 +12,11 @@ from capital.engine.findings import Finding, listed
 from capital.engine.fingerprint import days_used
 from capital.engine.frtb.daily import frtb_days
 from capital.engine.quotes import NO_QUOTES, overlay
+from capital.engine.snapshots import POSITIONS, Snapshot
 from capital.governance.models import LegalEntity
 from capital.marketdata.checks import Oddity, Quotation, as_findings, revisions
 from capital.marketdata.selectors import factors_of, first_quotes_in, quotes_in, version_digests
-from capital.portfolios.selectors import stored_snapshots
+from capital.portfolios.selectors import content_of, stored_snapshots
 from capital.readers.book import BookTables
 from capital.readers.settings import EntitySettings
 from capital.runs.pinning import pinned_book
@@ -24,6 +25,8 @@ from capital.runs.results import factor_names
 from capital.runs.selectors import results_between
 from reports.selectors import Sources
 from reports.statement import FRTB_KIND, Content
+
+OTHER_TRADES = "other_trades"
 
 
 def _loaded_oddities(known: LegalEntity | None, settings: EntitySettings, tables: BookTables) -> Iterator[Oddity]:
@@ -40,13 +43,27 @@ def _loaded_oddities(known: LegalEntity | None, settings: EntitySettings, tables
             yield from revisions(name, earlier, news)
 
 
-def _replaced_snapshots(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
+def _replacements(entity: LegalEntity, tables: BookTables) -> Iterator[tuple[Snapshot, str, int]]:
+    """With the stored snapshot's hash and count."""
     rows = stored_snapshots(entity.pk).filter(day__in={each.day for each in tables.snapshots}).order_by("version")
     latest = {row[:3]: row[3:] for row in rows.values_list("portfolio__name", "kind", "day", "content", "count")}
     for each in tables.snapshots:
         digest, count = latest.get((each.portfolio, each.kind, each.day), (each.digest, 0))
         if digest != each.digest:
-            yield f"{each.portfolio} on {each.day} (from {count:,} to {len(each.content()):,} rows)"
+            yield each, digest, count
+
+
+def _replaced_snapshots(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
+    for each, _, count in _replacements(entity, tables):
+        yield f"{each.portfolio} on {each.day} (from {count:,} to {each.count:,} rows)"
+
+
+def _with_other_trades(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
+    for each, digest, count in _replacements(entity, tables):
+        contents = each.content(), content_of(each.kind, digest)
+        new, stored = (content["id"] if each.kind == POSITIONS else content.ids for content in contents)
+        if count and each.count and not np.isin(new, stored).any():
+            yield f"{each.portfolio} on {each.day}"
 
 
 def _replaced_figures(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
@@ -82,6 +99,12 @@ def findings_on_load(known: LegalEntity | None, settings: EntitySettings, tables
     ):
         if known and (replaced := list(find(known, tables))):
             findings.append(Finding(code, "info", f"These {what} replace stored ones: {listed(replaced)}."))
+    if known and (unrelated := list(_with_other_trades(known, tables))):
+        message = (
+            f"These have no trade in common with the stored ones that they replace: {listed(unrelated)}. Load all of"
+            " a portfolio's trades together."
+        )
+        findings.append(Finding(OTHER_TRADES, "warning", message))
     return findings
 
 

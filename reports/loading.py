@@ -67,6 +67,8 @@ def _load(
     tables.findings += findings_on_load(known, settings, tables)
     with audit.audited():
         entity = _entity_for(settings)
+        marks = Outdated.objects.filter(statement__entity=entity)
+        marked = list(marks.values_list("pk", flat=True))
         renamed = LegalEntity.objects.filter(pk=entity.pk).exclude(name=settings.name).update(name=settings.name)
         entity.name = settings.name
         factors = store_factors(entity=entity, factors=tables.factors)
@@ -96,7 +98,13 @@ def _load(
             [each.effective for each in placements] + [each.day for each in snapshots] + [each.day for each in supplied]
         )
         if days:
-            loaded.findings.extend(_outdate(entity, min(days)))
+            mark_outdated(entity=entity, since=min(days))
+        if outdated := sorted(marks.exclude(pk__in=marked).values_list("statement__day", flat=True)):
+            message = (
+                f"Statements now outdated: {len(outdated)}, from {outdated[0]} to {outdated[-1]}. Close those days"
+                " again."
+            )
+            loaded.findings.append(Finding("statements_outdated", "warning", message))
         if trial:
             transaction.set_rollback(True)
     for waiting in (each for each in parameter_sets if not each.approval.in_force):
@@ -106,17 +114,6 @@ def _load(
         message = "The one-year simulation's settings and correlations are not in force until someone else approves."
         loaded.findings.append(Finding("model_change_waits", "warning", message))
     return loaded
-
-
-def _outdate(entity: LegalEntity, since: date) -> list[Finding]:
-    marks = Outdated.objects.filter(statement__entity=entity)
-    before = list(marks.values_list("pk", flat=True))
-    mark_outdated(entity=entity, since=since)
-    days = sorted(marks.exclude(pk__in=before).values_list("statement__day", flat=True))
-    if not days:
-        return []
-    message = f"Statements now outdated: {len(days)}, from {days[0]} to {days[-1]}. Close those days again."
-    return [Finding("statements_outdated", "warning", message)]
 
 
 def load_book(files: Files, reading: Reading = AS_FOUND) -> Loaded:
@@ -134,10 +131,10 @@ def load_table(
     table: str,
     files: Files,
     user: User | None,
-    reading: Reading = AS_FOUND,
+    readings: Readings = (),
     trial: bool = False,
 ) -> Loaded:
     """A trial does all that a load does, and then takes it back."""
     if user:
         rights.require(user, rights.Right.LOAD, entity)
-    return _load(entity.settings(), {table: files}, (), user, [("*", reading)], trial)
+    return _load(entity.settings(), {table: files}, (), user, readings, trial)

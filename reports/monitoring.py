@@ -5,6 +5,7 @@ from datetime import date
 from capital.engine.at_risk.stress import stress_losses
 from capital.engine.basel.daily import day_measurement
 from capital.engine.book import Book
+from capital.engine.errors import Problems
 from capital.engine.explain.pnl import split_pnl
 from capital.engine.pieces import holdings_within_memory
 from capital.governance import audit, blobs
@@ -31,14 +32,16 @@ def _is_node(limit: Limit, node: dict) -> bool:
     return node["kind"] != "portfolio" and tuple(node["path"]) == (limit.unit.parts if limit.unit else ())
 
 
-def _check_limits(result: DayResult, book: Book) -> None:
+def _check_limits(result: DayResult, book: Book) -> list[str]:
+    """Gives what kept a limit from being checked."""
     entity, day, used = result.entity, result.day, dict[Limit, float]()
     if not (limits := limits_on(entity, day)):
-        return
-    nodes, stresses = blobs.read_json(result.details_id)["nodes"], []
+        return []
+    nodes, stresses, problems = blobs.read_json(result.details_id)["nodes"], [], Problems()
     if any(limit.measure == Limit.Measure.STRESS_LOSS for limit in limits):
         measured = day_measurement(holdings_within_memory(book, day))
-        stresses = stress_losses(measured, records_of(entity, ["scenarios"]).get("scenarios", []))[0]["scenarios"]
+        with problems.gathering("The limits on stress loss were not checked"):
+            stresses = stress_losses(measured, records_of(entity, ["scenarios"]).get("scenarios", []))[0]["scenarios"]
     for limit in limits:
         figure: float | None
         if limit.measure == Limit.Measure.STRESS_LOSS:
@@ -57,6 +60,7 @@ def _check_limits(result: DayResult, book: Book) -> None:
         if figure is not None:
             used[limit] = max(figure, 0.0)
     store_checks(entity=entity, day=day, used=used)
+    return problems.found
 
 
 def _split(result: DayResult, book: Book) -> None:
@@ -71,10 +75,10 @@ def _split(result: DayResult, book: Book) -> None:
 def monitor_close(step: Step) -> Outcome:
     statement, book = Statement.objects.get(pk=step.arguments["statement"]), pinned_book(step.arguments["book"])
     entity, last_id = statement.entity, statement.sources["last_result"]
-    for result in results_between(entity, date.fromisoformat(step.arguments["first"]), statement.day, last_id).values():
-        _check_limits(result, book)
+    results = results_between(entity, date.fromisoformat(step.arguments["first"]), statement.day, last_id).values()
+    problems = [problem for result in results for problem in _check_limits(result, book)]
     for day in {each["date"] for each in statement.data["backtest"]["exceptions"] if each["excess"] is not None}:
         own = entity.results.filter(day=day, pk__lte=last_id).first()
         if own and own.summary["hypothetical"] and not hasattr(own, "pnl_split"):
             _split(own, book)
-    return Outcome()
+    return Outcome(message=f"{step.run.outcome} {problems[-1]}", link=step.run.link) if problems else Outcome()

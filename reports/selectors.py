@@ -34,12 +34,18 @@ def statements_of(entity: LegalEntity, kind: str | None = None) -> QuerySet[Stat
     return _of_kind(entity, kind).select_related("entity", "approval", "outdated")
 
 
-def _later_versions(entity: LegalEntity, kind: str | None) -> QuerySet[Statement]:
+def _later_versions(entity: LegalEntity, kind: str) -> QuerySet[Statement]:
     return _of_kind(entity, kind).filter(day=OuterRef("day"), pk__gt=OuterRef("pk"))
 
 
 def latest_versions(entity: LegalEntity, kind: str | None = None) -> QuerySet[Statement]:
-    return statements_of(entity, kind).filter(~Exists(_later_versions(entity, kind)))
+    if kind:
+        return statements_of(entity, kind).filter(~Exists(_later_versions(entity, kind)))
+    # After a change of regime is taken back, the day's last statement is not the one that stands.
+    standing = statements_of(entity).exclude(approval__status=Status.REPLACED)
+    of_other_regime = standing.filter(day=OuterRef("day"), outdated=None).exclude(kind=OuterRef("kind"))
+    standing = standing.exclude(Exists(of_other_regime), outdated__isnull=False)
+    return standing.filter(~Exists(standing.filter(day=OuterRef("day"), pk__gt=OuterRef("pk"))))
 
 
 def standing_statements(entity: LegalEntity, kind: str) -> QuerySet[Statement]:

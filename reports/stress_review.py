@@ -8,7 +8,7 @@ from capital.engine.errors import InputError
 from capital.engine.frtb.runs import PartialRuns
 from capital.engine.holdings import Holdings
 from capital.engine.measurement import Measurement
-from capital.engine.parameters import SEARCH
+from capital.engine.parameters import FRTB, SEARCH
 from capital.engine.pieces import holdings_within_memory
 from capital.governance import audit, rights, workflow
 from capital.governance.models import LegalEntity, Status, User
@@ -24,6 +24,8 @@ def create_review(*, entity: LegalEntity, user: User, queued: bool, is_frtb: boo
     day = last_closed_day(entity)
     if day is None:
         raise InputError("There is no stress window to review yet. The first close finds one.")
+    if is_frtb and FRTB not in parameters_in_force(entity, day).regimes:
+        raise InputError(f"The close of {day} did not run the FRTB, so it has no stress window to review.")
     if is_frtb and parameters_in_force(entity).frtb_stress_start != SEARCH:
         raise InputError("The parameters pin the FRTB's stress window. Set frtb_stress_start to search first.")
     work = Work(

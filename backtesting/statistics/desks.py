@@ -59,7 +59,8 @@ def assess_desk(
     pairs = np.array([pair for pair in zip(pnl["hypothetical"], theoretical, strict=True) if None not in pair], float)
     attribution = attribution_test(*pairs.T) if has_own and len(pairs) > 1 else None
     needed = rules_on(day).backtest_days
-    if len(tested) < needed or (has_own and len(pairs) < needed):
+    # A few days without P&L count as exceptions, and the others are tested.
+    if len(tested) < needed or (has_own and len(pairs) < needed - RULES["desk_exceptions"][0]):
         status = NO_HISTORY
     elif not passes_backtest(exceptions):
         status = "failed_backtest"

@@ -109,7 +109,7 @@ class Book:
 
     def cascades_on(self, day: date) -> list[Snapshot]:
         latest = (self.cascades[key].on(day) for key in sorted(self.cascades))
-        return [snapshot for snapshot in latest if snapshot and snapshot.day == day]
+        return [snapshot for snapshot in latest if snapshot and snapshot.day == day and snapshot.count]
 
 
 def by_portfolio(

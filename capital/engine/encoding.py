@@ -40,7 +40,7 @@ def encode_arrays(arrays: Mapping[str, np.ndarray]) -> bytes:
             array = array.astype(f"U{np.strings.str_len(array).max(initial=1)}")
         array = array.astype(array.dtype.newbyteorder("<"), copy=False)
         listing.append({"name": name, "dtype": array.dtype.str, "shape": array.shape})
-        contents.append(array.tobytes())
+        contents.append(array.ravel().view(np.uint8).data)
     return b"".join([encode_json({"format": ARRAYS_FORMAT, "arrays": listing}), b"\n", *contents])
 
 

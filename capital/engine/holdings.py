@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
 
 from capital.engine.arrays import Days, Flags, Floats, Ints
-from capital.engine.book import Book
+from capital.engine.book import Book, by_portfolio
 from capital.engine.errors import InputError, Problems
 from capital.engine.findings import Finding, listed
 from capital.engine.methods.simulation import Revalue
@@ -28,6 +28,10 @@ from capital.engine.vectors import VECTOR_CLASSES, Vectors
 
 # A larger book is not kept in memory after its use.
 MOST_POSITIONS_KEPT = 2000
+
+
+def _name_of(ids: np.ndarray, portfolios: list[str], portfolio_of_row: Ints, row: int) -> str:
+    return f"position {ids[row]} of {portfolios[portfolio_of_row[row]]}"
 
 
 class Holdings:
@@ -60,6 +64,8 @@ class Holdings:
         counts = [len(part) for part in parts]
         self.positions = Positions.joined(parts)
         self.portfolio_of_row = np.repeat(np.array([self._place[each.portfolio] for each in priced], np.int64), counts)
+        # Not a method: a cycle through `self` would keep each piece of a large book in memory.
+        self.name_of = partial(_name_of, self.positions["id"], self.portfolios, self.portfolio_of_row)
         self.matured: Flags = self.positions["maturity"] <= np.datetime64(day, "D")
         snapshot_days = np.repeat(np.array([snapshot.day for snapshot in priced], "datetime64[D]"), counts)
         self._valuation = Valuation(day, book.calendar, book.factors, self.name_of, snapshot_days, book.quotes)
@@ -77,9 +83,6 @@ class Holdings:
             self._claims[business_days] = list(claims_of(terms, self.book.currency))
         return self._claims[business_days]
 
-    def name_of(self, row: int) -> str:
-        return f"position {self.positions['id'][row]} of {self.portfolios[self.portfolio_of_row[row]]}"
-
     @property
     def factor_names(self) -> set[str]:
         """Those that scenarios move, and the fixings and implied volatilities that are read."""
@@ -87,6 +90,19 @@ class Holdings:
         uses_implied = self.book.parameters_on(self.day).covariance == "implied"
         implied = {factor.implied for factor in moved if factor.implied and uses_implied}
         return {factor.name for factor in moved} | implied | self.fixings_used
+
+    @cached_property
+    def frtb_factors(self) -> Ints:
+        """Those of the desks in the FRTB's model."""
+        is_outside = self.book.parameters_on(self.day).is_standardised
+        inside = [each for each in self.snapshots if not is_outside(each.portfolio)]
+        if len(inside) == len(self.snapshots):
+            return self.factors
+        return (
+            Holdings(replace(self.book, snapshots=by_portfolio(inside)), self.day).factors
+            if inside
+            else self.factors[:0]
+        )
 
     @cached_property
     def vectors(self) -> dict[int, Vectors]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from allauth.mfa.models import Authenticator
+from allauth.mfa.signals import authenticator_added
 from allauth.socialaccount.models import SocialAccount
 from axes.utils import reset as reset_attempts
 from django.conf import settings
@@ -38,6 +39,12 @@ def unlock(user: User) -> None:
 def reset_second_factor(user: User) -> None:
     Authenticator.objects.filter(user=user).delete()
     _record(user, f"Removed the second factor of {user.username}")
+
+
+def record_second_factor(user: User, authenticator: Authenticator, signal: object, **_: object) -> None:
+    what = "Added" if signal is authenticator_added else "Removed"
+    with audit.audited():
+        _record(user, f"{what} a second factor of {user.username} ({authenticator.type})")
 
 
 def link_identity(user: User, subject: str) -> None:

@@ -14,9 +14,13 @@ class GovernanceConfig(AppConfig):
     verbose_name = "Governance"
 
     def ready(self) -> None:
-        from capital.governance import guards
+        from allauth.mfa.signals import authenticator_added, authenticator_removed
+
+        from capital.governance import accounts, guards
 
         # SQLite drops a table's triggers when a migration rebuilds it, so they are put back every time.
         pre_migrate.connect(guards.remove, sender=self)
         post_migrate.connect(guards.install, sender=self)
         post_migrate.connect(_create_cache_table, sender=self)
+        for signal in (authenticator_added, authenticator_removed):
+            signal.connect(accounts.record_second_factor)

@@ -8,21 +8,44 @@ from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.authentication import get_authentication_records
 from allauth.core.exceptions import ImmediateHttpResponse
 from allauth.mfa.adapter import DefaultMFAAdapter
+from allauth.mfa.models import Authenticator
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
-from cryptography.fernet import Fernet, MultiFernet
+from cryptography.fernet import Fernet, InvalidToken, MultiFernet
 from django.conf import settings
 from django.contrib import messages
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.deprecation import MiddlewareMixin
+from requests import RequestException
 
 
 def has_second_factor(request: HttpRequest) -> bool:
-    return any(record["method"] == "mfa" for record in get_authentication_records(request, request.user))
+    """One that has been removed since no longer counts."""
+    used = [record["id"] for record in get_authentication_records(request, request.user) if record["method"] == "mfa"]
+    return bool(used) and Authenticator.objects.filter(pk__in=used).exists()
+
+
+class SignInFaults(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if isinstance(exception, RequestException):
+            messages.error(request, "The identity provider does not answer. Try again later, or use your password.")
+        elif isinstance(exception, InvalidToken):
+            messages.error(
+                request,
+                "Your second factor was set up under an earlier secret key. Ask the operator to list that key in"
+                " ATRISK_OLD_SECRET_KEYS, or to use --reset-second-factor.",
+            )
+        else:
+            return None
+        return redirect(settings.LOGIN_URL)
 
 
 class AccountAdapter(DefaultAccountAdapter):
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
+
+    def pre_authenticate(self, request: HttpRequest, **credentials: Any) -> None:
+        """django-axes counts wrong passwords. A second count here would outlast `--unlock`."""
 
     def add_message(
         self, request: HttpRequest, level: int, message_template: str | None = None, *args: Any, **kwargs: Any

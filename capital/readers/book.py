@@ -10,7 +10,7 @@ from capital.engine.errors import InputError, Problems
 from capital.engine.factor_set import FactorSet
 from capital.engine.factors import Factor
 from capital.engine.findings import Finding, listed
-from capital.engine.frtb.classes import FRTB_FACTORS
+from capital.engine.frtb.classes import FRTB_FACTORS, require_usable_rows
 from capital.engine.layouts import LAYOUTS
 from capital.engine.parameters import Parameters
 from capital.engine.quotes import Series
@@ -156,6 +156,8 @@ def read_tables(
             for table in tables(kind):
                 read.records[kind], findings = read_records(table, layout)
                 read.findings += findings
+    with problems.gathering():
+        require_usable_rows(read.records.get(FRTB_FACTORS, []), factors, entity.currency)
     problems.raise_any()
     read.findings += [*(finding for of_table in notes for finding in of_table), *_unused_readings(files, readings)]
     return read

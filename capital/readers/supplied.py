@@ -13,7 +13,7 @@ from capital.readers.amounts import NO_UNIT
 from capital.readers.portfolios import read_portfolio_names
 from capital.readers.table import Table
 
-WITHDRAWN = "none"
+WITHDRAWN, LARGEST_AMOUNT = "none", 1e18
 SIGNED_ITEMS = ("actual", "hypothetical", "risk_theoretical")
 
 
@@ -37,6 +37,7 @@ def read_supplied(
     figures: dict[SuppliedKey, float | None] = {}
     for item in items:
         amounts, withdrawn = table.numbers(item, also_missing=WITHDRAWN, unit=NO_UNIT), table.marked(item, WITHDRAWN)
+        table.refuse(np.abs(amounts) > LARGEST_AMOUNT, item, "is too large to be an amount of money. Correct it.")
         if item not in SIGNED_ITEMS:
             table.refuse(amounts < 0, item, "is negative. Give it as a positive amount.")
         for row in np.flatnonzero(~np.isnan(amounts) | withdrawn).tolist():

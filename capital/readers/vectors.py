@@ -35,11 +35,11 @@ class _Piece:
     """Rows x the scenarios in each, like `scenarios`."""
 
 
-def _scenarios_and_pnl(table: Table) -> tuple[Days, Floats, list[str]]:
+def _scenarios_and_pnl(table: Table, ids: Texts) -> tuple[Days, Floats, list[str]]:
     """Both rows x scenarios, and the columns that they came from."""
     if "scenario" in table:
         table.require("pnl")
-        is_held = table.texts("id") != EMPTY_PORTFOLIO
+        is_held = ids != EMPTY_PORTFOLIO
         scenarios, pnl = table.dates("scenario"), table.numbers("pnl", unit=NO_UNIT)
         table.refuse(is_held & np.isnat(scenarios), "scenario", "is empty. Give the scenario's date.")
         return scenarios[:, None], pnl[:, None], ["scenario", "pnl"]
@@ -101,16 +101,13 @@ def _vectors(portfolio: str, day: date, pieces: list[_Piece]) -> Vectors:
 def _run_names(table: Table) -> Texts:
     """The FRTB's vectors are kept like trades, each named for its run."""
     table.require(*RUN_COLUMNS)
-    horizons = table.numbers("horizon", unit=NO_UNIT)
-    table.refuse(~np.isin(horizons, HORIZONS), "horizon", f"must be one of {', '.join(map(str, HORIZONS))}.")
+    horizons, is_held = table.numbers("horizon", unit=NO_UNIT), table.texts("set", case=str.lower) != EMPTY_PORTFOLIO
+    table.refuse(is_held & ~np.isin(horizons, HORIZONS), "horizon", f"must be one of {', '.join(map(str, HORIZONS))}.")
+    names = {column: table.texts(column, case=str.lower) for column in ("set", "category")}
     for column, choices in (("set", SETS), ("category", (ALL, *CATEGORIES))):
-        table.refuse(
-            ~np.isin(table.texts(column, case=str.lower), choices), column, f"must be one of {', '.join(choices)}."
-        )
-    runs = zip(
-        table.texts("set", case=str.lower), table.texts("category", case=str.lower), horizons.astype(int), strict=True
-    )
-    return np.array([" ".join(map(str, run)) for run in runs])
+        table.refuse(is_held & ~np.isin(names[column], choices), column, f"must be one of {', '.join(choices)}.")
+    runs = [f"{which} {category} {days:.0f}" for which, category, days in zip(*names.values(), horizons, strict=True)]
+    return np.where(is_held, np.array(runs, str), EMPTY_PORTFOLIO)
 
 
 def read_vectors(
@@ -127,10 +124,11 @@ def read_vectors(
             table.refuse(
                 ~np.isin(classes, ["", *VECTOR_CLASSES]), "risk_class", f"must be one of {', '.join(VECTOR_CLASSES)}."
             )
-            scenarios, pnl, used = _scenarios_and_pnl(table)
+            ids = table.texts("id") if kind == VECTORS else _run_names(table)
+            scenarios, pnl, used = _scenarios_and_pnl(table, ids)
             findings += table.ignored_columns([*(TRADE_COLUMNS if kind == VECTORS else RUN_COLUMNS), *used])
             columns: tuple[np.ndarray, ...] = (
-                table.texts("id") if kind == VECTORS else _run_names(table),
+                ids,
                 classes,
                 table.numbers("value", unit=NO_UNIT),
                 scenarios,

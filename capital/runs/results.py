@@ -1,6 +1,7 @@
 """Which days need measuring, and the way from a measured day to a stored result."""
 
 import json
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,7 +16,7 @@ from capital.engine.basel.daily import DayRisk, measure_day
 from capital.engine.basel.rules import rules_on
 from capital.engine.book import Book, Dated
 from capital.engine.encoding import decode_arrays, encode_arrays, encode_json
-from capital.engine.errors import Problems
+from capital.engine.errors import InputError, Problems
 from capital.engine.fingerprint import fingerprint
 from capital.engine.frtb.daily import frtb_fingerprint
 from capital.engine.frtb.runs import PartialRuns
@@ -47,14 +48,20 @@ def changed_inputs(result: DayResult, book_digest: str) -> list[str]:
 def search_missing_windows(book: Book, days: Iterable[date]) -> dict[str, list[list[str]]]:
     """Searches on the first of the days that needs a window and has none. Gives that day and the start, as in a pin."""
     found: dict[str, list[list[str]]] = {"stress_starts": [], "frtb_stress_starts": []}
+    can_search = True
     for day in days:
         parameters, starts = book.parameters_on(day), {}
         if parameters.stress_start == SEARCH and parameters.needs_stressed_var:
             starts["stress_starts"] = holdings_within_memory(book, day).worst_stress_start(
                 parameters, rules_on(day).var_confidence
             )
-        if parameters.frtb_stress_start == SEARCH and FRTB in parameters.regimes:
-            starts["frtb_stress_starts"] = PartialRuns(holdings_within_memory(book, day)).worst_stress_start()
+        if parameters.frtb_stress_start == SEARCH and FRTB in parameters.regimes and can_search:
+            try:
+                starts["frtb_stress_starts"] = PartialRuns(holdings_within_memory(book, day)).worst_stress_start()
+            except InputError:
+                if parameters.regime == FRTB:
+                    raise
+                can_search = False  # The parallel run then fails by itself, and the official one goes on.
         for name, start in starts.items():
             found[name].append([day.isoformat(), start.isoformat()])
             windows: Any = {name: Dated([*getattr(book, name).entries, (day, start)])}
@@ -97,7 +104,8 @@ def encoded(risks: Iterable[DayRisk]) -> bytes:
             "vectors": encode_arrays(risk.vectors),
         } | ({"positions": risk.positions.encode()} if risk.positions else {})
         parts |= {f"{risk.figures.day} {name}": np.frombuffer(content, np.uint8) for name, content in contents.items()}
-    return encode_arrays(parts)
+    # A million positions give 200 MB, which the database's driver would copy several times over.
+    return zlib.compress(encode_arrays(parts), blobs.COMPRESSION_LEVEL)
 
 
 @contextmanager
@@ -139,7 +147,7 @@ def store_results(run: Run, book_digest: str, measured: Iterable[bytes]) -> list
     added: list[DayResult | PositionResult] = []
     for output in measured:
         by_day: dict[str, dict[str, bytes]] = {}
-        for key, content in decode_arrays(output).items():
+        for key, content in decode_arrays(zlib.decompress(output)).items():
             by_day.setdefault(key.split()[0], {})[key.split()[1]] = content.tobytes()
         for day, parts in by_day.items():
             added += _stored_result(run, book_digest, day, parts)

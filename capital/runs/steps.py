@@ -1,5 +1,6 @@
 """Runs as rows of idempotent steps. The database holds their state; messages only wake the workers."""
 
+import gc
 import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -21,7 +22,7 @@ from config.logs import about
 
 logger = logging.getLogger(__name__)
 
-MOST_ATTEMPTS, POLLING_SECONDS = 3, 0.2
+MOST_ATTEMPTS, POLLING_SECONDS, HEAVY_SECONDS = 3, 0.2, 1
 
 
 @dataclass(frozen=True)
@@ -163,10 +164,12 @@ def _attempt(step: Step) -> list[int]:
     except Exception as error:
         logger.exception("'%s' failed", step)
         cause = f"'{step}' failed unexpectedly ({type(error).__name__}: {error}). The server's log has the details."
-    # A worker that had lost its lease must not fail what another has finished.
-    if Step.objects.filter(pk=step.pk, progress=Progress.RUNNING).update(progress=Progress.FAILED):
-        logger.info("The run failed: %s", cause)
-        end_run(step.run_id, Progress.FAILED, cause)
+    with transaction.atomic():
+        run = Run.objects.select_for_update().get(pk=step.run_id)
+        # A worker that had lost its lease must not fail what another has finished.
+        if Step.objects.filter(pk=step.pk, progress=Progress.RUNNING).update(progress=Progress.FAILED):
+            logger.info("The run failed: %s", cause)
+            end_run(run.pk, Progress.FAILED, f"{run.outcome} Then: {cause}" if run.link else cause)
     return []
 
 
@@ -177,8 +180,10 @@ def execute(step_id: int) -> list[int]:
         return []
     with about(run=step.run_id, step=step.pk, entity=step.run.entity.code):
         logger.info("Started '%s', attempt %s", step, step.attempts + 1)
-        ready = _attempt(step)
+        started, ready = time.monotonic(), _attempt(step)
         logger.info("Ended '%s'", step)
+    if time.monotonic() - started > HEAVY_SECONDS:
+        gc.collect()  # It counts objects and not bytes, so by itself it lets large arrays pile up.
     return ready
 
 

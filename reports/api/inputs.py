@@ -60,6 +60,11 @@ def load(
     limits.require_size(name, file.size or 0)
     reading = Reading.parse(how.reading or {})
     loaded = load_table(
-        entity=entity, table=table, files={name: file.read()}, user=user_of(request), reading=reading, trial=trial
+        entity=entity,
+        table=table,
+        files={name: file.read()},
+        user=user_of(request),
+        readings=[("*", reading)],
+        trial=trial,
     )
     return {"stored": not trial, "changes": loaded.changes, "findings": list(map(asdict, loaded.findings))}

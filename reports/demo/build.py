@@ -3,9 +3,11 @@
 import json
 import secrets
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 from django.conf import settings
+from django.contrib.auth.hashers import make_password
 
 from backtesting.models import ExceptionNote
 from backtesting.services import explain_exception
@@ -51,12 +53,6 @@ def passwords() -> dict[str, str]:
 
 def is_built() -> bool:
     return LegalEntity.objects.filter(code=CODE, notice=NOTICE).exists()
-
-
-def _account(name: str) -> User:
-    user = User(username=name)
-    accounts.set_password(user, passwords()[name])
-    return user
 
 
 def _add_entity(folder: str, files: dict[str, bytes], users: dict[Role, User]) -> LegalEntity:
@@ -113,10 +109,17 @@ def _simulate(entity: LegalEntity, kind: str, users: dict[Role, User], last_step
 def build_demo(report: Callable[[int, int], None]) -> None:
     if LegalEntity.objects.filter(code=CODE).exists() or User.objects.filter(username__in=passwords()).exists():
         raise InputError(f"This database already has a {CODE} or an account named for a role. Set another ATRISK_HOME.")
-    files, days = demo_files(), statement_days()
+    # Hashing a password is slow by design, and can use another core meanwhile.
+    with ThreadPoolExecutor(1) as beside:
+        hashes = {name: beside.submit(make_password, password) for name, password in passwords().items()}
+        files, days = demo_files(), statement_days()
+
+    def account(name: str) -> User:
+        return User.objects.create(username=name, password=hashes[name].result())
+
     # One transaction, so that an interrupted build leaves nothing behind.
     with audit.audited():
-        users = {role: _account(username(role)) for role in Role}
+        users = {role: account(username(role)) for role in Role}
         entity, first = _add_entity("demo-book", files, users), FIRST_CLOSE
         _set_limits(entity, users)
         for done, day in enumerate(days, 1):
@@ -134,5 +137,5 @@ def build_demo(report: Callable[[int, int], None]) -> None:
             report(done, len(days) + 2)
         _simulate(entity, ECONOMIC_CAPITAL, users, Verb.APPROVE)
         report(len(days) + 1, len(days) + 2)
-        users[Role.REGULATOR] = _account(INSURANCE_REGULATOR)
+        users[Role.REGULATOR] = account(INSURANCE_REGULATOR)
         _simulate(_add_entity("demo-insurer", insurer_files(), users), SOLVENCY, users, Verb.FILE)

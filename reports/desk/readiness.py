@@ -42,11 +42,16 @@ def _market(entity: LegalEntity, day: date) -> Check:
 
 def _positions(entity: LegalEntity, day: date) -> Check:
     snapshots = stored_snapshots(entity.pk).filter(day__lte=day).order_by()
-    latest = dict(snapshots.values_list("portfolio__name").annotate(Max("day")))
+    # A portfolio may have positions and vectors, which come from different systems.
+    latest = {row[:2]: row[2] for row in snapshots.values_list("portfolio__name", "kind").annotate(Max("day"))}
     of_those_days = snapshots.filter(Q(runs_off=None) | Q(runs_off__gt=day), day__in=set(latest.values()))
-    held = {name for name, its_day in of_those_days.values_list("portfolio__name", "day") if latest[name] == its_day}
-    arrived = {name for name, its_day in latest.items() if its_day == day}
-    return _of("Positions", held, arrived, "Every portfolio has that day's.", "Carried from an earlier day:")
+    rows = of_those_days.values_list("portfolio__name", "kind", "day")
+    carried = {name for name, kind, its_day in rows if latest[name, kind] == its_day < day}
+    if day not in latest.values():
+        return Check("Positions", "missing", "None has arrived for this day.")
+    if carried:
+        return Check("Positions", "partial", f"Carried from an earlier day: {listed(sorted(carried), 3)}.")
+    return Check("Positions", "done", "Every portfolio has that day's.")
 
 
 def _pnl(entity: LegalEntity, day: date) -> Check:
@@ -62,3 +67,9 @@ def _pnl(entity: LegalEntity, day: date) -> Check:
 
 def inputs_of(entity: LegalEntity, day: date) -> list[Check]:
     return [_market(entity, day), _positions(entity, day), _pnl(entity, day)]
+
+
+def has_quotes_from(entity: LegalEntity, day: date) -> bool:
+    """On the day or later. A later quote shows that the day's will not come."""
+    quotes = quotes_in(version_digests(entity)).values()
+    return any(len(series) and series.days[-1].item() >= day for series in quotes)

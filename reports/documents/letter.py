@@ -3,6 +3,19 @@
 from reports.documents.backtesting import exceptions_table
 from reports.documents.layout import Document, Section, Text, facts
 from reports.exception_records import ExceptionRecord
+from reports.statement import FRTB_KIND, MARKET_RISK, US_MARKET_RISK, Content
+
+BASES = {MARKET_RISK: "CRR Article 366", FRTB_KIND: "CRR Article 325bf", US_MARKET_RISK: "12 CFR 217.204"}
+
+
+def _factor(content: Content) -> str:
+    capital, addend = content["capital"], content["backtest"]["addend"]
+    if content["kind"] == FRTB_KIND:
+        return f"an add-on of {addend:.2f} and a multiplier of {capital['multiplier']:.2f}"
+    factor = f"a multiplication factor for VaR of {capital['var']['multiplier']:.2f}"
+    if content["kind"] == US_MARKET_RISK:
+        return f"{factor}, which was set on {capital['factor']['set_on']} and stands until the next quarter's end"
+    return f"an addend of {addend:.2f} and {factor}"
 
 
 def notice_letter(record: ExceptionRecord) -> Document:
@@ -17,8 +30,7 @@ def notice_letter(record: ExceptionRecord) -> Document:
     )
     effect = (
         f"As of {content['date']} we count {test['count']} in {test['observations']} business days. That is the "
-        f"{test['zone']} zone, with an addend of {test['addend']:.2f} and a multiplication factor for VaR of "
-        f"{content['capital']['var']['multiplier']:.2f}."
+        f"{test['zone']} zone, with {_factor(content)}."
     )
     analysis = (
         facts(("Cause", note.get_cause_display()), ("Commentary", note.commentary))
@@ -28,7 +40,7 @@ def notice_letter(record: ExceptionRecord) -> Document:
     line = "_" * 48
     return Document(
         title="Notice of a backtesting overshooting",
-        basis="CRR Article 366",
+        basis=BASES[content["kind"]],
         entity=entity,
         day=record.day,
         status="For signature" if note else "DRAFT, not yet explained",

@@ -1,7 +1,7 @@
 """Moves an entity's nightly close on by whatever is due. It can be called at any time, and any number of times."""
 
 import logging
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from django.urls import reverse
@@ -15,20 +15,18 @@ from capital.runs.models import Progress
 from capital.runs.pinning import current_pin
 from capital.runs.tasks import enqueue
 from reports.close import create_close
-from reports.desk.readiness import inputs_of
+from reports.desk.readiness import has_quotes_from, inputs_of
 from reports.nightly.models import Night
 from reports.selectors import latest_versions
 
 logger = logging.getLogger(__name__)
+NOON = time(12)
 
 
 def window(entity: LegalEntity, day: date) -> tuple[datetime, datetime]:
-    """When the day's close may start, and its deadline."""
-    zone = ZoneInfo(entity.time_zone)
-    start, deadline = (
-        datetime.combine(day, time or datetime.min.time(), zone)
-        for time in (entity.nightly_start, entity.nightly_deadline)
-    )
+    """When the day's close may start, and its deadline. No day ends before noon, so such a start is the next day's."""
+    zone, times = ZoneInfo(entity.time_zone), (entity.nightly_start or NOON, entity.nightly_deadline or NOON)
+    start, deadline = (datetime.combine(day + timedelta(days=times[0] < NOON), each, zone) for each in times)
     return start, deadline + timedelta(days=deadline <= start)
 
 
@@ -51,10 +49,16 @@ def _raise_alarm(night: Night, lacking: list[str]) -> None:
     entity, run = night.entity, night.run
     of_run = [run.outcome if run.is_over else "The run has not ended."] if run else []
     night.alarm = " ".join([*lacking, *of_run]) or "It had not been started."
+    night.save()
     subject = f"ALARM: no statement for {night.day} at the deadline"
     audit.record(Event.ALARM, f"{subject}. {night.alarm}", user=None, entity=entity)
     notifications.tell(entity, Right.READ_ALARMS, subject, night.alarm, reverse("today", args=[entity.code]))
     logger.error("%s. %s", subject, night.alarm)
+
+
+def _last_overdue(entity: LegalEntity, now: datetime) -> date:
+    days = entity.business_days.ending(entity.business_days.shift(now.date(), 1), 6).tolist()
+    return max(day for day in days if window(entity, day)[1] <= now)
 
 
 def advance(entity: LegalEntity, now: datetime, *, files_are_in: bool = True) -> None:
@@ -68,12 +72,17 @@ def advance(entity: LegalEntity, now: datetime, *, files_are_in: bool = True) ->
         night, is_late = Night.objects.get_or_create(entity=entity, day=day)[0], now >= window(entity, day)[1]
         lacking = [f"{check.label}: {check.text}" for check in checks if check.state != "done"]
         if is_late and not night.alarm:
-            _raise_alarm(night, lacking)
-        is_ready = not lacking or (is_late and checks[0].state != "missing")
+            _raise_alarm(night, lacking + ["A file in the drop folder has not been taken yet."] * (not files_are_in))
+        elif is_late and (night.run is None or night.run.is_over):
+            # A day that is stuck holds up the later ones, and each of their deadlines says so.
+            latest = Night.objects.get_or_create(entity=entity, day=_last_overdue(entity, now))[0]
+            if not latest.alarm:
+                _raise_alarm(latest, [f"It waits for the close of {day}."])
+        is_ready = not lacking or (is_late and (checks[0].state != "missing" or has_quotes_from(entity, day)))
         if is_ready and files_are_in and (night.run is None or night.run.is_over):
             inputs = digest_json([current_pin(entity), last_supplied_id(entity)])
             if inputs != night.inputs:
                 night.run = create_close(entity=entity, day=day, user=None, queued=True)
                 night.inputs, night.is_told = inputs, False
+                night.save()
                 enqueue(night.run)
-        night.save()

@@ -90,6 +90,5 @@ def build_content(basis: Basis, *, with_tests: bool = True) -> Content:
         if not context["previous_quarter"]:
             message = "The previous quarter's last day has no approved statement, so rows 1 to 7 of EU MR2-B are empty."
             findings.append(Finding("no_previous_quarter", "info", message))
-    return with_findings(
-        plain, list(review.provisional_reasons(now.ledger, now.setting, now.required, rules)), findings
-    )
+    reasons = [*review.provisional_reasons(now.ledger, now.setting, now.required, rules)]
+    return with_findings(plain, [*reasons, *review.stale_add_ons(now.capital.get("add_ons", {}), day)], findings)

@@ -1,7 +1,6 @@
 """Puts together the FRTB statement: the averages, the multiplier, the desks' standing and the supplied charges."""
 
 import json
-import math
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 from datetime import date, timedelta
@@ -16,16 +15,22 @@ from capital.engine.errors import InputError
 from capital.engine.findings import Finding, listed
 from capital.engine.frtb import formulas
 from capital.engine.frtb.rules import RULES
-from capital.engine.supplied import SES_GROUPS, STANDARDISED_CHARGES, WHOLE_ENTITY, series_of
+from capital.engine.supplied import SES_GROUPS, WHOLE_ENTITY, SuppliedKey, series_of
 from reports.statement import Content, review
 from reports.statement.basis import Basis, common_content, ledger_and_backtest, totals, with_findings
+from reports.statement.frtb_supplied import (
+    Losses,
+    standardised_charges,
+    stress_loss_faults,
+    stress_losses,
+    unmatched_losses,
+)
 from reports.statement.requirement import weekly_charge
 
-DAYS_IN_QUARTER = 92
 DESK_FAULTS = {
     NO_HISTORY: (
-        "These desks lacked 250 days of VaR and P&L on {day}: {desks}. Close the earlier days, or list them in"
-        " standardised_desks."
+        "These desks lacked 250 days of VaR and P&L on {day}: {desks}. Close the earlier days and load their P&L, or"
+        " list them in standardised_desks."
     ),
     NO_OWN_PNL: "The attribution test needs the bank's own hypothetical P&L of {desks}. Load it, by portfolio.",
     "failed_backtest": "These desks failed their backtest on {day}: {desks}. List them in standardised_desks.",
@@ -33,48 +38,29 @@ DESK_FAULTS = {
 }
 
 
-def _of_model_desks(basis: Basis) -> Basis:
+def _of_model_desks(basis: Basis) -> tuple[Basis, list[str]]:
     """On a day when desks are outside the model, the multiplier's backtest leaves out their VaR and their P&L."""
-    calendar, measured, supplied = basis.book.calendar, dict(basis.measured), dict(basis.supplied)
-    narrowed = {}
+    book, measured, supplied = basis.book, dict(basis.measured), dict(basis.supplied)
+    outside: dict[date, list[str]] = {}
     for day, figures in basis.measured.items():
-        if figures.frtb and figures.frtb["var_1d"] is not None:
-            measured[day], narrowed[calendar.shift(day, 1)] = (
-                replace(figures, var_1d=figures.frtb["var_1d"]),
-                basis.book.parameters_on(day),
-            )
-    for day in narrowed.keys() & measured.keys():
-        if pnl := measured[day].hypothetical:
-            measured[day] = replace(
-                measured[day],
-                hypothetical={name: amount * (not narrowed[day].is_standardised(name)) for name, amount in pnl.items()},
-            )
-    for key in (
-        key
-        for key in basis.supplied
-        if key.day in narrowed and key.table in ("pnl", "history") and key.item in basis.rules.series
-    ):
-        if key.portfolio == WHOLE_ENTITY:
-            raise InputError(
-                f"With desks outside the FRTB model, the {key.item} P&L of {key.day} must be given by portfolio."
-            )
-        supplied[key] *= not narrowed[key.day].is_standardised(key.portfolio)
-    return replace(basis, measured=measured, supplied=supplied)
+        if figures.frtb and figures.frtb.get("var_1d") is not None:
+            measured[day] = replace(figures, var_1d=figures.frtb["var_1d"])
+            outside[book.calendar.shift(day, 1)] = list(filter(book.parameters_on(day).is_standardised, book.units))
+    series = [key for key in supplied if key.table in ("pnl", "history") and key.item in basis.rules.series]
+    begun = {(key.item, key.portfolio) for key in series}
+    for day, names in outside.items():
+        if day in measured and (pnl := measured[day].hypothetical) is not None:
+            measured[day] = replace(measured[day], hypothetical=pnl | dict.fromkeys(names, 0.0))
+        supplied |= {SuppliedKey("pnl", item, day, name): 0.0 for item, name in begun if name in names}
+    whole = sorted({key.day for key in series if key.portfolio == WHOLE_ENTITY and key.day in outside})
+    fault = f"With desks outside the model, the P&L of {listed(whole, 3)} must be given by portfolio."
+    return replace(basis, measured=measured, supplied=supplied), [fault] * bool(whole)
 
 
-def _stress_losses(basis: Basis) -> dict[date, dict[str, dict[str, float]]]:
-    """By the day they were supplied for, and by group. A day's losses stand until the next day that has any."""
-    losses: dict[date, dict[str, dict[str, float]]] = {}
-    for key, amount in sorted(basis.supplied.items(), key=lambda item: item[0].day):
-        if key.table == "stress_losses":
-            losses.setdefault(key.day, {group: {} for group in SES_GROUPS})[key.item][key.portfolio] = amount
-    return losses
-
-
-def _averaged_days(basis: Basis) -> list[dict[str, Any]]:
-    losses, days = _stress_losses(basis), []
+def _averaged_days(basis: Basis, losses: dict[date, Losses]) -> list[dict[str, Any]]:
+    days = []
     for day in basis.book.calendar.ending(basis.day, basis.rules.average_days).tolist():
-        if day in basis.measured and (figures := basis.measured[day].frtb):
+        if day in basis.measured and "imcc" in (figures := basis.measured[day].frtb or {}):
             of = max((each for each in losses if each <= day), default=None)
             groups = losses[of] if of else {group: {} for group in SES_GROUPS}
             covered = {name for group in groups.values() for name in group}
@@ -84,7 +70,7 @@ def _averaged_days(basis: Basis) -> list[dict[str, Any]]:
                     "imcc": figures["imcc"],
                     "ses": formulas.stress_scenario_measure(*(groups[group].values() for group in SES_GROUPS)),
                     "reduced_share": figures["reduced_share"],
-                    "stress_losses": {"date": of} | groups if day == basis.day else None,
+                    "stress_losses": {"date": of} | groups,
                     "uncovered": [names[0] for names in figures["not_modellable"] if covered.isdisjoint(names)],
                 }
             )
@@ -109,29 +95,6 @@ def _desks(basis: Basis) -> dict[str, dict[str, Any]]:
     return {name: desk for name, desk in desks.items() if name in held}
 
 
-def _standardised(basis: Basis, desks: dict[str, dict[str, Any]], lacking: list[str]) -> formulas.Standardised | None:
-    charges = {
-        name: series[-1] for name in STANDARDISED_CHARGES if (series := series_of(basis.supplied, "charges", name))
-    }
-    inside = {name: desk for name, desk in desks.items() if desk["in_model"]}
-    if len(inside) == len(desks):
-        charges.setdefault("sa_other_desks", (basis.day, 0.0))
-    amber = [desk["standardised"] for desk in inside.values() if desk["tests"][-1]["status"] == "amber"]
-    absent = [name for name in STANDARDISED_CHARGES if name not in charges]
-    absent += [f"the desk {name}" for name, desk in inside.items() if amber and desk["standardised"] is None]
-    if absent:
-        lacking.append(
-            "The total leaves out the surcharge, the other desks and the cap, for want of standardised charges:"
-            f" {listed(absent)}."
-        )
-        return None
-    if stale := [name for name, (day, _) in charges.items() if (basis.day - day).days > DAYS_IN_QUARTER]:
-        lacking.append(f"These charges are more than a quarter old: {listed(stale)}. Load current ones.")
-    share = math.fsum(amber) / (math.fsum(desk["standardised"] for desk in inside.values()) or 1) if amber else 0.0
-    model_desks, other_desks, all_desks = (charges[name][1] for name in STANDARDISED_CHARGES)
-    return formulas.Standardised(model_desks, other_desks, all_desks, share)
-
-
 def _provisional(
     basis: Basis, days: list[dict[str, Any]], desks: dict[str, dict[str, Any]], drc: list[tuple[date, float]]
 ) -> Iterator[str]:
@@ -152,6 +115,10 @@ def _provisional(
             name for name, desk in desks.items() if desk["in_model"] and desk["tests"][-1]["status"] == status
         ]:
             yield text.format(desks=listed(names), day=basis.book.calendar.last_quarter_end(basis.day))
+    then = basis.book.parameters_on(basis.book.calendar.last_quarter_end(basis.day))
+    amber = (name for name, desk in desks.items() if desk["in_model"] and desk["tests"][-1]["status"] == "amber")
+    if entered := list(filter(then.is_standardised, amber)):
+        yield f"Only a green desk may enter the model, and these are amber: {listed(entered)}."
 
 
 def _findings(basis: Basis, share: float, desks: dict[str, dict[str, Any]]) -> Iterator[Finding]:
@@ -162,7 +129,7 @@ def _findings(basis: Basis, share: float, desks: dict[str, dict[str, Any]]) -> I
             f"Over twelve weeks the reduced set gave {share:.1%} of the full set's ES. It must give 75%.",
         )
     fixed = date.fromisoformat(basis.context["stress_window_fixed"])
-    if (basis.day - fixed).days > DAYS_IN_QUARTER:
+    if (basis.day - fixed).days > review.DAYS_IN_QUARTER:
         yield Finding(
             "stress_review_due",
             "warning",
@@ -188,10 +155,15 @@ def _findings(basis: Basis, share: float, desks: dict[str, dict[str, Any]]) -> I
 
 def frtb_content(basis: Basis) -> Content:
     if not basis.details["frtb"]:
-        raise InputError(f"The FRTB has not been measured on {basis.day}. Close the day again.")
-    rules, (ledger, test) = basis.rules, ledger_and_backtest(_of_model_desks(basis))
-    days, desks, drc = _averaged_days(basis), _desks(basis), weekly_charge(basis.supplied, "drc", basis.day, rules)
-    lacking = [*review.short_backtest(test, rules), *_provisional(basis, days, desks, drc)]
+        unmeasured = [f"The FRTB has not been measured on {basis.day}. Close the day again."]
+        raise InputError(*(basis.measured[basis.day].frtb or {}).get("failure", unmeasured))
+    rules, losses, (of_model, lacking) = basis.rules, stress_losses(basis), _of_model_desks(basis)
+    (ledger, test), drc = ledger_and_backtest(of_model), weekly_charge(basis.supplied, "drc", basis.day, rules)
+    days, desks = _averaged_days(basis, losses), _desks(basis)
+    used = {of: losses[of] for each in days if (of := each["stress_losses"]["date"])}
+    standardised, faults = standardised_charges(basis, desks)
+    lacking += [*review.short_backtest(test, rules), *_provisional(basis, days, desks, drc), *faults]
+    lacking += stress_loss_faults(basis, used)
     base = basis.book.parameters_on(basis.day).base_multiplier_frtb
     multiplier, default = base + rules.addend(test.higher_count), Term.of([amount for _, amount in drc] or [0.0])
     latest, average = (
@@ -199,7 +171,7 @@ def frtb_content(basis: Basis) -> Content:
         for figure in (lambda figures: [*figures][-1], fmean)
     )
     aggregate = max(latest["imcc"] + latest["ses"], multiplier * average["imcc"] + average["ses"])
-    internal, standardised = aggregate + default.requirement, _standardised(basis, desks, lacking)
+    internal = aggregate + default.requirement
     total = formulas.own_funds(internal, standardised) if standardised else {"surcharge": 0.0, "modelled": internal}
     share = fmean(
         each["reduced_share"] for each in days if each["date"] > basis.day - timedelta(weeks=rules.average_weeks)
@@ -232,4 +204,7 @@ def frtb_content(basis: Basis) -> Content:
         "desks": desks,
     }
     findings = [*review.backtest_findings(ledger, test, rules), *_findings(basis, share, desks)]
+    findings += [*review.charge_gaps("drc", drc, basis.day, rules), *unmatched_losses(basis, used)]
+    if standardised and internal + total["surcharge"] + standardised.other_desks > standardised.all_desks:
+        findings.append(Finding("standardised_cap", "warning", "The supplied sa_all_desks caps the requirement."))
     return with_findings(json.loads(encode_json(content)), lacking, findings)

@@ -9,9 +9,9 @@ from backtesting.statistics.ledger import Ledger
 from backtesting.statistics.traffic_light import Backtest
 from capital.engine.basel.rules import Rules
 from capital.engine.findings import Finding, counted, listed
-from reports.statement.requirement import CHARGES, Requirement, longest_gap
+from reports.statement.requirement import CHARGES, Figures, Requirement, longest_gap
 
-BUSINESS_DAYS_IN_WEEK = 5
+BUSINESS_DAYS_IN_WEEK, DAYS_IN_QUARTER = 5, 92
 # A week, and the few days by which a holiday can move a weekly figure.
 LONGEST_WEEKLY_GAP = timedelta(days=11)
 BACKFILL = "Close the earlier days, or load them in the history table."
@@ -62,6 +62,17 @@ def backtest_findings(ledger: Ledger, test: Backtest, rules: Rules) -> Iterator[
         yield Finding("supplied_history", "info", message)
 
 
+def charge_gaps(name: str, figures: Figures, day: date, rules: Rules) -> Iterator[Finding]:
+    days = [day - timedelta(weeks=rules.average_weeks), *(each for each, _ in figures), day]
+    if figures and (gaps := [f"{a} to {b}" for a, b in pairwise(days) if b - a > LONGEST_WEEKLY_GAP]):
+        yield Finding("charge_gap", "warning", f"{name.upper()} is due weekly, and has no figure from {listed(gaps)}.")
+
+
+def stale_add_ons(add_ons: dict[str, tuple[date, float]], day: date) -> Iterator[str]:
+    if stale := [name for name, (of, amount) in add_ons.items() if amount and (day - of).days > DAYS_IN_QUARTER]:
+        yield f"These add-ons are more than a quarter old: {listed(stale)}. Load current ones, or zero."
+
+
 def capital_findings(day: date, required: Requirement, context: dict[str, Any], rules: Rules) -> Iterator[Finding]:
     own_funds = required.own_funds
     if own_funds.stressed_var.latest < own_funds.var.latest:
@@ -72,12 +83,7 @@ def capital_findings(day: date, required: Requirement, context: dict[str, Any], 
         message = f"The stress window was last fixed on {fixed}. It is due for its yearly review."
         yield Finding("stress_review_due", "warning", message)
     for name in CHARGES:
-        figures = required.figures[name]
-        days = [day - timedelta(weeks=rules.average_weeks), *(each for each, _ in figures), day]
-        if figures and (gaps := [f"{a} to {b}" for a, b in pairwise(days) if b - a > LONGEST_WEEKLY_GAP]):
-            yield Finding(
-                "charge_gap", "warning", f"{name.upper()} is due weekly, and has no figure from {listed(gaps)}."
-            )
+        yield from charge_gaps(name, required.figures[name], day, rules)
     if rules.crm_floor_rate and bool(own_funds.crm) != bool(required.crm_positions):
         message = "The comprehensive risk charge needs both crm and its floor's crm_net_long or crm_net_short."
         yield Finding("incomplete_crm", "warning", f"{message} Only one of the two was supplied.")

@@ -51,9 +51,9 @@ def remembered_reading(entity: LegalEntity, table: str, name: str, content: byte
 
 
 def _load(upload: Upload, content: bytes, *, trial: bool) -> Loaded:
-    files, reading = {upload.name: content}, Reading.parse(upload.reading)
+    files, readings = {upload.name: content}, [("*", Reading.parse(upload.reading))]
     return load_table(
-        entity=upload.entity, table=upload.table, files=files, user=upload.owner, reading=reading, trial=trial
+        entity=upload.entity, table=upload.table, files=files, user=upload.owner, readings=readings, trial=trial
     )
 
 

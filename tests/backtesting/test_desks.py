@@ -50,5 +50,6 @@ def test_supplied_risk_theoretical_pnl_takes_the_place_of_the_models():
 
 
 def test_no_desk_passes_on_too_little():
-    assert status(days=YEAR[1:], hypothetical=QUIET) == status(hypothetical=QUIET[:-1]) == "short_history"
+    assert status(days=YEAR[1:], hypothetical=QUIET) == status(hypothetical=QUIET[:-13]) == "short_history"
+    assert status(hypothetical=QUIET[:-12]) == "green"
     assert status() == "no_hypothetical"

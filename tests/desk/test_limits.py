@@ -102,3 +102,12 @@ def test_a_breach_links_to_its_node_and_to_a_later_check_of_its_day(bank, people
     page = client.get(breach.get_absolute_url()).text
     assert "?portfolio=Shares" in page and "checked again</a>, at 0 of 1,000" in page
     assert "See where the risk is" not in client.get(unused.get_absolute_url()).text
+
+
+def test_a_bad_stress_scenario_leaves_the_other_limits_checked(bank, people):
+    load_book(books.bank(scenarios_csv="scenario,factor,shock\nDip,ACNE,-10\n"))
+    for measure in ("stress_loss", "var_1d"):
+        govern(limit_of(bank, 1, measure=measure), people)
+    close(bank, DAY)
+    assert [each.limit.measure for each in limits.checks_on(bank, DAY)] == ["var_1d"]
+    assert all(words in bank.runs.get().outcome for words in ("Drafted", "not checked", "ACNE"))

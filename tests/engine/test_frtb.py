@@ -106,6 +106,15 @@ def test_a_standardised_desk_is_as_if_it_were_not_held():
     assert measured(frtb_books.book('standardised_desks = "options"'))["imcc"] == pytest.approx(without["imcc"])
 
 
+def test_a_young_factor_of_a_standardised_desk_does_not_shorten_the_search():
+    young = books.set_quotes("OIL", books.DAYS[0], date(2017, 3, 1), np.nan)
+    starts = {
+        PartialRuns(Holdings(frtb_books.book('standardised_desks = "Shares"', **own), books.DAY)).worst_stress_start()
+        for own in ({}, {"market_csv": young})
+    }
+    assert len(starts) == 1 and starts.pop() < books.STORM[1]
+
+
 @pytest.mark.parametrize(("maturity", "levels"), [("2019-01-04", 1), ("2019-02-01", 3), ("2020-01-03", 4)])
 def test_a_positions_maturity_caps_the_horizon(maturity, levels):
     option = {"type": "call", "quantity": -100, "underlying": "ACME", "strike": 70, "volatility": "VOL"}

@@ -55,9 +55,10 @@ def test_the_services_close_a_day_from_dropped_files(with_servers, tmp_path):
     site, port = with_servers, free_port()
     (tmp_path / "signing.p12").write_bytes(self_made_pkcs12())
     given = {"ATRISK_URL": "https://risk.example", "EMAIL_URL": f"filemail:///{tmp_path}/mail"}
+    given["ATRISK_LEASE_SECONDS"] = site.env["ATRISK_LEASE_SECONDS"]
     given |= {name: secrets.token_urlsafe(48) for name in ("ATRISK_SECRET_KEY", "ATRISK_AUDIT_KEY")}
     from_file = {
-        name: re.sub(r"\$\{(\w+):[?-][^}]*\}", lambda found: given.get(found[1], ""), value)
+        name: re.sub(r"\$\{(\w+):[?-]([^}]*)\}", lambda found: given.get(found[1], found[2]), value)
         for name, value in SERVICES["web"]["environment"].items()
     }
     # Only addresses and paths differ from the containers'.

@@ -85,3 +85,7 @@ def test_only_a_linked_identity_with_a_token_for_us_signs_in(embedded, provider,
     )
     assert "Login Failure" in text_after(sub="subject-1", aud="another application")
     assert "Test Bank" in text_after(sub="subject-1")
+    page.context.clear_cookies()
+    provider.shutdown()
+    provider.server_close()
+    assert "does not answer" in text_after()

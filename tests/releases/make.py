@@ -24,8 +24,9 @@ from reports.backups import back_up
 from reports.files import EVIDENCE, StatementFiles, trusted_certificates
 from reports.loading import load_book
 from reports.management.base import prepare_database
-from reports.statement import ECONOMIC_CAPITAL, SOLVENCY
-from tests import year_books
+from reports.selectors import statements_of
+from reports.statement import ECONOMIC_CAPITAL, FRTB_KIND, SOLVENCY
+from tests import frtb_books, year_books
 from tests.actions import close, sign, simulate
 from tests.books import DAY
 
@@ -34,19 +35,20 @@ def main(folder):
     folder.mkdir()
     prepare_database()
     bank, insurer = (load_book(files).entity for files in (year_books.bank_with_other_risks(), year_books.insurer()))
+    settings_of_third = frtb_books.settings("us", 'parallel_regime = "frtb"').replace("Test Bank", "Third Bank")
+    third = load_book(frtb_books.files(book_toml=settings_of_third)).entity
     people = {role.value: User.objects.create_user(role.value) for role in Role}
-    for entity in (bank, insurer):
+    for entity in (bank, insurer, third):
         for role, user in people.items():
             accounts.grant_at_once(user, entity, [role], "For a test.")
-    statements = [
-        close(bank, DAY, DAY.replace(day=26)),
-        simulate(bank, ECONOMIC_CAPITAL, DAY),
-        simulate(insurer, SOLVENCY, DAY),
-    ]
-    for statement in statements:
-        (folder / f"{statement.kind}.zip").write_bytes(
-            StatementFiles(sign(statement, people, file=True)).content(EVIDENCE)
-        )
+    filed = sign(close(bank, DAY, DAY.replace(day=26)), people, file=True)
+    others = [simulate(bank, ECONOMIC_CAPITAL, DAY), simulate(insurer, SOLVENCY, DAY), close(third, DAY)]
+    others = [sign(each, people) for each in (*others, statements_of(third, FRTB_KIND).get())]
+
+    def write_pack(statement):
+        (folder / f"{statement.kind}.zip").write_bytes(StatementFiles(statement).content(EVIDENCE))
+
+    write_pack(filed)
     (folder / "certificate.pem").write_bytes(trusted_certificates())
     (folder / "head.txt").write_text(str(ChainHead.objects.get()))
     back_up(folder / "backup.zip")
@@ -55,6 +57,9 @@ def main(folder):
     (folder / "atrisk.sqlite3.gz").write_bytes(gzip.compress((settings.ATRISK_HOME / "atrisk.sqlite3").read_bytes()))
     (folder / "keys").mkdir()
     shutil.copy(settings.ATRISK_HOME / "keys" / "audit.key", folder / "keys")
+    # Last, so that the database does not hold their files too.
+    for statement in others:
+        write_pack(statement)
 
 
 if __name__ == "__main__":

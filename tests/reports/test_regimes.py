@@ -1,6 +1,7 @@
 """Statements under the FRTB and the US rule, alone and in parallel."""
 
 import math
+from dataclasses import replace
 from datetime import date
 from statistics import fmean
 
@@ -11,20 +12,24 @@ import pytest
 from capital.engine.basel.daily import hypothetical_pnl, measure_day
 from capital.engine.errors import InputError
 from capital.engine.holdings import Holdings
+from capital.engine.supplied import SuppliedKey
 from capital.governance.models import Verb
-from capital.runs.models import StressWindow
+from capital.runs.models import ParameterSet, StressWindow
 from capital.runs.steps import execute_here
 from reports.desk.outlook import Outlook
 from reports.documents.catalogue import documents_of
 from reports.documents.formatting import shown
+from reports.documents.letter import notice_letter
+from reports.exception_records import records_of
 from reports.files import StatementFiles
-from reports.loading import load_book
+from reports.loading import load_book, load_table
 from reports.models import Outdated
-from reports.selectors import statements_of
+from reports.selectors import basis_for, latest_versions, statements_of
 from reports.statement import FRTB_KIND, US_MARKET_RISK
+from reports.statement.content import build_content
 from reports.stress_review import create_review
 from tests import books, frtb_books
-from tests.actions import close, codes, command, decide, join, sign
+from tests.actions import close, codes, command, decide, govern, join, sign
 from tests.books import DAY, DAYS
 from tests.packs import parts_of
 from tests.pdfs import pdf_text
@@ -66,6 +71,27 @@ def assert_documents_agree(statement, client, soffice, folder):
     assert shown(own_funds) in pages[0].text and {page.status_code for page in pages} == {200}
 
 
+def assert_doubtful_figures_stop_the_filing(basis):
+    def with_supplied(table, item, amount, owner="", day=DAY):
+        others = {
+            key: each for key, each in basis.supplied.items() if (key[:2], key.portfolio) != ((table, item), owner)
+        }
+        return build_content(replace(basis, supplied=others | {SuppliedKey(table, item, day, owner): amount}))
+
+    for words, *figure in (
+        ("cannot be zero", "charges", "sa_all_desks", 0),
+        ("cannot be below sa_model_desks", "charges", "sa_all_desks", 9500),
+        ("No desks are outside", "charges", "sa_other_desks", 1),
+        ("charge of zero: Options", "desk_charges", "standardised", 0, "Options"),
+        ("quarter old: the desk Rates", "desk_charges", "standardised", 1, "Rates", date(2018, 9, 3)),
+        ("last supplied for 2018-09-03", "stress_losses", "other", 1, "VOL", date(2018, 9, 3)),
+        ("VOL in two groups", "stress_losses", "idiosyncratic_equity", 1, "VOL", YEAR_END),
+    ):
+        content = with_supplied(*figure)
+        assert content["provisional"] and words in str(content["findings"]), words
+    assert "in use: VOLL" in str(with_supplied("stress_losses", "other", 1, "VOLL", YEAR_END)["findings"])
+
+
 def test_a_year_of_closes_gives_an_frtb_statement_that_is_filed_and_verified(
     people, client, saved, program, pango, tmp_path
 ):
@@ -89,6 +115,8 @@ def test_a_year_of_closes_gives_an_frtb_statement_that_is_filed_and_verified(
     assert len(frtb["days"]) == 60 and (figures["ses"], figures["drc"], figures["multiplier"]) == (700, 2000, 1.5)
     internal = 1.5 * fmean(day["imcc"] for day in frtb["days"]) + (59 * 100 + 700) / 60 + 2000
     assert figures["own_funds"] == pytest.approx(internal + 0.5 * 0.25 * (9e6 - internal))
+
+    assert_doubtful_figures_stop_the_filing(basis_for(statement.entity, FRTB_KIND, YEAR_END, statement.sources))
 
     sign(statement, people, file=True)
     assert command("verify", saved(parts_of(statement)))["own_funds"] == figures["own_funds"]
@@ -126,7 +154,8 @@ def test_a_changed_horizon_outdates_the_frtb_statement_alone(people):
     entity = entity_of(files, people)
     official, parallel = sign(close(entity, DAY), people), sign(statements_of(entity, FRTB_KIND).get(), people)
     changed = frtb_books.FACTORS.replace("small_cap", "large_cap").encode()
-    entity_of(files | {"frtb_factors.csv": changed}, {})
+    loaded = load_table(entity=entity, table="frtb_factors", files={"f.csv": changed}, user=None)
+    assert "statements_outdated" in str(loaded.findings)
     assert Outdated.objects.get().statement == parallel
     assert close(entity, DAY) == official
     assert statements_of(entity, FRTB_KIND).first().restates == parallel
@@ -180,3 +209,53 @@ def test_the_us_factor_is_the_last_quarters_and_stressed_var_averages_twelve_wee
     assert_documents_agree(statement, client, program("soffice"), tmp_path)
     for page in ("", "statements/", "explain/", "outlook/", "what-if/", "risk/", "regimes/"):
         assert client.get(f"/entities/{statement.entity.code}/{page}").status_code == 200, page
+
+
+@pytest.mark.parametrize("start", [frtb_books.STRESS_START, "search"])
+def test_a_fault_in_the_parallel_run_leaves_the_official_statement(people, saved, start):
+    factors = frtb_books.FACTORS + "VOL,,energy_volatility,,,\n"
+    settings = frtb_books.settings("crr", 'parallel_regime = "frtb"', start)
+    entity = entity_of(frtb_books.files(book_toml=settings, frtb_factors_csv=factors), people)
+    official = sign(close(entity, DAY), people)
+    assert "The parallel run has no statement: VOL is of equity" in entity.runs.get().outcome
+    assert command("verify", saved(parts_of(official)))["verified"]
+    load_table(entity=entity, table="frtb_factors", files={"f.csv": frtb_books.FACTORS.encode()}, user=None)
+    assert close(entity, DAY) == official and statements_of(entity, FRTB_KIND).get().headline["imcc"] > 0
+
+
+def test_a_desk_that_leaves_the_model_needs_a_charge_and_no_pnl(people):
+    first, later = (frtb_books.settings(more=more) for more in ("", 'standardised_desks = "Shares"'))
+    settings = first.replace("[model]", "[[model]]") + "[[model]]\neffective = 2018-12-27" + later.split("[model]")[1]
+    pnl = f"date,portfolio,actual\n2018-12-27,Shares,1\n{DAY},Options,20\n{DAY},Rates,3\n"
+    charges = "date,sa_model_desks,sa_other_desks,sa_all_desks\n2018-12-20,9e6,0,9e6\n"
+    entity = entity_of(frtb_books.files(book_toml=settings, history_csv=None, pnl_csv=pnl, charges_csv=charges), people)
+    statement = close(entity, DAY, date(2018, 12, 27))
+    assert statement.headline["exceptions_actual"] == 0 and statement.data["days"][-1]["actual"] == 23
+    assert all(words in str(statement.findings()) for words in ("Some desks are outside", "before the model's desks"))
+
+
+def test_runs_of_a_desk_without_vectors_are_refused_until_they_are_withdrawn(people):
+    runs = frtb_books.vectors_of(frtb_books.book(), "Options")
+    positions = books.frame(books.POSITIONS.encode()).query("portfolio != 'Options'")
+    entity = entity_of(frtb_books.files(positions_csv=books.csv(positions), frtb_vectors_csv=books.csv(runs)), people)
+    with pytest.raises(InputError, match="Options needs both"):
+        close(entity, DAY)
+    none = f"date,portfolio,set,category,horizon,scenario,pnl\n{DAY},Options,none,,,,\n".encode()
+    load_table(entity=entity, table="frtb_vectors", files={"f.csv": none}, user=None)
+    assert "Options" not in close(entity, DAY).data["frtb"]["desks"]
+
+
+@pytest.mark.parametrize("is_approved", [False, True])
+def test_a_change_of_regime_can_be_taken_back(statement, people, is_approved):
+    entity, values = sign(statement, people).entity, ParameterSet.objects.get().values
+    for regime in ("frtb", "crr"):
+        govern(ParameterSet(entity=entity, effective=DAY, values=values | {"regime": regime}, reason="R"), people)
+        if (latest := close(entity, DAY)).approval.status == "draft" and is_approved:
+            sign(latest, people)
+    assert list(latest_versions(entity)) == [statement]
+
+
+@pytest.mark.parametrize(("regime", "words"), [("frtb", "a multiplier of 1.50"), ("us", "set on 2018-09-28")])
+def test_the_letter_gives_the_regimes_own_factor(people, regime, words):
+    statement = close(entity_of(frtb_books.files("", regime, history_csv=books.history(hypothetical=[9])), people), DAY)
+    assert words in str(notice_letter(records_of(statement)[0]))

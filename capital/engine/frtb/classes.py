@@ -1,12 +1,13 @@
 """Each risk factor's category and liquidity horizon, and whether it is modellable and in the reduced set."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from capital.engine.arrays import Ints
 from capital.engine.book import Book
 from capital.engine.errors import InputError, Problems
+from capital.engine.factor_set import FactorSet
 from capital.engine.factors import RATE_KINDS, Factor, currency_pair
 from capital.engine.findings import listed
 from capital.engine.frtb.rules import CATEGORIES, HORIZONS, RULES
@@ -112,10 +113,22 @@ def _classified(factor: Factor, row: Record, used_by: list[str], home: str) -> F
     )
 
 
+def require_usable_rows(rows: Sequence[Record], factors: FactorSet, home: str) -> None:
+    """What can be told before the positions say which category a volatility is of."""
+    problems = Problems()
+    if unknown := sorted({row["factor"] for row in rows} - {*factors.place, *factors.curves, *factors.surfaces}):
+        problems.add(f"{FRTB_FACTORS}: {listed(unknown)} is no factor, curve or surface. Correct the name.")
+    members = {name: factor for factor in factors.all for name in (factor.curve_name, factor.surface, factor.name)}
+    for row in (row for row in rows if row["factor"] in members):
+        if row.get("category") or members[row["factor"]].kind in CATEGORY_OF_KIND:
+            with problems.gathering(FRTB_FACTORS):
+                _classified(members[row["factor"]], row, [], home)
+    problems.raise_any()
+
+
 def classify(book: Book, day: date, factors: Ints, volatilities: Mapping[str, Ints]) -> list[FactorClass]:
     rows, problems, classes = rows_on(book, day), Problems(), []
-    if unknown := sorted(rows.keys() - {*book.factors.place, *book.factors.curves, *book.factors.surfaces}):
-        problems.add(f"{FRTB_FACTORS}: {listed(unknown)} is no factor, curve or surface. Correct the name.")
+    require_usable_rows(list(rows.values()), book.factors, book.currency)
     for place in factors.tolist():
         factor, used_by = (
             book.factors.all[place],

@@ -1,6 +1,7 @@
 """One day's expected-shortfall figures, and their allocation to desks."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import date
 from typing import Any
@@ -27,20 +28,18 @@ ROUNDING = 1e-10
 
 
 def frtb_days(book: Book, day: date) -> Days:
-    """The business days whose levels the day's FRTB figures are made from."""
-    if FRTB not in book.parameters_on(day).regimes:
-        return np.array([], "datetime64[D]")
-    return np.concatenate([window_days(book, day, stress=stress) for stress in (False, True)])
+    """The business days whose levels the day's FRTB figures are made from. None without a usable stress window."""
+    with suppress(InputError):
+        if FRTB in book.parameters_on(day).regimes:
+            return np.concatenate([window_days(book, day, stress=stress) for stress in (False, True)])
+    return np.array([], "datetime64[D]")
 
 
 def frtb_fingerprint(book: Book, day: date, factor_names: Iterable[str]) -> str:
     """Of what they depend on beyond the VaR's inputs. Empty on a day without the FRTB."""
-    try:
-        days = frtb_days(book, day)
-    except InputError:
-        return "no stress window"
-    if not len(days):
+    if FRTB not in book.parameters_on(day).regimes:
         return ""
+    days = frtb_days(book, day)
     names, rows = sorted(name for name in factor_names if name in book.factors.place), rows_on(book, day)
     classes = [
         {k: v for k, v in row_for(book.factors[name], rows).items() if v is not None and k != "date"} for name in names
@@ -86,8 +85,7 @@ def _findings(runs: PartialRuns) -> Iterator[Finding]:
         yield Finding("short_reduced_set", "warning", message)
 
 
-def measure_frtb(measured: Measurement, factor_names: Iterable[str]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The figures that later days need, and the day's details."""
+def _measured(measured: Measurement) -> tuple[dict[str, Any], dict[str, Any]]:
     holdings = measured.holdings
     book, day, runs = holdings.book, holdings.day, PartialRuns(holdings)
     shortfalls = expected_shortfall(runs.pnl.sum(axis=3), RULES["confidence"])
@@ -119,7 +117,6 @@ def measure_frtb(measured: Measurement, factor_names: Iterable[str]) -> tuple[di
             for each in runs.classes
             if not each.modellable
         ],
-        "fingerprint": frtb_fingerprint(book, day, factor_names),
     }
     windows = {name: window_days(book, day, stress=name == "stress")[MOVE_DAYS:] for name in ("current", "stress")}
     return figures, {
@@ -140,3 +137,15 @@ def measure_frtb(measured: Measurement, factor_names: Iterable[str]) -> tuple[di
         "factors": [asdict(each) for each in runs.classes],
         "findings": [asdict(each) for each in _findings(runs)],
     }
+
+
+def measure_frtb(measured: Measurement, factor_names: Iterable[str]) -> tuple[dict[str, Any], dict[str, Any] | None]:
+    """The figures that later days need, and the day's details. A parallel run's failure does not stop the close."""
+    inputs = {"fingerprint": frtb_fingerprint(measured.holdings.book, measured.holdings.day, factor_names)}
+    try:
+        figures, details = _measured(measured)
+    except InputError as error:
+        if measured.parameters.regime == FRTB:
+            raise
+        return inputs | {"failure": error.problems}, None
+    return inputs | figures, details

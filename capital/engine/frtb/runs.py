@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from itertools import filterfalse
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class PartialRuns:
         if unknown := sorted(set(parameters.desks_outside) - {name.lower() for name in self.book.units}):
             raise InputError(f"standardised_desks: {listed(unknown)} is no portfolio. Correct the name.")
         self.in_model = np.array([not parameters.is_standardised(name) for name in holdings.portfolios], bool)
-        self.classes: list[FactorClass] = classify(self.book, self.day, holdings.factors, holdings.volatilities)
+        self.classes: list[FactorClass] = classify(self.book, self.day, holdings.frtb_factors, holdings.volatilities)
         self.findings: list[Finding] = []
 
     def _moving(self, which: str, category: str, horizon: int) -> Flags:
@@ -68,12 +69,12 @@ class PartialRuns:
         )
 
     def _history(self, days: Days, which: str) -> History:
-        return History.of(self.book, self.holdings.factors[self._moving(which, ALL, 0)], days)
+        return History.of(self.book, self.holdings.frtb_factors[self._moving(which, ALL, 0)], days)
 
     def _priced(self, moves: Scenarios, runs: list[tuple[str, str]]) -> Iterator[Floats]:
         """For each set and category, horizons x desks x scenarios."""
         priced, known = self.holdings.portfolios_after(0, HORIZONS[:-1]), dict[bytes, Floats]()
-        has_moves, desks = np.isin(self.holdings.factors, moves.factors), len(self.in_model)
+        has_moves, desks = np.isin(self.holdings.frtb_factors, moves.factors), len(self.in_model)
         for which, category in runs:
             pnl = np.zeros((len(HORIZONS), desks, len(moves)))
             for level, horizon in enumerate(HORIZONS):
@@ -89,13 +90,12 @@ class PartialRuns:
 
     def _add_supplied(self, pnl: Floats, days: dict[str, Days]) -> None:
         problems, given = Problems(), {each.portfolio: each for each in self.book.cascades_on(self.day)}
-        for place, name in enumerate(self.holdings.portfolios):
-            if not self.in_model[place] or (place not in self.holdings.vectors and name not in given):
-                continue
-            if name not in given or place not in self.holdings.vectors:
+        places = {self.holdings.portfolios[place]: place for place in self.holdings.vectors}
+        for name in filterfalse(self.book.parameters_on(self.day).is_standardised, sorted({*given, *places})):
+            if name not in given or (place := places.get(name)) is None:
                 problems.add(
                     f"{name} needs both its P&L vectors and its frtb_vectors for {self.day}, or neither. Load the"
-                    " other."
+                    " other, or withdraw the frtb_vectors with the set none."
                 )
                 continue
             vectors, present = given[name].content(), np.zeros(pnl.shape[:3], bool)
@@ -116,7 +116,8 @@ class PartialRuns:
             # A run with no factor may be left out, but not one that another run shows to have a factor.
             needed = np.logical_or.accumulate(present[..., ::-1], axis=2)[..., ::-1]
             needed[:, 0] |= needed[:, 1:].any(axis=1)
-            needed[:, 0, 0], needed[1:] = True, needed[1:].any(axis=0)
+            needed[:, 0, 0] = True
+            needed[1:] = needed[1:].any(axis=0)
             needed[0] |= needed[1]
             lacking = [f"{SETS[a]} {(ALL, *CATEGORIES)[b]} {HORIZONS[c]}" for a, b, c in np.argwhere(needed & ~present)]
             lacking += [
@@ -125,7 +126,8 @@ class PartialRuns:
             ]
             if lacking:
                 problems.add(
-                    f"The frtb_vectors of {name} for {self.day} lack these runs: {listed(lacking, 4)}. Supply them."
+                    f"The frtb_vectors of {name} for {self.day} lack these runs: {listed(lacking, 4)}. Supply them,"
+                    " or zeros."
                 )
         problems.raise_any()
 

@@ -136,7 +136,7 @@ class Migration(migrations.Migration):
                     "nightly_start",
                     models.TimeField(
                         blank=True,
-                        help_text="From when, on each business day, that day is closed by itself. Empty turns it off.",
+                        help_text="From when each business day is closed by itself; before noon, on the next day. Empty turns it off.",
                         null=True,
                     ),
                 ),

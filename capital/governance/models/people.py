@@ -70,7 +70,7 @@ class LegalEntity(models.Model):
     nightly_start = models.TimeField(
         null=True,
         blank=True,
-        help_text="From when, on each business day, that day is closed by itself. Empty turns it off.",
+        help_text="From when each business day is closed by itself; before noon, on the next day. Empty turns it off.",
     )
     nightly_deadline = models.TimeField(
         null=True,
