@@ -21,7 +21,7 @@ def time_pdfs(home: Path) -> None:
     from reports.models import Statement
 
     # An approved statement, so that signing is timed too. The first PDF also pays for the imports.
-    files = StatementFiles(Statement.objects.in_force().first())
+    files = StatementFiles(Statement.objects.in_force().filter(kind="market_risk").first())
     for name in (name for name in files.names if name.endswith(".pdf")):
         started = time.perf_counter()
         files.content(name)

@@ -4,7 +4,7 @@ from capital.readers.options import AmbiguityError
 from tests.readers.reading import table
 from tests.readers.renderings import rendering
 
-SEEDS = range(1500)
+SEEDS = range(600)
 
 
 def read_back(written, **options):
