@@ -14,7 +14,7 @@ from capital.engine.frtb.daily import frtb_days
 from capital.engine.quotes import NO_QUOTES, overlay
 from capital.engine.snapshots import POSITIONS, Snapshot
 from capital.governance.models import LegalEntity
-from capital.marketdata.checks import Oddity, Quotation, as_findings, revisions
+from capital.marketdata.checks import Oddity, Quotation, as_findings, revisions, used_oddities
 from capital.marketdata.selectors import factors_of, first_quotes_in, quotes_in, version_digests
 from capital.portfolios.selectors import content_of, stored_snapshots
 from capital.readers.book import BookTables
@@ -109,21 +109,13 @@ def findings_on_load(known: LegalEntity | None, settings: EntitySettings, tables
 
 
 def _used_oddities(entity: LegalEntity, kind: str, day: date, sources: Sources) -> Iterator[Oddity]:
-    """Only the quotes behind the day's figures are looked at, so loading others leaves its statement as it is."""
     book, result = pinned_book(sources["book"]), results_between(entity, day, day, sources["last_result"])[day]
-    days = np.unique(days_used(book, day, stressed=result.figures.stressed_var_10d is not None))
+    days = days_used(book, day, stressed=result.figures.stressed_var_10d is not None)
     if kind == FRTB_KIND:
         days = np.union1d(days_used(book, day, stressed=False), frtb_days(book, day))
-    steps = np.busday_count(days[:-1], days[1:], busdaycal=book.calendar.rules)
-    windows = np.split(days, np.flatnonzero(steps > 1) + 1)
     is_corrected = entity.market_versions.filter(corrected__gt=0).exists()
     originals = first_quotes_in(version_digests(entity)) if is_corrected else {}
-    for factor in book.factors.bearing_on(factor_names(result.factors_id)):
-        series = book.quotes.get(factor.name, NO_QUOTES)
-        for window in windows:
-            used = series.where(np.isin(series.days, series.last_quotes(window)[1]))
-            yield from Quotation(factor, used, np.ones(len(used), bool)).oddities(book.calendar)
-            yield from revisions(factor.name, originals.get(factor.name, NO_QUOTES), used)
+    return used_oddities(book, factor_names(result.factors_id), days, originals)
 
 
 def with_market_findings(entity: LegalEntity, content: Content, sources: Sources) -> Content:

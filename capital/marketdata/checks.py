@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from capital.engine.arrays import Flags, Floats
+from capital.engine.arrays import Days, Flags, Floats
+from capital.engine.book import Book
 from capital.engine.calendars import Calendar
 from capital.engine.factors import Factor
 from capital.engine.findings import Finding, listed
-from capital.engine.quotes import Series
+from capital.engine.quotes import NO_QUOTES, Quotes, Series
 from capital.engine.scenarios.history import OLDEST_USABLE_QUOTE
 
 SHORTEST_FLAT_RUN = 10
@@ -117,6 +118,18 @@ def revisions(name: str, earlier: Series, later: Series) -> Iterator[Oddity]:
         among = f" (the largest of {len(revised):,} changes)" * (len(revised) > 1)
         change = f"from {values[most]:.10g} to {later.values[most]:.10g}"
         yield Oddity("revised_quote", f"{name} on {later.days[most]} {change}{among}")
+
+
+def used_oddities(book: Book, factor_names: Iterable[str], days: Days, originals: Quotes) -> Iterator[Oddity]:
+    """Of the quotes behind these days alone, so that loading others changes no statement."""
+    days = np.unique(days)
+    steps = np.busday_count(days[:-1], days[1:], busdaycal=book.calendar.rules)
+    for factor in book.factors.bearing_on(factor_names):
+        series = book.quotes.get(factor.name, NO_QUOTES)
+        for window in np.split(days, np.flatnonzero(steps > 1) + 1):
+            used = series.where(np.isin(series.days, series.last_quotes(window)[1]))
+            yield from Quotation(factor, used, np.ones(len(used), bool)).oddities(book.calendar)
+            yield from revisions(factor.name, originals.get(factor.name, NO_QUOTES), used)
 
 
 def as_findings(oddities: Iterable[Oddity]) -> list[Finding]:

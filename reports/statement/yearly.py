@@ -19,6 +19,7 @@ from capital.engine.solvency.layouts import SOLVENCY_LAYOUTS
 from capital.engine.year.economic import economic_capital
 from capital.engine.year.layouts import YEAR_LAYOUTS
 from capital.engine.year.simulation import Year, YearLosses
+from capital.marketdata.checks import as_findings, used_oddities
 from reports.statement import ECONOMIC_CAPITAL, SOLVENCY, STATEMENT_SCHEMA, Content
 
 # Economic capital reads these only to say that it leaves them out.
@@ -49,6 +50,7 @@ class Simulation:
         self.records = {name: records[name] for name in TABLES[kind] if records.get(name)}
         self.insurer = Insurer(self.book, day, self.records) if kind == SOLVENCY else None
         self.year = self.insurer.year if self.insurer else Year(self.book, day, self.records)
+        self.factor_names = sorted(self.year.holdings.factor_names) if self.year.holdings else []
 
     def losses(self, report: Callable[[int, int], None]) -> YearLosses:
         """In this process, where a run spreads the blocks over workers."""
@@ -63,11 +65,12 @@ class Simulation:
         if not self.insurer and any(name in self.records for name in INSURANCE):
             message = "Insurance liabilities and underwriting risk are left out. The solvency report has them."
             findings = [Finding("insurance_left_out", "warning", message), *findings]
-        return json.loads(encode_json(result)), findings
+        days = self.book.calendar.ending(self.day, self.year.settings.market_history + 1)
+        oddities = used_oddities(self.book, self.factor_names, days, {})
+        return json.loads(encode_json(result)), [*findings, *as_findings(oddities)]
 
     def content(self, losses: YearLosses, context: dict[str, Any]) -> Content:
         result, findings = self.result(losses)
-        factors = sorted(self.year.holdings.factor_names) if self.year.holdings else []
         if context["model_change_waits"]:
             message = "The settings or correlations were changed without approval so far. The approved ones were used."
             findings = [*findings, Finding("model_change_waits", "warning", message)]
@@ -77,8 +80,8 @@ class Simulation:
             "date": self.day.isoformat(),
             "context": context,
             "engine_version": ENGINE_VERSION,
-            "factors": factors,
-            "inputs": book_hashes(self.book, self.day, factors, self.year.settings.market_history)
+            "factors": self.factor_names,
+            "inputs": book_hashes(self.book, self.day, self.factor_names, self.year.settings.market_history)
             | {"tables": tables_hash(self.records)},
             "result": result,
             "provisional": False,

@@ -8,8 +8,8 @@ from capital.engine.factors import Factor
 from capital.engine.quotes import Series
 from capital.marketdata.checks import Quotation
 from reports.loading import load_book
-from tests import books
-from tests.actions import close, codes
+from tests import books, year_books
+from tests.actions import close, codes, command
 from tests.books import DAY
 
 CALENDAR = calendar_named("weekdays")
@@ -67,3 +67,12 @@ def test_quotes_that_a_statement_does_not_use_leave_it_as_it_is(bank):
     for day in ("2017-06-15", "2019-01-15"):
         assert load_book(books.bank(market_csv=books.set_quotes("ACME", day, day, 9000))).findings
         assert close(bank, DAY) == statement
+
+
+@pytest.mark.parametrize("name", ["measure", "economic"])
+def test_a_book_folders_figures_come_with_its_oddities(name, tmp_path):
+    def split(table):
+        table.loc["2018-11-01":, "ACME"] /= 4
+
+    folder = books.write(tmp_path, year_books.bank_with_other_risks(market_csv=books.market(split)))
+    assert "possible_split" in [each["code"] for each in command(name, folder, "--date", DAY)["findings"]]

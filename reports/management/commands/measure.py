@@ -2,12 +2,15 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from capital.engine.errors import InputError
 from capital.engine.findings import Finding, listed
 from capital.engine.holdings import Holdings
 from capital.engine.measurement import Measurement
 from capital.engine.parameters import PARAMETER_FIELDS, Parameters
 from capital.engine.study import Question, Study, study_book, study_outcomes, study_table
+from capital.marketdata.checks import as_findings, used_oddities
 from capital.readers.book import as_book, read_book, read_folder
 from capital.readers.pnl import read_outcomes
 from reports.documents.study import study_sections
@@ -42,6 +45,8 @@ def _measure_book(options: dict[str, Any], question: Question) -> Study:
     book, day = as_book(settings, tables), options["date"]
     measured = Measurement(Holdings(book, day), _with_flags(book.parameters_on(day), options), question.confidence)
     result, findings = study_book(measured, tables.records, question)
+    days = np.concatenate([measured.current.history.days, measured.stress.history.days])
+    findings += as_findings(used_oddities(book, measured.holdings.factor_names, days, {}))
     return result | {"entity": settings.entity.name}, tables.findings + findings
 
 
