@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -11,6 +12,9 @@ from reports.archives import zipped
 from reports.loading import load_book
 from tests import books
 from tests.actions import PASSWORD, close
+
+# With all of Django and SciPy loaded, collecting at the default rate is slow.
+gc.set_threshold(50_000)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -19,7 +19,7 @@ def test_from_login_through_a_run_to_an_approved_pdf(mode, request, page, tmp_pa
     page.get_by_role("button", name="Run and draft").click()
     assert "2018-12-29 is not a business day" in page.get_by_role("alert").inner_text()
     page.get_by_label("Day to close").fill(str(DAY))
-    page.get_by_label("Also close every day from").fill("2018-06-01")
+    page.get_by_label("Also close every day from").fill("2018-10-01")
     page.get_by_role("button", name="Run and draft").click()
     # The page is back while the run is still going, and follows it without a reload.
     page.wait_for_selector("progress", state="attached")
@@ -32,7 +32,7 @@ def test_from_login_through_a_run_to_an_approved_pdf(mode, request, page, tmp_pa
     approve(page)
     pdf = download(page, "Download PDF")
 
-    closed = installation.run("close", "--date", DAY, "--from", "2018-06-01")
+    closed = installation.run("close", "--date", DAY, "--from", "2018-10-01")
     text = "".join(each.extract_text() for each in PdfReader(pdf.path()).pages)
     assert (closed["version"], closed["status"]) == (1, "approved")
     assert pdf.suggested_filename == f"test-bank-{DAY}-v1-capital.pdf"

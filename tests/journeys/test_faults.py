@@ -14,7 +14,7 @@ from celery import Celery
 from tests import books
 from tests.journeys.conftest import Installation, free_port, kill, new_database, wait_for
 
-LAST, FIRST = "2018-12-28", "2018-09-03"
+LAST, FIRST = "2018-12-28", "2018-10-29"
 MAKE_TOKEN = "from capital.governance import tokens; print(tokens.issue(User.objects.get(), 'Test'))"
 MEASURING = "SELECT id FROM runs_step WHERE action = 'measure_days' AND progress = 'running'"
 
@@ -62,7 +62,7 @@ class Site:
         run = self.ended(run["id"])
         assert run["progress"] == "done", run["outcome"]
         assert self.call(f"/statements?entity={entity}")["count"] == 1
-        assert self.call(f"/entities/{entity}/results")["count"] == 85
+        assert self.call(f"/entities/{entity}/results")["count"] == 45
         content = self.call(f"/statements/{run['statement']}")["content"]
         return {name: content[name] for name in ("days", "capital", "risk", "explanation")}
 

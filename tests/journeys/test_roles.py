@@ -17,8 +17,9 @@ def office(embedded, page, tmp_path):
         "load", books.write(tmp_path / "book", year_books.bank_with_other_risks(history_csv=history, pnl_csv=None))
     )
     embedded.run("close", "--date", DAY, "--from", DAY.replace(day=27))
-    for role in ROLES:
-        embedded.run("user", role, "--role", role)
+    embedded.python(
+        f"from django.core.management import call_command\nfor r in {ROLES}: call_command('user', r, '--role', r)"
+    )
     return Office(page, embedded.serve()[0])
 
 

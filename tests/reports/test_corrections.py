@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 
 from backtesting.models import Exclusion
 from capital.engine.errors import InputError
@@ -51,11 +52,12 @@ CORRECTIONS = {
 }
 
 
-@pytest.mark.parametrize("what", CORRECTIONS)
-def test_a_correction_marks_exactly_the_statements_that_depend_on_it(signed, what):
-    files, expected = CORRECTIONS[what]
-    load_book(books.bank(**files))
-    assert outdated_days() == expected
+def test_a_correction_marks_exactly_the_statements_that_depend_on_it(signed):
+    for what, (files, expected) in CORRECTIONS.items():
+        with transaction.atomic():
+            load_book(books.bank(**files))
+            assert outdated_days() == expected, what
+            transaction.set_rollback(True)
 
 
 def test_an_outdated_statement_cannot_be_filed_until_the_correction_is_undone(signed, people):

@@ -6,6 +6,7 @@ import pytest
 from django.contrib import admin
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
+from django.test import Client
 from django.urls import get_resolver, resolve
 
 from capital.governance import accounts, workflow
@@ -166,10 +167,14 @@ def table(bank, people, plain_documents, monkeypatch):
     return [*((path, None, who) for path, who in pages.items()), *actions]
 
 
-def succeeds(client, user, path, form):
-    client.logout()
+def signed_in(user):
+    client = Client()
     if user:
         client.force_login(user)
+    return client
+
+
+def succeeds(client, user, path, form):
     if form is None:
         response = client.get(path)
         assert response.status_code < 500
@@ -177,6 +182,7 @@ def succeeds(client, user, path, form):
             response.status_code == 302 and response.url.startswith(("/entities/", "/statements/", "/filings/"))
         )
     if path == "/logout/":
+        client = signed_in(user)
         return bool(user) and client.post(path).url == "/login/" and client.get("/inbox/").status_code == 302
     if "file" in form:
         form = form | {"file": SimpleUploadedFile("pnl.csv", form["file"])}
@@ -189,10 +195,10 @@ def succeeds(client, user, path, form):
     return done
 
 
-def test_every_role_on_every_route(client, users, table):
-    wrong = []
+def test_every_role_on_every_route(users, table):
+    wrong, clients = [], {name: signed_in(user) for name, user in users.items()}
     for path, form, expected in table:
-        allowed = {name for name, user in users.items() if succeeds(client, user, path, form)}
+        allowed = {name for name, user in users.items() if succeeds(clients[name], user, path, form)}
         if allowed != expected:
             wrong.append(
                 (path, form and form.get("verb"), "too many:", allowed - expected, "too few:", expected - allowed)
