@@ -1,5 +1,6 @@
 """The `atrisk` command. Each subcommand is a Django management command."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -48,9 +49,12 @@ def main() -> None:
     if sys.argv[1:] in ([], ["-h"], ["--help"], ["help"]):
         print(_overview())
         return
+    import django
     from django.conf import settings
     from django.core.management import execute_from_command_line
 
     if sys.argv[1] not in COMMANDS and settings.EMBEDDED_DATABASE:
         settings.ATRISK_HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+    django.setup()
+    gc.freeze()  # What is imported stays, so the collector need not walk it again and again.
     execute_from_command_line(["atrisk", *sys.argv[1:]])

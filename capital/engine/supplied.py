@@ -34,5 +34,5 @@ def series_of(supplied: Supplied, table: str, item: str, owner: str = WHOLE_ENTI
     return sorted(
         (key.day, amount)
         for key, amount in supplied.items()
-        if (key.table, key.item, key.portfolio) == (table, item, owner)
+        if key.item == item and (key.table, key.portfolio) == (table, owner)
     )

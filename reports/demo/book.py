@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -47,11 +48,16 @@ UNITS = {
 }
 
 
-def statement_days(first: date = FIRST_CLOSE) -> list[date]:
+def _position_days(first: date) -> list[date]:
     """Each month's last business day, and every one of the last days."""
     calendar = calendar_named("TARGET")
     days = calendar.between(first, LAST_CLOSE).tolist()
     return [day for day in days if calendar.shift(day, 1).month != day.month or day >= LAST_CLOSE.replace(day=20)]
+
+
+def statement_days() -> list[date]:
+    """Every day is closed. Before the last quarter, only the quarters' ends have a statement."""
+    return [day for day in _position_days(FIRST_CLOSE) if day.month % 3 == 0 or day >= PARALLEL_FROM]
 
 
 def _trades(day: date, levels: pd.Series) -> dict[str, list[dict[str, Any]]]:
@@ -97,7 +103,7 @@ def _trades(day: date, levels: pd.Series) -> dict[str, list[dict[str, Any]]]:
 
 def _positions(prices: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
     rows, sizes = [], dict[str, float]()
-    for day in statement_days(FIRST_POSITIONS):
+    for day in _position_days(FIRST_POSITIONS):
         for portfolio, trades in _trades(day, prices.ffill().loc[: str(day)].iloc[-1]).items():
             for number, trade in enumerate(trades, 1):
                 trade_id = f"{''.join(word[0] for word in portfolio.split()).upper()}-{number}"
@@ -110,12 +116,16 @@ def _positions(prices: pd.DataFrame, random: np.random.Generator) -> pd.DataFram
 def _pnl(book: Book, random: np.random.Generator) -> pd.DataFrame:
     """The model's P&L, plus noise for what it misses and, in actual P&L, for the day's trading."""
     rows = []
-    for day in book.calendar.between(FIRST_POSITIONS, LAST_CLOSE)[:-1].tolist():
-        for portfolio, pnl in Holdings(book, day).next_day_pnl().items():
-            actual = pnl * random.normal(1, 0.15) + random.normal(1_000, 12_000)
-            rows.append(
-                {"date": book.calendar.shift(day, 1), "portfolio": portfolio, "actual": actual, "hypothetical": pnl}
-            )
+    days = book.calendar.between(FIRST_POSITIONS, LAST_CLOSE)
+    # Setting a day's book up is the slow part, and a few days' ageing is lost in the noise.
+    starts = np.flatnonzero((np.arange(len(days)) % 5 == 0) | np.isin(days, _position_days(FIRST_POSITIONS)))
+    for start, end in pairwise(starts.tolist()):
+        holdings, following = Holdings(book, days[start].item()), days[start + 1 : end + 1]
+        by_day = holdings.revalue()(holdings.history_behind(following).scenarios()).T
+        for day, amounts in zip(following.tolist(), by_day, strict=True):
+            for portfolio, pnl in zip(holdings.portfolios, amounts, strict=True):
+                actual = pnl * random.normal(1, 0.15) + random.normal(1_000, 12_000)
+                rows.append({"date": day, "portfolio": portfolio, "actual": actual, "hypothetical": pnl})
     pnl = pd.DataFrame(rows)
     noise = np.where(pnl["portfolio"] == AMBER_DESK, ITS_NOISE, USUAL_NOISE) * pnl.groupby("portfolio")[
         "hypothetical"
@@ -127,14 +137,17 @@ def _pnl(book: Book, random: np.random.Generator) -> pd.DataFrame:
 
 
 def _earlier_history(book: Book) -> pd.DataFrame:
-    """What the bank would bring from its previous system for the year before its first close."""
+    """What the bank would bring from its previous system for the year before its first close. It ran once a week."""
     confidence = rules_on(FIRST_POSITIONS).var_confidence
     start = Holdings(book, FIRST_POSITIONS).worst_stress_start(book.parameters_on(FIRST_POSITIONS), confidence)
     book, rows = replace(book, stress_starts=Dated([(ALWAYS, start)])), []
     for day in book.calendar.between(FIRST_POSITIONS, FIRST_CLOSE)[:-1].tolist():
-        measured = day_measurement(Holdings(book, day))
-        stress = measured.stress.over(10).var(confidence)[0] if book.calendar.ends_week(day) else None
-        rows.append((day, *(measured.current.over(days).var(confidence)[0] for days in (1, 10)), stress))
+        stress = None
+        if book.calendar.ends_week(day):
+            measured = day_measurement(Holdings(book, day))
+            var = [measured.current.over(days).var(confidence)[0] for days in (1, 10)]
+            stress = measured.stress.over(10).var(confidence)[0]
+        rows.append((day, *var, stress))
     return pd.DataFrame(rows, columns=["date", "var_1d", "var_10d", "stressed_var_10d"]).round(2)
 
 

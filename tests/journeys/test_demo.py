@@ -49,6 +49,11 @@ def test_the_installed_demo_waits_for_a_risk_officer(from_wheel, page):
     first, last = re.search(r"Stress window\s+(\S+) to (\S+),", page.inner_text("main")).groups()
     assert first < "2008-09-15" and last > "2008-10-15"
 
+    page.get_by_role("link", name="Regimes").click()
+    page.get_by_role("link", name="FRTB capital statement").click()
+    findings = page.locator("#sign-off").inner_text()
+    assert "amber" in findings and "Provisional" not in findings
+
     page.get_by_role("link", name="Economic capital").click()
     page.get_by_label("Unit").select_option("Markets/Equities")
     page.get_by_role("button", name="Show capital and RAROC after").click()
