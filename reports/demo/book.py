@@ -117,8 +117,9 @@ def _pnl(book: Book, random: np.random.Generator) -> pd.DataFrame:
     """The model's P&L, plus noise for what it misses and, in actual P&L, for the day's trading."""
     rows = []
     days = book.calendar.between(FIRST_POSITIONS, LAST_CLOSE)
+    new_positions = np.array(_position_days(FIRST_POSITIONS), days.dtype)
     # Setting a day's book up is the slow part, and a few days' ageing is lost in the noise.
-    starts = np.flatnonzero((np.arange(len(days)) % 5 == 0) | np.isin(days, _position_days(FIRST_POSITIONS)))
+    starts = np.flatnonzero((np.arange(len(days)) % 5 == 0) | np.isin(days, new_positions))
     for start, end in pairwise(starts.tolist()):
         holdings, following = Holdings(book, days[start].item()), days[start + 1 : end + 1]
         by_day = holdings.revalue()(holdings.history_behind(following).scenarios()).T
