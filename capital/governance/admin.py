@@ -49,14 +49,15 @@ class UserAdmin(EntityAdmin):
         grants = active_grants().filter(entity__in=entities_of(request, Right.INSPECT)).select_related("entity")
         return visible_users(request).order_by("username").prefetch_related(Prefetch("grants", grants, "shown_grants"))
 
+    def get_list_display(self, request: HttpRequest) -> Any:
+        return (*self.list_display, *["grant"] * bool(entities_of(request, Right.ADMINISTER)))
+
     def roles(self, user: Any) -> str:
-        held = "; ".join(f"{grant.get_role_display()} in {grant.entity}" for grant in user.shown_grants)
-        return format_html(
-            '{} (<a href="{}?user={}">grant one</a>)',
-            held or "None",
-            reverse("admin:governance_rolegrant_add"),
-            user.pk,
-        )
+        return "; ".join(f"{grant.get_role_display()} in {grant.entity}" for grant in user.shown_grants) or "None"
+
+    @admin.display(description="New role")
+    def grant(self, user: User) -> str:
+        return format_html('<a href="{}?user={}">Grant one</a>', reverse("admin:governance_rolegrant_add"), user.pk)
 
     def get_list_filter(self, request: HttpRequest) -> list[Any]:
         return ["is_active"]
