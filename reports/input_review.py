@@ -60,9 +60,11 @@ def _replaced_snapshots(entity: LegalEntity, tables: BookTables) -> Iterator[str
 
 def _with_other_trades(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
     for each, digest, count in _replacements(entity, tables):
+        if not (count and each.count):
+            continue
         contents = each.content(), content_of(each.kind, digest)
         new, stored = (content["id"] if each.kind == POSITIONS else content.ids for content in contents)
-        if count and each.count and not np.isin(new, stored).any():
+        if not np.isin(new, stored).any():
             yield f"{each.portfolio} on {each.day}"
 
 

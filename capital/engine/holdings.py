@@ -92,7 +92,7 @@ class Holdings:
         return {factor.name for factor in moved} | implied | self.fixings_used
 
     @cached_property
-    def frtb_factors(self) -> Ints:
+    def model_factors(self) -> Ints:
         """Those of the desks in the FRTB's model."""
         is_outside = self.book.parameters_on(self.day).is_standardised
         inside = [each for each in self.snapshots if not is_outside(each.portfolio)]

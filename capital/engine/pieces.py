@@ -59,7 +59,7 @@ def pieces_of(book: Book, day: date) -> list[Book]:
 def survey(piece: Holdings) -> Survey:
     return {
         "factors": piece.factors.tolist(),
-        "frtb_factors": piece.frtb_factors.tolist(),
+        "model_factors": piece.model_factors.tolist(),
         "volatilities": {name: places.tolist() for name, places in piece.volatilities.items()},
         "fixings_used": sorted(piece.fixings_used),
         "carried_fixings": sorted(piece.carried_fixings),
@@ -101,7 +101,9 @@ class SplitHoldings(Holdings):
         def union(lists: Iterable[list[int]]) -> np.ndarray:
             return np.array(sorted({place for places in lists for place in places}), np.int64)
 
-        self.factors, self.frtb_factors = (union(each[key] for each in surveys) for key in ("factors", "frtb_factors"))
+        self.factors, self.model_factors = (
+            union(each[key] for each in surveys) for key in ("factors", "model_factors")
+        )
         classes = sorted({name for each in surveys for name in each["volatilities"]})
         self.volatilities = {name: union(each["volatilities"].get(name, []) for each in surveys) for name in classes}
         self.fixings_used, self.carried_fixings = (

@@ -101,9 +101,9 @@ def _vectors(portfolio: str, day: date, pieces: list[_Piece]) -> Vectors:
 def _run_names(table: Table) -> Texts:
     """The FRTB's vectors are kept like trades, each named for its run."""
     table.require(*RUN_COLUMNS)
-    horizons, is_held = table.numbers("horizon", unit=NO_UNIT), table.texts("set", case=str.lower) != EMPTY_PORTFOLIO
-    table.refuse(is_held & ~np.isin(horizons, HORIZONS), "horizon", f"must be one of {', '.join(map(str, HORIZONS))}.")
     names = {column: table.texts(column, case=str.lower) for column in ("set", "category")}
+    horizons, is_held = table.numbers("horizon", unit=NO_UNIT), names["set"] != EMPTY_PORTFOLIO
+    table.refuse(is_held & ~np.isin(horizons, HORIZONS), "horizon", f"must be one of {', '.join(map(str, HORIZONS))}.")
     for column, choices in (("set", SETS), ("category", (ALL, *CATEGORIES))):
         table.refuse(is_held & ~np.isin(names[column], choices), column, f"must be one of {', '.join(choices)}.")
     runs = [f"{which} {category} {days:.0f}" for which, category, days in zip(*names.values(), horizons, strict=True)]

@@ -144,7 +144,7 @@ def _earlier_history(book: Book) -> pd.DataFrame:
     book, rows = replace(book, stress_starts=Dated([(ALWAYS, start)])), []
     for day in book.calendar.between(FIRST_POSITIONS, FIRST_CLOSE)[:-1].tolist():
         stress = None
-        if book.calendar.ends_week(day):
+        if day == FIRST_POSITIONS or book.calendar.ends_week(day):
             measured = day_measurement(Holdings(book, day))
             var = [measured.current.over(days).var(confidence)[0] for days in (1, 10)]
             stress = measured.stress.over(10).var(confidence)[0]

@@ -23,11 +23,12 @@ class Check:
     link: str = ""
 
 
-def _of(label: str, expected: set[str], arrived: set[str], whole: str, partly: str) -> Check:
-    lacking = sorted(expected - arrived)
-    if not arrived:
+def _of(label: str, lacking: set[str], has_any: bool, whole: str, partly: str) -> Check:
+    if not has_any:
         return Check(label, "missing", "None has arrived for this day.")
-    return Check(label, "partial", f"{partly} {listed(lacking, 3)}.") if lacking else Check(label, "done", whole)
+    return (
+        Check(label, "partial", f"{partly} {listed(sorted(lacking), 3)}.") if lacking else Check(label, "done", whole)
+    )
 
 
 def _market(entity: LegalEntity, day: date) -> Check:
@@ -37,7 +38,8 @@ def _market(entity: LegalEntity, day: date) -> Check:
     arrived = {name for name in expected if quotes.get(name, NO_QUOTES).last_quotes(on)[1][0] == on[0]}
     if not expected and (last or not entity.factors.exists()):
         return Check("Market data", "done", "None is needed.")
-    return _of("Market data", expected, arrived, f"All {len(expected):,} factors in use are quoted.", "No quote for")
+    whole = f"All {len(expected):,} factors in use are quoted."
+    return _of("Market data", expected - arrived, bool(arrived), whole, "No quote for")
 
 
 def _positions(entity: LegalEntity, day: date) -> Check:
@@ -47,11 +49,8 @@ def _positions(entity: LegalEntity, day: date) -> Check:
     of_those_days = snapshots.filter(Q(runs_off=None) | Q(runs_off__gt=day), day__in=set(latest.values()))
     rows = of_those_days.values_list("portfolio__name", "kind", "day")
     carried = {name for name, kind, its_day in rows if latest[name, kind] == its_day < day}
-    if day not in latest.values():
-        return Check("Positions", "missing", "None has arrived for this day.")
-    if carried:
-        return Check("Positions", "partial", f"Carried from an earlier day: {listed(sorted(carried), 3)}.")
-    return Check("Positions", "done", "Every portfolio has that day's.")
+    has_any = day in latest.values()
+    return _of("Positions", carried, has_any, "Every portfolio has that day's.", "Carried from an earlier day:")
 
 
 def _pnl(entity: LegalEntity, day: date) -> Check:
@@ -62,7 +61,8 @@ def _pnl(entity: LegalEntity, day: date) -> Check:
     )
     if not (arrived or expected):
         return Check("Actual P&L", "done", "The bank supplies none.")
-    return _of("Actual P&L", set() if "" in arrived else expected - {""}, arrived, "It has arrived.", "None for")
+    lacking = set() if "" in arrived else expected - {""} - arrived
+    return _of("Actual P&L", lacking, bool(arrived), "It has arrived.", "None for")
 
 
 def inputs_of(entity: LegalEntity, day: date) -> list[Check]:

@@ -28,7 +28,7 @@ ROUNDING = 1e-10
 
 
 def frtb_days(book: Book, day: date) -> Days:
-    """The business days whose levels the day's FRTB figures are made from. None without a usable stress window."""
+    """The business days whose levels the day's FRTB figures are made from. Empty without a usable stress window."""
     with suppress(InputError):
         if FRTB in book.parameters_on(day).regimes:
             return np.concatenate([window_days(book, day, stress=stress) for stress in (False, True)])

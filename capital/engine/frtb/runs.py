@@ -54,7 +54,7 @@ class PartialRuns:
         if unknown := sorted(set(parameters.desks_outside) - {name.lower() for name in self.book.units}):
             raise InputError(f"standardised_desks: {listed(unknown)} is no portfolio. Correct the name.")
         self.in_model = np.array([not parameters.is_standardised(name) for name in holdings.portfolios], bool)
-        self.classes: list[FactorClass] = classify(self.book, self.day, holdings.frtb_factors, holdings.volatilities)
+        self.classes: list[FactorClass] = classify(self.book, self.day, holdings.model_factors, holdings.volatilities)
         self.findings: list[Finding] = []
 
     def _moving(self, which: str, category: str, horizon: int) -> Flags:
@@ -69,12 +69,12 @@ class PartialRuns:
         )
 
     def _history(self, days: Days, which: str) -> History:
-        return History.of(self.book, self.holdings.frtb_factors[self._moving(which, ALL, 0)], days)
+        return History.of(self.book, self.holdings.model_factors[self._moving(which, ALL, 0)], days)
 
     def _priced(self, moves: Scenarios, runs: list[tuple[str, str]]) -> Iterator[Floats]:
         """For each set and category, horizons x desks x scenarios."""
         priced, known = self.holdings.portfolios_after(0, HORIZONS[:-1]), dict[bytes, Floats]()
-        has_moves, desks = np.isin(self.holdings.frtb_factors, moves.factors), len(self.in_model)
+        has_moves, desks = np.isin(self.holdings.model_factors, moves.factors), len(self.in_model)
         for which, category in runs:
             pnl = np.zeros((len(HORIZONS), desks, len(moves)))
             for level, horizon in enumerate(HORIZONS):
