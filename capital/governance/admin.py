@@ -38,7 +38,7 @@ class NewUserForm(UserCreationForm):
 class UserAdmin(EntityAdmin):
     """Sets no existing account's password: whoever could do that could sign as anyone."""
 
-    list_display = ("username", "first_name", "last_name", "email", "roles", "is_active", "last_login")
+    list_display = ("username", "name", "email", "is_active", "roles")
     search_fields = ("username", "first_name", "last_name", "email")
     fixed_fields = ("username",)
 
@@ -51,6 +51,9 @@ class UserAdmin(EntityAdmin):
 
     def get_list_display(self, request: HttpRequest) -> Any:
         return (*self.list_display, *["grant"] * bool(entities_of(request, Right.ADMINISTER)))
+
+    def name(self, user: User) -> str:
+        return user.get_full_name()
 
     def roles(self, user: Any) -> str:
         return "; ".join(f"{grant.get_role_display()} in {grant.entity}" for grant in user.shown_grants) or "None"
