@@ -203,7 +203,7 @@ CELERY_TASK_QUEUES: dict[str, dict] = {
 # Workers take from their queues in turn, so an alarm does not wait for a slow close. Ticks expire, and never pile up.
 CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     name: {"task": f"atrisk.{name}", "schedule": seconds, "options": {"expires": seconds, "queue": "clock"}}
-    for name, seconds in (("sweep", LEASE_SECONDS / 2), ("nightly", LEASE_SECONDS))
+    for name, seconds in (("sweep", LEASE_SECONDS / 2), ("nightly", LEASE_SECONDS), ("mail", 2 * LEASE_SECONDS))
 }
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True

@@ -1,5 +1,6 @@
 from capital.governance.models.approvals import Approval, ApprovalStage, Decision, Governed, RoleGrant, Status, Verb
 from capital.governance.models.evidence import AppendOnly, AuditEntry, Blob, ChainHead, Event
+from capital.governance.models.mail import UnsentMail
 from capital.governance.models.people import LegalEntity, Role, User
 from capital.governance.models.tokens import ApiToken
 
@@ -18,6 +19,7 @@ __all__ = [
     "Role",
     "RoleGrant",
     "Status",
+    "UnsentMail",
     "User",
     "Verb",
 ]
