@@ -2,6 +2,7 @@
 
 import json
 from datetime import date
+from functools import partial
 from itertools import chain
 
 from backtesting.statistics.ledger import first_basis_day
@@ -12,7 +13,7 @@ from capital.engine.parameters import FRTB
 from capital.governance import audit, blobs, rights, workflow
 from capital.governance.models import Event, LegalEntity, User
 from capital.runs import results, steps
-from capital.runs.measuring import measured, measuring_stages
+from capital.runs.measuring import measured, measuring_stages, surveys_of
 from capital.runs.models import DayResult, Run, Step, StressWindow
 from capital.runs.pinning import book_of, current_pin, pinned_book
 from capital.runs.selectors import results_between
@@ -71,7 +72,8 @@ def plan_close(step: Step) -> Outcome:
 @action
 def explain_change(step: Step) -> Outcome:
     name = step.arguments["walk"]
-    return Outcome(output=encode_json({name: walk(pinned_book(step.arguments["book"]), name)}))
+    walked = walk(pinned_book(step.arguments["book"]), name, partial(surveys_of, step))
+    return Outcome(output=encode_json({name: walked}))
 
 
 @action

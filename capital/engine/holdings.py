@@ -99,7 +99,7 @@ class Holdings:
         if len(inside) == len(self.snapshots):
             return self.factors
         return (
-            Holdings(replace(self.book, snapshots=by_portfolio(inside)), self.day).factors
+            type(self)(replace(self.book, snapshots=by_portfolio(inside)), self.day).factors
             if inside
             else self.factors[:0]
         )

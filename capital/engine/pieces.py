@@ -6,7 +6,7 @@ The pieces depend on the book alone, and are summed in their order, so no number
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -59,12 +59,15 @@ def pieces_of(book: Book, day: date) -> list[Book]:
 def survey(piece: Holdings) -> Survey:
     return {
         "factors": piece.factors.tolist(),
-        "model_factors": piece.model_factors.tolist(),
         "volatilities": {name: places.tolist() for name, places in piece.volatilities.items()},
         "fixings_used": sorted(piece.fixings_used),
         "carried_fixings": sorted(piece.carried_fixings),
         "matured": piece.matured_names,
     }
+
+
+def _values(priced: Priced) -> Floats:
+    return priced.values[:, None]
 
 
 @dataclass(eq=False)
@@ -73,10 +76,9 @@ class _Summed:
     how: How
     base: Market
 
-    def __post_init__(self) -> None:
-        self.values: Floats = self.holdings.summed(
-            f"values {self.how}", self.how, 1, lambda each: each.values[:, None]
-        )[:, 0]
+    @property
+    def values(self) -> Floats:
+        return self.holdings.summed(f"values {self.how}", self.how, 1, _values)[:, 0]
 
     def pnl(self, scenarios: Scenarios) -> Floats:
         key = hashlib.sha256(scenarios.factors.tobytes() + scenarios.moves.tobytes()).hexdigest()
@@ -90,34 +92,26 @@ class SplitHoldings(Holdings):
         self, book: Book, day: date, surveys: Sequence[Survey] = (), priced: Iterable[Mapping[str, Floats]] = ()
     ) -> None:
         self._choose_snapshots(book, day)
-        self.pieces, self._summed = pieces_of(book, day), dict[How, _Summed]()
+        self.pieces = pieces_of(book, day)
         sums, counts = dict[str, Floats](), Counter[str]()
         for part in priced:
             sums |= {key: sums.get(key, 0.0) + amounts for key, amounts in part.items()}
             counts.update(part.keys())
         self._known = {key: total for key, total in sums.items() if counts[key] == len(self.pieces)}
-        surveys = surveys or list(self._surveyed())
+        surveys = surveys or [survey(Holdings(piece, day)) for piece in self.pieces]
 
         def union(lists: Iterable[list[int]]) -> np.ndarray:
             return np.array(sorted({place for places in lists for place in places}), np.int64)
 
-        self.factors, self.model_factors = (
-            union(each[key] for each in surveys) for key in ("factors", "model_factors")
-        )
+        self.factors = union(each["factors"] for each in surveys)
+        if "model_factors" in surveys[0]:
+            self.model_factors = union(each["model_factors"] for each in surveys)
         classes = sorted({name for each in surveys for name in each["volatilities"]})
         self.volatilities = {name: union(each["volatilities"].get(name, []) for each in surveys) for name in classes}
         self.fixings_used, self.carried_fixings = (
             {name for each in surveys for name in each[key]} for key in ("fixings_used", "carried_fixings")
         )
         self.matured_names = [name for each in surveys for name in each["matured"]]
-
-    def _surveyed(self) -> Iterator[Survey]:
-        """Values are taken on the way, since setting a piece up is much of its cost."""
-        values = np.zeros((len(self.portfolios), 1))
-        for piece in map(partial(Holdings, day=self.day), self.pieces):
-            values += self.placed(piece, piece.by_portfolio.values[:, None])
-            yield survey(piece)
-        self._known[f"values {(0, ())}"] = values
 
     def placed(self, piece: Holdings, amounts: Floats) -> Floats:
         by_portfolio = amounts.reshape(len(piece.portfolios), -1)
@@ -128,15 +122,17 @@ class SplitHoldings(Holdings):
     def summed(self, key: str, how: How, states: int, pricing: Pricing) -> Floats:
         if key in self._known:
             return self._known[key].copy()
-        total = np.zeros((len(self.portfolios) * (len(how[1]) + 1), states))
+        rows = len(self.portfolios) * (len(how[1]) + 1)
+        total, values = np.zeros((rows, states)), np.zeros((rows, 1))
         for piece in map(partial(Holdings, day=self.day), self.pieces):
             total += self.placed(piece, pricing(piece.portfolios_after(*how)))
+            values += self.placed(piece, _values(piece.portfolios_after(*how)))
+        # Values are taken on the way, since setting a piece up is much of its cost.
+        self._known[f"values {how}"] = values
         return total
 
     def portfolios_after(self, days: int, maturities: tuple[int, ...] = ()) -> Priced:
-        if (how := (days, maturities)) not in self._summed:
-            self._summed[how] = _Summed(self, how, self.base)
-        return self._summed[how]
+        return _Summed(self, (days, maturities), self.base)
 
 
 class OnePiece(SplitHoldings):
@@ -157,6 +153,6 @@ class OnePiece(SplitHoldings):
         return np.zeros((len(self.portfolios) * (len(how[1]) + 1), states))
 
 
-def holdings_within_memory(book: Book, day: date) -> Holdings:
+def holdings_within_memory(book: Book, day: date, surveys: Sequence[Survey] = ()) -> Holdings:
     """For work that needs P&L by portfolio only."""
-    return (SplitHoldings if position_count(book, day) > MOST_POSITIONS else Holdings)(book, day)
+    return SplitHoldings(book, day, surveys) if position_count(book, day) > MOST_POSITIONS else Holdings(book, day)

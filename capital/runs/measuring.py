@@ -85,14 +85,14 @@ def _place(step: Step) -> tuple[Book, date]:
     return pinned_book(step.arguments["book"]), date.fromisoformat(step.arguments["day"])
 
 
-def _surveys(step: Step, day: date) -> list[Survey]:
+def surveys_of(step: Step, day: date) -> list[Survey]:
     return list(map(json.loads, outputs(step.run, survey_piece, book=step.arguments["book"], day=day.isoformat())))
 
 
 def _whole(step: Step) -> SplitHoldings:
     book, day = _place(step)
     priced = outputs(step.run, price_piece, book=step.arguments["book"], day=day.isoformat())
-    return SplitHoldings(book, day, _surveys(step, day), map(decode_arrays, priced))
+    return SplitHoldings(book, day, surveys_of(step, day), map(decode_arrays, priced))
 
 
 @action
@@ -109,7 +109,7 @@ def price_piece(step: Step) -> Outcome:
     (book, day), given = _place(step), step.arguments
     with naming(given["day"]):
         priced = large.priced(
-            book, day, _surveys(step, day), given["piece"], given["share"], stressed=given["stressed"]
+            book, day, surveys_of(step, day), given["piece"], given["share"], stressed=given["stressed"]
         )
     return Outcome(output=encode_arrays(priced))
 
@@ -124,6 +124,6 @@ def allocate_piece(step: Step) -> Outcome:
 def join_pieces(step: Step) -> Outcome:
     (book, day), given = _place(step), step.arguments
     with naming(given["day"]):
-        risk = large.joined(_whole(step), _surveys(step, book.calendar.shift(day, -1)), stressed=given["stressed"])
+        risk = large.joined(_whole(step), surveys_of(step, book.calendar.shift(day, -1)), stressed=given["stressed"])
     allocated = list(map(PositionRisk.decode, outputs(step.run, allocate_piece, book=given["book"], day=given["day"])))
     return Outcome(output=encoded([replace(risk, positions=PositionRisk.joined(allocated)) if allocated else risk]))

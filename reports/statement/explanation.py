@@ -1,6 +1,6 @@
 """Why VaR and capital changed. A path is the figure at the start, and then after each cause, so its steps add up."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import Any
@@ -9,6 +9,7 @@ from backtesting.statistics.ledger import Line
 from capital.engine.book import Book
 from capital.engine.calendars import Calendar, period_start
 from capital.engine.explain.change import Close, waypoints
+from capital.engine.pieces import Survey
 
 MEASURES = ("var", "stressed_var")
 Path = list[list[Any]]
@@ -40,9 +41,9 @@ def walks_needed(calendar: Calendar, day: date, computed: Mapping[date, bool]) -
     return list(dict.fromkeys(names))
 
 
-def walk(book: Book, name: str) -> dict[str, Any]:
+def walk(book: Book, name: str, surveys_on: Callable[[date], Sequence[Survey]] = lambda _: ()) -> dict[str, Any]:
     measure, *days = name.split()
-    before, after = (Close(book, date.fromisoformat(day)) for day in days)
+    before, after = (Close(book, day, surveys_on(day)) for day in map(date.fromisoformat, days))
     return waypoints(before, after, stressed=measure == "stressed_var")
 
 

@@ -1,6 +1,7 @@
 """A book that is split over steps gives the figures of one that is not."""
 
 import random
+from dataclasses import asdict
 from datetime import date
 
 import pytest
@@ -8,6 +9,8 @@ from django.db import transaction
 
 from capital.engine import pieces
 from capital.engine.basel.daily import measure_day
+from capital.engine.basel.large import measure_as_a_close_does, surveyed
+from capital.engine.frtb.runs import PartialRuns
 from capital.engine.holdings import Holdings
 from capital.governance import blobs
 from capital.runs import steps
@@ -16,7 +19,8 @@ from reports.desk.stored import Stored
 from reports.evidence.comparison import differences
 from reports.loading import load_book
 from reports.models import Statement
-from tests import books
+from reports.statement.explanation import walk, walk_name
+from tests import books, frtb_books
 from tests.actions import command
 from tests.books import DAY
 from tests.packs import parts_of
@@ -101,3 +105,28 @@ def test_supplied_vectors_beside_pieces(db, monkeypatch, plain_documents):
     whole = closed(files)[0]
     monkeypatch.setattr(pieces, "MOST_POSITIONS", 2)
     assert list(differences(whole, closed(files)[0], 1e-4)) == []
+
+
+def test_the_frtb_and_its_search_in_pieces(monkeypatch):
+    book = frtb_books.book('standardised_desks = "Shares"')
+    whole, start = measure_day(book, DAY), PartialRuns(Holdings(book, DAY)).worst_stress_start()
+    monkeypatch.setattr(pieces, "MOST_POSITIONS", 3)
+    split = measure_as_a_close_does(book, DAY, stressed=True)
+    assert list(differences(asdict(whole.figures), asdict(split.figures), 1e-4)) == []
+    holdings = pieces.holdings_within_memory(book, DAY)
+    assert set() < set(holdings.model_factors) == set(Holdings(book, DAY).model_factors) < set(holdings.factors)
+    assert PartialRuns(holdings).worst_stress_start() == start
+
+
+def test_surveys_at_hand_save_the_explanation_work_and_change_no_figure(monkeypatch):
+    book, set_up, gather = books.engine_book(), [], Holdings._gather
+    monkeypatch.setattr(pieces, "MOST_POSITIONS", 3)
+    surveys = {
+        day: [surveyed(each, day, overnight=False) for each in pieces.pieces_of(book, day)] for day in (BEFORE, DAY)
+    }
+    name = walk_name("var", BEFORE, DAY)
+    unaided = walk(book, name)
+    monkeypatch.setattr(Holdings, "_gather", lambda *given: set_up.append(given[2]) or gather(*given))
+    assert walk(book, name, surveys.get) == unaided
+    assert [cause for cause, _ in unaided["steps"][:2]] == ["scenarios", "exchange_rates"]
+    assert set_up.count(BEFORE) == 2 * len(surveys[BEFORE])

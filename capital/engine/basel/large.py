@@ -21,7 +21,8 @@ from capital.engine.snapshots import VECTORS
 
 def surveyed(piece: Book, day: date, *, overnight: bool) -> Survey:
     holdings = Holdings(piece, day)
-    return survey(holdings) | ({"overnight": asdict(Overnight.of(holdings))} if overnight else {})
+    found = survey(holdings) | {"model_factors": holdings.model_factors.tolist()}
+    return found | ({"overnight": asdict(Overnight.of(holdings))} if overnight else {})
 
 
 def priced(

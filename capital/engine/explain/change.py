@@ -3,7 +3,7 @@
 The order is fixed, so the steps add up exactly. What two causes do together falls to the later one.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -16,7 +16,7 @@ from capital.engine.book import Book, by_portfolio
 from capital.engine.errors import InputError
 from capital.engine.measurement import Measurement, Window
 from capital.engine.parameters import Parameters
-from capital.engine.pieces import holdings_within_memory
+from capital.engine.pieces import Survey, holdings_within_memory
 from capital.engine.quotes import Series, overlay
 from capital.engine.scenarios.history import History
 from capital.engine.scenarios.stress import stress_scenario_days
@@ -28,6 +28,8 @@ from capital.engine.vectors import Vectors
 class Close:
     book: Book
     day: date
+    surveys: Sequence[Survey] = ()
+    """Of its pieces, if they are at hand. They save time, and change no figure."""
 
     @property
     def parameters(self) -> Parameters:
@@ -78,7 +80,9 @@ def _var_after(cause: str, before: Close, after: Close, stressed: bool) -> float
         book = replace(
             book, snapshots=by_portfolio(_earlier_positions(before, after, days, day)), units=before.book.units
         )
-    holdings = holdings_within_memory(book, day)
+    # The earlier positions on the later day were never surveyed, and some of them may have matured.
+    surveys = {"levels": (), "positions": after.surveys}.get(cause, before.surveys)
+    holdings = holdings_within_memory(book, day, surveys)
     history = (
         holdings.history_behind(days) if cause == "positions" else History.behind(of_history, holdings.factors, days)
     )

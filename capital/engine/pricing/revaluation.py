@@ -38,7 +38,9 @@ class _Part:
 
 class Priced(Protocol):
     base: Market
-    values: Floats
+
+    @property
+    def values(self) -> Floats: ...
 
     def pnl(self, scenarios: Scenarios) -> Floats: ...
 

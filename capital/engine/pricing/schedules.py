@@ -40,7 +40,11 @@ def by_calendar(terms: Terms) -> Iterator[tuple[Calendar, Ints]]:
 
 
 def _of_periods(terms: Terms, members: Terms, owner: Ints) -> Flags | slice:
-    return slice(None) if len(members) == len(terms) else np.isin(terms.rows, members.rows)[owner]
+    if len(members) == len(terms):
+        return slice(None)
+    is_member = np.zeros(len(terms), bool)
+    is_member[np.searchsorted(terms.rows, members.rows)] = True
+    return is_member[owner]
 
 
 def _adjusted(terms: Terms, owner: Ints, *unadjusted: Ints) -> list[Ints]:
