@@ -1,6 +1,7 @@
 """The key that approved files are signed with: a configured one, or one that AtRisk makes for itself."""
 
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from pathlib import Path
 
 from cryptography import x509
@@ -39,13 +40,20 @@ def signing_bundle() -> tuple[bytes, bytes | None]:
     return kept_file(settings.ATRISK_HOME / "keys" / "signing.p12", self_made_pkcs12), None
 
 
-def signing_certificate() -> x509.Certificate:
+# Opening a bundle tests its key's primes, which takes a tenth of a second.
+@lru_cache(maxsize=1)
+def _certificate_in(bundle: bytes, password: bytes | None) -> x509.Certificate:
     try:
-        key, certificate, _ = pkcs12.load_key_and_certificates(*signing_bundle())
+        key, certificate, _ = pkcs12.load_key_and_certificates(bundle, password)
     except ValueError:
         key = certificate = None
     if key is None or certificate is None:
         raise InputError("The signing key cannot be opened. Check ATRISK_SIGNING_PKCS12 and ATRISK_SIGNING_PASSWORD.")
+    return certificate
+
+
+def signing_certificate() -> x509.Certificate:
+    certificate = _certificate_in(*signing_bundle())
     if not certificate.not_valid_before_utc <= datetime.now(UTC) <= certificate.not_valid_after_utc:
         raise InputError("The signing certificate is not valid today. Set ATRISK_SIGNING_PKCS12 to a current one.")
     return certificate

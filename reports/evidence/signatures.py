@@ -5,6 +5,7 @@ import io
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from asn1crypto import cms
@@ -27,10 +28,14 @@ def _wait_for(work: Any) -> Any:
         return thread.submit(asyncio.run, work).result()
 
 
+@lru_cache(maxsize=1)
+def _signer_in(bundle: bytes, password: bytes | None) -> signers.SimpleSigner:
+    return signers.SimpleSigner.load_pkcs12_data(bundle, other_certs=[], passphrase=password)
+
+
 def _signer() -> signers.SimpleSigner:
     certificates.signing_certificate()
-    bundle, password = certificates.signing_bundle()
-    return signers.SimpleSigner.load_pkcs12_data(bundle, other_certs=[], passphrase=password)
+    return _signer_in(*certificates.signing_bundle())
 
 
 def sign_pdf(pdf: bytes, reason: str) -> bytes:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from backtesting.statistics.ledger import SERIES, Ledger, Line, build_ledger
@@ -37,7 +38,7 @@ class Basis:
     """What people decided, as JSON: the entity's particulars, exclusions, adjustments and explanations."""
     walks: Walks
 
-    @property
+    @cached_property
     def rules(self) -> Rules:
         return rules_on(self.day, REGIME_OF_KIND[self.kind])
 
