@@ -1,5 +1,7 @@
 import csv
 import io
+import math
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -20,6 +22,12 @@ def test_numbers_have_the_bits_that_python_gives_them():
     written += [*map(repr, values.tolist()), "5.", ".5", "-.5", "+5", "1e-320", "-0", "007", "9007199254740993"]
     read = table("\n".join(["x", *written])).numbers("x")
     assert read.tobytes() == np.array([float(text) + 0.0 for text in written]).tobytes()
+
+
+def test_long_numbers_near_halfway_between_two_doubles_are_rounded_once():
+    values = np.random.default_rng(1).uniform(1, 1000, 5_000).tolist()
+    written = [f"{Decimal(value) + Decimal(math.ulp(value)) / 2:.19g}" for value in values] + ["9" * 19, "9" * 20]
+    assert table("\n".join(["x", *written])).numbers("x").tolist() == list(map(float, written))
 
 
 @pytest.mark.parametrize("cell", ["1_000", "inf", "1e999", "1.2.3", "1-2", "0x10", "%", "1" * 2000])
