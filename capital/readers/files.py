@@ -87,7 +87,10 @@ def _open_workbook(name: str, content: bytes, reading: Reading) -> Opened:
         ]
         if reading.sheet and not named:
             raise InputError(f"{name} has no sheet '{reading.sheet}'. Choose one of {listed(s.name for s in sheets)}.")
-        grids = {s.name: s.grid() for s in (named if reading.sheet else sheets) if s.is_visible or reading.sheet}
+        grids: dict[str, Grid] = {}
+        for each in named if reading.sheet else (sheet for sheet in sheets if sheet.is_visible):
+            grids[each.name] = each.grid()
+            limits.require_shape(name, cells=sum(int(grid.first_cells[-1]) for grid in grids.values()), workbook=True)
     filled = [sheet for sheet, grid in grids.items() if len(grid.filled_rows())]
     if not filled:
         raise InputError(f"{name} is empty. It needs a row of column names, then the data.")

@@ -47,11 +47,20 @@ def _percent_styles(archive: ZipFile) -> list[int]:
     return [place for place, style in enumerate(used) if shows_percent(formats.get(style.get("numFmtId"), ""))]
 
 
-def _sheet_xml(archive: ZipFile, sheet_name: str) -> bytes:
+def _sheet_path(archive: ZipFile, sheet_name: str) -> str:
     sheets = fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet")
     links = {each.get("name"): link for each in sheets for key, link in each.items() if key.endswith("}id")}
     targets = {each.get("Id"): each.get("Target") for each in fromstring(archive.read("xl/_rels/workbook.xml.rels"))}
-    return archive.read(posixpath.normpath(posixpath.join("/xl", targets[links[sheet_name]])).lstrip("/"))
+    return posixpath.normpath(posixpath.join("/xl", targets[links[sheet_name]])).lstrip("/")
+
+
+def _require_count(name: str, archive: ZipFile, path: str) -> None:
+    """Much quicker than finding the extent, and it holds for cells without an address."""
+    cells = 0
+    with archive.open(path) as file:
+        while block := file.read(limits.MEGABYTE):
+            cells += block.count(b"</c>") + block.count(b"</x:c>")
+            limits.require_shape(name, cells=cells, workbook=True)
 
 
 def _require_extent(name: str, xml: bytes) -> None:
@@ -74,7 +83,9 @@ def _faults(xml: bytes) -> Iterator[tuple[bytes, str]]:
 
 
 def _grid(name: str, archive: ZipFile, workbook: CalamineWorkbook, sheet_name: str) -> Grid:
-    xml = _sheet_xml(archive, sheet_name)
+    path = _sheet_path(archive, sheet_name)
+    _require_count(name, archive, path)
+    xml = archive.read(path)
     _require_extent(name, xml)
     sheet = workbook.get_sheet_by_name(sheet_name)
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)

@@ -1,4 +1,5 @@
 import io
+import re
 import tracemalloc
 import zipfile
 
@@ -51,3 +52,19 @@ def test_a_file_that_is_too_large_is_not_opened(tmp_path):
         file.truncate(limits.MOST_BYTES + limits.MEGABYTE)
     with pytest.raises(InputError, match=r"has 501\.0 MB, and the limit is 500 MB"):
         read_file(tmp_path / "large.csv")
+
+
+def test_the_limit_on_cells_is_for_all_the_sheets_that_are_read(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_WORKBOOK_CELLS", 5)
+    content = workbook(A=[["x"], [1], [2]], B=[["x"], [1], [2]])
+    with pytest.raises(InputError, match="6 cells or more"):
+        table(content)
+    assert len(table(content, sheet="B")) == 2
+
+
+def test_cells_without_an_address_count(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_WORKBOOK_CELLS", 2)
+    with zipfile.ZipFile(io.BytesIO(workbook(S=[["x"], [1], [2]]))) as archive:
+        files = {name: re.sub(rb' r="A\d"', b"", archive.read(name)) for name in archive.namelist()}
+    with pytest.raises(InputError, match="3 cells or more"):
+        table(zipped(files))
