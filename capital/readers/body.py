@@ -1,5 +1,6 @@
 """Tells the rows of data from totals, repeated headers and footnotes."""
 
+import re
 from itertools import takewhile
 
 import numpy as np
@@ -13,7 +14,9 @@ from capital.readers.options import AmbiguityError, Reading
 from capital.readers.vocabulary import NOTE, SCALE, SUMMARIES, SUMMARY, TOTALS, Kind
 
 FEWEST_WORDS_IN_NOTE = 3
+MOST_NAMES_IN_TOTAL = 2
 LOWER_CASE_BIT = 0x20
+IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
 def _summary_label(line: Line, pattern: Pattern) -> str:
@@ -21,7 +24,9 @@ def _summary_label(line: Line, pattern: Pattern) -> str:
     # Total is also the name of a company, and may be that of a portfolio.
     if pattern.is_dated(line) or not (pattern.dates or (len(texts) == 1 and (texts | line.values) & pattern.numbers)):
         return ""
-    return next((line.cells[place] for place in texts if SUMMARY.fullmatch(line.cells[place])), "")
+    # A position that only lacks its date has many names.
+    labels = texts if len(texts) <= MOST_NAMES_IN_TOTAL else texts & pattern.dates
+    return next((line.cells[place] for place in labels if SUMMARY.fullmatch(line.cells[place])), "")
 
 
 def _is_summary(line: Line, pattern: Pattern) -> bool:
@@ -86,10 +91,12 @@ def _footnotes(grid: Grid, rows: Ints, head: Head) -> list[int]:
     return notes
 
 
-def _passed_over(source: str, grid: Grid, rows: list[int]) -> list[Finding]:
+def _passed_over(source: str, grid: Grid, rows: list[int], header: int) -> list[Finding]:
     texts = {row: " ".join(Line.of(grid, row).filled.values()) for row in sorted(rows)[:SAMPLE_ROWS]}
     shown = listed((f"row {row + 1} ({text[:40]!r})" for row, text in texts.items()), 5)
     findings = [Finding("skipped_rows", "info", f"{source}: not read as data: {shown}.")] * bool(rows)
+    # Outside brackets, a header's BN or MN is more likely a ticker.
+    texts[header] = " ".join(IN_BRACKETS.findall(" ".join(grid.row(header))))
     for row, text in texts.items():
         if scale := SCALE.search(text):
             message = f"{source}, row {row + 1} says '{scale[0]}'. The numbers were taken as written, and not scaled."
@@ -129,7 +136,7 @@ def find_body(source: str, grid: Grid, filled: Ints, head: Head, reading: Readin
     notes = _footnotes(grid, rows, head)
     notes += _closing_statistics(source, grid, rows[: len(rows) - len(notes)], head, reading)
     rows = rows[: len(rows) - len(notes)]
-    findings = _passed_over(source, grid, [*head.above, *head.below, *skipped, *notes])
+    findings = _passed_over(source, grid, [*head.above, *head.below, *skipped, *notes], head.header)
     if len(rows) and len(Line.of(grid, head.header).filled) == 1 == grid.widths[rows].max():
         if len(empty := np.setdiff1d(np.arange(rows[0], rows[-1]), filled)):
             message = f"{source} has one column, so these empty rows may be missing values: {listed(empty + 1)}."

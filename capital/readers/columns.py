@@ -14,7 +14,7 @@ from capital.readers.digits import plain_numbers
 from capital.readers.grid import Cells, Grid, Spans, text_of
 from capital.readers.layout import Head
 from capital.readers.options import LEFT_OUT
-from capital.readers.vocabulary import COUNTERS, NAME_COLUMNS, Kind, kind_of, loose, our_name
+from capital.readers.vocabulary import COUNTERS, DATE_WORDS, NAME_COLUMNS, Kind, kind_of, loose, our_name, words_in
 
 CELLS_FOR_KIND, MOST_LABEL_ROWS = 25, 20
 # Readers take every other column for amounts, so these must be found whatever they are called.
@@ -48,12 +48,24 @@ class Column:
             (kind for kind in Kind if kinds[kind] and kind != Kind.EMPTY), key=kinds.__getitem__, default=Kind.EMPTY
         )
 
+    def holds_any(self, kind: Kind) -> bool:
+        return any(kind_of(text_of(cell)) == kind for cell in _sample(self.cells))
+
     @property
     def holds_dates(self) -> bool:
         """Also as serial numbers."""
         if self.kind == Kind.NUMBER:
             return all(spelling(text_of(cell), serials=True) for cell in _sample(self.cells))
         return self.kind == Kind.DATE
+
+    @property
+    def is_evidently_dates(self) -> bool:
+        """Numbers are if all read like 20240314, or if they are serial numbers under a name such as Trade date."""
+        if self.kind != Kind.NUMBER:
+            return self.kind == Kind.DATE
+        if DATE_WORDS.intersection(words_in(self.written)):
+            return self.holds_dates
+        return all(spelling(text_of(cell)) for cell in _sample(self.cells))
 
     @property
     def counts_rows(self) -> bool:
@@ -84,6 +96,13 @@ def _is_called_date(label: str) -> bool:
     return our_name(label) == "date" or re.match(r"dates?(?![a-z])", label.lower()) is not None
 
 
+def _names_dates_of(dates: Column, values: Column) -> bool:
+    """As Date, Date SPX and SPX date do."""
+    name, series = loose(dates.written), "" if our_name(values.written) else loose(values.written)
+    is_named_for = bool(DATE_WORDS & {name.removeprefix(series), name.removesuffix(series)})
+    return not dates.written or _is_called_date(dates.written) or is_named_for
+
+
 def _in_pairs(columns: list[Column], head: Head) -> list[Column] | None:
     """Each series beside its own dates, as Bloomberg's add-in lays them out."""
     if sum(_is_called_date(column.written) for column in columns) < 2 and len(head.pattern.dates) < 2:
@@ -99,8 +118,9 @@ def _in_pairs(columns: list[Column], head: Head) -> list[Column] | None:
         else:
             return None
     fields = {tuple(column.written for column in block[1:]) for block in blocks}
-    are_alike = len(fields) == 1 or all(not block[0].written or _is_called_date(block[0].written) for block in blocks)
-    if len(blocks) < 2 or () in fields or not are_alike:
+    if len(blocks) < 2 or () in fields:
+        return None
+    if len(fields) > 1 and not all(_names_dates_of(*block[:2]) for block in blocks):
         return None
     named = []
     for dates, *values in blocks:
@@ -128,7 +148,7 @@ def _date_column(columns: list[Column]) -> Column | None:
         return called_so[0] if all(np.array_equal(c.cells, called_so[0].cells) for c in called_so[1:]) else None
     first = columns[0]
     is_series = not any(our_name(column.written) in NAME_COLUMNS - {"factor"} for column in columns)
-    return first if (is_series or not first.written) and not our_name(first.name) and first.kind == Kind.DATE else None
+    return first if (is_series or not first.written) and not our_name(first.name) and first.is_evidently_dates else None
 
 
 def _with_row_keys(columns: list[Column], free: list[Column]) -> dict[int, str]:

@@ -56,6 +56,10 @@ class Conventions:
         # Where commas separate the cells, a point is a decimal point unless the file shows otherwise.
         is_usual = self.reading.separator == "comma" and b"," not in cells.tobytes()
         if (not is_usual or self._has_commas_in_cells) and len(self._decimals_in_file) == 1:
+            if self._decimals_in_file == {POINT} and not is_usual and b"." in cells.tobytes():
+                self.note(
+                    "assumed_decimal", "points before three digits were read as decimal points, as in other columns."
+                )
             return next(iter(self._decimals_in_file))
         if is_usual:
             if cells.tobytes().count(b".") >= FEWEST_FOR_DOUBT:

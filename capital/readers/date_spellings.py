@@ -34,8 +34,13 @@ _BEGINNINGS = {
 }
 MONTHS = {name: month for name, month in _BEGINNINGS if name != "jui"}  # It begins both juin and juillet.
 
-_TIME = re.compile(r"(?:t|,? +|:)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? *(?:[ap]m)? *[a-z]{0,4} *(?:[-+]\d\d(?::?\d\d)?)?$")
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +|^[a-z]+\.?, +")
+_TIME = re.compile(
+    r"(?:(?:t|,? +|:)\d{1,2}[:h]\d\d(?::\d\d(?:[.,]\d+)?)?|(?<=\d{4}) +\d{1,2}\.\d\d(?:\.\d\d)?)"
+    r" *(?:[ap]\.? ?m\.?)? *(?:[a-z]{0,4}|[a-z]+/[a-z_]+) *(?:[-+]\d\d(?::?\d\d)?)?$"
+)
+_WEEKDAY = re.compile(
+    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so|[a-z]+(?:di|dag)|dimanche)\.?,? +|^[a-z-]+\.?, +"
+)
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年년] ?(\d\d?)[-/.月월] ?(\d\d?)[.日일]?|(\d\d)(\d\d))")
 _NUMERIC = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
 _NAMED = (

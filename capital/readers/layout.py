@@ -19,6 +19,7 @@ from capital.readers.vocabulary import NAME_COLUMNS, RECORD_WORDS, UNIT, Kind, k
 SAMPLE_ROWS, SAMPLE_COLUMNS = 100, 40
 # A label with its value, a comment, a code fence, a spreadsheet's error or an infinity.
 NO_NAME = re.compile(r".*:(?: .*)?|#.+|```.*|[-+]?inf(?:inity)?", re.I)
+ERROR = re.compile(r"#\S+[!?]")
 
 
 @dataclass(frozen=True)
@@ -172,6 +173,8 @@ def _further_header_rows(lines: list[Line], pattern: Pattern) -> list[Line]:
         return []
 
     def is_labels(line: Line) -> bool:
+        if all(map(ERROR.fullmatch, line.filled.values())):
+            return False
         has_label = line.places(Kind.TEXT, Kind.DATE) & pattern.numbers or line.filled.keys() <= pattern.dates
         is_only_marks = not line.places(Kind.TEXT, Kind.DATE, Kind.NUMBER)
         return bool(has_label or is_only_marks) and not line.places(Kind.NUMBER) & pattern.numbers

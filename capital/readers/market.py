@@ -128,6 +128,16 @@ def _factor_name(column: Column, label_counts: Counter[str], units: Units) -> st
     return next((label for label in labels if units(label) is not None), column.name)
 
 
+def _may_date_others(table: Table, column: Column) -> bool:
+    """Whether it holds dates that are not the table's own in another spelling."""
+    if column.kind != Kind.DATE:
+        return False
+    try:
+        return not np.array_equal(table.dates(column.name), table.dates("date"))
+    except InputError:
+        return True
+
+
 def _wide_layout(table: Table, units: Units) -> Iterator[tuple[str, Quoted | None]]:
     names = {column.place: column.name for column in table.columns}
     date_names = {names[column.dated_by] for column in table.columns if column.dated_by is not None}
@@ -138,13 +148,19 @@ def _wide_layout(table: Table, units: Units) -> Iterator[tuple[str, Quoted | Non
     for date_name in date_names or ["date"]:
         with problems.gathering():
             dates[date_name] = table.dates(date_name, required=not date_names)
+    other_dates = None
     for column in table.columns:
         if column.name == LEFT_OUT or column.name in date_names or loose(column.name) == "date":
             continue
         name = _factor_name(column, label_counts, units)
         if (unit := units(name)) is None:
+            other_dates = column if not date_names and _may_date_others(table, column) else other_dates
             yield name, None
             continue
+        if other_dates:
+            message = f"{table.source}: {name} stands after the dates in '{other_dates.name}', which were not used."
+            table.findings.append(Finding("unused_dates", "warning", f"{message} If they are its own, name them Date."))
+            other_dates = None
         with problems.gathering():
             values = table.numbers(column.name, unit=unit)
             date_name = "date" if column.dated_by is None else names[column.dated_by]

@@ -12,7 +12,24 @@ from capital.readers.options import COMMA, DECIMAL_MARKS, POINT
 
 MISSING_MARKS = frozenset(
     {"", ".", "..", "...", ":", "-", "--", "---", "\u2013", "\u2014", "na", "n/a", "n.a.", "n.a", "nan", "nat"}
-    | {"nd", "null", "none", "<na>", "\\n", "#na", "#nv", "#n/d", "#n/b", "k.a.", "missing"}
+    | {
+        "nd",
+        "null",
+        "none",
+        "<na>",
+        "\\n",
+        "#na",
+        "#nv",
+        "#n/d",
+        "#n/b",
+        "k.a.",
+        "missing",
+        "\u2212",
+        "n.v.",
+        "n.d.",
+        "n/d",
+    }
+    | {"#n/d!", "#i/t", "#saknas!", "#puuttuu!", "#н/д"}
 )
 CURRENCY_CODES = (
     "AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNH|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KRW|MXN|MYR|NGN|NOK|"
@@ -55,8 +72,12 @@ def numeral(text: str, decimal: str) -> Numeral | None:
     text, currency = text.translate(_LOOKALIKES).removeprefix("'"), ""
     if found := _CURRENCY.search(text):
         currency, text = found[2] or found[3], text[: found.start()] + (found[1] or "") + text[found.end() :]
+    if currency and text.strip() == "-":  # Zero, in a spreadsheet's accounting format.
+        return Numeral("0", 0, False, currency)
     match = _NUMBER.fullmatch(text.translate(_SWAPPED_MARKS) if decimal == COMMA else text)
     if not match or (sign := _SIGNS.get((match["before"], match["after"]))) is None:
+        return None
+    if match["fraction"] == "." and match["after"] == "-":  # On the Continent 12,- is plus twelve.
         return None
     digits = match["whole"].replace(match["mark"] or ",", "") + (match["fraction"] or "")
     percent = match["percent"] + match["late_percent"]

@@ -6,12 +6,17 @@ import numpy as np
 
 from capital.engine.arrays import Floats, Ints
 from capital.engine.errors import InputError, Problems
+from capital.readers.grid import text_of
+from capital.readers.options import AmbiguityError
 from capital.readers.table import Table
+from capital.readers.units import unit_names
+from capital.readers.vocabulary import Kind, kind_of
 
-NOT_UNITS = ("date", "scenario", "probability")
 # Thirds and sevenths, written to six decimals, still add up.
 PROBABILITY_TOLERANCE = 1e-5
 BACKTEST_SERIES = ("pnl", "hypothetical", "actual")
+BACKTEST_COLUMNS = ("var", *BACKTEST_SERIES, "es", "pit", "risk_theoretical")
+MOST_CLOSING_ROWS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +27,18 @@ class Outcomes:
     probabilities: Floats | None
 
 
+def _in_order_of_other_dates(table: Table) -> Ints:
+    """By a column such as Scenario date, if it alone gives each row a day of its own."""
+    dated = [column for column in table.columns if column.name and column.is_evidently_dates]
+    dated = [column for column in dated if len(np.unique(column.cells)) == len(table)]
+    if len(dated) != 1 or dated[0].holds_any(Kind.TEXT):
+        return np.arange(len(table))
+    return table.dates(dated[0].name).argsort(stable=True)
+
+
 def _in_order_of_date(table: Table) -> Ints:
     if "date" not in table:
-        return np.arange(len(table))
+        return _in_order_of_other_dates(table)
     days = table.dates("date", required=True)
     order = days.argsort(stable=True)
     table.refuse(
@@ -51,10 +65,22 @@ def _probabilities(table: Table) -> Floats:
     return probabilities / probabilities.sum()
 
 
+def _refuse_closing_statistics(table: Table) -> None:
+    """Under numbered scenarios, a few rows such as VaR 99% are unlikely to be more of them."""
+    if table.reading.last_row or not (column := table.find("scenario")) or len(cells := column.cells) < len(table):
+        return
+    is_name = [kind_of(text_of(cell)) == Kind.TEXT for cell in cells[-2 * MOST_CLOSING_ROWS :].tolist()]
+    if is_name == sorted(is_name) and 0 < (count := sum(is_name)) < len(is_name) / 2:
+        doubt = f"{table.locate(-count)} has a name where the rows above have none, so it may sum them up."
+        rows = table.rows + 1
+        raise AmbiguityError(doubt, "last_row", f"{rows[-count - 1]} to leave it out, or {rows[-1]} to keep it")
+
+
 def read_outcomes(table: Table, *, losses: bool) -> Outcomes:
-    names = [header for header in table.amount_headers() if header.lower() not in NOT_UNITS]
+    names = unit_names(table)
     if not names or not len(table):
         raise InputError(f"{table.source} holds no P&L. It needs a column of numbers for each portfolio or unit.")
+    _refuse_closing_statistics(table)
     problems, pnl = Problems(), np.empty((len(names), len(table)))
     order = _in_order_of_date(table)
     for row, name in enumerate(names):
@@ -70,7 +96,7 @@ def read_backtest(table: Table) -> dict[str, Floats]:
     if not len(table) or not any(name in table for name in BACKTEST_SERIES):
         raise InputError(f"{table.source} needs rows, and a column pnl, or hypothetical and actual.")
     problems, order, columns = Problems(), _in_order_of_date(table), {}
-    for name in (name for name in ("var", *BACKTEST_SERIES, "es", "pit", "risk_theoretical") if name in table):
+    for name in (name for name in BACKTEST_COLUMNS if name in table):
         with problems.gathering():
             numbers = table.numbers(name)
             table.refuse((name == "pit") & ((numbers < 0) | (numbers > 1)), name, "must be a probability, from 0 to 1.")
@@ -79,4 +105,5 @@ def read_backtest(table: Table) -> dict[str, Floats]:
                 raise InputError(f"{table.source}: most of the column {name} is negative. Give it as a positive loss.")
             columns[name] = numbers[order]
     problems.raise_any()
+    table.findings.extend(table.ignored_columns(["date", "scenario", *BACKTEST_COLUMNS]))
     return columns

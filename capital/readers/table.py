@@ -14,7 +14,7 @@ from capital.engine.errors import MOST_PROBLEMS_SHOWN, InputError
 from capital.engine.findings import Finding, listed
 from capital.readers.amounts import FRACTION, Amounts
 from capital.readers.body import find_body
-from capital.readers.columns import ROW_KEYS, Column, find_columns
+from capital.readers.columns import Column, find_columns
 from capital.readers.conventions import Conventions
 from capital.readers.date_spellings import FIRST_TWO_DIGIT_YEAR, spelling
 from capital.readers.files import open_file
@@ -22,8 +22,8 @@ from capital.readers.grid import LONGEST_CELL, Cells, distinct_texts, text_of
 from capital.readers.layout import find_head
 from capital.readers.numerals import is_missing
 from capital.readers.options import AS_FOUND, LEFT_OUT, Reading
-from capital.readers.totals import refuse_unlabelled_total, total_column
-from capital.readers.vocabulary import OUR_NAMES, TOTALS, Kind, loose, our_name
+from capital.readers.totals import refuse_unknown_total, total_column
+from capital.readers.vocabulary import OUR_NAMES, loose, our_name
 
 # A spreadsheet takes text that begins with one of these for a formula, unless an apostrophe comes first.
 NEEDS_ESCAPE = ("=", "+", "-", "@", "'")
@@ -65,7 +65,7 @@ class Table:
             message = f"{source}: the column '{total.name}' is the sum of the others, and was left out."
             findings.append(Finding("total_column", "info", message))
         if not reading.last_row:
-            refuse_unlabelled_total(source, columns, rows)
+            refuse_unknown_total(source, columns, rows)
         return cls(
             source, columns, rows, replace(opened.reading, header_row=head.header + 1), opened.findings + findings
         )
@@ -127,24 +127,6 @@ class Table:
         ignored = [column.name for column in self._by_name.values() if column not in used]
         message = f"{self.source}: these columns were not used: {listed(ignored)}."
         return [Finding("ignored_column", "warning", message)] if ignored else []
-
-    def amount_headers(self) -> list[str]:
-        """For a reader that adds the columns up. One of words without any digit is left out, and noted."""
-        remarks = [
-            column.name
-            for column in self._by_name.values()
-            if column.kind == Kind.TEXT and not re.search(rb"[\d#]", column.cells.tobytes())
-        ]
-        if unread := [name for name in remarks if name.lower() != "scenario"]:
-            self.note("ignored_column", f"these columns hold no numbers, and were not used: {listed(unread)}.")
-        headers = [header for header in self.headers if header not in remarks]
-        amounts = [header for header in headers if header.lower() not in ("date", *ROW_KEYS)]
-        if len(amounts) > 1 and (total := next((each for each in amounts if each.lower() in TOTALS), None)):
-            raise InputError(
-                f"{self.source}: the column '{total}' is not the sum of the others, and would be added to them. "
-                "Remove it, or rename it if it is a unit of its own."
-            )
-        return headers
 
     def _cells(self, column: str) -> tuple[Ints, Cells]:
         """The rows in which the column is filled, and its cells there."""

@@ -11,7 +11,7 @@ from capital.readers.options import POINT, AmbiguityError
 from capital.readers.vocabulary import NAME_COLUMNS, TOTALS, Kind, our_name
 
 FEWEST_ROWS_FOR_TOTAL = 8
-TOLERANCE = 1e-3
+TOLERANCE, ROW_TOLERANCE = 1e-3, 1e-4
 
 
 def _amounts(column: Column) -> Floats:
@@ -30,18 +30,28 @@ def _is_amounts(column: Column) -> bool:
     return column.name != "" and our_name(column.name) not in {"date", *ROW_KEYS, *NAME_COLUMNS}
 
 
+def sums_among(columns: list[Column], suspects: list[Column]) -> list[Column]:
+    """Those of the suspects that are the sum of the other columns."""
+    if not suspects:
+        return []
+    amounts = {column: _amounts(column) for column in columns}
+    whole, size = sum(amounts.values()), sum(map(np.abs, amounts.values()))
+
+    def is_sum(own: Floats) -> bool:
+        # Each part may have been rounded by itself.
+        slack = TOLERANCE * (size - np.abs(own)).max(initial=0)
+        return bool(slack and (np.abs(whole - 2 * own) <= slack).all())
+
+    return [column for column in suspects if is_sum(amounts[column])]
+
+
 def total_column(columns: list[Column]) -> Column | None:
-    total = next((column for column in columns if column.name.lower() in TOTALS), None)
-    parts = [_amounts(column) for column in columns if column is not total and _is_amounts(column)] if total else []
-    if not total or not np.any(parts):
-        return None
-    # Each part may have been rounded by itself.
-    slack = TOLERANCE * np.abs(parts).sum(axis=0).max()
-    return total if (np.abs(np.sum(parts, axis=0) - _amounts(total)) <= slack).all() else None
+    totals = [column for column in columns if column.name.lower() in TOTALS]
+    return next(iter(sums_among(list(filter(_is_amounts, columns)), totals[:1])), None)
 
 
-def refuse_unlabelled_total(source: str, columns: list[Column], rows: Ints) -> None:
-    """In a table with dates, such a row is refused for having none."""
+def refuse_unknown_total(source: str, columns: list[Column], rows: Ints) -> None:
+    """One whose label is missing or unknown. In a table with dates it is refused for having none."""
     if len(rows) < FEWEST_ROWS_FOR_TOTAL or any(column.name.lower() == "date" for column in columns):
         return
     is_total = False
@@ -49,11 +59,9 @@ def refuse_unlabelled_total(source: str, columns: list[Column], rows: Ints) -> N
         if _is_amounts(column) and column.kind == Kind.NUMBER:
             amounts = _amounts(column)
             above, last = amounts[:-1], amounts[-1]
-            if abs(above.sum() - last) > 1e-6 * abs(last):
+            if abs(above.sum() - last) > ROW_TOLERANCE * abs(last):
                 return
             is_total |= bool(last and last not in above and np.count_nonzero(above) >= FEWEST_ROWS_FOR_TOTAL - 1)
-        elif column.grid.row(rows[-1])[column.place :][:1] not in ([], [""]):
-            return
     if is_total:
         doubt = f"{source}, row {rows[-1] + 1} is the sum of the rows above it, so it may be a total."
         raise AmbiguityError(doubt, "last_row", f"{rows[-2] + 1} to leave it out, or {rows[-1] + 1} to keep it")

@@ -22,6 +22,11 @@ def as_it_looks(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).lower().split())
 
 
+def words_in(name: str) -> list[str]:
+    """Each loosely written."""
+    return [loose(word) for word in re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))]
+
+
 def _words(names: str) -> frozenset[str]:
     return frozenset(map(loose, names.split(",")))
 
@@ -65,8 +70,22 @@ RECORD_WORDS = {loose(column) for layout in LAYOUTS.values() for column in layou
 """Many are everyday words, so one alone does not make a row the header."""
 OUR_NAMES = _MAIN_NAMES | RECORD_WORDS
 COUNTERS = _words(", no, nr, n, row, index, day, obs, observation, sim, simulation, trial, path, unnamed: 0")
-TOTALS = ("total", "totals", "totale", "totaal", "grand total", "subtotal", "sub-total", "sum", "summe", "gesamt")
-SUMMARIES = (*TOTALS, "average", "mean", "median", "min", "minimum", "max", "maximum", "count")
+KEY_WORDS = COUNTERS | _words(
+    "number, num, id, name, description, lfd, nummer, numero, t, scenario, scen, szenario, escenario, run,"
+    "iteration, iter, draw, sample, event, period, week, month, quarter, year, yr, jahr, monat, année, año, anno, jaar"
+)
+"""A column that is named with these alone may say which row it is."""
+DATE_WORDS = _words("date, dates, datum, fecha")
+TOTALS = (
+    *("total", "totals", "grand total", "subtotal", "sub-total", "sum", "totale", "totale complessivo", "totaal"),
+    *("summe", "gesamt", "gesamtsumme", "gesamtergebnis", "insgesamt", "somme", "total général", "total general"),
+    *("eindtotaal", "suma", "summa", "totalt", "razem", "celkem", "итого", "合計", "合计", "総計", "总计"),
+)
+SUMMARIES = (
+    *TOTALS,
+    *("average", "mean", "median", "min", "minimum", "max", "maximum", "count", "mittelwert", "moyenne", "promedio"),
+    *("std", "stdev", "std dev", "standard deviation"),
+)
 
 SUMMARY = re.compile(rf"(?:{'|'.join(SUMMARIES)}):?|(?:total|subtotal|grand total) .*", re.I)
 NOTE = re.compile(

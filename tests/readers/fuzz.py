@@ -16,7 +16,7 @@ from random import Random
 from capital.engine.errors import InputError
 from capital.readers.book import read_book
 from capital.readers.options import OPTIONS, Reading
-from capital.readers.pnl import read_outcomes
+from capital.readers.pnl import read_backtest, read_outcomes
 from capital.readers.preview import describe_column, describe_series
 from capital.readers.table import Table
 from reports.archives import zipped
@@ -53,7 +53,7 @@ def read_every_way(content, reading):
     table = Table.read("t.csv", content, reading)
     for column in table.columns:
         describe_column(table, column)
-    ways = [table.dated_headers, table.amount_headers]
+    ways = [table.dated_headers, lambda: read_backtest(table)]
     ways += [lambda: read_outcomes(table, losses=False), lambda: list(describe_series(table))]
     ways += [
         lambda h=h, way=way: way(h) for h in table.headers[:6] for way in (table.texts, table.numbers, table.dates)

@@ -5,7 +5,9 @@ import re
 import pytest
 
 from capital.engine.errors import InputError
-from capital.readers.pnl import read_outcomes
+from capital.readers.pnl import read_backtest, read_outcomes
+from capital.readers.preview import describe_series
+from capital.readers.units import unit_names
 from tests.readers.reading import numbers, series, table
 
 SOURCES = {
@@ -50,6 +52,10 @@ SOURCES = {
         "B Index",
         "A Index,,,B Index,\nDate,PX_LAST,,Date,PX_LAST\n2024-03-07,5,,2024-03-11,1204.5\n,,,2024-03-14,1219.25\n",
     ),
+    "pairs with named dates": (
+        "B",
+        "A date,A,Datum B,B\n2024-03-07,5,2024-03-11,1204.5\n2024-03-08,6,2024-03-14,1219.25",
+    ),
     "pairs under their names": ("B", "Date,A,Date,B\n2024-03-07,5,2024-03-11,1204.5\n2024-03-08,6,2024-03-14,1219.25"),
 }
 
@@ -74,6 +80,12 @@ SAME_AMOUNTS = [
     "x,date\n1.5,2024-03-11\n-2,2024-03-12\n4.25,2024-03-13\n3.75,Total\n3 rows were exported\n",
     "date,x\nyyyy-mm-dd,amount\n45362,1.5\n45363,-2\n45364,4.25\n",
     ",x,y,Total\n0,1.5,1,2.5\n1,-2,1,-1\n2,4.25,1,5.25\n",
+    "Year,x,y,Total P&L\n2021,1.5,1,2.5\n2022,-2,1,-1\n2023,4.25,1,5.25\n",
+    "Scénario;x\n1;1,5\n2;-2\n3;4,25\nTotal général;3,75\n",
+    "Event ID,Name,x\n7,Crash 1987,1.5\n9,Lehman,-2\n12,Covid,4.25\n",
+    "Handelstag;x\n20240313;4,25\n20240312;-2\n20240311;1,5\n",
+    "Trade date,x\n45364,4.25\n45363,-2\n45362,1.5\n",
+    "Scenario date,x\n2024-03-13,4.25\n2024-03-12,-2\n2024-03-11,1.5\n",
 ]
 
 
@@ -99,6 +111,10 @@ REFUSED = {
     "Loss, EUR\n1,5\n2,25\n": "Set separator to none or comma",
     "x\n1\n2\n3\n4\n5\n6\n7\n8\n36\n": "Set last_row to 9 to leave it out, or 10 to keep it",
     "scenario,x\nGood,1\nBad,2\nAverage,3\n": "row 4 may be data, or may sum up",
+    "scenario,x\n" + "".join(f"s{n},{n}\n" for n in range(1, 9)) + "Net,36\n": "row 10 is the sum of the rows",
+    "scenario,x\n1,5\n2,7\n3,4\nVaR 99%,7\n": "Set last_row to 4 to leave it out, or 5 to keep it",
+    "Year,x\n1,5\n2,7\n3,4\n,16\n": "row 5, column Year: the cell has no value",
+    "date,x\n#REF!,#REF!\n2024-03-12,2\n2024-03-13,3\n": "row 2, column date: '#REF!' is not a date",
     "\x1c": "row 1 has no column names",
     "x,X\n1,2\n": "two columns named 'X'",
     "<!DOCTYPE html><p>Sign in": "is a web page or XML",
@@ -157,7 +173,7 @@ def test_synonyms_stand_in_only_for_a_column_that_is_absent():
 
 def test_remarks_are_told_from_amounts_that_cannot_be_read():
     read = table("a,Remarks,b\n1,checked,1.2M\n2,,3M\n")
-    assert read.amount_headers() == ["a", "b"] and "Remarks" in read.findings[0].message
+    assert unit_names(read) == ["a", "b"] and "Remarks" in read.findings[0].message
 
 
 def test_an_empty_row_in_a_single_column_may_be_a_missing_value():
@@ -170,4 +186,39 @@ def test_identifiers_may_hold_another_separator():
 
 def test_a_total_that_does_not_add_up_is_not_added_to_its_parts():
     with pytest.raises(InputError, match="'Total' is not the sum of the others"):
-        table("a,b,Total\n1,2,4\n2,2,5\n").amount_headers()
+        unit_names(table("a,b,Total\n1,2,4\n2,2,5\n"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "a,b,Firm\n" + "".join(f"{n % 3},{n * n},{n % 3 + n * n}\n" for n in range(8)),
+        "a,Total Return Swaps\n5,2\n2,7\n",
+        "SE,NO\n5,0\n2,0\n4,100\n",
+        "Year 1,Year 2\n1,5\n2,9\n3,6\n",
+    ],
+)
+def test_a_column_that_may_be_no_unit_is_kept_with_a_warning(content):
+    read = table(content)
+    assert unit_names(read) == read.headers
+    assert [(finding.code, finding.severity) for finding in read.findings] == [("doubtful_unit", "warning")]
+
+
+def test_a_backtest_follows_dates_of_any_name_and_reports_what_it_left():
+    read = table("Desk,Trading day,var,pnl,Actual (EUR)\nA,2024-03-12,2,0,9\nA,2024-03-11,1,0,9\n")
+    assert read_backtest(read)["var"].tolist() == [1, 2]
+    assert "Actual (EUR)" in read.findings[-1].message
+
+
+def test_a_position_without_a_date_is_not_taken_for_a_total():
+    assert len(table("date,portfolio,id,type,quantity\n2024-03-11,A,x,cash,5\n,Total Return,y,cash,7\n")) == 2
+
+
+def test_a_scale_in_the_header_is_reported():
+    assert [finding.code for finding in table("a (EUR m),BN\n1,2\n").findings] == ["unscaled_amounts"]
+    assert not table("a,BN\n1,2\n").findings
+
+
+def test_quotes_after_dates_that_were_not_used_are_reported():
+    read = table("Date,A,Fixed on,B\n2024-03-11,1,2024-03-12,2\n2024-03-12,1,2024-03-13,2\n")
+    assert len(list(describe_series(read))) == 2 and read.findings[0].code == "unused_dates"

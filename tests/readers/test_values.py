@@ -24,6 +24,8 @@ NUMBERS = {
     ("(1,234.50)", "7.5-", "\u22123", "+4"): [-1234.5, -7.5, -3, 4],
     ("$1.5", "-$2", "$-3", "($4)", "$ (5)"): [1.5, -2, -3, -4, -5],
     ("1,5 €", "-2 €"): [1.5, -2],
+    ("$1.5", " $-   "): [1.5, 0],
+    ("1,5 €", " -   € "): [1.5, 0],
     ("CHF 1'000.5",): [1000.5],
     ("0,7 %", "(1,1%)"): [0.007, -0.011],
     ("\uff11\uff12.5",): [12.5],
@@ -43,6 +45,7 @@ REFUSED_NUMBERS = {
     ("1.5", "5 MIO"): "'5 MIO' is not a number",
     ("1.5", "#DIV/0!"): "'#DIV/0!' is not a number",
     ("1.5", "(-2)"): "'(-2)' is not a number",
+    ("1,5", "12,-"): "'12,-' is not a number",
     ("1.5", "5²"): "'5²' is not a number",
     ("$1", "€2"): "'€2' is in another currency",
     ("2.5%", "3.1"): "'3.1' has no percent sign",
@@ -65,6 +68,11 @@ def test_what_settles_a_mark_before_three_digits():
     assert numbers(column(*["1.234"] * 500, "1.5"))[0] == 1.234
 
 
+def test_a_decimal_point_taken_from_another_column_is_a_finding():
+    read = table("x;ref\n25.000;1.1\n")
+    assert (read.numbers("x")[0], [finding.code for finding in read.findings]) == (25, ["assumed_decimal"])
+
+
 def test_between_commas_a_point_is_a_decimal_point_and_a_finding_says_so():
     read = table("x,y\n" + "1.234,5\n" * 5)
     assert (read.numbers("x")[0], [finding.code for finding in read.findings]) == (1.234, ["assumed_decimal"])
@@ -76,6 +84,7 @@ def test_between_commas_a_point_is_a_decimal_point_and_a_finding_says_so():
         *("2024-03-14", "2024/3/14", "20240314", "14/03/2024", "3/14/24", "14.03.2024", "14-Mar-24", "14MAR2024"),
         *("March 14th, 2024", "Thu, 14 Mar 2024", "14. März 2024", "14 de marzo de 2024", "2024年3月14日", "45365"),
         *("45365.99", "2024-03-14T23:30:00-05:00", "2024-03-14 00:00:00+09:00", "3/14/2024 11:59 PM"),
+        *("jeudi 14 mars 2024", "Do 14.03.2024", "14.3.2024 17.30", "14/03/2024 17h30", "14/03/2024 5:30:00 p. m."),
     ],
 )
 def test_dates(cell):
