@@ -11,11 +11,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from django.apps import apps
 from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 
 from capital.engine.errors import InputError
 from capital.governance import guards
@@ -42,20 +42,32 @@ def _as_text(value: Any) -> str:
     return value.isoformat() if isinstance(value, datetime.date | datetime.time) else base64.b64encode(value).decode()
 
 
+def _last_migrations(loader: MigrationLoader) -> list[tuple[str, str]]:
+    """Of those applied, so that a database can be backed up before an upgrade changes it."""
+    graph, applied = loader.graph, loader.applied_migrations
+    if not applied:
+        raise InputError("The database is empty. Check DATABASE_URL or ATRISK_HOME.")
+    if any(node not in graph.nodes for node in applied if node[0] in loader.migrated_apps):
+        raise InputError("The database is from a later release, and this one would miss parts of it. Upgrade AtRisk.")
+    in_order = [node for leaf in graph.leaf_nodes() for node in graph.forwards_plan(leaf) if node[0] == leaf[0]]
+    return list({node[0]: node for node in in_order if node in applied}.values())
+
+
 def back_up(path: Path) -> dict[str, int]:
     """All rows as of one moment. The file appears only once it is whole."""
+    loader = MigrationLoader(connection)
+    migrations = _last_migrations(loader)
     counts, draft = {}, path.with_name(f"{path.name}.part")
     draft.touch(0o600)
     with transaction.atomic(), zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         if connection.vendor == "postgresql":
             connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-        for label, model in _models(apps).items():
+        for label, model in _models(loader.project_state(migrations).apps).items():
             counts[label] = 0
             with archive.open(f"{label}.jsonl", "w", force_zip64=True) as file:
                 for row in model._base_manager.order_by("pk").values().iterator(_batch_size(model)):
                     file.write(json.dumps(row, default=_as_text).encode() + b"\n")
                     counts[label] += 1
-        migrations = MigrationExecutor(connection).loader.graph.leaf_nodes()
         archive.writestr(
             MANIFEST, json.dumps({"format": BACKUP_FORMAT, "migrations": migrations, "rows": counts}, indent=1)
         )

@@ -81,10 +81,7 @@ def prepare_database() -> None:
                 call_command("migrate", verbosity=0)
     elif pending_migrations():
         if connection.introspection.table_names():
-            raise InputError(
-                "The database is from an earlier release. Back it up with that release or with pg_dump, then run"
-                " `atrisk migrate`."
-            )
+            raise InputError("The database is from an earlier release. Run `atrisk backup`, then `atrisk migrate`.")
         call_command("migrate", verbosity=0)
 
 

@@ -8,6 +8,7 @@ from reports.management import base
 
 class Command(base.Command):
     help = "Writes the whole database to one file. The keys are not in it."
+    needs_database = False  # That would migrate it first.
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, help="the .zip file to write")
