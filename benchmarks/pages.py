@@ -3,7 +3,8 @@
 python -m benchmarks.pages [HOME]    HOME keeps the database for another run
 
 Only the last two closes have 100,000 positions. The earlier ones have 400 in the same portfolios, and a statement
-each month: pages read the earlier days' figures, never their positions.
+each month: pages read the earlier days' figures, never their positions. The pages of economic capital, solvency and
+the FRTB read no positions either, and are those of the demo.
 """
 
 import os
@@ -20,8 +21,9 @@ import pandas as pd
 from benchmarks.books import DAY, Size, write_book
 from benchmarks.harness import report
 
-FIRST = date(2016, 1, 4)
+CODE, FIRST = "simulated-bank", date(2016, 1, 4)
 PAGES = ("", "risk/", "explain/", "outlook/", "what-if/", "limits/", "exceptions/", "statements/", "changes/", "runs/")
+OF_THE_DEMO = {"economic_capital": "economic-capital", "solvency": "solvency", "frtb": "regimes"}
 ADMIN_PAGES = ("portfolios/businessunit", "portfolios/positionsnapshot", "marketdata/riskfactor", "runs/dayresult")
 
 
@@ -36,12 +38,13 @@ def build(folder: Path) -> None:
     before = large[large["maturity"].isna() | (large["maturity"] > "2019")].assign(date=DAY.replace(day=27))
     pd.concat([small, before, large]).to_csv(book / "positions.csv", index=False)
     with open(os.devnull, "w") as nowhere:  # noqa: PTH123
+        call_command("demo", "--no-serve", stdout=nowhere)
         call_command("load", book, stdout=nowhere)
-        entity, first = LegalEntity.objects.get(), FIRST
+        entity, first = LegalEntity.objects.get(code=CODE), FIRST
         days = entity.business_days.between(FIRST, DAY).tolist()
         for day, following in zip(days, [*days[1:], date.max], strict=True):
             if following.month != day.month or following >= DAY:
-                call_command("close", "--date", str(day), "--from", str(first), stdout=nowhere)
+                call_command("close", "--entity", CODE, "--date", str(day), "--from", str(first), stdout=nowhere)
                 first = following
 
 
@@ -49,15 +52,16 @@ def measure() -> None:
     from django.test import Client
 
     from capital.governance import accounts
-    from capital.governance.models import Role, User
+    from capital.governance.models import LegalEntity, Role, User
     from capital.portfolios.selectors import content_of
     from capital.runs.models import DayResult
     from reports.models import Statement
 
-    client, result, statement = Client(HTTP_HOST="localhost"), DayResult.objects.first(), Statement.objects.first()
-    user, is_new = User.objects.get_or_create(username="auditor")
-    if is_new:
-        accounts.grant_at_once(user, result.entity, [Role.AUDITOR], "For the benchmark.")
+    client = Client(HTTP_HOST="localhost")
+    result, statement = (model.objects.filter(entity__code=CODE).first() for model in (DayResult, Statement))
+    user, is_new = User.objects.get_or_create(username="benchmark")
+    for each in LegalEntity.objects.all() if is_new else ():
+        accounts.grant_at_once(user, each, [Role.AUDITOR], "For the benchmark.")
     client.force_login(user)
     entity, day = f"/entities/{result.entity.code}/", result.get_absolute_url()
     trade = result.entity.portfolios.get(name="Desk 1").snapshots.first()
@@ -68,6 +72,9 @@ def measure() -> None:
         f"{statement.get_absolute_url()}{slug}/"
         for slug in ("capital", "backtesting", "multiplier", "corep", "pillar3")
     ]
+    for kind, page in OF_THE_DEMO.items():
+        other = Statement.objects.filter(kind=kind).first()
+        pages += [f"/entities/{other.entity.code}/{page}/", other.get_absolute_url()]
     pages += [f"/admin/{page}/" for page in ADMIN_PAGES] + [f"/admin/portfolios/positionsnapshot/{trade.pk}/change/"]
     form = {
         "form-TOTAL_FORMS": 2,
