@@ -12,24 +12,8 @@ from capital.readers.options import COMMA, DECIMAL_MARKS, POINT
 
 MISSING_MARKS = frozenset(
     {"", ".", "..", "...", ":", "-", "--", "---", "\u2013", "\u2014", "na", "n/a", "n.a.", "n.a", "nan", "nat"}
-    | {
-        "nd",
-        "null",
-        "none",
-        "<na>",
-        "\\n",
-        "#na",
-        "#nv",
-        "#n/d",
-        "#n/b",
-        "k.a.",
-        "missing",
-        "\u2212",
-        "n.v.",
-        "n.d.",
-        "n/d",
-    }
-    | {"#n/d!", "#i/t", "#saknas!", "#puuttuu!", "#н/д"}
+    | {"nd", "n.d.", "n/d", "n.v.", "k.a.", "null", "none", "missing", "<na>", "\\n", "\u2212"}
+    | {"#na", "#nv", "#n/d", "#n/b", "#n/d!", "#i/t", "#saknas!", "#puuttuu!", "#н/д"}
 )
 CURRENCY_CODES = (
     "AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNH|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KRW|MXN|MYR|NGN|NOK|"

@@ -16,6 +16,8 @@ def _value(attributes: dict[str, str], text: str) -> Any:
     kind = attributes.get("office:value-type")
     if attributes.get("calcext:value-type") == "error":
         return text
+    if kind == "float" and text.isdecimal() and text.lstrip("0") == attributes["office:value"] != text:
+        return text  # An identifier that its format gives leading zeros.
     if kind in ("float", "currency", "percentage"):
         return (Percentage if kind == "percentage" else float)(attributes["office:value"])
     if kind == "boolean":

@@ -1,6 +1,8 @@
 """Tables of P&L: scenarios with a column for each unit, and forecasts beside what happened."""
 
+import re
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -17,6 +19,7 @@ PROBABILITY_TOLERANCE = 1e-5
 BACKTEST_SERIES = ("pnl", "hypothetical", "actual")
 BACKTEST_COLUMNS = ("var", *BACKTEST_SERIES, "es", "pit", "risk_theoretical")
 MOST_CLOSING_ROWS = 20
+RISK_MEASURE = re.compile(r"\b(?:[ct]?var|es|value.at.risk|shortfall|percentile|quantile?)\b", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +69,15 @@ def _probabilities(table: Table) -> Floats:
 
 
 def _refuse_closing_statistics(table: Table) -> None:
-    """Under numbered scenarios, a few rows such as VaR 99% are unlikely to be more of them."""
+    """Under numbered scenarios, a few named rows are unlikely to be more of them. Nor is VaR 99% under named ones."""
     if table.reading.last_row or not (column := table.find("scenario")) or len(cells := column.cells) < len(table):
         return
-    is_name = [kind_of(text_of(cell)) == Kind.TEXT for cell in cells[-2 * MOST_CLOSING_ROWS :].tolist()]
+    labels = list(map(text_of, cells[-2 * MOST_CLOSING_ROWS :].tolist()))
+    is_name = [kind_of(label) == Kind.TEXT for label in labels]
+    if all(is_name):
+        is_name = list(accumulate((bool(RISK_MEASURE.search(label)) for label in labels), max))
     if is_name == sorted(is_name) and 0 < (count := sum(is_name)) < len(is_name) / 2:
-        doubt = f"{table.locate(-count)} has a name where the rows above have none, so it may sum them up."
+        doubt = f"{table.locate(-count)} is not named like the scenarios above it, so it may sum them up."
         rows = table.rows + 1
         raise AmbiguityError(doubt, "last_row", f"{rows[-count - 1]} to leave it out, or {rows[-1]} to keep it")
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
+from functools import partial
 from typing import Any
 from xml.parsers.expat import ExpatError
 
@@ -22,6 +23,8 @@ MALFORMED = (LookupError, ValueError, TypeError, ArithmeticError, AttributeError
 
 Merge = tuple[int, int, int]
 """The first row, the last row and the column of a merged range."""
+Meaning = Callable[[float], float | str]
+"""What a format makes of a stored number: a percentage, or an identifier such as 00123."""
 
 
 class Percentage(float):
@@ -35,9 +38,16 @@ class Sheet:
     grid: Callable[[], Grid]
 
 
-def shows_percent(number_format: str) -> bool:
-    """A percent sign that is quoted or escaped is only a label, and scales nothing."""
-    return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", number_format)
+def _with_leading_zeros(width: int, number: float) -> float | str:
+    return f"{number:0{width}.0f}" if number % 1 == 0 and 0 <= number < 10 ** (width - 1) else number
+
+
+def meaning_of(number_format: str) -> Meaning | None:
+    """None for a format that only changes how a number looks."""
+    if re.fullmatch("0{2,15}", number_format):
+        return partial(_with_leading_zeros, len(number_format))
+    # A percent sign that is quoted or escaped is only a label, and scales nothing.
+    return Percentage if "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", number_format) else None
 
 
 def open_archive(name: str, content: bytes) -> zipfile.ZipFile:

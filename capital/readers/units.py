@@ -13,6 +13,7 @@ from capital.readers.totals import FEWEST_ROWS_FOR_TOTAL, sums_among
 from capital.readers.vocabulary import KEY_WORDS, TOTALS, Kind, loose, words_in
 
 FEWEST_ROWS_FOR_COUNT = 3
+WEIGHT_WORDS = {"weight", "weights", "wt", "gewicht", "poids", "peso", "likelihood", "chance", "probability", "prob"}
 
 
 def _doubt(table: Table, column: Column, what: str) -> None:
@@ -70,6 +71,15 @@ def _without_total(table: Table, columns: list[Column]) -> list[Column]:
     return columns
 
 
+def _doubt_weights(table: Table, column: Column) -> None:
+    if WEIGHT_WORDS.intersection(words_in(column.name)):
+        message = (
+            f"{table.source}: the column '{column.name}' was added to the others, and does not weight the scenarios. "
+            f"If it holds their probabilities, say so with --column '{column.written}=probability'."
+        )
+        table.findings.append(Finding("doubtful_unit", "warning", message))
+
+
 def unit_names(table: Table) -> list[str]:
     columns = [column for column in table.columns if column.name and loose(column.name) not in ("date", *ROW_KEYS)]
     if words := [column for column in columns if _is_words(column)]:
@@ -77,6 +87,7 @@ def unit_names(table: Table) -> list[str]:
         table.note("ignored_column", f"these columns hold no numbers, and were not used: {names}.")
         columns = [column for column in columns if column not in words]
     for column in columns.copy():
+        _doubt_weights(table, column)
         if len(columns) > 1 and _numbers_rows(table, column):
             table.note("ignored_column", f"the column '{column.name}' numbers the rows, and was not used.")
             columns.remove(column)

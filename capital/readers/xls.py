@@ -8,25 +8,24 @@ from typing import Any
 import xlrd
 
 from capital.readers.grid import Grid
-from capital.readers.sheets import Percentage, Sheet, grid_of, shows_percent
+from capital.readers.sheets import Meaning, Sheet, grid_of, meaning_of
 
 
-def _value(book: Any, percent_styles: set[int], cell: Any) -> Any:
+def _value(book: Any, meanings: dict[int, Meaning | None], cell: Any) -> Any:
     if cell.ctype == xlrd.XL_CELL_DATE:
         return xlrd.xldate_as_datetime(cell.value, book.datemode)
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return xlrd.error_text_from_code[cell.value]
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value)
-    return (
-        Percentage(cell.value) if cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in percent_styles else cell.value
-    )
+    meaning = meanings.get(cell.xf_index) if cell.ctype == xlrd.XL_CELL_NUMBER else None
+    return meaning(cell.value) if meaning else cell.value
 
 
 def _grid(book: Any, sheet: Any) -> Grid:
     formats = {key: each.format_str or "" for key, each in book.format_map.items()}
-    percent_styles = {each.xf_index for each in book.xf_list if shows_percent(formats.get(each.format_key, ""))}
-    rows = [[_value(book, percent_styles, cell) for cell in row] for row in sheet.get_rows()]
+    meanings = {each.xf_index: meaning_of(formats.get(each.format_key, "")) for each in book.xf_list}
+    rows = [[_value(book, meanings, cell) for cell in row] for row in sheet.get_rows()]
     return grid_of(rows, ((first, after - 1, column) for first, after, column, _ in sheet.merged_cells))
 
 

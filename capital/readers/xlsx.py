@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from capital.readers import limits
 from capital.readers.grid import Grid
-from capital.readers.sheets import Percentage, Sheet, grid_of, shows_percent
+from capital.readers.sheets import Meaning, Sheet, grid_of, meaning_of
 
 BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 NOT_CALCULATED = "#UNCALCULATED"
@@ -38,13 +38,14 @@ def _place(attributes: bytes) -> tuple[int, int]:
     return int(reference[2]) - 1, _column_number(reference[1]) - 1
 
 
-def _percent_styles(archive: ZipFile) -> list[int]:
+def _meanings_by_style(archive: ZipFile) -> dict[bytes, Meaning]:
     if "xl/styles.xml" not in archive.namelist():
-        return []
+        return {}
     styles = fromstring(archive.read("xl/styles.xml"))
     own = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
     formats, used = BUILT_IN_FORMATS | own, styles.iterfind("{*}cellXfs/{*}xf")
-    return [place for place, style in enumerate(used) if shows_percent(formats.get(style.get("numFmtId"), ""))]
+    meanings = (meaning_of(formats.get(style.get("numFmtId"), "")) for style in used)
+    return {b"%d" % place: meaning for place, meaning in enumerate(meanings) if meaning}
 
 
 def _sheet_path(archive: ZipFile, sheet_name: str) -> str:
@@ -89,11 +90,11 @@ def _grid(name: str, archive: ZipFile, workbook: CalamineWorkbook, sheet_name: s
     _require_extent(name, xml)
     sheet = workbook.get_sheet_by_name(sheet_name)
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-    if styles := b"|".join(b"%d" % style for style in _percent_styles(archive)):
-        for cell in re.finditer(_CELL + rb"""([^>]*\bs=["'](?:%s)["'][^>]*)(?<!/)>""" % styles, xml):
+    if meanings := _meanings_by_style(archive):
+        for cell in re.finditer(_CELL + rb"""([^>]*\bs=["'](%s)["'][^>]*)(?<!/)>""" % b"|".join(meanings), xml):
             row, column = _place(cell[1])
             if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
-                rows[row][column] = Percentage(rows[row][column])
+                rows[row][column] = meanings[cell[2]](rows[row][column])
     for attributes, fault in _faults(xml):
         row, column = _place(attributes)
         rows += ([] for _ in range(row + 1 - len(rows)))

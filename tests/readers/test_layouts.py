@@ -113,6 +113,7 @@ REFUSED = {
     "scenario,x\nGood,1\nBad,2\nAverage,3\n": "row 4 may be data, or may sum up",
     "scenario,x\n" + "".join(f"s{n},{n}\n" for n in range(1, 9)) + "Net,36\n": "row 10 is the sum of the rows",
     "scenario,x\n1,5\n2,7\n3,4\nVaR 99%,7\n": "Set last_row to 4 to leave it out, or 5 to keep it",
+    "scenario,x\nS1,5\nS2,7\nS3,4\nVaR 99%,7\n": "row 5 is not named like the scenarios above it",
     "Year,x\n1,5\n2,7\n3,4\n,16\n": "row 5, column Year: the cell has no value",
     "date,x\n#REF!,#REF!\n2024-03-12,2\n2024-03-13,3\n": "row 2, column date: '#REF!' is not a date",
     "\x1c": "row 1 has no column names",
@@ -194,6 +195,7 @@ def test_a_total_that_does_not_add_up_is_not_added_to_its_parts():
     [
         "a,b,Firm\n" + "".join(f"{n % 3},{n * n},{n % 3 + n * n}\n" for n in range(8)),
         "a,Total Return Swaps\n5,2\n2,7\n",
+        "a,Scenario weight\n5,0.25\n2,0.75\n",
         "SE,NO\n5,0\n2,0\n4,100\n",
         "Year 1,Year 2\n1,5\n2,9\n3,6\n",
     ],

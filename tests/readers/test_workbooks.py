@@ -14,6 +14,7 @@ def _formatted(book):
     for row in (4, 5):
         sheet.cell(row, 4).number_format = "0.00%"
         sheet.cell(row, 5).number_format = '0.00"%"'
+        sheet.cell(row, 8).number_format = "00000"
     sheet.merge_cells("B4:B5")
     book["Old"].sheet_state = "hidden"
 
@@ -23,9 +24,9 @@ def content(request, program, tmp_path_factory):
     data = [
         ["A title"],
         [],
-        ["date", "portfolio", "id", "rate", "labelled", "mixed", "broken"],
-        [date(2024, 3, 11), "Rates", "00123", 0.0407, 4.07, 1.234, 1],
-        [datetime(2024, 3, 14, 23, 30), None, 456, 0.07, 7, "1.234,5", "#DIV/0!"],
+        ["date", "portfolio", "id", "rate", "labelled", "mixed", "broken", "padded"],
+        [date(2024, 3, 11), "Rates", "00123", 0.0407, 4.07, 1.234, 1, 123],
+        [datetime(2024, 3, 14, 23, 30), None, 456, 0.07, 7, "1.234,5", "#DIV/0!", 4.5],
     ]
     written = workbook(_formatted, Cover=[["Read this first"], ["Series", 1]], Old=QUOTES, Data=data)
     if request.param == "xlsx":
@@ -50,6 +51,11 @@ def test_a_cell_formatted_as_a_percentage_is_scaled_once(content):
     read = table(content)
     assert read.numbers("rate", unit="percent").tolist() == read.numbers("labelled", unit="percent").tolist()
     assert read.numbers("rate", unit="decimal").tolist() == [0.0407, 0.07]
+
+
+def test_a_format_gives_an_identifier_its_leading_zeros_and_rounds_nothing(content):
+    assert table(content).texts("padded").tolist() == ["00123", "4.5"]
+    assert numbers(content, "padded") == [123, 4.5]
 
 
 def test_a_stored_number_does_not_follow_the_decimal_mark_of_text(content):
