@@ -50,8 +50,8 @@ def peak_gigabytes(process: subprocess.Popen) -> float:
     return int(status.split("VmHWM:")[1].split()[0]) / 1024**2
 
 
-def close(books: dict[date, Path], workers: int, stack: ExitStack) -> tuple[float, object]:
-    """Gives the first close's seconds, and the hashes of what it stored."""
+def close(books: dict[date, Path], workers: int, stack: ExitStack) -> tuple[list[float], set[tuple]]:
+    """Gives each close's seconds, and the hashes of what they stored."""
     admin, name = stack.enter_context(psycopg.connect(SERVER, autocommit=True)), f"atrisk_benchmark_{uuid.uuid4().hex}"
     admin.execute(f"CREATE DATABASE {name}")
     stack.callback(admin.execute, f"DROP DATABASE {name} WITH (FORCE)")
@@ -66,7 +66,7 @@ def close(books: dict[date, Path], workers: int, stack: ExitStack) -> tuple[floa
     worker = [sys.executable, "-m", "celery", "-q", "-A", "config", "worker", "--pool", "solo", "--without-mingle"]
     pool = [started(stack, *worker, "--without-gossip", "-n", number, env=environment) for number in range(workers)]
 
-    figures = []
+    times = []
     for day, book in books.items():
         sizes, load = [database.execute(SIZE).fetchone()[0]], atrisk("load", book, home=home, servers=servers)
         sizes.append(database.execute(SIZE).fetchone()[0])
@@ -83,8 +83,8 @@ def close(books: dict[date, Path], workers: int, stack: ExitStack) -> tuple[floa
         report(f"{label}: memory of the largest", max(map(peak_gigabytes, pool)), "GB", below=2)
         report(f"{label}: the database grows by the load", float(sizes[1] - sizes[0]) / 1024**2, "MB")
         report(f"{label}: the database grows by the close", float(sizes[2] - sizes[1]) / 1024**2, "MB")
-        figures.append((seconds, database.execute(STORED).fetchone()))
-    return figures[0]
+        times.append(seconds)
+    return times, set(database.execute(STORED))
 
 
 def next_day(book: Path, folder: Path) -> Path:
@@ -101,11 +101,13 @@ def next_day(book: Path, folder: Path) -> Path:
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         first, runs = generated(Path(scratch, "book"), int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000), []
-        for workers, more in ((2, {NEXT_DAY: next_day(first, Path(scratch, "next"))}), (1, {})):
+        books = {DAY: first, NEXT_DAY: next_day(first, Path(scratch, "next"))}
+        for workers in (2, 1):
             with ExitStack() as stack:
-                runs.append(close({DAY: first} | more, workers, stack))
-    report("Two workers over one", runs[1][0] / runs[0][0], "times", above=1.7)
-    print("The statement and every position's figures are", "identical" if runs[0][1] == runs[1][1] else "DIFFERENT")
+                runs.append(close(books, workers, stack))
+    for day, two, one in zip(books, runs[0][0], runs[1][0], strict=True):
+        report(f"Two workers over one, {day}", one / two, "times", above=1.7)
+    print("The statements and every position's figures are", "identical" if runs[0][1] == runs[1][1] else "DIFFERENT")
 
 
 if __name__ == "__main__":
