@@ -38,7 +38,7 @@ def main() -> None:
         atrisk("export", "--date", "2018-12-31", "--out", out, home=home)
         pack = next(out.glob("*.zip"))
         report("verify", atrisk("verify", pack, home=home).seconds, "s", below=10)
-        report("verify --deep", atrisk("verify", pack, "--deep", home=home).seconds, "s")
+        report("verify --deep", atrisk("verify", pack, "--deep", home=home).seconds, "s", below=10)
         time_pdfs(demo)
 
 

@@ -1,6 +1,8 @@
 from datetime import UTC, date, datetime, time
+from smtplib import SMTPRecipientsRefused
 
 import pytest
+from django.core.mail.backends.locmem import EmailBackend
 
 from capital.engine.basel.daily import measure_day
 from capital.portfolios.selectors import stored_snapshots
@@ -147,3 +149,16 @@ def test_a_file_that_is_replaced_while_it_loads_is_loaded_again(night, bank, tmp
     night("2018-12-31T12:00"), night("2018-12-31T12:01")
     assert sorted(each.amount for each in bank.supplied.filter(item="irc")) == [1, 2]
     assert "from 1.0 to 2.0" in mailoutbox[-1].body
+
+
+def test_one_refused_address_does_not_stop_the_alarm(night, monkeypatch, mailoutbox):
+    tried = []
+
+    def refuse_the_first(backend, messages):
+        tried.append(messages[0].to)
+        if len(tried) == 1:
+            raise SMTPRecipientsRefused({})
+
+    monkeypatch.setattr(EmailBackend, "send_messages", refuse_the_first)
+    night("2019-01-01T06:00")
+    assert len(tried) == 5
