@@ -13,15 +13,17 @@ from capital.readers.totals import FEWEST_ROWS_FOR_TOTAL, sums_among
 from capital.readers.vocabulary import KEY_WORDS, TOTALS, Kind, loose, words_in
 
 FEWEST_ROWS_FOR_COUNT = 3
+TOTAL_WORDS = set(map(loose, TOTALS))
 WEIGHT_WORDS = {"weight", "weights", "wt", "gewicht", "poids", "peso", "likelihood", "chance", "probability", "prob"}
 
 
+def _warn(table: Table, column: Column, text: str) -> None:
+    table.findings.append(Finding("doubtful_unit", "warning", f"{table.source}: the column '{column.name}' {text}"))
+
+
 def _doubt(table: Table, column: Column, what: str) -> None:
-    message = (
-        f"{table.source}: the column '{column.name}' {what}, and was added to the others. "
-        f"If it is no unit of its own, leave it out with --column '{column.written}='."
-    )
-    table.findings.append(Finding("doubtful_unit", "warning", message))
+    advice = f"If it is no unit of its own, leave it out with --column '{column.written}='."
+    _warn(table, column, f"{what}, and was added to the others. {advice}")
 
 
 def _is_named_as_key(column: Column) -> bool:
@@ -53,7 +55,7 @@ def _numbers_rows(table: Table, column: Column) -> bool:
 
 
 def _without_total(table: Table, columns: list[Column]) -> list[Column]:
-    named = [column for column in columns if set(words_in(column.name)) & set(map(loose, TOTALS))]
+    named = [column for column in columns if TOTAL_WORDS.intersection(words_in(column.name))]
     unnamed = [columns[0], columns[-1]] if len(columns) > 2 and len(table) >= FEWEST_ROWS_FOR_TOTAL else []
     sums = sums_among(columns, named + unnamed)
     if total := next((column for column in named if column in sums), None):
@@ -73,11 +75,8 @@ def _without_total(table: Table, columns: list[Column]) -> list[Column]:
 
 def _doubt_weights(table: Table, column: Column) -> None:
     if WEIGHT_WORDS.intersection(words_in(column.name)):
-        message = (
-            f"{table.source}: the column '{column.name}' was added to the others, and does not weight the scenarios. "
-            f"If it holds their probabilities, say so with --column '{column.written}=probability'."
-        )
-        table.findings.append(Finding("doubtful_unit", "warning", message))
+        advice = f"If it holds their probabilities, say so with --column '{column.written}=probability'."
+        _warn(table, column, f"was added to the others, and does not weight the scenarios. {advice}")
 
 
 def unit_names(table: Table) -> list[str]:

@@ -1,4 +1,3 @@
-import socket
 from email import message_from_bytes
 
 import pytest
@@ -8,6 +7,7 @@ from django.db.models import F
 
 from capital.governance import outbox, tasks
 from capital.governance.models import UnsentMail
+from tests.journeys.conftest import free_port
 
 pytestmark = pytest.mark.django_db
 
@@ -36,8 +36,7 @@ class MailServer:
 
 @pytest.fixture
 def server(settings):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        settings.EMAIL_HOST, settings.EMAIL_PORT = probe.getsockname()
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
     settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
     server = MailServer(settings.EMAIL_PORT)
     yield server
