@@ -4,7 +4,7 @@ from typing import Any
 from django.db.models import Max, Min
 
 from backtesting.models import ExceptionNote, Exclusion
-from capital.engine.supplied import SuppliedKey
+from capital.engine.book.supplied import SuppliedKey
 from capital.governance.models import LegalEntity
 
 KEY_FIELDS = ("table", "item", "day", "portfolio")

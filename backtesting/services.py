@@ -2,9 +2,9 @@ from collections.abc import Mapping
 
 from backtesting.models import ExceptionNote, SuppliedFigure
 from backtesting.selectors import KEY_FIELDS
-from capital.engine.errors import InputError
-from capital.engine.findings import listed
-from capital.engine.supplied import SuppliedKey
+from capital.engine.book.supplied import SuppliedKey
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import listed
 from capital.governance import audit, rights
 from capital.governance.models import Event, LegalEntity
 

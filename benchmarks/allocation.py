@@ -18,7 +18,7 @@ import numpy as np
 from benchmarks.harness import report
 from capital.engine.allocation.allocations import allocate, co_measures
 from capital.engine.allocation.measures import Measure
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 
 
 def cpu_time(work: Callable[[], object], repeats: int) -> float:

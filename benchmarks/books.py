@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from capital.engine.calendars import calendar_named
+from capital.engine.core.calendars import calendar_named
 
 DAY = date(2018, 12, 28)
 CURRENCIES = {"EUR": -0.4, "USD": 2.2, "GBP": 0.7}

@@ -17,8 +17,8 @@ def time_pdfs(home: Path) -> None:
     import django
 
     django.setup()
-    from reports.files import StatementFiles
     from reports.models import Statement
+    from reports.services.files import StatementFiles
 
     # An approved statement, so that signing is timed too. The first PDF also pays for the imports.
     files = StatementFiles(Statement.objects.in_force().filter(kind="market_risk").first())

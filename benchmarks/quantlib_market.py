@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import QuantLib as ql
 
-from capital.engine.book import Book
+from capital.engine.book.book import Book
 
 YEAR = ql.Actual365Fixed()
 

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import report
-from capital.engine.factor_set import FactorSet
-from capital.engine.factors import Factor
-from capital.engine.positions import COLUMNS
+from capital.engine.book.positions import COLUMNS
+from capital.engine.market.factor_set import FactorSet
+from capital.engine.market.factors import Factor
 from capital.readers.market import read_quotes
 from capital.readers.table import Table
 

@@ -16,8 +16,8 @@ from benchmarks.books import DAY, Size, write_book
 from benchmarks.harness import best_time, report
 from benchmarks.quantlib_book import QuantLibBook
 from benchmarks.quantlib_market import QuantLibMarket
-from capital.engine.holdings import Holdings
-from capital.engine.parameters import Parameters
+from capital.engine.book.parameters import Parameters
+from capital.engine.risk.holdings import Holdings
 from capital.readers.book import as_book, read_book, read_folder
 
 POSITIONS, SCENARIOS = 5000, 1000

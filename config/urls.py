@@ -4,9 +4,9 @@ from django.contrib import admin
 from django.contrib.auth import views as accounts
 from django.urls import include, path, register_converter
 
-from reports import api
-from reports.statement import ECONOMIC_CAPITAL, SOLVENCY
-from reports.views import (
+from reports.kinds import ECONOMIC_CAPITAL, SOLVENCY
+from reports.web import api
+from reports.web.pages import (
     analyses,
     changes,
     desk,
@@ -23,7 +23,7 @@ from reports.views import (
     upload,
     yearly,
 )
-from reports.views.access import DayConverter
+from reports.web.pages.access import DayConverter
 
 register_converter(DayConverter, "day")
 

@@ -9,7 +9,7 @@ class ReportsConfig(AppConfig):
 
     def ready(self) -> None:
         from capital.governance.signals import inputs_changed
-        from reports.corrections import mark_outdated
+        from reports.services.corrections import mark_outdated
 
         inputs_changed.connect(mark_outdated)
         # Importing registers the steps' actions, which workers look up by name.
@@ -20,6 +20,6 @@ class ReportsConfig(AppConfig):
             "analyses.study",
             "analyses.explanation",
             "analyses.comparison",
-            "uploads.services",
+            "uploads",
         ):
-            import_module(f"reports.{module}")
+            import_module(f"reports.services.{module}")

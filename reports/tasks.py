@@ -11,8 +11,8 @@ from capital.governance.audit import WRITE_LOCK
 from capital.governance.models import LegalEntity
 from config.celery import app
 from config.logs import about
-from reports.nightly.drop import take_files
-from reports.nightly.schedule import advance
+from reports.services.nightly.drop import take_files
+from reports.services.nightly.schedule import advance
 
 logger = logging.getLogger(__name__)
 

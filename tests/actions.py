@@ -9,9 +9,9 @@ from django.core.management import call_command
 from capital.governance import accounts, workflow
 from capital.governance.models import Verb
 from capital.runs.steps import execute_here
-from reports.close import create_close
-from reports.selectors import statements_of
-from reports.simulating import create_simulation
+from reports.selectors.statements import statements_of
+from reports.services.close import create_close
+from reports.services.simulating import create_simulation
 
 PASSWORD = "a long test password"
 

@@ -8,8 +8,8 @@ from django.db import connection
 
 from capital.governance import accounts, guards
 from capital.governance.models import Role, User
-from reports.archives import zipped
-from reports.loading import load_book
+from reports.documents.archives import zipped
+from reports.services.loading import load_book
 from tests import books
 from tests.actions import PASSWORD, close
 
@@ -84,7 +84,8 @@ def people(bank):
 def plain_documents(monkeypatch):
     """Packs with one workbook in place of all ten documents, which take seconds to draw."""
     monkeypatch.setattr(
-        "reports.files.document_files", lambda slugs: ["multiplier.xlsx" if "multiplier" in slugs else "capital.xlsx"]
+        "reports.services.files.document_files",
+        lambda slugs: ["multiplier.xlsx" if "multiplier" in slugs else "capital.xlsx"],
     )
 
 

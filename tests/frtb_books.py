@@ -5,9 +5,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from capital.engine.frtb.rules import ALL, CATEGORIES, HORIZONS, SETS
-from capital.engine.frtb.runs import MOVE_DAYS, PartialRuns, window_days
-from capital.engine.holdings import Holdings
+from capital.engine.regimes.frtb.rules import ALL, CATEGORIES, HORIZONS, SETS
+from capital.engine.regimes.frtb.runs import MOVE_DAYS, PartialRuns, window_days
+from capital.engine.risk.holdings import Holdings
 from tests import books
 
 STRESS_START = date(2016, 3, 1)

@@ -4,8 +4,8 @@ import io
 import json
 import zipfile
 
-from capital.engine.encoding import digest, encode_json
-from reports.files import EVIDENCE, StatementFiles
+from capital.engine.core.encoding import digest, encode_json
+from reports.services.files import EVIDENCE, StatementFiles
 
 
 def parts_of(statement):

@@ -1,7 +1,7 @@
 """A small bank and a small insurer with every table of the one-year simulation, as files that a test can alter."""
 
+from capital.engine.one_year.simulation import Year
 from capital.engine.solvency.insurer import Insurer
-from capital.engine.year.simulation import Year
 from capital.readers.book import as_book, read_book
 from tests import books
 

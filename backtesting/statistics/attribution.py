@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 
 # Regulation (EU) 2022/2059, Article 9.
 GREEN_SPEARMAN, RED_SPEARMAN = 0.8, 0.7

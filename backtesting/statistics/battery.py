@@ -8,7 +8,7 @@ import numpy as np
 from backtesting.statistics import tails
 from backtesting.statistics.coverage import coverage_tests
 from backtesting.statistics.results import Result
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 from capital.engine.measures.empirical import tail_probability
 
 FASTER = "Use a method that reacts faster to volatility."

@@ -7,9 +7,9 @@ import numpy as np
 
 from backtesting.statistics.battery import run_tests
 from backtesting.statistics.coverage import zone_of
-from capital.engine.basel.own_funds import OwnFunds, Term
-from capital.engine.basel.rules import Rules
-from capital.engine.parameters import Parameters
+from capital.engine.book.parameters import Parameters
+from capital.engine.regimes.own_funds import OwnFunds, Term
+from capital.engine.regimes.rules import Rules
 
 # The tests that each criterion is judged by, the same for every model.
 TESTED = {"coverage": ("kupiec",), "independence": ("independence", "duration"), "shortfall": ("acerbi_szekely",)}

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import bdtr, bdtrc, chdtrc, gammaln, xlog1py, xlogy
 
 from backtesting.statistics.results import SEED, Result, Statistic, simulated
-from capital.engine.arrays import Flags, Floats, blocks
+from capital.engine.core.arrays import Flags, Floats, blocks
 
 QUANTILE_LAGS = 4
 WEIBULL_SHAPES = (0.01, 10.0)

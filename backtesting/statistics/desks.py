@@ -10,11 +10,11 @@ import numpy as np
 from backtesting.statistics.attribution import attribution_test
 from backtesting.statistics.ledger import SERIES, first_ledger_day
 from backtesting.statistics.traffic_light import is_exception
-from capital.engine.basel.daily import DayFigures
-from capital.engine.basel.rules import rules_on
-from capital.engine.calendars import Calendar
-from capital.engine.frtb.rules import RULES
-from capital.engine.supplied import Supplied, SuppliedKey
+from capital.engine.book.supplied import Supplied, SuppliedKey
+from capital.engine.core.calendars import Calendar
+from capital.engine.regimes.daily import DayFigures
+from capital.engine.regimes.frtb.rules import RULES
+from capital.engine.regimes.rules import rules_on
 
 NO_HISTORY, NO_OWN_PNL = "short_history", "no_hypothetical"
 

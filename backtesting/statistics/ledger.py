@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from datetime import date
 
 from backtesting.statistics.pnl import Pnl, PnlSeries
-from capital.engine.basel.daily import DayFigures
-from capital.engine.basel.rules import rules_on
-from capital.engine.book import Book
-from capital.engine.calendars import Calendar
-from capital.engine.parameters import FRTB, US
-from capital.engine.supplied import Supplied, SuppliedKey
+from capital.engine.book.book import Book
+from capital.engine.book.parameters import FRTB, US
+from capital.engine.book.supplied import Supplied, SuppliedKey
+from capital.engine.core.calendars import Calendar
+from capital.engine.regimes.daily import DayFigures
+from capital.engine.regimes.rules import rules_on
 
 SERIES = ("hypothetical", "actual")
 QUARTERS_ASSESSED = 4

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from datetime import date
 
-from capital.engine.book import Book
-from capital.engine.supplied import WHOLE_ENTITY, Supplied, SuppliedKey
+from capital.engine.book.book import Book
+from capital.engine.book.supplied import WHOLE_ENTITY, Supplied, SuppliedKey
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 
 LEVEL = 0.05
 MOST_SAMPLES, MOST_DRAWS = 1999, 2_000_000

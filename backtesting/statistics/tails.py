@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc, log_ndtr, ndtr, ndtri
 
 from backtesting.statistics.results import Result, simulated
-from capital.engine.arrays import Flags, Floats
+from capital.engine.core.arrays import Flags, Floats
 from capital.engine.methods.distributions import NORMAL
 
 # Wong (2008), and Wong and Copeland (2008). All are for 99% VaR.

@@ -8,7 +8,7 @@ from allauth.socialaccount.models import SocialAccount
 from axes.utils import reset as reset_attempts
 from django.conf import settings
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.governance import audit, rights, workflow
 from capital.governance.models import Event, LegalEntity, RoleGrant, User
 

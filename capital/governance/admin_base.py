@@ -13,7 +13,7 @@ from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.utils.html import format_html
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.governance import accounts, audit, workflow
 from capital.governance.models import AppendOnly, Event, Governed, LegalEntity, User
 from capital.governance.rights import Right, entities_for

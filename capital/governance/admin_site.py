@@ -12,9 +12,9 @@ from django.urls import reverse
 from django.utils.decorators import method_decorator
 from django.utils.text import slugify
 
-from capital.engine.at_risk.layouts import AT_RISK_LAYOUTS
-from capital.engine.solvency.layouts import SOLVENCY_LAYOUTS
-from capital.engine.year.layouts import YEAR_LAYOUTS
+from capital.engine.one_year.input_tables import YEAR_LAYOUTS
+from capital.engine.risk.at_risk.input_tables import AT_RISK_LAYOUTS
+from capital.engine.solvency.input_tables import SOLVENCY_LAYOUTS
 
 
 def _row_pages(tables: Iterable[str]) -> list[str]:

@@ -10,8 +10,8 @@ from django.conf import settings
 from django.db import connection, transaction
 from django.utils import timezone
 
-from capital.engine.encoding import digest, encode_json
-from capital.engine.errors import InputError
+from capital.engine.core.encoding import digest, encode_json
+from capital.engine.core.errors import InputError
 from capital.governance.models import AppendOnly, AuditEntry, ChainHead, Event, LegalEntity, User
 from capital.governance.row_seals import seal_rows
 

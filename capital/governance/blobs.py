@@ -4,8 +4,8 @@ import json
 import zlib
 from typing import Any
 
-from capital.engine.encoding import digest, encode_json
-from capital.engine.errors import InputError
+from capital.engine.core.encoding import digest, encode_json
+from capital.engine.core.errors import InputError
 from capital.governance.models import Blob
 
 # Higher levels take several times as long on floating-point data, for a few percent.

@@ -8,8 +8,8 @@ from typing import Any
 
 from django.apps import apps
 
-from capital.engine.errors import InputError
-from capital.engine.findings import listed
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import listed
 from capital.governance import audit, blobs, guards, row_seals
 from capital.governance.models import (
     AppendOnly,

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.apps import apps
 
-from capital.engine.encoding import digest
+from capital.engine.core.encoding import digest
 from capital.governance.models import AppendOnly
 
 Seal = dict[str, Any]

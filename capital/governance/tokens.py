@@ -4,7 +4,7 @@ import secrets
 
 from django.utils import timezone
 
-from capital.engine.encoding import digest
+from capital.engine.core.encoding import digest
 from capital.governance import accounts, audit
 from capital.governance.models import ApiToken, Event, User
 

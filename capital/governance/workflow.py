@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
-from capital.engine.errors import InputError
-from capital.engine.findings import listed
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import listed
 from capital.governance import audit, blobs, eligibility, notifications
 from capital.governance.models import Approval, Decision, Event, Governed, Status, User, Verb
 

@@ -2,7 +2,7 @@ from itertools import islice
 
 from django.contrib import admin
 
-from capital.engine.quotes import NO_QUOTES
+from capital.engine.market.quotes import NO_QUOTES
 from capital.governance.admin_base import PREVIEW_ROWS, EntityAdmin, UploadedAdmin, preview
 from capital.marketdata.models import MarketDataVersion, RiskFactor
 from capital.marketdata.selectors import quotes_in, version_digests

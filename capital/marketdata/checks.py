@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from capital.engine.arrays import Days, Flags, Floats
-from capital.engine.book import Book
-from capital.engine.calendars import Calendar
-from capital.engine.factors import Factor
-from capital.engine.findings import Finding, listed
-from capital.engine.quotes import NO_QUOTES, Quotes, Series
+from capital.engine.book.book import Book
+from capital.engine.core.arrays import Days, Flags, Floats
+from capital.engine.core.calendars import Calendar
+from capital.engine.core.findings import Finding, listed
+from capital.engine.market.factors import Factor
+from capital.engine.market.quotes import NO_QUOTES, Quotes, Series
 from capital.engine.scenarios.history import OLDEST_USABLE_QUOTE
 
 SHORTEST_FLAT_RUN = 10

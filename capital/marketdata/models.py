@@ -3,10 +3,10 @@ from dataclasses import asdict, fields
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from capital.engine import factors
-from capital.engine.errors import InputError
-from capital.engine.factor_set import FactorSet
-from capital.engine.factors import Factor
+from capital.engine.core.errors import InputError
+from capital.engine.market import factors
+from capital.engine.market.factor_set import FactorSet
+from capital.engine.market.factors import Factor
 from capital.governance.models import AppendOnly, Blob, LegalEntity
 
 

@@ -1,7 +1,7 @@
 from functools import lru_cache
 
-from capital.engine.factors import Factor
-from capital.engine.quotes import Quotes, decode_quotes, overlay
+from capital.engine.market.factors import Factor
+from capital.engine.market.quotes import Quotes, decode_quotes, overlay
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 

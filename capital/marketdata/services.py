@@ -2,9 +2,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from capital.engine.errors import InputError
-from capital.engine.factors import Factor
-from capital.engine.quotes import NO_QUOTES, Quotes, encode_quotes
+from capital.engine.core.errors import InputError
+from capital.engine.market.factors import Factor
+from capital.engine.market.quotes import NO_QUOTES, Quotes, encode_quotes
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.marketdata.models import MarketDataVersion, RiskFactor

@@ -7,9 +7,9 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 
-from capital.engine.book import ALWAYS
-from capital.engine.positions import COLUMNS
-from capital.engine.snapshots import POSITIONS
+from capital.engine.book.book import ALWAYS
+from capital.engine.book.positions import COLUMNS
+from capital.engine.book.snapshots import POSITIONS
 from capital.governance.admin_base import PREVIEW_ROWS, AddOnlyAdmin, EntityAdmin, GovernedAdmin, UploadedAdmin, preview
 from capital.portfolios.models import BusinessUnit, Limit, Placement, Portfolio, PositionSnapshot
 from capital.portfolios.selectors import content_of

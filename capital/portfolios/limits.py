@@ -5,8 +5,8 @@ from datetime import date
 
 from django.db.models import QuerySet
 
-from capital.engine.errors import InputError
-from capital.engine.findings import counted
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import counted
 from capital.governance import audit, notifications, rights
 from capital.governance.models import Event, LegalEntity
 from capital.portfolios.models import BreachReview, Limit, LimitCheck

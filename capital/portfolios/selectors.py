@@ -4,8 +4,8 @@ from typing import Any
 
 from django.db.models import Max, QuerySet
 
-from capital.engine.book import ALWAYS, Dated
-from capital.engine.snapshots import DECODERS, Snapshot
+from capital.engine.book.book import ALWAYS, Dated
+from capital.engine.book.snapshots import DECODERS, Snapshot
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.portfolios.models import Placement, PositionSnapshot

@@ -1,8 +1,8 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from capital.engine.book import ALWAYS
-from capital.engine.snapshots import Snapshot
+from capital.engine.book.book import ALWAYS
+from capital.engine.book.snapshots import Snapshot
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.portfolios import selectors

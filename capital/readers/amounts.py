@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.arrays import Flags, Floats, Texts
-from capital.engine.errors import InputError
+from capital.engine.core.arrays import Flags, Floats, Texts
+from capital.engine.core.errors import InputError
 from capital.readers.digits import plain_numbers
 from capital.readers.grid import Cells, distinct_texts
 from capital.readers.numerals import is_missing, numeral, with_decimal_points

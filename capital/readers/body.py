@@ -5,9 +5,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from capital.engine.arrays import Ints
-from capital.engine.errors import MOST_PROBLEMS_SHOWN, InputError
-from capital.engine.findings import Finding, counted, listed
+from capital.engine.core.arrays import Ints
+from capital.engine.core.errors import MOST_PROBLEMS_SHOWN, InputError
+from capital.engine.core.findings import Finding, counted, listed
 from capital.readers.grid import Grid
 from capital.readers.layout import SAMPLE_ROWS, Head, Line, Pattern
 from capital.readers.options import AmbiguityError, Reading

@@ -4,19 +4,19 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
-from capital.engine.book import ALWAYS, Book, Dated, by_portfolio
-from capital.engine.calendars import calendar_named
-from capital.engine.errors import InputError, Problems
-from capital.engine.factor_set import FactorSet
-from capital.engine.factors import Factor
-from capital.engine.findings import Finding, listed
-from capital.engine.frtb.classes import FRTB_FACTORS, require_usable_rows
-from capital.engine.layouts import LAYOUTS
-from capital.engine.parameters import Parameters
-from capital.engine.quotes import Series
-from capital.engine.records import Record
-from capital.engine.snapshots import CASCADES, VECTORS, Snapshot
-from capital.engine.supplied import SUPPLIED_ITEMS, SuppliedKey
+from capital.engine.book.book import ALWAYS, Book, Dated, by_portfolio
+from capital.engine.book.parameters import Parameters
+from capital.engine.book.snapshots import CASCADES, VECTORS, Snapshot
+from capital.engine.book.supplied import SUPPLIED_ITEMS, SuppliedKey
+from capital.engine.core.calendars import calendar_named
+from capital.engine.core.errors import InputError, Problems
+from capital.engine.core.findings import Finding, listed
+from capital.engine.core.records import Record
+from capital.engine.input_tables import LAYOUTS
+from capital.engine.market.factor_set import FactorSet
+from capital.engine.market.factors import Factor
+from capital.engine.market.quotes import Series
+from capital.engine.regimes.frtb.classes import FRTB_FACTORS, require_usable_rows
 from capital.readers import limits
 from capital.readers.files import TABLE_SUFFIXES
 from capital.readers.market import FACTOR_COLUMNS, read_factors, read_quotes

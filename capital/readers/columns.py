@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from capital.engine.errors import InputError, Problems
+from capital.engine.core.errors import InputError, Problems
 from capital.readers.date_spellings import spelling
 from capital.readers.digits import plain_numbers
 from capital.readers.grid import Cells, Grid, Spans, text_of

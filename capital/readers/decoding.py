@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.readers.options import AmbiguityError
 
 BYTE_ORDER_MARKS = {

@@ -7,7 +7,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.readers import limits
 from capital.readers.grid import PADDING, WIDEST_CELL, Grid
 from capital.readers.options import SEPARATORS

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 from capital.readers.grid import Cells
 
 # Up to here the digits and the power of ten are both exact doubles, so one division rounds correctly.

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
-from capital.engine.errors import InputError
-from capital.engine.findings import Finding, listed
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding, listed
 from capital.readers import limits
 from capital.readers.decoding import WESTERN, as_utf8
 from capital.readers.delimited import split

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from capital.engine.arrays import Flags, Ints
+from capital.engine.core.arrays import Flags, Ints
 
 LONGEST_CELL = 200
 # Enough to see that a cell is too long, whatever its characters. The rest is cut off.

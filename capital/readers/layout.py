@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, takewhile
 
-from capital.engine.arrays import Ints
-from capital.engine.errors import InputError
+from capital.engine.core.arrays import Ints
+from capital.engine.core.errors import InputError
 from capital.readers.grid import Grid
 from capital.readers.options import AmbiguityError, Reading
 from capital.readers.vocabulary import NAME_COLUMNS, RECORD_WORDS, UNIT, Kind, kind_of, loose, our_name

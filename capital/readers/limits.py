@@ -1,6 +1,6 @@
 """How large a file may be. Each limit is checked before the memory that it guards is taken."""
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 
 MEGABYTE = 1024**2
 MOST_BYTES = 500 * MEGABYTE

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.arrays import Days, Floats, Ints, number_or_none
-from capital.engine.errors import MOST_PROBLEMS_SHOWN, InputError, Problems
-from capital.engine.factor_set import FactorSet
-from capital.engine.factors import Factor
-from capital.engine.findings import Finding, listed
-from capital.engine.quotes import Series
+from capital.engine.core.arrays import Days, Floats, Ints, number_or_none
+from capital.engine.core.errors import MOST_PROBLEMS_SHOWN, InputError, Problems
+from capital.engine.core.findings import Finding, listed
+from capital.engine.market.factor_set import FactorSet
+from capital.engine.market.factors import Factor
+from capital.engine.market.quotes import Series
 from capital.readers.amounts import AS_WRITTEN, NO_UNIT
 from capital.readers.columns import Column
 from capital.readers.options import LEFT_OUT

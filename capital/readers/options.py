@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from fnmatch import fnmatchcase
 from typing import Any
 
-from capital.engine.errors import InputError, Problems
+from capital.engine.core.errors import InputError, Problems
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "none": "\0"}
 DECIMAL_MARKS = POINT, COMMA = ("point", "comma")

@@ -6,8 +6,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from capital.engine.arrays import Floats, Ints
-from capital.engine.errors import InputError, Problems
+from capital.engine.core.arrays import Floats, Ints
+from capital.engine.core.errors import InputError, Problems
 from capital.readers.grid import text_of
 from capital.readers.options import AmbiguityError
 from capital.readers.table import Table

@@ -7,15 +7,15 @@ from datetime import date
 
 import numpy as np
 
-from capital.engine.arrays import Ints, Texts, groups
-from capital.engine.calendars import Calendar
-from capital.engine.errors import InputError, Problems
-from capital.engine.factor_set import FactorSet
-from capital.engine.findings import Finding, counted
-from capital.engine.positions import COLUMNS, LABELS, ColumnKind, Positions, blank_column, is_blank
+from capital.engine.book.positions import COLUMNS, LABELS, ColumnKind, Positions, blank_column, is_blank
+from capital.engine.book.snapshots import Snapshot
+from capital.engine.core.arrays import Ints, Texts, groups
+from capital.engine.core.calendars import Calendar
+from capital.engine.core.errors import InputError, Problems
+from capital.engine.core.findings import Finding, counted
+from capital.engine.market.factor_set import FactorSet
 from capital.engine.pricing.registry import POSITION_TYPES, claims_of
 from capital.engine.pricing.terms import Terms, Valuation
-from capital.engine.snapshots import Snapshot
 from capital.readers.amounts import NO_UNIT
 from capital.readers.table import Table
 from capital.readers.vocabulary import as_it_looks

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from capital.engine.errors import InputError, Problems
+from capital.engine.core.errors import InputError, Problems
 from capital.readers.amounts import AS_WRITTEN
 from capital.readers.columns import Column
 from capital.readers.grid import text_of

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from capital.engine.errors import Problems
-from capital.engine.findings import Finding
-from capital.engine.records import Entry, Layout, Record
+from capital.engine.core.errors import Problems
+from capital.engine.core.findings import Finding
+from capital.engine.core.records import Entry, Layout, Record
 from capital.readers.amounts import FRACTION, NO_UNIT
 from capital.readers.table import Table
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any
 
-from capital.engine.calendars import calendar_named
-from capital.engine.errors import InputError, Problems
-from capital.engine.factors import is_currency
-from capital.engine.parameters import Parameters
+from capital.engine.book.parameters import Parameters
+from capital.engine.core.calendars import calendar_named
+from capital.engine.core.errors import InputError, Problems
+from capital.engine.market.factors import is_currency
 from capital.readers.decoding import as_utf8
 from capital.readers.options import Reading, Readings
 

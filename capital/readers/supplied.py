@@ -4,11 +4,11 @@ from collections.abc import Collection
 
 import numpy as np
 
-from capital.engine.arrays import number_or_none
-from capital.engine.calendars import Calendar
-from capital.engine.errors import InputError
-from capital.engine.findings import Finding, listed
-from capital.engine.supplied import SUPPLIED_BY, SUPPLIED_ITEMS, WHOLE_ENTITY, SuppliedKey
+from capital.engine.book.supplied import SUPPLIED_BY, SUPPLIED_ITEMS, WHOLE_ENTITY, SuppliedKey
+from capital.engine.core.arrays import number_or_none
+from capital.engine.core.calendars import Calendar
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding, listed
 from capital.readers.amounts import NO_UNIT
 from capital.readers.portfolios import read_portfolio_names
 from capital.readers.table import Table

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from capital.engine.arrays import Days, Flags, Floats, Ints, Texts
-from capital.engine.errors import MOST_PROBLEMS_SHOWN, InputError
-from capital.engine.findings import Finding, listed
+from capital.engine.core.arrays import Days, Flags, Floats, Ints, Texts
+from capital.engine.core.errors import MOST_PROBLEMS_SHOWN, InputError
+from capital.engine.core.findings import Finding, listed
 from capital.readers.amounts import FRACTION, Amounts
 from capital.readers.body import find_body
 from capital.readers.columns import Column, find_columns

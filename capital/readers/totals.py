@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from capital.engine.arrays import Floats, Ints
+from capital.engine.core.arrays import Floats, Ints
 from capital.readers.columns import ROW_KEYS, Column
 from capital.readers.digits import plain_numbers
 from capital.readers.grid import distinct_texts

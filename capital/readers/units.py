@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from capital.engine.errors import InputError
-from capital.engine.findings import Finding, listed
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding, listed
 from capital.readers.columns import ROW_KEYS, Column
 from capital.readers.digits import plain_numbers
 from capital.readers.table import Table

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from capital.engine.arrays import Days, Floats, Ints, Texts, groups
-from capital.engine.errors import InputError, Problems
-from capital.engine.findings import Finding
-from capital.engine.frtb.rules import ALL, CATEGORIES, HORIZONS, SETS
-from capital.engine.snapshots import VECTORS, Snapshot
-from capital.engine.vectors import VECTOR_CLASSES, Vectors
+from capital.engine.book.snapshots import VECTORS, Snapshot
+from capital.engine.book.vectors import VECTOR_CLASSES, Vectors
+from capital.engine.core.arrays import Days, Floats, Ints, Texts, groups
+from capital.engine.core.errors import InputError, Problems
+from capital.engine.core.findings import Finding
+from capital.engine.regimes.frtb.rules import ALL, CATEGORIES, HORIZONS, SETS
 from capital.readers.amounts import NO_UNIT
 from capital.readers.portfolios import EMPTY_PORTFOLIO, read_portfolio_names
 from capital.readers.table import Table

@@ -5,8 +5,8 @@ import unicodedata
 from enum import StrEnum
 from functools import lru_cache
 
-from capital.engine.layouts import LAYOUTS
-from capital.engine.positions import COLUMNS
+from capital.engine.book.positions import COLUMNS
+from capital.engine.input_tables import LAYOUTS
 from capital.readers.date_spellings import spelling
 from capital.readers.grid import LONGEST_CELL
 from capital.readers.numerals import CURRENCY, is_missing, marks_that_fit

@@ -3,7 +3,7 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 
-from capital.engine.parameters import PARAMETER_FIELDS
+from capital.engine.book.parameters import PARAMETER_FIELDS
 from capital.governance.admin_base import GovernedAdmin, ReadOnlyAdmin, preview, user_of
 from capital.governance.rights import Right, entities_for
 from capital.runs import admin_records  # noqa: F401

@@ -10,10 +10,10 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.html import format_html
 
-from capital.engine.errors import InputError
-from capital.engine.layouts import LAYOUTS
-from capital.engine.records import Entry
-from capital.engine.year.layouts import GOVERNED_TABLES, SETTINGS, YearSettings
+from capital.engine.core.errors import InputError
+from capital.engine.core.records import Entry
+from capital.engine.input_tables import LAYOUTS
+from capital.engine.one_year.input_tables import GOVERNED_TABLES, SETTINGS, YearSettings
 from capital.governance.admin_base import EntityAdmin, entities_of, preview, user_of
 from capital.governance.models import Event, LegalEntity
 from capital.governance.rights import Right

@@ -4,9 +4,9 @@ from typing import Any
 
 from django import forms
 
-from capital.engine.book import ALWAYS
-from capital.engine.errors import InputError
-from capital.engine.parameters import PARAMETER_FIELDS, Parameters
+from capital.engine.book.book import ALWAYS
+from capital.engine.book.parameters import PARAMETER_FIELDS, Parameters
+from capital.engine.core.errors import InputError
 from capital.governance.models import LegalEntity
 from capital.runs.models import ParameterSet
 from capital.runs.selectors import first_open_day

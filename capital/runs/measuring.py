@@ -7,13 +7,13 @@ from dataclasses import replace
 from datetime import date
 from itertools import chain
 
-from capital.engine import pieces
-from capital.engine.basel import large
-from capital.engine.book import Book
-from capital.engine.encoding import decode_arrays, encode_arrays, encode_json
-from capital.engine.parameters import FRTB
-from capital.engine.pieces import SplitHoldings, Survey, pieces_of, position_count
-from capital.engine.position_risk import PositionRisk
+from capital.engine.book.book import Book
+from capital.engine.book.parameters import FRTB
+from capital.engine.core.encoding import decode_arrays, encode_arrays, encode_json
+from capital.engine.regimes import large
+from capital.engine.risk import partitions
+from capital.engine.risk.partitions import SplitHoldings, Survey, pieces_of, position_count
+from capital.engine.risk.position_risk import PositionRisk
 from capital.runs.models import Run, Step
 from capital.runs.pinning import pinned_book
 from capital.runs.results import encoded, measure_days, naming
@@ -27,7 +27,7 @@ def _shares(book: Book, day: date) -> int:
     parameters = book.parameters_on(day)
     scenarios = parameters.scenarios if "scenarios" in parameters.in_use() else parameters.window
     scenarios *= FRTB_EFFORT if FRTB in parameters.regimes else 1
-    fullness = min(position_count(book, day) / pieces.MOST_POSITIONS, 1)
+    fullness = min(position_count(book, day) / partitions.MOST_POSITIONS, 1)
     return min(math.ceil(fullness * scenarios / SCENARIOS_PER_FULL_PIECE) or 1, MOST_SHARES)
 
 
@@ -39,7 +39,7 @@ def _batches(book: Book, days: Mapping[date, bool]) -> Iterator[dict[str, bool]]
     batch: dict[str, bool] = {}
     for day, stressed in days.items():
         batch[day.isoformat()] = stressed
-        if len(batch) == DAYS_PER_STEP or len(batch) * position_count(book, day) > pieces.MOST_POSITIONS / 2:
+        if len(batch) == DAYS_PER_STEP or len(batch) * position_count(book, day) > partitions.MOST_POSITIONS / 2:
             yield batch
             batch = {}
     yield from [batch] * bool(batch)

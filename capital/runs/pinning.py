@@ -4,14 +4,14 @@ from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from capital.engine.book import ALWAYS, Book, Dated, by_portfolio
-from capital.engine.calendars import calendar_named
-from capital.engine.encoding import digest_json
-from capital.engine.factor_set import FactorSet
-from capital.engine.factors import Factor
-from capital.engine.frtb.classes import FRTB_FACTORS
-from capital.engine.parameters import Parameters
-from capital.engine.snapshots import CASCADES, Snapshot
+from capital.engine.book.book import ALWAYS, Book, Dated, by_portfolio
+from capital.engine.book.parameters import Parameters
+from capital.engine.book.snapshots import CASCADES, Snapshot
+from capital.engine.core.calendars import calendar_named
+from capital.engine.core.encoding import digest_json
+from capital.engine.market.factor_set import FactorSet
+from capital.engine.market.factors import Factor
+from capital.engine.regimes.frtb.classes import FRTB_FACTORS
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.marketdata.selectors import factors_of, quotes_in, version_digests

@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from datetime import date
 
-from capital.engine.frtb.classes import FRTB_FACTORS
-from capital.engine.layouts import LAYOUTS
-from capital.engine.records import Record, Records
-from capital.engine.year.copula import stated_correlations
-from capital.engine.year.layouts import GOVERNED_TABLES, YearSettings
+from capital.engine.core.records import Record, Records
+from capital.engine.input_tables import LAYOUTS
+from capital.engine.one_year.copula import stated_correlations
+from capital.engine.one_year.input_tables import GOVERNED_TABLES, YearSettings
+from capital.engine.regimes.frtb.classes import FRTB_FACTORS
 from capital.governance import workflow
 from capital.governance.models import LegalEntity, Status, User
 from capital.governance.signals import inputs_changed

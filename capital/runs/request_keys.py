@@ -1,6 +1,6 @@
 """Lets a caller repeat a request to start a run, and get the same run."""
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.governance.models import LegalEntity
 from capital.runs.models import RequestKey, Run
 

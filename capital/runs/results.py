@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 
 from capital.engine import ENGINE_VERSION
-from capital.engine.basel.daily import DayRisk, measure_day
-from capital.engine.basel.rules import rules_on
-from capital.engine.book import Book, Dated
-from capital.engine.encoding import decode_arrays, encode_arrays, encode_json
-from capital.engine.errors import InputError, Problems
-from capital.engine.fingerprint import fingerprint
-from capital.engine.frtb.daily import frtb_fingerprint
-from capital.engine.frtb.runs import PartialRuns
-from capital.engine.parameters import FRTB, SEARCH
-from capital.engine.pieces import holdings_within_memory
+from capital.engine.book.book import Book, Dated
+from capital.engine.book.parameters import FRTB, SEARCH
+from capital.engine.core.encoding import decode_arrays, encode_arrays, encode_json
+from capital.engine.core.errors import InputError, Problems
+from capital.engine.regimes.daily import DayRisk, measure_day
+from capital.engine.regimes.frtb.daily import frtb_fingerprint
+from capital.engine.regimes.frtb.runs import PartialRuns
+from capital.engine.regimes.rules import rules_on
+from capital.engine.risk.fingerprint import fingerprint
+from capital.engine.risk.partitions import holdings_within_memory
 from capital.governance import blobs
 from capital.runs.models import DayResult, PositionResult, Run, Step
 from capital.runs.pinning import pinned_book

@@ -2,8 +2,8 @@ from datetime import date
 
 from django.db.models import Count, Max, Min, Q, QuerySet
 
-from capital.engine.book import ALWAYS
-from capital.engine.parameters import Parameters
+from capital.engine.book.book import ALWAYS
+from capital.engine.book.parameters import Parameters
 from capital.governance.models import LegalEntity
 from capital.runs.models import DayResult, ParameterSet, Progress, Run
 

@@ -11,8 +11,8 @@ from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, Min, QuerySet
 from django.utils import timezone
 
-from capital.engine.encoding import digest_json
-from capital.engine.errors import InputError
+from capital.engine.core.encoding import digest_json
+from capital.engine.core.errors import InputError
 from capital.governance import audit, rights
 from capital.governance.models import Event, LegalEntity, User
 from capital.runs.leases import claimable, leased

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from capital.engine.basel.daily import day_measurement
-from capital.engine.basel.rules import rules_on
-from capital.engine.book import ALWAYS, Book, Dated
-from capital.engine.calendars import calendar_named
-from capital.engine.holdings import Holdings
+from capital.engine.book.book import ALWAYS, Book, Dated
+from capital.engine.core.calendars import calendar_named
+from capital.engine.regimes.daily import day_measurement
+from capital.engine.regimes.rules import rules_on
+from capital.engine.risk.holdings import Holdings
 from capital.readers.book import as_book, read_book
 from reports.demo import market
 from reports.demo.at_risk import at_risk_tables

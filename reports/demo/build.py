@@ -11,20 +11,20 @@ from django.contrib.auth.hashers import make_password
 
 from backtesting.models import ExceptionNote
 from backtesting.services import explain_exception
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.governance import accounts, audit, workflow
 from capital.governance.models import ApprovalStage, LegalEntity, Role, User, Verb
 from capital.portfolios.models import Limit
 from capital.runs.steps import execute_here
 from config.keys import kept_file
-from reports.close import create_close
 from reports.demo.book import CODE, FIRST_CLOSE, LAST_CLOSE, demo_files, statement_days
 from reports.demo.insurer import insurer_files
-from reports.loading import load_book
+from reports.kinds import ECONOMIC_CAPITAL, FRTB_KIND, SOLVENCY
 from reports.models import Statement
-from reports.selectors import statements_of
-from reports.simulating import create_simulation
-from reports.statement import ECONOMIC_CAPITAL, FRTB_KIND, SOLVENCY
+from reports.selectors.statements import statements_of
+from reports.services.close import create_close
+from reports.services.loading import load_book
+from reports.services.simulating import create_simulation
 
 NOTICE = "Demonstration. Positions and P&L are made up; rates, spreads and volatilities are simulated."
 LIMITS = (

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from capital.engine.errors import InputError
-from capital.engine.factors import tenor_years
+from capital.engine.core.errors import InputError
+from capital.engine.market.factors import tenor_years
 
 FIRST_DAY, LAST_DAY = "1999-01-04", "2018-12-31"
 CURRENCIES = ("USD", "GBP", "JPY", "CHF")

@@ -6,8 +6,8 @@ from datetime import date
 from itertools import groupby
 from typing import Any
 
+from reports.documents.blocks import Bars, Chart
 from reports.documents.formatting import shown
-from reports.documents.layout import Bars, Chart
 
 WIDTH, HEIGHT = 760, 250
 LEFT, RIGHT, TOP, BOTTOM = 48, 752, 24, 226

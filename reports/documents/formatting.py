@@ -3,7 +3,7 @@
 import math
 from datetime import date
 
-from reports.documents.layout import Style, Value
+from reports.documents.blocks import Style, Value
 
 NUMBER_FORMATS: dict[Style, str] = {
     "text": "General",

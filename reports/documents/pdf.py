@@ -7,8 +7,8 @@ from importlib.resources import files
 
 from django.template.loader import render_to_string
 
-from capital.engine.errors import InputError
-from reports.documents.layout import Document
+from capital.engine.core.errors import InputError
+from reports.documents.blocks import Document
 
 # Pango's font state is shared by the whole process.
 _rendering = threading.Lock()

@@ -6,8 +6,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table as TextTable
 
+from reports.documents.blocks import NUMERIC_STYLES, Column, KeyFigures, Row, Section, Table, Text
 from reports.documents.formatting import shown
-from reports.documents.layout import NUMERIC_STYLES, Column, KeyFigures, Row, Section, Table, Text
 
 
 def text_table(table: Table) -> str:

@@ -10,8 +10,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
 
-from reports.documents.formatting import NUMBER_FORMATS, shown
-from reports.documents.layout import (
+from reports.documents.blocks import (
     NUMERIC_STYLES,
     Block,
     Cell,
@@ -25,6 +24,7 @@ from reports.documents.layout import (
     Text,
     Value,
 )
+from reports.documents.formatting import NUMBER_FORMATS, shown
 from reports.documents.workbook_charts import CHART_ROWS, Span, add_chart
 from reports.documents.workbook_values import save_with_values
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from openpyxl.chart import BarChart, LineChart, Reference, Series
 from openpyxl.chart.axis import DateAxis
 
+from reports.documents.blocks import Chart
 from reports.documents.charts import COLOURS
-from reports.documents.layout import Chart
 
 CHART_ROWS = 18
 

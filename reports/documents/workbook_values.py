@@ -13,7 +13,7 @@ from xml.sax.saxutils import escape
 from openpyxl import Workbook
 from openpyxl.utils.datetime import to_excel
 
-from reports.documents.layout import Value
+from reports.documents.blocks import Value
 
 FORMULA_CELL = re.compile(r'<c r="(?P<cell>\w+)"(?P<style> s="\d+")?>(?P<formula><f>[^<]*</f>)<v\s*(?:/>|></v>)</c>')
 

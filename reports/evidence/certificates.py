@@ -10,7 +10,7 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 from django.conf import settings
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.readers.book import read_file
 from config.keys import kept_file
 

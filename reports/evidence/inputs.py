@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from capital.engine.book import ALWAYS, Book
-from capital.engine.factors import Factor
-from capital.engine.fingerprint import days_used, fixing_days_used
-from capital.engine.frtb.daily import frtb_days
-from capital.engine.layouts import LAYOUTS
-from capital.engine.positions import COLUMNS
-from capital.engine.quotes import NO_QUOTES
-from capital.engine.records import Records
-from capital.engine.snapshots import CASCADES, POSITIONS, VECTORS, Snapshot
-from capital.engine.supplied import SUPPLIED_BY, SUPPLIED_ITEMS, Supplied
+from capital.engine.book.book import ALWAYS, Book
+from capital.engine.book.positions import COLUMNS
+from capital.engine.book.snapshots import CASCADES, POSITIONS, VECTORS, Snapshot
+from capital.engine.book.supplied import SUPPLIED_BY, SUPPLIED_ITEMS, Supplied
+from capital.engine.core.records import Records
+from capital.engine.input_tables import LAYOUTS
+from capital.engine.market.factors import Factor
+from capital.engine.market.quotes import NO_QUOTES
+from capital.engine.regimes.frtb.daily import frtb_days
+from capital.engine.risk.fingerprint import days_used, fixing_days_used
 from capital.readers.market import FACTOR_COLUMNS
 from capital.readers.portfolios import EMPTY_PORTFOLIO
 from capital.readers.settings import BOOK_FORMAT, SETTINGS_FILE

@@ -7,21 +7,21 @@ from importlib.resources import files
 from django.utils import timezone
 
 from backtesting.statistics.ledger import first_basis_day
-from capital.engine.book import Dated
-from capital.engine.encoding import digest, encode_json
-from capital.engine.frtb.classes import FRTB_FACTORS
+from capital.engine.book.book import Dated
+from capital.engine.core.encoding import digest, encode_json
+from capital.engine.regimes.frtb.classes import FRTB_FACTORS
 from capital.governance import blobs
 from capital.runs.pinning import pinned_book
 from capital.runs.results import factor_names
 from capital.runs.selectors import results_between
 from reports import evidence
-from reports.archives import zipped
-from reports.documents.layout import Stamp
+from reports.documents.archives import zipped
+from reports.documents.blocks import Stamp
 from reports.evidence.inputs import Used, book_files
+from reports.kinds import FRTB_KIND, REGIME_OF_KIND, YEARLY_KINDS
+from reports.kinds.one_year.content import as_simulated
 from reports.models import Statement
-from reports.selectors import basis_for
-from reports.statement import FRTB_KIND, REGIME_OF_KIND, YEARLY_KINDS
-from reports.statement.yearly import as_simulated
+from reports.selectors.statements import basis_for
 
 
 def _input_parts(used: Used) -> dict[str, bytes]:

@@ -6,22 +6,22 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from capital.engine import ENGINE_VERSION
-from capital.engine.basel.daily import DayFigures
-from capital.engine.basel.large import measure_as_a_close_does
-from capital.engine.book import Book
-from capital.engine.calendars import Calendar
-from capital.engine.errors import InputError
-from capital.engine.findings import counted, listed
-from capital.engine.fingerprint import fingerprint
-from capital.engine.frtb.daily import frtb_fingerprint
+from capital.engine.book.book import Book
+from capital.engine.core.calendars import Calendar
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import counted, listed
+from capital.engine.regimes.daily import DayFigures
+from capital.engine.regimes.frtb.daily import frtb_fingerprint
+from capital.engine.regimes.large import measure_as_a_close_does
+from capital.engine.risk.fingerprint import fingerprint
 from capital.readers.book import BookTables, Files, as_book, read_book
 from reports import evidence
 from reports.evidence.comparison import differences
-from reports.statement import FRTB_KIND, YEARLY_KINDS, Content
-from reports.statement.basis import Basis
-from reports.statement.content import build_content
-from reports.statement.explanation import walk, walks_needed
-from reports.statement.yearly import Simulation
+from reports.kinds import FRTB_KIND, YEARLY_KINDS, Content
+from reports.kinds.daily.bridges import walk, walks_needed
+from reports.kinds.daily.content import build_content
+from reports.kinds.daily.inputs import Basis
+from reports.kinds.one_year.content import Simulation
 
 # Findings are wording, which may improve from one release to the next.
 RECOMPUTED = (

@@ -11,7 +11,7 @@ from typing import Any
 from asn1crypto import cms
 from cryptography import x509
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from reports.evidence import certificates
 
 with warnings.catch_warnings():

@@ -7,15 +7,15 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from capital.engine.encoding import digest
-from capital.engine.errors import InputError, Problems
-from capital.engine.findings import Finding
+from capital.engine.core.encoding import digest
+from capital.engine.core.errors import InputError, Problems
+from capital.engine.core.findings import Finding
 from capital.readers.book import Files
 from reports import evidence
-from reports.archives import unzipped
+from reports.documents.archives import unzipped
 from reports.evidence.recomputing import recompute
-from reports.statement import STATEMENT_SCHEMA
-from reports.statement.kinds import headline
+from reports.kinds import STATEMENT_SCHEMA
+from reports.kinds.registry import headline
 
 
 @dataclass(frozen=True)

@@ -20,16 +20,16 @@ from django.db.migrations.executor import MigrationExecutor
 from rich.console import Console
 from rich.progress import Progress
 
-from capital.engine.errors import InputError
-from capital.engine.findings import Finding, listed
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding, listed
 from capital.governance.models import LegalEntity
-from reports.documents.common import findings_section
-from reports.documents.layout import Column, Document, Row, Section, Table
+from reports.documents.blocks import Column, Document, Row, Section, Table
 from reports.documents.renderers import RENDERERS
 from reports.documents.terminal import render_text, text_table
+from reports.kinds.registry import KINDS
+from reports.kinds.sections.common import findings_section
 from reports.models import Statement
-from reports.selectors import statements_of, usual_kind
-from reports.statement.kinds import KINDS
+from reports.selectors.statements import statements_of, usual_kind
 
 JSON_SCHEMA = 1
 

@@ -10,7 +10,7 @@ from axes.utils import reset as reset_attempts
 from django.contrib.auth import authenticate
 from django.http import HttpRequest
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.governance import workflow
 from capital.governance.models import Verb
 from reports.management.base import Command, add_statement_arguments, chosen_statement

@@ -4,11 +4,11 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from capital.engine.findings import Finding
+from capital.engine.core.findings import Finding
 from capital.readers.book import as_book, read_book, read_folder
+from reports.kinds.one_year.content import Simulation
 from reports.management import base
 from reports.management.reading import add_reading_arguments, chosen_reading
-from reports.statement.yearly import Simulation
 
 OVERRIDES = ("scenarios", "seed")
 

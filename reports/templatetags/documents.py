@@ -5,7 +5,7 @@ from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
 from reports.documents import charts, formatting
-from reports.documents.layout import NUMERIC_STYLES, Cell, Row, Table
+from reports.documents.blocks import NUMERIC_STYLES, Cell, Row, Table
 
 LONGEST_WORD = 25
 

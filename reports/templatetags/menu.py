@@ -1,6 +1,6 @@
 from django import template
 
-from reports.views.navigation import pages_of
+from reports.web.pages.navigation import pages_of
 
 register = template.Library()
 register.filter("pages", pages_of)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from backtesting.statistics.desks import assess_desk
-from capital.engine.calendars import calendar_named
-from capital.engine.supplied import SuppliedKey
+from capital.engine.book.supplied import SuppliedKey
+from capital.engine.core.calendars import calendar_named
 from tests.books import DAY, DAYS
 
 YEAR = DAYS[DAYS <= DAY][-251:]

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from backtesting.statistics.traffic_light import is_exception
-from reports.loading import load_book
+from reports.services.loading import load_book
 from tests import books
 from tests.actions import close, codes
 from tests.books import DAY

@@ -10,8 +10,8 @@ from backtesting.statistics.attribution import attribution_test
 from backtesting.statistics.battery import TESTS, run_tests
 from backtesting.statistics.comparison import assess
 from backtesting.statistics.coverage import zone_of
-from capital.engine.basel.rules import rules_on
-from capital.engine.parameters import Parameters
+from capital.engine.book.parameters import Parameters
+from capital.engine.regimes.rules import rules_on
 from tests import books
 from tests.actions import command, printed, refusal
 

@@ -5,7 +5,7 @@ from django.urls import reverse
 from capital.governance.models import AuditEntry, User
 from capital.marketdata.models import RiskFactor
 from capital.runs.models import ParameterSet
-from reports.loading import load_book
+from reports.services.loading import load_book
 from tests import books
 
 

@@ -3,11 +3,11 @@ import zlib
 import pytest
 from django.db import DatabaseError, connection, transaction
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.governance import accounts, audit, guards
 from capital.governance.inspection import inspect
 from capital.governance.models import AuditEntry, Blob, ChainHead, Event
-from reports.files import StatementFiles
+from reports.services.files import StatementFiles
 from tests.actions import command, refusal, sign
 
 

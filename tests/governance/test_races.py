@@ -7,7 +7,7 @@ import pytest
 from django.db import connection
 from django.test import Client
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.governance import workflow
 from capital.governance.inspection import inspect
 from capital.governance.models import Decision, Verb

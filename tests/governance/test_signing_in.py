@@ -11,13 +11,13 @@ from django.contrib.sessions.models import Session
 from django.test import TestCase
 from django.utils import timezone
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.governance import audit
 from capital.governance.inspection import inspect
 from capital.governance.models import Approval, AuditEntry, Event, Verb
 from capital.governance.signing_in import has_second_factor
 from reports.evidence.certificates import self_made_pkcs12
-from reports.files import EVIDENCE, StatementFiles, trusted_certificates
+from reports.services.files import EVIDENCE, StatementFiles, trusted_certificates
 from tests.actions import PASSWORD, command, decide, refusal, sign
 from tests.books import DAY
 

@@ -3,12 +3,12 @@ from datetime import date
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.governance import accounts, audit, rights, workflow
 from capital.governance.models import ApprovalStage, AuditEntry, Decision, Role, RoleGrant, User, Verb
-from reports.inbox import waiting_for
-from reports.loading import load_book
 from reports.models import Statement
+from reports.selectors.inbox import waiting_for
+from reports.services.loading import load_book
 from tests import books
 from tests.actions import close, decide, join, sign
 from tests.books import DAY

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from reports.backups import MANIFEST
+from reports.services.backups import MANIFEST
 from tests.journeys.conftest import new_database
 
 RELEASES = sorted(path for path in (Path(__file__).parents[1] / "releases").iterdir() if path.name[0].isdigit())

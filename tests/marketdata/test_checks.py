@@ -3,11 +3,11 @@ from datetime import date
 import numpy as np
 import pytest
 
-from capital.engine.calendars import calendar_named
-from capital.engine.factors import Factor
-from capital.engine.quotes import Series
+from capital.engine.core.calendars import calendar_named
+from capital.engine.market.factors import Factor
+from capital.engine.market.quotes import Series
 from capital.marketdata.checks import Quotation
-from reports.loading import load_book
+from reports.services.loading import load_book
 from tests import books, year_books
 from tests.actions import close, codes, command
 from tests.books import DAY

@@ -13,13 +13,13 @@ from contextlib import suppress
 from pathlib import Path
 from random import Random
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.readers.book import read_book
 from capital.readers.options import OPTIONS, Reading
 from capital.readers.pnl import read_backtest, read_outcomes
 from capital.readers.preview import describe_column, describe_series
 from capital.readers.table import Table
-from reports.archives import zipped
+from reports.documents.archives import zipped
 from tests import books
 from tests.readers.renderings import rendering
 from tests.readers.test_layouts import REFUSED, SAME_AMOUNTS, SOURCES

@@ -4,8 +4,8 @@ import re
 import pandas as pd
 import pytest
 
-from capital.engine.basel.daily import measure_day
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
+from capital.engine.regimes.daily import measure_day
 from capital.readers.book import read_book
 from tests import books
 from tests.books import DAY, FACTORS, POSITIONS, SETTINGS

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.readers.pnl import read_backtest, read_outcomes
 from capital.readers.preview import describe_series
 from capital.readers.units import unit_names

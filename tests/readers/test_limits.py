@@ -5,10 +5,10 @@ import zipfile
 
 import pytest
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.readers import limits
 from capital.readers.book import read_file
-from reports.archives import zipped
+from reports.documents.archives import zipped
 from tests.readers.reading import table, workbook
 
 REPEATED_CELL = (

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.readers.book import read_book
 from tests import books
 from tests.actions import command, printed, refusal

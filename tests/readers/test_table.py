@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.readers.book import read_book
 from capital.readers.delimited import split, split_plainly
 from tests import books

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from tests.readers.reading import days, numbers, table
 
 

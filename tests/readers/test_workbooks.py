@@ -3,7 +3,7 @@ from datetime import date, datetime
 
 import pytest
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from tests.readers.reading import numbers, table, workbook
 
 QUOTES = [["date", "x"], [date(2024, 3, 11), 1.234], [date(2024, 3, 14), 2.345]]

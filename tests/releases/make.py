@@ -20,12 +20,12 @@ from django.db import connection
 
 from capital.governance import accounts
 from capital.governance.models import ChainHead, Role, User
-from reports.backups import back_up
-from reports.files import EVIDENCE, StatementFiles, trusted_certificates
-from reports.loading import load_book
+from reports.kinds import ECONOMIC_CAPITAL, FRTB_KIND, SOLVENCY
 from reports.management.base import prepare_database
-from reports.selectors import statements_of
-from reports.statement import ECONOMIC_CAPITAL, FRTB_KIND, SOLVENCY
+from reports.selectors.statements import statements_of
+from reports.services.backups import back_up
+from reports.services.files import EVIDENCE, StatementFiles, trusted_certificates
+from reports.services.loading import load_book
 from tests import frtb_books, year_books
 from tests.actions import close, sign, simulate
 from tests.books import DAY

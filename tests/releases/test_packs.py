@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from reports.statement.kinds import KINDS
+from reports.kinds.registry import KINDS
 from tests.actions import command
 
 PACKS = sorted(path for path in Path(__file__).parent.glob("*/*.zip") if path.name != "backup.zip")

@@ -4,12 +4,12 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.runs import steps
 from capital.runs.models import Step
 from capital.runs.steps import Outcome, Work, action
-from reports.close import create_close
 from reports.models import Statement
+from reports.services.close import create_close
 from tests.books import DAY
 
 

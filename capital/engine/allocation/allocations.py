@@ -6,7 +6,7 @@ import numpy as np
 
 from capital.engine.allocation.measures import MEASURES, Measure
 from capital.engine.allocation.shapley import shapley
-from capital.engine.arrays import Floats, blocks
+from capital.engine.core.arrays import Floats, blocks
 
 ALLOCATIONS = ("undiversified", "diversified", "proportional", "marginal", "shapley", "co_var", "co_tvar", "co_xtvar")
 ADDITIVE = ("proportional", "shapley", "co_var", "co_tvar", "co_xtvar")

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from capital.engine.arrays import Floats, Ints
+from capital.engine.core.arrays import Floats, Ints
 from capital.engine.measures.empirical import shortfall_weights, tail_probability, var_weights
 from capital.engine.measures.weighted import tail_weights
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from capital.engine.allocation.measures import Measure
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 
 MOST_UNITS_EXACT = 12
 SAMPLED_COALITIONS, FEWEST_ORDERS = 2400, 20

@@ -10,8 +10,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from capital.engine.arrays import Floats
-from capital.engine.errors import InputError
+from capital.engine.core.arrays import Floats
+from capital.engine.core.errors import InputError
 
 # The rank of the VaR, counted from the worst of n outcomes, for tail probability a.
 _RANKS: dict[str, Callable[[int, Fraction], Fraction | int]] = {

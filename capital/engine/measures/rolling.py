@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 from capital.engine.measures.empirical import shortfall_weights, var_weights
 
 SERIES_AT_ONCE = 100

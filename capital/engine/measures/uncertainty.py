@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import bdtr, ndtri
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 from capital.engine.measures.empirical import expected_shortfall, tail_probability, value_at_risk
 
 INTERVAL_LEVEL = 0.95

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 from capital.engine.measures.empirical import tail_probability
 
 # Probabilities that a file gives in decimals add up with about this error.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 from capital.engine.methods.distributions import FitError
 
 STEP = 1e-6

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from capital.engine.arrays import Floats
-from capital.engine.errors import InputError
-from capital.engine.findings import Finding
+from capital.engine.book.parameters import Parameters
+from capital.engine.core.arrays import Floats
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding
 from capital.engine.methods.bekk import fit_bekk
 from capital.engine.methods.distributions import FitError
 from capital.engine.methods.volatility import fit_garch
-from capital.engine.parameters import Parameters
 
 MOST_BEKK_SERIES = 3
 # Eigenvalues of a correlation matrix below this are rounding error.

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import gammaln, ndtr, ndtri, stdtr, stdtrit
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 from capital.engine.measures.contributions import Tail
 from capital.engine.measures.empirical import expected_shortfall, observed_tail, tail_probability, value_at_risk
 from capital.engine.measures.weighted import tail_weights

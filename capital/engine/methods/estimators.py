@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from capital.engine.arrays import Floats
-from capital.engine.findings import Finding, listed
+from capital.engine.book.parameters import Parameters
+from capital.engine.core.arrays import Floats
+from capital.engine.core.findings import Finding, listed
 from capital.engine.methods import extremes, parametric, volatility
 from capital.engine.methods.distributions import AgeWeighted, Distribution, Empirical, FitError, Linear, Scaled
-from capital.engine.parameters import Parameters
 
 WIDEST_TAIL = 0.025
 # What stands in for a method whose fit fails.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import boxcox
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 from capital.engine.measures.empirical import tail_probability
 from capital.engine.methods.distributions import Distribution, Empirical, FitError
 from capital.engine.methods.fitting import most_likely

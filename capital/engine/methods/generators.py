@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from capital.engine.arrays import Floats
-from capital.engine.errors import InputError
-from capital.engine.findings import Finding, counted
+from capital.engine.book.parameters import ON_COVARIANCE, Parameters
+from capital.engine.core.arrays import Floats
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding, counted
 from capital.engine.methods.covariance import OtherVolatilities, estimate_covariance
 from capital.engine.methods.volatility import ewma_variances
-from capital.engine.parameters import ON_COVARIANCE, Parameters
 from capital.engine.scenarios.moves import Draws, Scenarios, ScenarioSet
 
 USUAL_DF = 5.0

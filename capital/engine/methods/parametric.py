@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 from capital.engine.methods.distributions import FitError, Scaled, Shape, student, student_log_density
 from capital.engine.methods.fitting import most_likely
 

@@ -7,17 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from capital.engine.arrays import Floats
-from capital.engine.findings import Finding
+from capital.engine.book.parameters import Parameters
+from capital.engine.book.tree import Tree
+from capital.engine.core.arrays import Floats
+from capital.engine.core.findings import Finding
 from capital.engine.measures.contributions import Tail
 from capital.engine.measures.empirical import expected_shortfall, value_at_risk
 from capital.engine.methods.covariance import OtherVolatilities
 from capital.engine.methods.distributions import Distribution, Empirical
 from capital.engine.methods.estimators import FALLBACKS, estimate
 from capital.engine.methods.generators import Generated, generate
-from capital.engine.parameters import Parameters
 from capital.engine.scenarios.moves import Scenarios
-from capital.engine.tree import Tree
 
 Revalue = Callable[[Scenarios], Floats]
 """Gives owners x scenarios of P&L."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 from capital.engine.methods.distributions import NORMAL, FitError, Scaled, student
 
 FEWEST_FOR_GARCH = 50

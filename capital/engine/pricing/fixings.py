@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from capital.engine import dates
-from capital.engine.arrays import Floats, Ints
-from capital.engine.errors import InputError
+from capital.engine.core import dates
+from capital.engine.core.arrays import Floats, Ints
+from capital.engine.core.errors import InputError
+from capital.engine.market.quotes import NO_QUOTES
 from capital.engine.pricing.schedules import Periods, by_calendar
 from capital.engine.pricing.terms import Terms
-from capital.engine.quotes import NO_QUOTES
 from capital.engine.scenarios.history import OLDEST_USABLE_QUOTE
 
 FIXING_COLUMNS = ("index", "fixing", "fixing_days")

@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from capital.engine import dates
-from capital.engine.arrays import Floats, Ints
-from capital.engine.curves import NEWTON_STEPS, Curve
+from capital.engine.core import dates
+from capital.engine.core.arrays import Floats, Ints
+from capital.engine.market.curves import NEWTON_STEPS, Curve
 from capital.engine.pricing.market import DAYS_IN_YEAR
 
 MONTHS_BETWEEN_PREMIUMS = 3

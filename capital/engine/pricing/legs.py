@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from capital.engine.arrays import Floats
-from capital.engine.curves import Curve
+from capital.engine.core.arrays import Floats
+from capital.engine.market.curves import Curve
 from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.claims.products import Discount
 from capital.engine.pricing.fixings import fixing_days_ahead, known_fixings

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from capital.engine.arrays import Floats, Ints
-from capital.engine.curves import Curve
-from capital.engine.factor_set import FactorSet
+from capital.engine.core.arrays import Floats, Ints
+from capital.engine.market.curves import Curve
+from capital.engine.market.factor_set import FactorSet
 from capital.engine.scenarios.moves import Scenarios
 
 DAYS_IN_YEAR = 365

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from capital.engine.errors import Problems
+from capital.engine.core.errors import Problems
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.terms import PositionType, Terms
 from capital.engine.pricing.types import (

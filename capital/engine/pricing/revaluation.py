@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from capital.engine.arrays import Floats, Ints, distinct
-from capital.engine.errors import InputError
-from capital.engine.factor_set import FactorSet
+from capital.engine.core.arrays import Floats, Ints, distinct
+from capital.engine.core.errors import InputError
+from capital.engine.market.factor_set import FactorSet
 from capital.engine.pricing.claims.base import Claims, UnpriceableError, Valuer
 from capital.engine.pricing.market import Market
 from capital.engine.scenarios.moves import Scenarios

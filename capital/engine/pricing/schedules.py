@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from capital.engine import dates
-from capital.engine.arrays import Flags, Floats, Ints
-from capital.engine.calendars import Calendar, calendar_named
+from capital.engine.core import dates
+from capital.engine.core.arrays import Flags, Floats, Ints
+from capital.engine.core.calendars import Calendar, calendar_named
 from capital.engine.pricing.terms import Terms
 
 SCHEDULE_COLUMNS = ("day_count", "business_day", "calendar", "end_of_month")

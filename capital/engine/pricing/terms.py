@@ -8,17 +8,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from capital.engine.arrays import Days, Flags, Floats, Ints, groups
-from capital.engine.calendars import Calendar
-from capital.engine.curves import Curve
-from capital.engine.dates import number_of, numbers_of
-from capital.engine.errors import MOST_PROBLEMS_SHOWN, InputError
-from capital.engine.factor_set import FactorSet
-from capital.engine.factors import FREQUENCIES, is_currency
-from capital.engine.positions import COLUMNS, Positions, blank_column, is_blank
+from capital.engine.book.positions import COLUMNS, Positions, blank_column, is_blank
+from capital.engine.core.arrays import Days, Flags, Floats, Ints, groups
+from capital.engine.core.calendars import Calendar
+from capital.engine.core.dates import number_of, numbers_of
+from capital.engine.core.errors import MOST_PROBLEMS_SHOWN, InputError
+from capital.engine.market.curves import Curve
+from capital.engine.market.factor_set import FactorSet
+from capital.engine.market.factors import FREQUENCIES, is_currency
+from capital.engine.market.quotes import Quotes
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.market import AN_INSTANT, DAYS_IN_YEAR
-from capital.engine.quotes import Quotes
 
 T = TypeVar("T")
 

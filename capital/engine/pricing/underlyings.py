@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from capital.engine.arrays import Floats, Ints
-from capital.engine.curves import Curve
-from capital.engine.factors import PRICE_KINDS, currency_pair, is_currency_pair
+from capital.engine.core.arrays import Floats, Ints
+from capital.engine.market.curves import Curve
+from capital.engine.market.factors import PRICE_KINDS, currency_pair, is_currency_pair
 from capital.engine.pricing.claims.base import require_positive
 from capital.engine.pricing.market import Market
 from capital.engine.pricing.terms import Terms

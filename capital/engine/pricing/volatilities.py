@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.arrays import Floats, Ints
-from capital.engine.curves import Surface, interpolation_weights
+from capital.engine.core.arrays import Floats, Ints
+from capital.engine.market.curves import Surface, interpolation_weights
 from capital.engine.pricing.claims.base import UnpriceableError, require_positive
 from capital.engine.pricing.market import Market
 from capital.engine.pricing.terms import Terms

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.arrays import Days, Flags, Floats, Ints
-from capital.engine.book import Book
-from capital.engine.errors import Problems
-from capital.engine.findings import Finding, Severity, listed
-from capital.engine.quotes import NO_QUOTES
+from capital.engine.book.book import Book
+from capital.engine.core.arrays import Days, Flags, Floats, Ints
+from capital.engine.core.errors import Problems
+from capital.engine.core.findings import Finding, Severity, listed
+from capital.engine.market.quotes import NO_QUOTES
 from capital.engine.scenarios.moves import Scenarios
 
 OLDEST_USABLE_QUOTE = 5

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from capital.engine.arrays import Days, Flags, Floats, Ints
+from capital.engine.core.arrays import Days, Flags, Floats, Ints
 
 DRAWS_PER_BLOCK = 2048
 

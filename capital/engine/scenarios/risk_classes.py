@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from capital.engine.arrays import Flags, Ints
-from capital.engine.factor_set import FactorSet
+from capital.engine.core.arrays import Flags, Ints
+from capital.engine.market.factor_set import FactorSet
 from capital.engine.scenarios.moves import Scenarios
 
 MAIN_CLASSES = {

@@ -5,12 +5,12 @@ from datetime import date
 
 import numpy as np
 
-from capital.engine.arrays import Days, Floats, Ints
-from capital.engine.calendars import Calendar
-from capital.engine.dates import add_months, numbers_of
-from capital.engine.errors import InputError
+from capital.engine.book.parameters import Parameters
+from capital.engine.core.arrays import Days, Floats, Ints
+from capital.engine.core.calendars import Calendar
+from capital.engine.core.dates import add_months, numbers_of
+from capital.engine.core.errors import InputError
 from capital.engine.measures.rolling import rolling_var_and_es
-from capital.engine.parameters import Parameters
 from capital.engine.scenarios.history import History
 from capital.engine.scenarios.moves import Scenarios
 

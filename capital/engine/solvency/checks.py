@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from capital.engine.findings import Finding, listed
-from capital.engine.records import Records
+from capital.engine.core.findings import Finding, listed
+from capital.engine.core.records import Records
 from capital.engine.solvency.formula import Items
 from capital.engine.solvency.market import DEBT_TYPES, MarketModule
 from capital.engine.solvency.rules import Rules

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.errors import InputError
-from capital.engine.records import Record
+from capital.engine.core.errors import InputError
+from capital.engine.core.records import Record
 from capital.engine.solvency.market import MarketModule
 from capital.engine.solvency.rules import Rules, combine, quality_step
 

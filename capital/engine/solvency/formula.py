@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.engine.solvency.rules import Rules, aggregate
 from capital.engine.solvency.underwriting import Line
 

@@ -7,24 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from capital.engine.book import Book
-from capital.engine.errors import InputError
-from capital.engine.factors import RATE_KINDS
-from capital.engine.findings import Finding
-from capital.engine.records import Records
+from capital.engine.book.book import Book
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding
+from capital.engine.core.records import Records
+from capital.engine.market.factors import RATE_KINDS
+from capital.engine.one_year.credit import credit_drivers
+from capital.engine.one_year.economic import simulation_findings
+from capital.engine.one_year.performance import performance_findings
+from capital.engine.one_year.simulation import Year, YearLosses, holdings_of
 from capital.engine.solvency import checks, formula
 from capital.engine.solvency.default import counterparties, default_charges
+from capital.engine.solvency.input_tables import LIFE_MCR_FACTORS, NOT_POSITIVE, SIGNED
 from capital.engine.solvency.internal import internal_model
-from capital.engine.solvency.layouts import LIFE_MCR_FACTORS, NOT_POSITIVE, SIGNED
 from capital.engine.solvency.liabilities import PORTFOLIO, life_drivers, life_shocks, with_liabilities
 from capital.engine.solvency.market import MarketModule, pnl_at
 from capital.engine.solvency.own_funds import eligible_own_funds, minimum_capital
 from capital.engine.solvency.rules import solvency_rules_on
 from capital.engine.solvency.underwriting import lines_of, underwriting_drivers
-from capital.engine.year.credit import credit_drivers
-from capital.engine.year.economic import simulation_findings
-from capital.engine.year.performance import performance_findings
-from capital.engine.year.simulation import Year, YearLosses, holdings_of
 
 USUAL_WARNING_RATIO = 1.3
 # Each sensitivity's kinds of factor, the factor that their levels take, and what is added.

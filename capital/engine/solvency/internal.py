@@ -8,17 +8,17 @@ import numpy as np
 
 from capital.engine.allocation.allocations import co_measures
 from capital.engine.allocation.measures import Measure
-from capital.engine.arrays import Floats
-from capital.engine.errors import InputError
-from capital.engine.records import Record
+from capital.engine.book.tree import Tree
+from capital.engine.core.arrays import Floats
+from capital.engine.core.errors import InputError
+from capital.engine.core.records import Record
+from capital.engine.one_year.economic import capital_at_risk, histogram
+from capital.engine.one_year.performance import node_named, performance
+from capital.engine.one_year.simulation import Year, YearLosses, tree_of
 from capital.engine.solvency.formula import taxes_absorb
-from capital.engine.solvency.layouts import LIFE_SHOCKS
+from capital.engine.solvency.input_tables import LIFE_SHOCKS
 from capital.engine.solvency.liabilities import SCR_CONFIDENCE
 from capital.engine.solvency.underwriting import Line
-from capital.engine.tree import Tree
-from capital.engine.year.economic import capital_at_risk, histogram
-from capital.engine.year.performance import node_named, performance
-from capital.engine.year.simulation import Year, YearLosses, tree_of
 
 # The groups of S.25.05, and the risks in each. Any other risk is in `other`.
 GROUPS = {

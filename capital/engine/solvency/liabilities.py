@@ -7,16 +7,16 @@ from datetime import date
 import numpy as np
 from scipy.special import ndtri
 
-from capital.engine.arrays import Floats
-from capital.engine.book import ALWAYS, Book, Dated, by_portfolio
-from capital.engine.errors import InputError
-from capital.engine.holdings import Holdings
-from capital.engine.positions import Positions
-from capital.engine.records import Record
-from capital.engine.snapshots import Snapshot
-from capital.engine.solvency.layouts import LIFE_SHOCKS
+from capital.engine.book.book import ALWAYS, Book, Dated, by_portfolio
+from capital.engine.book.positions import Positions
+from capital.engine.book.snapshots import Snapshot
+from capital.engine.core.arrays import Floats
+from capital.engine.core.errors import InputError
+from capital.engine.core.records import Record
+from capital.engine.one_year.drivers import Driver
+from capital.engine.risk.holdings import Holdings
+from capital.engine.solvency.input_tables import LIFE_SHOCKS
 from capital.engine.solvency.underwriting import UNDERWRITING
-from capital.engine.year.drivers import Driver
 
 SCR_CONFIDENCE = 0.995
 PORTFOLIO = "Liability cash flows"

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from scipy.special import exprel
 
-from capital.engine.arrays import Flags, Floats, Ints, groups
-from capital.engine.curves import NEWTON_STEPS
-from capital.engine.errors import InputError
-from capital.engine.factor_set import FactorSet
-from capital.engine.factors import RATE_KINDS, Factor, currency_pair
-from capital.engine.findings import Finding, listed
-from capital.engine.holdings import Holdings
+from capital.engine.core.arrays import Flags, Floats, Ints, groups
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding, listed
+from capital.engine.market.curves import NEWTON_STEPS
+from capital.engine.market.factor_set import FactorSet
+from capital.engine.market.factors import RATE_KINDS, Factor, currency_pair
+from capital.engine.market.quotes import Series
 from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.market import DAYS_IN_YEAR
 from capital.engine.pricing.revaluation import Priced
-from capital.engine.quotes import Series
+from capital.engine.risk.holdings import Holdings
 from capital.engine.scenarios.moves import Scenarios, undated
 from capital.engine.solvency.liabilities import PORTFOLIO
 from capital.engine.solvency.rules import UNRATED, Rules, aggregate, combine, quality_step

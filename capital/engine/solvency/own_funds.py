@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from capital.engine.solvency.layouts import LIFE_MCR_FACTORS, TIERS
+from capital.engine.solvency.input_tables import LIFE_MCR_FACTORS, TIERS
 from capital.engine.solvency.rules import Rules
 
 MCR_CORRIDOR = (0.25, 0.45)

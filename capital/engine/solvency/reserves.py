@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.arrays import Floats
-from capital.engine.errors import InputError
-from capital.engine.records import Record
+from capital.engine.core.arrays import Floats
+from capital.engine.core.errors import InputError
+from capital.engine.core.records import Record
 
 FEWEST_ORIGINS = 4
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from capital.engine.book import Dated
-from capital.engine.errors import InputError
+from capital.engine.book.book import Dated
+from capital.engine.core.errors import InputError
 
 Rules = dict[str, Any]
 UNRATED = "unrated"

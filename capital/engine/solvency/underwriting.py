@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.arrays import Floats
-from capital.engine.errors import InputError
-from capital.engine.records import Record, Records
+from capital.engine.core.arrays import Floats
+from capital.engine.core.errors import InputError
+from capital.engine.core.records import Record, Records
+from capital.engine.one_year.drivers import Driver, compound, lognormal, pareto
 from capital.engine.solvency.reserves import Reserves, chain_ladder, triangle_of
-from capital.engine.year.drivers import Driver, compound, lognormal, pareto
 
 UNDERWRITING = "Underwriting"
 

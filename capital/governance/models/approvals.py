@@ -7,7 +7,7 @@ from django.apps import apps
 from django.db import models
 from django.urls import reverse
 
-from capital.engine.findings import Finding
+from capital.engine.core.findings import Finding
 from capital.governance.models.evidence import AppendOnly, AuditEntry, Blob
 from capital.governance.models.people import LegalEntity, Role, User
 

@@ -8,8 +8,8 @@ from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 
-from capital.engine.calendars import Calendar, calendar_named
-from capital.engine.errors import InputError
+from capital.engine.core.calendars import Calendar, calendar_named
+from capital.engine.core.errors import InputError
 from capital.readers.settings import LONGEST_CODE, LONGEST_NAME, EntitySettings
 
 

@@ -1,7 +1,7 @@
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from capital.engine.snapshots import CASCADES, POSITIONS, VECTORS
+from capital.engine.book.snapshots import CASCADES, POSITIONS, VECTORS
 from capital.governance.models import AppendOnly, Blob, LegalEntity
 
 

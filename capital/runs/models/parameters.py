@@ -7,9 +7,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from capital.engine.book import ALWAYS
-from capital.engine.calendars import FIRST_YEAR, LAST_YEAR
-from capital.engine.parameters import PARAMETER_FIELDS, SEARCH, Parameters
+from capital.engine.book.book import ALWAYS
+from capital.engine.book.parameters import PARAMETER_FIELDS, SEARCH, Parameters
+from capital.engine.core.calendars import FIRST_YEAR, LAST_YEAR
 from capital.engine.scenarios.stress import stress_scenario_days
 from capital.governance.models import Governed
 from capital.governance.signals import inputs_changed

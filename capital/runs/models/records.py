@@ -5,8 +5,8 @@ from typing import Any
 
 from django.db import models
 
-from capital.engine.layouts import LAYOUTS
-from capital.engine.parameters import Parameters
+from capital.engine.book.parameters import Parameters
+from capital.engine.input_tables import LAYOUTS
 from capital.governance.models import Governed, LegalEntity
 from capital.governance.signals import inputs_changed
 

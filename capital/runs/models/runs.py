@@ -4,7 +4,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from capital.engine.basel.daily import DayFigures
+from capital.engine.regimes.daily import DayFigures
 from capital.governance.models import AppendOnly, Blob, LegalEntity, User
 
 

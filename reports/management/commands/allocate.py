@@ -5,11 +5,11 @@ from typing import Any
 from capital.engine.allocation.allocations import allocate, is_subadditive, totals, unallocated
 from capital.engine.allocation.measures import MEASURES, Measure
 from capital.engine.allocation.shapley import MOST_UNITS_EXACT
-from capital.engine.arrays import number_or_none
-from capital.engine.findings import Finding
+from capital.engine.core.arrays import number_or_none
+from capital.engine.core.findings import Finding
 from capital.engine.measures.empirical import require_confidence
 from capital.readers.pnl import read_outcomes
-from reports.documents.allocation import allocation_sections
+from reports.kinds.sections.allocation import allocation_sections
 from reports.management import base
 from reports.management.reading import add_reading_arguments, chosen_table
 

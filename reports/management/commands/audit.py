@@ -1,8 +1,8 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from capital.engine.errors import InputError
-from capital.engine.findings import Finding
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding
 from capital.governance.inspection import inspect
 from reports.management import base
 

@@ -8,15 +8,15 @@ import numpy as np
 from backtesting.statistics.attribution import attribution_test
 from backtesting.statistics.battery import run_tests
 from backtesting.statistics.coverage import zone_of
-from capital.engine.arrays import Floats
-from capital.engine.basel.rules import rules_on
-from capital.engine.errors import InputError
-from capital.engine.findings import Finding, counted
+from capital.engine.core.arrays import Floats
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding, counted
 from capital.engine.measures.empirical import require_confidence, tail_probability
+from capital.engine.regimes.rules import rules_on
 from capital.readers.pnl import BACKTEST_SERIES, read_backtest
+from reports.documents.blocks import Section, Text, facts
 from reports.documents.formatting import shown
-from reports.documents.layout import Section, Text, facts
-from reports.documents.validation import LEVEL_NOTE, SCORES, tests_table
+from reports.kinds.sections.validation import LEVEL_NOTE, SCORES, tests_table
 from reports.management import base
 from reports.management.reading import add_reading_arguments, chosen_table
 

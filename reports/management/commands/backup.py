@@ -2,8 +2,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from reports.backups import back_up
 from reports.management import base
+from reports.services.backups import back_up
 
 
 class Command(base.Command):

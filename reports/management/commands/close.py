@@ -3,9 +3,9 @@ from typing import Any
 
 from capital.runs.steps import execute_here
 from reports.documents.formatting import shown
+from reports.kinds.registry import KINDS
 from reports.management import base
-from reports.starting import create_report_run
-from reports.statement.kinds import KINDS
+from reports.services.starting import create_report_run
 
 
 class Command(base.Command):

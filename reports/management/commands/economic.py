@@ -1,8 +1,8 @@
 from typing import Any
 
-from reports.documents.economic import economic_sections
+from reports.kinds import ECONOMIC_CAPITAL
+from reports.kinds.economic.document import economic_sections
 from reports.management.yearly import YearCommand
-from reports.statement import ECONOMIC_CAPITAL
 
 
 class Command(YearCommand):

@@ -2,11 +2,11 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from capital.engine.errors import InputError
-from capital.engine.findings import Finding
-from reports.files import XBRL, StatementFiles, trusted_certificates
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding
 from reports.management import base
-from reports.selectors import statements_of
+from reports.selectors.statements import statements_of
+from reports.services.files import XBRL, StatementFiles, trusted_certificates
 
 
 class Command(base.Command):

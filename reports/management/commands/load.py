@@ -3,9 +3,9 @@ from pathlib import Path
 from typing import Any
 
 from capital.readers.book import read_folder
-from reports.loading import load_book
 from reports.management import base
 from reports.management.reading import add_reading_arguments, chosen_reading
+from reports.services.loading import load_book
 
 
 class Command(base.Command):

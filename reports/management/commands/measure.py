@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from capital.engine.errors import InputError
-from capital.engine.findings import Finding, listed
-from capital.engine.holdings import Holdings
-from capital.engine.measurement import Measurement
-from capital.engine.parameters import PARAMETER_FIELDS, Parameters
-from capital.engine.study import Question, Study, study_book, study_outcomes, study_table
+from capital.engine.book.parameters import PARAMETER_FIELDS, Parameters
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding, listed
+from capital.engine.risk.holdings import Holdings
+from capital.engine.risk.measurement import Measurement
+from capital.engine.risk.study import Question, Study, study_book, study_outcomes, study_table
 from capital.marketdata.checks import as_findings, used_oddities
 from capital.readers.book import as_book, read_book, read_folder
 from capital.readers.pnl import read_outcomes
-from reports.documents.study import study_sections
 from reports.management import base
 from reports.management.reading import add_reading_arguments, chosen_reading, chosen_table
+from reports.services.analyses.documents.study import study_sections
 
 FLAGS = {name: about.metadata for name, about in PARAMETER_FIELDS.items() if "capital_only" not in about.metadata}
 

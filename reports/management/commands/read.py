@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from capital.engine.errors import Problems
+from capital.engine.core.errors import Problems
 from capital.readers.preview import describe_column, describe_file, describe_series
 from reports.management import base
 from reports.management.reading import add_reading_arguments, chosen_table

@@ -4,10 +4,10 @@ from typing import Any
 
 from django.conf import settings
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.governance.inspection import inspect
-from reports.backups import restore
 from reports.management import base
+from reports.services.backups import restore
 
 
 class Command(base.Command):

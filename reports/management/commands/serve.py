@@ -6,7 +6,7 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.runs.tasks import start_embedded_beat
 from reports.management import base
 

@@ -1,15 +1,15 @@
 from typing import Any
 
-from capital.engine.records import Layout, number, text
+from capital.engine.core.records import Layout, number, text
 from capital.engine.solvency.formula import SCR_ITEMS, solvency_capital
 from capital.engine.solvency.rules import solvency_rules_on
 from capital.readers.records import read_records
-from reports.documents.solvency import solvency_sections
-from reports.documents.solvency_templates import formula_template, template_sections
+from reports.kinds import SOLVENCY
+from reports.kinds.solvency.documents.capital import solvency_sections
+from reports.kinds.solvency.documents.templates import formula_template, template_sections
 from reports.management import base
 from reports.management.reading import chosen_table
 from reports.management.yearly import YearCommand
-from reports.statement import SOLVENCY
 
 CHARGES = Layout("charge", ("item",), {"item": text("Which charge.", *SCR_ITEMS), "amount": number("Its amount.")})
 

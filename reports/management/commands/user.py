@@ -4,7 +4,7 @@ from typing import Any
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 
-from capital.engine.errors import InputError
+from capital.engine.core.errors import InputError
 from capital.governance import accounts, audit, rights
 from capital.governance.models import Role, User
 from reports.management import base

@@ -3,10 +3,10 @@ from pathlib import Path
 from typing import Any
 
 from capital.readers.book import read_file
-from reports.archives import MEGABYTE
+from reports.documents.archives import MEGABYTE
 from reports.evidence.verify import verify_pack
+from reports.kinds.registry import in_a_line
 from reports.management import base
-from reports.statement.kinds import in_a_line
 
 
 class Command(base.Command):

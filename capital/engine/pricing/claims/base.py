@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array
 
-from capital.engine.arrays import Floats, Ints, blocks
+from capital.engine.core.arrays import Floats, Ints, blocks
 from capital.engine.pricing.market import Market
 
 Valuer = Callable[[Market], Floats]

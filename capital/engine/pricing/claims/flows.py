@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.sparse import csc_array
 
-from capital.engine.arrays import Floats, Ints, blocks
-from capital.engine.curves import Curve
+from capital.engine.core.arrays import Floats, Ints, blocks
+from capital.engine.market.curves import Curve
 from capital.engine.pricing.claims.base import Claims, Valuer, net
 from capital.engine.pricing.claims.products import Discount, distinct_dates, log_weights, thinned
 from capital.engine.pricing.market import Market

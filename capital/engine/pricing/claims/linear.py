@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.arrays import Floats, Ints
+from capital.engine.core.arrays import Floats, Ints
 from capital.engine.pricing.claims.base import Claims, Valuer, net
 
 

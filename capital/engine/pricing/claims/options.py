@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.arrays import Floats, Ints
-from capital.engine.curves import Curve
+from capital.engine.core.arrays import Floats, Ints
+from capital.engine.market.curves import Curve
 from capital.engine.pricing.claims.base import Claims, Valuer, summed_by_owner
 from capital.engine.pricing.formulas.american import american
 from capital.engine.pricing.formulas.european import black_scholes

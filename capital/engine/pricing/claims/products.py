@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from capital.engine.arrays import Floats, Ints, distinct
-from capital.engine.curves import Curve
+from capital.engine.core.arrays import Floats, Ints, distinct
+from capital.engine.market.curves import Curve
 from capital.engine.pricing.market import DAYS_IN_YEAR
 
 # Between two tenors, a product is the exponential of a quadratic in time. Over five years, twelve Chebyshev nodes

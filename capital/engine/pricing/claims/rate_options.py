@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from capital.engine.arrays import Floats, Ints
-from capital.engine.curves import Curve
+from capital.engine.core.arrays import Floats, Ints
+from capital.engine.market.curves import Curve
 from capital.engine.pricing.claims.base import Claims, Valuer, summed_by_owner
 from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.formulas.european import bachelier

@@ -7,7 +7,7 @@ also where rates are negative and the best trigger is not the paper's.
 
 import numpy as np
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 from capital.engine.pricing.formulas.european import black_scholes
 from capital.engine.pricing.formulas.normal import normal_cdf
 

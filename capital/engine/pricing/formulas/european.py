@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 from capital.engine.pricing.formulas.normal import normal_cdf
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import ndtr
 
-from capital.engine.arrays import Floats
+from capital.engine.core.arrays import Floats
 
 # SciPy branches on every element. On many, a table and three terms of Taylor's series take half the time.
 FEWEST_FOR_TABLE = 2048

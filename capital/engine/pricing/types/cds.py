@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from capital.engine.curves import Curve
+from capital.engine.market.curves import Curve
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.claims.products import Discount

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from capital.engine.factors import currency_pair
+from capital.engine.market.factors import currency_pair
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.terms import PositionType, Terms

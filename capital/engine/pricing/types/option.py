@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from capital.engine.curves import Curve
+from capital.engine.market.curves import Curve
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.options import Options
 from capital.engine.pricing.terms import PositionType, Terms

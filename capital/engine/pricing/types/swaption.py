@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from capital.engine.curves import Curve, Surface
+from capital.engine.market.curves import Curve, Surface
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.rate_options import Swaptions
 from capital.engine.pricing.legs import fixed_leg, floating_leg

@@ -1,0 +1,174 @@
+"""The tables and settings of the one-year simulation."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from capital.engine.allocation.allocations import ALLOCATIONS
+from capital.engine.allocation.measures import MEASURES
+from capital.engine.core.errors import Problems
+from capital.engine.core.records import Entry, Layout, Record, number, text
+from capital.engine.measures.empirical import shortfall_weights
+
+SETTINGS = {
+    "scenarios": number("How many years are simulated.", 1000, 2_000_000),
+    "seed": number("Of the random numbers.", 0, 2**32),
+    "measure": text("Capital at risk.", *MEASURES),
+    "confidence": number("Of capital at risk.", 0.5, 0.99999),
+    "expected_loss": text("Whether capital covers it.", "exclude", "include"),
+    "allocation": text("The one behind RAROC and budgets; by default the measure's co-measure.", *ALLOCATIONS),
+    "copula": text("Joins the risks.", "gaussian", "student"),
+    "copula_df": number("Of the Student copula.", 1, 1000),
+    "market_history": number("Business days that the factors' covariance is estimated on.", 100, 20_000),
+    "market_df": number("Of the factors' Student moves.", 2.5, 1e9),
+    "market_periods": number("Steps of the path, at whose ends stop-losses act.", 1, 52),
+    "market_assumption": text(
+        "Positions stay as they are, or are reset each period.", "constant_position", "constant_risk"
+    ),
+    "sector_correlation": number("Between the credit factors of two sectors.", 0, 1),
+    "tax": number("As a decimal.", 0, 1),
+    "hurdle": number("The cost of capital, as a decimal.", 0, 1),
+    "return_on_capital": number("What allocated capital earns, as a decimal.", -1, 1),
+}
+
+
+@dataclass(frozen=True)
+class YearSettings:
+    scenarios: int = 100_000
+    seed: int = 1
+    measure: str = "var"
+    confidence: float = 0.999
+    expected_loss: str = "exclude"
+    allocation: str = ""
+    copula: str = "gaussian"
+    copula_df: float = 5.0
+    market_history: int = 1000
+    market_df: float = 6.0
+    market_periods: int = 4
+    market_assumption: str = "constant_position"
+    sector_correlation: float = 0.6
+    tax: float = 0.25
+    hurdle: float = 0.1
+    return_on_capital: float = 0.0
+
+    @classmethod
+    def of(cls, rows: list[Record]) -> "YearSettings":
+        kinds, problems, given = {field.name: field.type for field in fields(cls)}, Problems(), dict[str, Any]()
+        for name, written in ((row["setting"], str(row["value"]).lower()) for row in rows):
+            try:
+                given[name] = written if kinds[name] is str else float(written)
+                fault = SETTINGS[name].fault(given[name])
+                if kinds[name] is int and not fault:
+                    fault = "" if given[name].is_integer() else "must be a whole number."
+                    given[name] = int(given[name])
+            except ValueError:
+                fault = "must be a number, with a decimal point."
+            if fault:
+                problems.add(f"year_settings: {name} is '{written}', and {fault}")
+        problems.raise_any()
+        settings = cls(**given)
+        # Refuses an empty tail now, and not after the simulation.
+        shortfall_weights(settings.scenarios, settings.confidence)
+        return settings
+
+
+UNIT = text("A portfolio, or a path such as Banking/Corporate.")
+
+
+Path = tuple[str, ...]
+# An empty limit is no limit, and a zero could be meant either way.
+LEAST_LIMIT = 0.001
+
+
+def path_of(unit: str) -> Path:
+    """`/` is the entity."""
+    return tuple(part.strip() for part in unit.split("/") if part.strip())
+
+
+def optional(meaning: str, *limits: float) -> Entry:
+    return number(meaning, *limits, required=False)
+
+
+GOVERNED_TABLES = ("year_settings", "correlations")
+YEAR_LAYOUTS = {
+    "year_settings": Layout(
+        "one-year setting",
+        ("setting",),
+        {"setting": text("Its name.", *SETTINGS), "value": text("A number with a decimal point, or a word.")},
+    ),
+    "correlations": Layout(
+        "risk correlation",
+        ("risk", "other"),
+        {
+            "risk": text("A risk type such as credit, or one driver such as premium/Motor."),
+            "other": text("The same type twice sets the correlation between its drivers."),
+            "correlation": number("Of the copula.", -1, 1),
+        },
+    ),
+    "obligors": Layout(
+        "obligor",
+        ("obligor", "unit"),
+        {
+            "obligor": text("Rows with one name default together."),
+            "unit": UNIT,
+            "exposure": number("At default; for a pool, of the whole pool.", 0),
+            "pd": number("The one-year probability of default, as a decimal.", 0, 1),
+            "lgd": number("Loss given default, as a decimal.", 0, 1),
+            "correlation": optional("With its sector's factor; by default Basel's for corporates.", 0, 0.999),
+            "sector": text("Obligors of one sector share a factor.", required=False),
+            "count": optional("For a pool, its number of equal loans.", 1, 1e9),
+        },
+    ),
+    "operational_events": Layout(
+        "operational event type",
+        ("unit", "event"),
+        {
+            "unit": UNIT,
+            "event": text("Its name."),
+            "frequency": number("The mean number a year.", 0, 10_000),
+            "severity": text("The distribution of one loss.", "lognormal", "pareto"),
+            "scale": number("The lognormal's median, or the Pareto's minimum.", 0),
+            "shape": number("The lognormal's sigma, or the Pareto's alpha.", 0.01, 50),
+            "limit": optional("The most that one event can cost.", LEAST_LIMIT),
+        },
+    ),
+    "business_risks": Layout(
+        "business risk",
+        ("unit",),
+        {
+            "unit": UNIT,
+            "distribution": text("Of the shortfall against planned earnings.", "normal", "student", "lognormal"),
+            "deviation": number("Its standard deviation.", 0),
+            "shape": optional("Student's degrees of freedom (5), or the lognormal's sigma (0.5).", 0.01, 1000),
+        },
+    ),
+    "scenario_losses": Layout(
+        "scenario loss",
+        ("risk", "scenario", "unit"),
+        {
+            "risk": text("A risk type. Its units share their scenarios."),
+            "scenario": text("Its name or number."),
+            "unit": UNIT,
+            "loss": number("A gain is negative."),
+            "probability": optional("Of the scenario; by default all are equally likely.", 0, 1),
+        },
+    ),
+    "stop_losses": Layout(
+        "stop-loss",
+        ("unit",),
+        {"unit": UNIT, "amount": number("The market loss at which its positions are closed.", 0)},
+    ),
+    "performance": Layout(
+        "revenue and cost line",
+        ("unit", "basis"),
+        {
+            "unit": UNIT,
+            "basis": text("Of the year.", "planned", "realised"),
+            "revenue": number("Before losses."),
+            "costs": number("As a positive amount.", 0),
+            "expected_loss": optional("By default the simulation's, with a line's expected claims."),
+            "tax": optional("As a decimal; by default the setting.", 0, 1),
+            "hurdle": optional("As a decimal; by default the setting.", 0, 1),
+        },
+    ),
+    "budgets": Layout("risk budget", ("unit",), {"unit": UNIT, "amount": number("The capital that it may use.", 0)}),
+}

@@ -1,0 +1,130 @@
+"""An insurer's tables."""
+
+from datetime import date
+
+from capital.engine.core.records import Entry, Layout, number, text
+from capital.engine.one_year.input_tables import LEAST_LIMIT, optional
+from capital.engine.solvency.rules import solvency_rules_on
+
+_RULES = solvency_rules_on(date.min)
+LIFE_SHOCKS = ("mortality", "longevity", "lapse", "expense")
+TIERS = ("tier1", "tier1_restricted", "tier2", "tier2_ancillary", "tier3")
+LIFE_MCR_FACTORS = {
+    "guaranteed_benefits": 0.037,
+    "discretionary_benefits": -0.052,
+    "unit_linked_provisions": 0.007,
+    "other_life_provisions": 0.021,
+    "capital_at_risk": 0.0007,
+}
+NOT_POSITIVE = ("lac_tp", "lac_dt", "model_lac_tp", "model_lac_dt")
+SIGNED = ("tier1", "symmetric_adjustment", "guaranteed_benefits", "other_life_provisions", "gross_life_provisions")
+BALANCE_ITEMS = (
+    *TIERS,
+    *(f"life_{risk}" for risk in _RULES["correlations"]["life"]["risks"]),
+    *(f"health_slt_{risk}" for risk in _RULES["correlations"]["health_slt"]["risks"]),
+    *("health_lapse", "health_catastrophe", "non_life_lapse", "non_life_catastrophe"),
+    *("symmetric_adjustment", "intangible_assets", "receivables_overdue", "receivables_other"),
+    *("life_premium", "life_premium_previous", "non_life_premium_previous", "unit_linked_expenses"),
+    "gross_life_provisions",
+    *NOT_POSITIVE,
+    *("net_bscr", "tax_rate", "deferred_tax_limit", "add_on", "mcr_floor", "warning_ratio"),
+    *LIFE_MCR_FACTORS,
+)
+
+
+def _events(name: str) -> dict[str, Entry]:
+    return {
+        f"{name}_frequency": optional("The mean number a year.", 0, 10_000),
+        f"{name}_minimum": optional("The smallest, from which sizes are Pareto.", 0),
+        f"{name}_alpha": optional("The Pareto's alpha.", 0.1, 50),
+        f"{name}_limit": optional("The largest that one can be.", LEAST_LIMIT),
+    }
+
+
+SOLVENCY_LAYOUTS = {
+    "balance": Layout(
+        "solvency figure",
+        ("item",),
+        {"item": text("Which figure.", *BALANCE_ITEMS), "amount": number("Rates and ratios are decimals.")},
+    ),
+    "liabilities": Layout(
+        "liability cash flow",
+        ("line", "date", "currency"),
+        {
+            "line": text("Its line of business."),
+            "date": Entry("date", "When it is paid."),
+            "amount": number("The best estimate, net of reinsurance. Paid out is positive."),
+            "currency": Entry("code", "By default the entity's.", required=False),
+            **{
+                shock: optional(f"By how much the amount rises in the 1-in-200 {shock} shock.") for shock in LIFE_SHOCKS
+            },
+        },
+    ),
+    "lines": Layout(
+        "line of business",
+        ("line",),
+        {
+            "line": text("Its name."),
+            "segment": text("Of the standard formula.", *_RULES["segments"]),
+            "premium": number("Gross, to be earned in the next twelve months.", 0),
+            "last_premium": optional("Gross, earned in the last twelve months; by default the same.", 0),
+            "written_premium": optional("Gross, written in the last twelve months; by default as earned.", 0),
+            "future_premium": optional(
+                "Gross present value after the next twelve months, as Article 116 counts it.", 0
+            ),
+            "reserve": optional("The gross best estimate of outstanding claims; by default from its triangle.", 0),
+            "reserve_variation": optional("One year's deviation over the reserve; by default from its triangle.", 0, 5),
+            "premium_provision": optional("The gross best estimate of unexpired cover; by default zero."),
+            "diversification": optional("The geographical index of Annex III; by default 1.", 1 / 18 - 1e-3, 1),
+            "expense_ratio": optional("Of net premium.", 0, 5),
+            "loss_ratio": number("Of attritional claims to gross premium.", 0, 10),
+            "loss_variation": number("Their deviation over their mean.", 0, 5),
+            **_events("large"),
+            **_events("catastrophe"),
+        },
+    ),
+    "triangles": Layout(
+        "claims triangle cell",
+        ("line", "origin", "development"),
+        {
+            "line": text("Its line of business."),
+            "origin": number("The accident or underwriting year."),
+            "development": number("The age, such as 1, 2, 3."),
+            "amount": number("Cumulative gross claims paid.", 0),
+        },
+        spread=("development", "amount"),
+    ),
+    "treaties": Layout(
+        "reinsurance treaty",
+        ("line", "kind", "counterparty", "retention"),
+        {
+            "line": text("Its line of business."),
+            "kind": text(
+                "Excess covers apply first, to each claim or event.",
+                "quota_share",
+                "excess_of_loss",
+                "catastrophe_excess",
+            ),
+            "counterparty": text("One of the counterparties."),
+            "share": number("What is ceded or placed, as a decimal.", 0, 1),
+            "retention": optional("Where the layer starts.", 0),
+            "limit": optional("Its width; by default unlimited.", LEAST_LIMIT),
+            "premium": optional("What an excess cover costs a year.", 0),
+        },
+    ),
+    "counterparties": Layout(
+        "counterparty",
+        ("name",),
+        {
+            "name": text("A reinsurer, a bank or a derivative's counterparty."),
+            "rating": text("AAA to D, a step from 0 to 6, or unrated.", required=False),
+            "solvency_ratio": optional("Of an unrated insurer, such as 1.5.", 0, 100),
+            "category": text("Of another unrated name.", *_RULES["default"]["unrated"], required=False),
+            "recoverables": optional("The best estimate of what a reinsurer owes.", 0),
+            "risk_mitigation": optional("The underwriting charge that its treaties save.", 0),
+            "collateral": optional("As it counts: times its factor F.", 0),
+            "pledged": text("Whether 60% or more of its assets are pledged.", "yes", "no", required=False),
+            "other_lgd": optional("Any further loss given its default, such as on derivatives.", 0),
+        },
+    ),
+}

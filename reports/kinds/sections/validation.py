@@ -1,0 +1,95 @@
+"""Tables of statistical backtests."""
+
+from typing import Any
+
+from backtesting.statistics.battery import TESTS
+from backtesting.statistics.coverage import zone_of
+from reports.documents.blocks import Cell, Column, Row, Section, Style, Table, Text, Value
+from reports.kinds import Content
+
+SCORES = {
+    "pit": "Normal scores come from the forecast probabilities.",
+    "var": (
+        "Normal scores are P&L over VaR, as if P&L were normal, so fat tails alone can fail the Berkowitz and size"
+        " tests."
+    ),
+}
+LEVEL_NOTE = "A test fails at 5%, by its exact or simulated p-value where it has one."
+
+
+def _style(name: str, statistic: float | None) -> Style:
+    if name == "binomial" or abs(statistic or 0) >= 1000:
+        return "count"
+    # The loss scores are in the unit of the P&L, which may be tiny.
+    return "factor" if TESTS[name].failed else "number"
+
+
+def tests_table(tested: dict[str, Any]) -> Table:
+    columns = [
+        Column("Test"),
+        Column("Statistic", "number"),
+        Column("p\N{NON-BREAKING HYPHEN}value", "percent"),
+        Column("Exact or simulated", "percent"),
+        Column("Result"),
+        Column("Reading"),
+    ]
+    rows = []
+    for name, wording in TESTS.items():
+        test = tested["tests"][name]
+        verdict = {True: "Fails", False: "Passes", None: ""}[test["rejected"]]
+        cells: list[Cell | Value] = [
+            wording.label,
+            Cell(test["statistic"], _style(name, test["statistic"])),
+            test["p_value"],
+            test["small_sample_p_value"],
+            verdict,
+            test["reading"],
+        ]
+        rows.append(Row(cells, "marked" if test["rejected"] else ""))
+    return Table(columns, rows)
+
+
+def failed_tests(tested: dict[str, Any]) -> str:
+    return ", ".join(TESTS[name].label for name in TESTS if tested["tests"][name]["rejected"]) or "None"
+
+
+def validation_sections(content: Content) -> list[Section]:
+    entity, desks = content["validation"]["entity"], content["validation"]["desks"]
+    if entity is None:
+        return []
+    note = (
+        f"On hypothetical P&L, over the {entity['observations']} days that have both figures. {LEVEL_NOTE}"
+        f" {SCORES[entity['scores']]}"
+    )
+    sections = [Section("Statistical tests", [tests_table(entity), Text(note, is_note=True)], "Tests")]
+    tail = 1 - content["rules"]["var_confidence"]
+    rows = [
+        Row(
+            [
+                name,
+                each["observations"],
+                each["exceptions"],
+                zone_of(each["exceptions"], each["observations"], tail).capitalize(),
+                Cell(each["es_multiplier"]),
+                failed_tests(each),
+            ]
+        )
+        for name, each in desks.items()
+    ]
+    columns = [
+        Column("Desk"),
+        Column("Days", "count"),
+        Column("Exceptions", "count"),
+        Column("Zone"),
+        Column("Size-based multiplier", "factor"),
+        Column("Tests that fail"),
+    ]
+    if rows:
+        sections.append(
+            Section(
+                "Backtests by desk",
+                [Table(columns, rows), Text("The workbook has every test of every desk.", is_note=True)],
+                "Tests",
+            )
+        )
+    return sections + [Section(name, [tests_table(each)], "Tests by desk", "workbook") for name, each in desks.items()]

@@ -1,1 +1,0 @@
-"""A file on its way in through the page: previewed, mapped, then stored by a run."""
