@@ -12,9 +12,9 @@ from django.urls import reverse
 from django.utils.decorators import method_decorator
 from django.utils.text import slugify
 
-from capital.engine.one_year.input_tables import YEAR_LAYOUTS
-from capital.engine.risk.at_risk.input_tables import AT_RISK_LAYOUTS
-from capital.engine.solvency.input_tables import SOLVENCY_LAYOUTS
+from capital.engine.one_year.input_tables import YEAR_TABLES
+from capital.engine.risk.at_risk.input_tables import AT_RISK_TABLES
+from capital.engine.solvency.input_tables import SOLVENCY_TABLES
 
 
 def _row_pages(tables: Iterable[str]) -> list[str]:
@@ -33,9 +33,9 @@ GROUPS = {
         "Challenger",
         "FrtbFactorsRow",
     ],
-    "Stress and other at-risks": _row_pages(AT_RISK_LAYOUTS),
-    "Economic capital": _row_pages(YEAR_LAYOUTS),
-    "Solvency": _row_pages(SOLVENCY_LAYOUTS),
+    "Stress and other at-risks": _row_pages(AT_RISK_TABLES),
+    "Economic capital": _row_pages(YEAR_TABLES),
+    "Solvency": _row_pages(SOLVENCY_TABLES),
 }
 
 

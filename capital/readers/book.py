@@ -12,7 +12,7 @@ from capital.engine.core.calendars import calendar_named
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.findings import Finding, listed
 from capital.engine.core.records import Record
-from capital.engine.input_tables import LAYOUTS
+from capital.engine.input_tables import INPUT_TABLES
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import Factor
 from capital.engine.market.quotes import Series
@@ -34,7 +34,7 @@ Files = Mapping[str, bytes]
 MARKET = "market"
 FOLDERS = (MARKET, VECTORS, CASCADES)
 """The tables that may be folders of many files."""
-TABLES = ("factors", "portfolios", "positions", *FOLDERS, *SUPPLIED_ITEMS, *LAYOUTS)
+TABLES = ("factors", "portfolios", "positions", *FOLDERS, *SUPPLIED_ITEMS, *INPUT_TABLES)
 
 
 @dataclass
@@ -84,7 +84,7 @@ def files_by_table(files: Files) -> tuple[dict[str, Files], list[Finding]]:
 
 
 def require_whole_book(tables: Collection[str]) -> None:
-    if "positions" not in tables and not LAYOUTS.keys().isdisjoint(tables) and VECTORS not in tables:
+    if "positions" not in tables and not INPUT_TABLES.keys().isdisjoint(tables) and VECTORS not in tables:
         return
     needed = ("portfolios",) if VECTORS in tables else ("factors", "portfolios", "positions")
     if missing := [table for table in needed if table not in tables]:
@@ -151,7 +151,7 @@ def read_tables(
                 supplied, findings = read_supplied(kind, table, portfolios, calendar)
                 read.supplied |= supplied
                 read.findings += findings
-    for kind, layout in LAYOUTS.items():
+    for kind, layout in INPUT_TABLES.items():
         with problems.gathering():
             for table in tables(kind):
                 read.records[kind], findings = read_records(table, layout)

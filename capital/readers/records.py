@@ -9,7 +9,7 @@ import numpy as np
 
 from capital.engine.core.errors import Problems
 from capital.engine.core.findings import Finding
-from capital.engine.core.records import Entry, Layout, Record
+from capital.engine.core.records import Entry, InputTable, Record
 from capital.readers.amounts import FRACTION, NO_UNIT
 from capital.readers.table import Table
 
@@ -32,13 +32,15 @@ def _values(table: Table, column: str, entry: Entry) -> list[Any]:
     ]
 
 
-def _from_grid(table: Table, layout: Layout, header_entry: str, cell_entry: str) -> tuple[list[Record], list[Finding]]:
+def _from_grid(
+    table: Table, layout: InputTable, header_entry: str, cell_entry: str
+) -> tuple[list[Record], list[Finding]]:
     """Columns such as 1, 2, 3 or dev1, dev2, dev3. An empty cell is no record."""
     numbered = {name: float(found[1]) for name in table.headers if (found := re.fullmatch(r"\D*(\d+)\D*", name))}
     entries = {name: entry for name, entry in layout.entries.items() if name not in (header_entry, cell_entry)}
     entries |= dict.fromkeys(numbered, replace(layout.entries[cell_entry], required=False))
     rows, findings = read_records(
-        table, Layout(layout.label, tuple(name for name in layout.key if name in entries), entries)
+        table, InputTable(layout.label, tuple(name for name in layout.key if name in entries), entries)
     )
     if not numbered:
         table.require(header_entry, cell_entry)
@@ -50,7 +52,7 @@ def _from_grid(table: Table, layout: Layout, header_entry: str, cell_entry: str)
     ], findings
 
 
-def read_records(table: Table, layout: Layout) -> tuple[list[Record], list[Finding]]:
+def read_records(table: Table, layout: InputTable) -> tuple[list[Record], list[Finding]]:
     if layout.spread and layout.spread[0] not in table:
         return _from_grid(table, layout, *layout.spread)
     table.require(*(column for column, entry in layout.entries.items() if entry.required))

@@ -6,7 +6,7 @@ from enum import StrEnum
 from functools import lru_cache
 
 from capital.engine.book.positions import COLUMNS
-from capital.engine.input_tables import LAYOUTS
+from capital.engine.input_tables import INPUT_TABLES
 from capital.readers.date_spellings import spelling
 from capital.readers.grid import LONGEST_CELL
 from capital.readers.numerals import CURRENCY, is_missing, marks_that_fit
@@ -66,7 +66,7 @@ NAME_COLUMNS = _words("portfolio, business_unit, factor, kind, tenor, unit, shoc
 }
 """Their cells are names, even those that look like numbers."""
 _MAIN_NAMES = NAME_COLUMNS | _words("value, origin, pit") | set(map(loose, (*COLUMNS, *SYNONYMS)))
-RECORD_WORDS = {loose(column) for layout in LAYOUTS.values() for column in layout.entries} - _MAIN_NAMES
+RECORD_WORDS = {loose(column) for layout in INPUT_TABLES.values() for column in layout.entries} - _MAIN_NAMES
 """Many are everyday words, so one alone does not make a row the header."""
 OUR_NAMES = _MAIN_NAMES | RECORD_WORDS
 COUNTERS = _words(", no, nr, n, row, index, day, obs, observation, sim, simulation, trial, path, unnamed: 0")

@@ -12,7 +12,7 @@ from django.utils.html import format_html
 
 from capital.engine.core.errors import InputError
 from capital.engine.core.records import Entry
-from capital.engine.input_tables import LAYOUTS
+from capital.engine.input_tables import INPUT_TABLES
 from capital.engine.one_year.input_tables import GOVERNED_TABLES, SETTINGS, YearSettings
 from capital.governance.admin_base import EntityAdmin, entities_of, preview, user_of
 from capital.governance.models import Event, LegalEntity
@@ -50,7 +50,7 @@ class _RowForm(forms.ModelForm):
         self.initial = {**self.instance.values, **self.initial}
 
     def clean(self) -> Any:
-        layout, row = LAYOUTS[self.TABLE], self.instance
+        layout, row = INPUT_TABLES[self.TABLE], self.instance
         row.table, row.values = self.TABLE, {}
         for column, entry in layout.entries.items():
             value = self.cleaned_data.get(column)
@@ -85,13 +85,13 @@ class _RowAdmin(EntityAdmin):
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         if not self.administers(request, obj):
             return ("entity", "contents")
-        return ("entity", *LAYOUTS[self.TABLE].entries, *["settings"] * (self.TABLE == "year_settings"))
+        return ("entity", *INPUT_TABLES[self.TABLE].entries, *["settings"] * (self.TABLE == "year_settings"))
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return [*super().get_readonly_fields(request, obj), "contents", "settings"]
 
     def contents(self, row: InputRow) -> str:
-        cells = [(name, _shown(row.values.get(name)) or "") for name in LAYOUTS[self.TABLE].entries]
+        cells = [(name, _shown(row.values.get(name)) or "") for name in INPUT_TABLES[self.TABLE].entries]
         return preview(("Column", "Value"), cells, len(cells))
 
     @admin.display(description="What they mean")
@@ -128,7 +128,7 @@ def _column(name: str) -> Any:
     )
 
 
-for _table, _layout in LAYOUTS.items():
+for _table, _layout in INPUT_TABLES.items():
     _form = type(
         "RowForm", (_RowForm,), {"TABLE": _table} | {name: _field(entry) for name, entry in _layout.entries.items()}
     )

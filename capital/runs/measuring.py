@@ -12,7 +12,7 @@ from capital.engine.book.parameters import FRTB
 from capital.engine.core.encoding import decode_arrays, encode_arrays, encode_json
 from capital.engine.regimes import large
 from capital.engine.risk import partitions
-from capital.engine.risk.partitions import SplitHoldings, Survey, pieces_of, position_count
+from capital.engine.risk.partitions import PartitionedHoldings, Survey, partitions_of, position_count
 from capital.engine.risk.position_risk import PositionRisk
 from capital.runs.models import Run, Step
 from capital.runs.pinning import pinned_book
@@ -32,7 +32,7 @@ def _shares(book: Book, day: date) -> int:
 
 
 def _is_large(book: Book, day: date) -> bool:
-    return len(pieces_of(book, day)) > 1 or _shares(book, day) > 1
+    return len(partitions_of(book, day)) > 1 or _shares(book, day) > 1
 
 
 def _batches(book: Book, days: Mapping[date, bool]) -> Iterator[dict[str, bool]]:
@@ -52,7 +52,7 @@ def measuring_stages(digest: str, days: Mapping[date, bool], last: date) -> list
     before = {previous for day in split if book.snapshots_on(previous := book.calendar.shift(day, -1))}
 
     def by_piece(day: date, title: str, doing: Action, **more: object) -> list[Work]:
-        count, given = len(pieces_of(book, day)), {"book": digest, "day": day.isoformat()} | more
+        count, given = len(partitions_of(book, day)), {"book": digest, "day": day.isoformat()} | more
         return [Work(f"{title} {day}, piece {n + 1} of {count}", doing, given | {"piece": n}) for n in range(count)]
 
     surveys = [
@@ -89,10 +89,10 @@ def surveys_of(step: Step, day: date) -> list[Survey]:
     return list(map(json.loads, outputs(step.run, survey_piece, book=step.arguments["book"], day=day.isoformat())))
 
 
-def _whole(step: Step) -> SplitHoldings:
+def _whole(step: Step) -> PartitionedHoldings:
     book, day = _place(step)
     priced = outputs(step.run, price_piece, book=step.arguments["book"], day=day.isoformat())
-    return SplitHoldings(book, day, surveys_of(step, day), map(decode_arrays, priced))
+    return PartitionedHoldings(book, day, surveys_of(step, day), map(decode_arrays, priced))
 
 
 @action
@@ -100,7 +100,9 @@ def survey_piece(step: Step) -> Outcome:
     (book, day), given = _place(step), step.arguments
     with naming(given["day"]):
         return Outcome(
-            output=encode_json(large.surveyed(pieces_of(book, day)[given["piece"]], day, overnight=given["overnight"]))
+            output=encode_json(
+                large.surveyed(partitions_of(book, day)[given["piece"]], day, overnight=given["overnight"])
+            )
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import date
 
 from capital.engine.core.records import Record, Records
-from capital.engine.input_tables import LAYOUTS
+from capital.engine.input_tables import INPUT_TABLES
 from capital.engine.one_year.copula import stated_correlations
 from capital.engine.one_year.input_tables import GOVERNED_TABLES, YearSettings
 from capital.engine.regimes.frtb.classes import FRTB_FACTORS
@@ -16,7 +16,7 @@ from capital.runs.models import InputRow, YearModel
 
 def _with_every_column(table: str, row: Record) -> Record:
     """A row may be from a release that had fewer columns."""
-    return dict.fromkeys(LAYOUTS[table].entries) | row
+    return dict.fromkeys(INPUT_TABLES[table].entries) | row
 
 
 def records_of(entity: LegalEntity, tables: Collection[str]) -> dict[str, list[Record]]:

@@ -15,7 +15,7 @@ from capital.engine.book.positions import COLUMNS
 from capital.engine.book.snapshots import CASCADES, POSITIONS, VECTORS, Snapshot
 from capital.engine.book.supplied import SUPPLIED_BY, SUPPLIED_ITEMS, Supplied
 from capital.engine.core.records import Records
-from capital.engine.input_tables import LAYOUTS
+from capital.engine.input_tables import INPUT_TABLES
 from capital.engine.market.factors import Factor
 from capital.engine.market.quotes import NO_QUOTES
 from capital.engine.regimes.frtb.daily import frtb_days
@@ -159,7 +159,7 @@ def _supplied(used: Used) -> dict[str, bytes]:
 def _records(records: Records) -> dict[str, bytes]:
     return {
         f"{name}.csv": _csv(
-            columns := list(LAYOUTS[name].entries),
+            columns := list(INPUT_TABLES[name].entries),
             ([_text(cell) if isinstance(cell, str) else cell for cell in map(row.get, columns)] for row in rows),
         )
         for name, rows in records.items()

@@ -21,7 +21,7 @@ from reports.evidence.inputs import Used, book_files
 from reports.kinds import FRTB_KIND, REGIME_OF_KIND, YEARLY_KINDS
 from reports.kinds.one_year.content import as_simulated
 from reports.models import Statement
-from reports.selectors.statements import basis_for
+from reports.selectors.statements import statement_inputs
 
 
 def _input_parts(used: Used) -> dict[str, bytes]:
@@ -32,7 +32,7 @@ def _input_parts(used: Used) -> dict[str, bytes]:
 
 def _daily_parts(statement: Statement) -> dict[str, bytes]:
     content, sources = statement.data, statement.sources
-    basis = basis_for(statement.entity, statement.kind, statement.day, sources, content["context"])
+    basis = statement_inputs(statement.entity, statement.kind, statement.day, sources, content["context"])
     results = results_between(statement.entity, min(basis.measured), statement.day, sources["last_result"])
     factor_sets = {result.factors_id: factor_names(result.factors_id) for result in results.values()}
     days = [{"figures": result.summary, "factors": result.factors_id} for result in results.values()]

@@ -18,9 +18,9 @@ from capital.readers.book import BookTables, Files, as_book, read_book
 from reports import evidence
 from reports.evidence.comparison import differences
 from reports.kinds import FRTB_KIND, YEARLY_KINDS, Content
-from reports.kinds.daily.bridges import walk, walks_needed
+from reports.kinds.daily.bridges import bridges_needed, walk
 from reports.kinds.daily.content import build_content
-from reports.kinds.daily.inputs import Basis
+from reports.kinds.daily.inputs import StatementInputs
 from reports.kinds.one_year.content import Simulation
 
 # Findings are wording, which may improve from one release to the next.
@@ -104,9 +104,9 @@ def _recompute_close(files: Files, content: Content, deep: bool, report: Report)
         report(done, len(chosen))
     supplied = {key: amount for key, amount in tables.supplied.items() if amount is not None}
     stressed = {each: figures.stressed_var_10d is not None for each, figures in measured.items()}
-    walks = {name: walk(book, name) for name in walks_needed(book.calendar, day, stressed) if not is_frtb}
+    walks = {name: walk(book, name) for name in bridges_needed(book.calendar, day, stressed) if not is_frtb}
     computed = build_content(
-        Basis(content["kind"], day, book, measured, risk.details, supplied, content["context"], walks)
+        StatementInputs(content["kind"], day, book, measured, risk.details, supplied, content["context"], walks)
     )
     noise = ROUNDING_PER_UNIT_OF_VALUE * sum(
         abs(node["value"] or 0) + abs(node["var_10d"]) for node in computed["risk"]["nodes"]

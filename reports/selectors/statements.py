@@ -17,8 +17,8 @@ from capital.runs.pinning import current_pin, pinned_book
 from capital.runs.selectors import first_closed_day, parameters_in_force, results_between
 from reports.kinds import FRTB_KIND, KIND_OF_REGIME, MARKET_RISK, REGIME_OF_KIND, SOLVENCY, VAR_KINDS
 from reports.kinds.crr.pillar3 import flow_terms
-from reports.kinds.daily.bridges import Walks
-from reports.kinds.daily.inputs import Basis
+from reports.kinds.daily.bridges import Bridges
+from reports.kinds.daily.inputs import StatementInputs
 from reports.models import Adjustment, Statement
 
 Sources = dict[str, Any]
@@ -143,18 +143,18 @@ def current_context(entity: LegalEntity, kind: str, day: date, book: Book) -> di
     }
 
 
-def basis_for(
+def statement_inputs(
     entity: LegalEntity,
     kind: str,
     day: date,
     sources: Sources,
     context: dict[str, Any] | None = None,
-    walks: Walks | None = None,
-) -> Basis:
+    walks: Bridges | None = None,
+) -> StatementInputs:
     book = pinned_book(sources["book"])
     first = first_basis_day(book.calendar, day, REGIME_OF_KIND[kind])
     results = results_between(entity, first, day, sources["last_result"])
-    return Basis(
+    return StatementInputs(
         kind=kind,
         day=day,
         book=book,

@@ -18,7 +18,7 @@ from capital.runs.models import DayResult, Run, Step, StressWindow
 from capital.runs.pinning import book_of, current_pin, pinned_book
 from capital.runs.selectors import results_between
 from capital.runs.steps import Outcome, Work, action
-from reports.kinds.daily.bridges import walk, walks_needed
+from reports.kinds.daily.bridges import bridges_needed, walk
 from reports.services.corrections import mark_outdated
 from reports.services.drafting import draft_statements
 from reports.services.monitoring import monitor_close
@@ -59,7 +59,7 @@ def plan_close(step: Step) -> Outcome:
     stages = measuring_stages(digest, days, last)
     computed = {day: result.figures.stressed_var_10d is not None for day, result in stored.items()} | days
     walks = (
-        walks_needed(book.calendar, last, {day: computed[day] for day in computed if day >= reach[regime]})
+        bridges_needed(book.calendar, last, {day: computed[day] for day in computed if day >= reach[regime]})
         for regime in regimes
         if regime != FRTB
     )

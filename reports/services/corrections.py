@@ -21,7 +21,7 @@ from reports.kinds import REGIME_OF_KIND, YEARLY_KINDS
 from reports.kinds.daily.content import build_content
 from reports.kinds.one_year.content import TABLES, book_hashes, tables_hash
 from reports.models import Outdated, Statement
-from reports.selectors.statements import Sources, basis_for, current_sources, standing_statements
+from reports.selectors.statements import Sources, current_sources, standing_statements, statement_inputs
 
 INPUT_NAMES = {
     "market": "market data",
@@ -36,7 +36,7 @@ def _changed_figures(statement: Statement, sources: Sources) -> str:
     """Explanations and the entity's name may change without outdating anything; figures may not."""
     try:
         now, then = (
-            build_content(basis_for(statement.entity, statement.kind, statement.day, sources), with_tests=False),
+            build_content(statement_inputs(statement.entity, statement.kind, statement.day, sources), with_tests=False),
             statement.data,
         )
     except InputError as error:

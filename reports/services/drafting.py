@@ -11,16 +11,16 @@ from capital.governance.models.approvals import IN_FORCE
 from capital.runs.pinning import pinned_book
 from capital.runs.steps import Outcome
 from reports.kinds import KIND_OF_REGIME, REGIME_OF_KIND, Content
-from reports.kinds.daily.bridges import Walks
+from reports.kinds.daily.bridges import Bridges
 from reports.kinds.daily.content import build_content
 from reports.kinds.registry import headline
 from reports.models import Statement
 from reports.selectors.statements import (
     Sources,
-    basis_for,
     current_sources,
     loaders_since_last_approval,
     standing_statements,
+    statement_inputs,
     statements_of,
 )
 from reports.services.input_review import with_market_findings
@@ -56,7 +56,7 @@ def store_draft(
         return workflow.draft(statement, user=user), True
 
 
-def draft_statements(*, entity: LegalEntity, day: date, walks: Walks, user: User | None) -> tuple[Statement, Outcome]:
+def draft_statements(*, entity: LegalEntity, day: date, walks: Bridges, user: User | None) -> tuple[Statement, Outcome]:
     """From the stored results, one for each of the day's regimes. A parallel run's fault does not stop the other."""
     with audit.audited():
         sources, problems = current_sources(entity), Problems()
@@ -66,7 +66,7 @@ def draft_statements(*, entity: LegalEntity, day: date, walks: Walks, user: User
                 workflow.replace(obsolete.approval, user=user)
 
         def draft(kind: str) -> tuple[Statement, bool]:
-            content = build_content(basis_for(entity, kind, day, sources, walks=walks))
+            content = build_content(statement_inputs(entity, kind, day, sources, walks=walks))
             content = with_market_findings(entity, content, sources)
             return store_draft(entity=entity, content=content, sources=sources, user=user)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from capital.engine.book.positions import COLUMNS
 from capital.engine.book.supplied import SES_GROUPS, SUPPLIED_ITEMS
-from capital.engine.input_tables import LAYOUTS
+from capital.engine.input_tables import INPUT_TABLES
 from capital.readers.market import FACTOR_COLUMNS
 
 
@@ -83,5 +83,5 @@ TABLE_KINDS = {
     ),
 } | {
     name: TableKind(name.replace("_", " ").capitalize(), ", ".join(layout.entries), ",".join(layout.entries) + "\n")
-    for name, layout in LAYOUTS.items()
+    for name, layout in INPUT_TABLES.items()
 }

@@ -15,7 +15,7 @@ from capital.engine.risk.holdings import Holdings
 from capital.governance import blobs
 from capital.runs import steps
 from reports.evidence.comparison import differences
-from reports.kinds.daily.bridges import walk, walk_name
+from reports.kinds.daily.bridges import bridge_name, walk
 from reports.models import Statement
 from reports.selectors.stored_day import Stored
 from reports.services.close import create_close
@@ -113,7 +113,7 @@ def test_the_frtb_and_its_search_in_pieces(monkeypatch):
     monkeypatch.setattr(partitions, "MOST_POSITIONS", 3)
     split = measure_as_a_close_does(book, DAY, stressed=True)
     assert list(differences(asdict(whole.figures), asdict(split.figures), 1e-4)) == []
-    holdings = pieces.holdings_within_memory(book, DAY)
+    holdings = partitions.holdings_within_memory(book, DAY)
     assert set() < set(holdings.model_factors) == set(Holdings(book, DAY).model_factors) < set(holdings.factors)
     assert PartialRuns(holdings).worst_stress_start() == start
 
@@ -122,9 +122,10 @@ def test_surveys_at_hand_save_the_explanation_work_and_change_no_figure(monkeypa
     book, set_up, gather = books.engine_book(), [], Holdings._gather
     monkeypatch.setattr(partitions, "MOST_POSITIONS", 3)
     surveys = {
-        day: [surveyed(each, day, overnight=False) for each in pieces.pieces_of(book, day)] for day in (BEFORE, DAY)
+        day: [surveyed(each, day, overnight=False) for each in partitions.partitions_of(book, day)]
+        for day in (BEFORE, DAY)
     }
-    name = walk_name("var", BEFORE, DAY)
+    name = bridge_name("var", BEFORE, DAY)
     unaided = walk(book, name)
     monkeypatch.setattr(Holdings, "_gather", lambda *given: set_up.append(given[2]) or gather(*given))
     assert walk(book, name, surveys.get) == unaided

@@ -43,7 +43,7 @@ def number(meaning: str, low: float = -math.inf, high: float = math.inf, *, requ
 
 
 @dataclass(frozen=True)
-class Layout:
+class InputTable:
     label: str
     """What one row is."""
     key: tuple[str, ...]

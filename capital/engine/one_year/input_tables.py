@@ -6,7 +6,7 @@ from typing import Any
 from capital.engine.allocation.allocations import ALLOCATIONS
 from capital.engine.allocation.measures import MEASURES
 from capital.engine.core.errors import Problems
-from capital.engine.core.records import Entry, Layout, Record, number, text
+from capital.engine.core.records import Entry, InputTable, Record, number, text
 from capital.engine.measures.empirical import shortfall_weights
 
 SETTINGS = {
@@ -89,13 +89,13 @@ def optional(meaning: str, *limits: float) -> Entry:
 
 
 GOVERNED_TABLES = ("year_settings", "correlations")
-YEAR_LAYOUTS = {
-    "year_settings": Layout(
+YEAR_TABLES = {
+    "year_settings": InputTable(
         "one-year setting",
         ("setting",),
         {"setting": text("Its name.", *SETTINGS), "value": text("A number with a decimal point, or a word.")},
     ),
-    "correlations": Layout(
+    "correlations": InputTable(
         "risk correlation",
         ("risk", "other"),
         {
@@ -104,7 +104,7 @@ YEAR_LAYOUTS = {
             "correlation": number("Of the copula.", -1, 1),
         },
     ),
-    "obligors": Layout(
+    "obligors": InputTable(
         "obligor",
         ("obligor", "unit"),
         {
@@ -118,7 +118,7 @@ YEAR_LAYOUTS = {
             "count": optional("For a pool, its number of equal loans.", 1, 1e9),
         },
     ),
-    "operational_events": Layout(
+    "operational_events": InputTable(
         "operational event type",
         ("unit", "event"),
         {
@@ -131,7 +131,7 @@ YEAR_LAYOUTS = {
             "limit": optional("The most that one event can cost.", LEAST_LIMIT),
         },
     ),
-    "business_risks": Layout(
+    "business_risks": InputTable(
         "business risk",
         ("unit",),
         {
@@ -141,7 +141,7 @@ YEAR_LAYOUTS = {
             "shape": optional("Student's degrees of freedom (5), or the lognormal's sigma (0.5).", 0.01, 1000),
         },
     ),
-    "scenario_losses": Layout(
+    "scenario_losses": InputTable(
         "scenario loss",
         ("risk", "scenario", "unit"),
         {
@@ -152,12 +152,12 @@ YEAR_LAYOUTS = {
             "probability": optional("Of the scenario; by default all are equally likely.", 0, 1),
         },
     ),
-    "stop_losses": Layout(
+    "stop_losses": InputTable(
         "stop-loss",
         ("unit",),
         {"unit": UNIT, "amount": number("The market loss at which its positions are closed.", 0)},
     ),
-    "performance": Layout(
+    "performance": InputTable(
         "revenue and cost line",
         ("unit", "basis"),
         {
@@ -170,5 +170,7 @@ YEAR_LAYOUTS = {
             "hurdle": optional("As a decimal; by default the setting.", 0, 1),
         },
     ),
-    "budgets": Layout("risk budget", ("unit",), {"unit": UNIT, "amount": number("The capital that it may use.", 0)}),
+    "budgets": InputTable(
+        "risk budget", ("unit",), {"unit": UNIT, "amount": number("The capital that it may use.", 0)}
+    ),
 }

@@ -15,7 +15,7 @@ from capital.engine.book.snapshots import VECTORS
 from capital.engine.core.arrays import Floats
 from capital.engine.regimes.daily import DayRisk, Overnight, day_measurement, day_positions, day_risk, measure_day
 from capital.engine.risk.holdings import Holdings
-from capital.engine.risk.partitions import OnePiece, SplitHoldings, Survey, pieces_of, survey
+from capital.engine.risk.partitions import OnePartition, PartitionedHoldings, Survey, partitions_of, survey
 from capital.engine.risk.position_risk import PositionRisk
 
 
@@ -28,16 +28,16 @@ def surveyed(piece: Book, day: date, *, overnight: bool) -> Survey:
 def priced(
     book: Book, day: date, surveys: Sequence[Survey], piece: int, share: tuple[int, int], *, stressed: bool
 ) -> dict[str, Floats]:
-    one = OnePiece(book, day, surveys, piece, share)
+    one = OnePartition(book, day, surveys, piece, share)
     day_risk(day_measurement(one), Overnight(), stressed=stressed)
     return one.priced
 
 
-def allocated(whole: SplitHoldings, piece: int) -> PositionRisk:
+def allocated(whole: PartitionedHoldings, piece: int) -> PositionRisk:
     return day_positions(day_measurement(whole), Holdings(whole.pieces[piece], whole.day))
 
 
-def joined(whole: SplitHoldings, before: Sequence[Survey], *, stressed: bool) -> DayRisk:
+def joined(whole: PartitionedHoldings, before: Sequence[Survey], *, stressed: bool) -> DayRisk:
     """`before` are the previous close's surveys."""
     previous, pieces = whole.book.calendar.shift(whole.day, -1), [Overnight(**each["overnight"]) for each in before]
     pnls = [each.hypothetical or {} for each in pieces]
@@ -54,10 +54,10 @@ def joined(whole: SplitHoldings, before: Sequence[Survey], *, stressed: bool) ->
 
 def measure_as_a_close_does(book: Book, day: date, *, stressed: bool) -> DayRisk:
     """In the workers' order of summing, since a fitted method can turn rounding into the ninth digit."""
-    pieces, previous = pieces_of(book, day), book.calendar.shift(day, -1)
+    pieces, previous = partitions_of(book, day), book.calendar.shift(day, -1)
     if len(pieces) == 1:
         return measure_day(book, day, stressed=stressed)
-    before = [surveyed(each, previous, overnight=True) for each in pieces_of(book, previous) if each.snapshots]
+    before = [surveyed(each, previous, overnight=True) for each in partitions_of(book, previous) if each.snapshots]
     surveys = [surveyed(each, day, overnight=False) for each in pieces]
     parts = (priced(book, day, surveys, piece, (0, 1), stressed=stressed) for piece in range(len(pieces)))
-    return joined(SplitHoldings(book, day, surveys, parts), before, stressed=stressed)
+    return joined(PartitionedHoldings(book, day, surveys, parts), before, stressed=stressed)

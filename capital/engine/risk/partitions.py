@@ -39,7 +39,7 @@ def _rows(snapshot: Snapshot, start: int, stop: int) -> Positions:
     return snapshot.content().take(np.arange(start, stop))
 
 
-def pieces_of(book: Book, day: date) -> list[Book]:
+def partitions_of(book: Book, day: date) -> list[Book]:
     """Of equal size. The first also has the supplied vectors."""
     total = position_count(book, day)
     size = math.ceil(total / (math.ceil(total / MOST_POSITIONS) or 1)) or 1
@@ -72,7 +72,7 @@ def _values(priced: Priced) -> Floats:
 
 @dataclass(eq=False)
 class _Summed:
-    holdings: "SplitHoldings"
+    holdings: "PartitionedHoldings"
     how: How
     base: Market
 
@@ -85,14 +85,14 @@ class _Summed:
         return self.holdings.summed(f"{key} {self.how}", self.how, len(scenarios), lambda each: each.pnl(scenarios))
 
 
-class SplitHoldings(Holdings):
+class PartitionedHoldings(Holdings):
     """It holds no positions. What workers have priced is looked up, and anything else is priced here."""
 
     def __init__(
         self, book: Book, day: date, surveys: Sequence[Survey] = (), priced: Iterable[Mapping[str, Floats]] = ()
     ) -> None:
         self._choose_snapshots(book, day)
-        self.pieces = pieces_of(book, day)
+        self.pieces = partitions_of(book, day)
         sums, counts = dict[str, Floats](), Counter[str]()
         for part in priced:
             sums |= {key: sums.get(key, 0.0) + amounts for key, amounts in part.items()}
@@ -135,7 +135,7 @@ class SplitHoldings(Holdings):
         return _Summed(self, (days, maturities), self.base)
 
 
-class OnePiece(SplitHoldings):
+class OnePartition(PartitionedHoldings):
     """Stands in for the whole while it is measured, and prices one piece on its share of what is asked.
 
     The answers are zeros: which scenarios a method asks for does not depend on their P&L.
@@ -155,4 +155,6 @@ class OnePiece(SplitHoldings):
 
 def holdings_within_memory(book: Book, day: date, surveys: Sequence[Survey] = ()) -> Holdings:
     """For work that needs P&L by portfolio only."""
-    return SplitHoldings(book, day, surveys) if position_count(book, day) > MOST_POSITIONS else Holdings(book, day)
+    return (
+        PartitionedHoldings(book, day, surveys) if position_count(book, day) > MOST_POSITIONS else Holdings(book, day)
+    )

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from capital.engine.core.records import Entry, Layout, number, text
+from capital.engine.core.records import Entry, InputTable, number, text
 from capital.engine.one_year.input_tables import LEAST_LIMIT, optional
 from capital.engine.solvency.rules import solvency_rules_on
 
@@ -41,13 +41,13 @@ def _events(name: str) -> dict[str, Entry]:
     }
 
 
-SOLVENCY_LAYOUTS = {
-    "balance": Layout(
+SOLVENCY_TABLES = {
+    "balance": InputTable(
         "solvency figure",
         ("item",),
         {"item": text("Which figure.", *BALANCE_ITEMS), "amount": number("Rates and ratios are decimals.")},
     ),
-    "liabilities": Layout(
+    "liabilities": InputTable(
         "liability cash flow",
         ("line", "date", "currency"),
         {
@@ -60,7 +60,7 @@ SOLVENCY_LAYOUTS = {
             },
         },
     ),
-    "lines": Layout(
+    "lines": InputTable(
         "line of business",
         ("line",),
         {
@@ -83,7 +83,7 @@ SOLVENCY_LAYOUTS = {
             **_events("catastrophe"),
         },
     ),
-    "triangles": Layout(
+    "triangles": InputTable(
         "claims triangle cell",
         ("line", "origin", "development"),
         {
@@ -94,7 +94,7 @@ SOLVENCY_LAYOUTS = {
         },
         spread=("development", "amount"),
     ),
-    "treaties": Layout(
+    "treaties": InputTable(
         "reinsurance treaty",
         ("line", "kind", "counterparty", "retention"),
         {
@@ -112,7 +112,7 @@ SOLVENCY_LAYOUTS = {
             "premium": optional("What an excess cover costs a year.", 0),
         },
     ),
-    "counterparties": Layout(
+    "counterparties": InputTable(
         "counterparty",
         ("name",),
         {

@@ -6,7 +6,7 @@ from typing import Any
 from django.db import models
 
 from capital.engine.book.parameters import Parameters
-from capital.engine.input_tables import LAYOUTS
+from capital.engine.input_tables import INPUT_TABLES
 from capital.governance.models import Governed, LegalEntity
 from capital.governance.signals import inputs_changed
 
@@ -23,16 +23,16 @@ class InputRow(models.Model):
         indexes = [models.Index(fields=["entity", "table"])]
 
     def __str__(self) -> str:
-        return ", ".join(str(self.values[column]) for column in LAYOUTS[self.table].key if self.values.get(column))
+        return ", ".join(str(self.values[column]) for column in INPUT_TABLES[self.table].key if self.values.get(column))
 
 
 def _proxy(table: str) -> Any:
     """The admin has one page for each model, so each table gets one."""
-    meta = type("Meta", (), {"proxy": True, "verbose_name": LAYOUTS[table].label, "default_permissions": ()})
+    meta = type("Meta", (), {"proxy": True, "verbose_name": INPUT_TABLES[table].label, "default_permissions": ()})
     return type(f"{table.title().replace('_', '')}Row", (InputRow,), {"__module__": __name__, "Meta": meta})
 
 
-ROW_MODELS = {table: _proxy(table) for table in LAYOUTS}
+ROW_MODELS = {table: _proxy(table) for table in INPUT_TABLES}
 
 
 class YearModel(Governed):

@@ -13,11 +13,11 @@ from capital.engine.risk.partitions import Survey
 
 MEASURES = ("var", "stressed_var")
 Path = list[list[Any]]
-Walks = Mapping[str, dict[str, Any]]
+Bridges = Mapping[str, dict[str, Any]]
 """The engine's waypoints, by the name of their measure and days."""
 
 
-def walk_name(measure: str, first: date, last: date) -> str:
+def bridge_name(measure: str, first: date, last: date) -> str:
     return f"{measure} {first} {last}"
 
 
@@ -26,7 +26,7 @@ def starting_days(calendar: Calendar, day: date) -> dict[str, date]:
     return {"previous": calendar.shift(day, -1)} | quarter
 
 
-def walks_needed(calendar: Calendar, day: date, computed: Mapping[date, bool]) -> list[str]:
+def bridges_needed(calendar: Calendar, day: date, computed: Mapping[date, bool]) -> list[str]:
     """`computed` has the days with a result, each with whether it has a stressed VaR."""
     names = []
     for measure in MEASURES:
@@ -34,7 +34,7 @@ def walks_needed(calendar: Calendar, day: date, computed: Mapping[date, bool]) -
         for start in starting_days(calendar, day).values():
             first = max((each for each in days if each <= start), default=None)
             names += (
-                [walk_name(measure, first, max(days))]
+                [bridge_name(measure, first, max(days))]
                 if first and first < max(days) and (first == start or measure != "var")
                 else []
             )
@@ -56,14 +56,14 @@ def risk_change(start: float, end: float, walked: dict[str, Any] | None) -> dict
     return {"path": [["start", start], *walked["steps"], [walked["last"], end]], "why": walked.get("why", "")}
 
 
-def changes_since(lines: list[Line], since: date, walks: Walks) -> dict[str, Any] | None:
+def changes_since(lines: list[Line], since: date, walks: Bridges) -> dict[str, Any] | None:
     changes: dict[str, Any] = {"since": since}
     for measure in MEASURES:
         figures = [(line.day, figure) for line in lines if (figure := getattr(line, f"{measure}_10d")) is not None]
         if not (earlier := [each for each in figures if each[0] <= since]):
             return None
         (first, start), (last, end) = earlier[-1], figures[-1]
-        changes[measure] = risk_change(start, end, walks.get(walk_name(measure, first, last)))
+        changes[measure] = risk_change(start, end, walks.get(bridge_name(measure, first, last)))
     return changes
 
 

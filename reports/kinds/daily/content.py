@@ -14,7 +14,7 @@ from reports.kinds import FRTB_KIND, MARKET_RISK, Content
 from reports.kinds.crr import corep
 from reports.kinds.daily import review
 from reports.kinds.daily.bridges import capital_path, changes_since, starting_days
-from reports.kinds.daily.inputs import Basis, common_content, ledger_and_backtest, totals, with_findings
+from reports.kinds.daily.inputs import StatementInputs, common_content, ledger_and_backtest, totals, with_findings
 from reports.kinds.daily.requirement import Requirement, class_terms, disclosure, requirement
 from reports.kinds.daily.validation import validation
 from reports.kinds.frtb.content import frtb_content
@@ -30,7 +30,7 @@ class _Assessed:
     capital: dict[str, Any]
 
 
-def _assessed(basis: Basis, adjustments: list[dict[str, Any]]) -> _Assessed:
+def _assessed(basis: StatementInputs, adjustments: list[dict[str, Any]]) -> _Assessed:
     rules, (ledger, test) = basis.rules, ledger_and_backtest(basis)
     set_on = basis.book.calendar.last_quarter_end(basis.day) if rules.quarterly_factor else basis.day
     setting = test if set_on == basis.day else ledger_and_backtest(basis.as_of(set_on))[1]
@@ -50,7 +50,7 @@ def _assessed(basis: Basis, adjustments: list[dict[str, Any]]) -> _Assessed:
     )
 
 
-def _explanation(basis: Basis, now: _Assessed) -> dict[str, Any]:
+def _explanation(basis: StatementInputs, now: _Assessed) -> dict[str, Any]:
     starts = starting_days(basis.book.calendar, basis.day)
     explained = {name: changes_since(now.ledger.lines, since, basis.walks) for name, since in starts.items()}
     if daily := explained["previous"]:
@@ -61,7 +61,7 @@ def _explanation(basis: Basis, now: _Assessed) -> dict[str, Any]:
     return explained
 
 
-def build_content(basis: Basis, *, with_tests: bool = True) -> Content:
+def build_content(basis: StatementInputs, *, with_tests: bool = True) -> Content:
     if basis.kind == FRTB_KIND:
         return frtb_content(basis)
     day, context, rules, now = basis.day, basis.context, basis.rules, _assessed(basis, basis.context["adjustments"])

@@ -17,14 +17,14 @@ from capital.engine.core.findings import Finding
 from capital.engine.regimes.daily import DayFigures
 from capital.engine.regimes.rules import Rules, rules_on
 from reports.kinds import REGIME_OF_KIND, STATEMENT_SCHEMA, Content
-from reports.kinds.daily.bridges import Walks
+from reports.kinds.daily.bridges import Bridges
 
 MAIN_CONTRIBUTORS = 3
 OWN_FUNDS_ADJUSTMENT = "own_funds"
 
 
 @dataclass(frozen=True)
-class Basis:
+class StatementInputs:
     """All that a statement is made from."""
 
     kind: str
@@ -36,13 +36,13 @@ class Basis:
     supplied: Supplied
     context: dict[str, Any]
     """What people decided, as JSON: the entity's particulars, exclusions, adjustments and explanations."""
-    walks: Walks
+    walks: Bridges
 
     @cached_property
     def rules(self) -> Rules:
         return rules_on(self.day, REGIME_OF_KIND[self.kind])
 
-    def as_of(self, day: date) -> "Basis":
+    def as_of(self, day: date) -> "StatementInputs":
         return replace(self, day=day, supplied={key: amount for key, amount in self.supplied.items() if key.day <= day})
 
 
@@ -90,7 +90,7 @@ def totals(modelled: float, adjustments: list[dict[str, Any]], rules: Rules) -> 
     }
 
 
-def ledger_and_backtest(basis: Basis) -> tuple[Ledger, Backtest]:
+def ledger_and_backtest(basis: StatementInputs) -> tuple[Ledger, Backtest]:
     first_closed = date.fromisoformat(basis.context["first_closed"])
     supplied = {
         key: amount
@@ -107,7 +107,7 @@ def ledger_and_backtest(basis: Basis) -> tuple[Ledger, Backtest]:
     return ledger, backtest(ledger, excluded)
 
 
-def common_content(basis: Basis, ledger: Ledger, test: Backtest) -> Content:
+def common_content(basis: StatementInputs, ledger: Ledger, test: Backtest) -> Content:
     day, rules = basis.day, basis.rules
     history = [[each, asdict(figures.fingerprint)] for each, figures in sorted(basis.measured.items())]
     return {

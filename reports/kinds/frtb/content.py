@@ -18,7 +18,7 @@ from capital.engine.regimes.frtb.rules import RULES
 from capital.engine.regimes.own_funds import Term
 from reports.kinds import Content
 from reports.kinds.daily import review
-from reports.kinds.daily.inputs import Basis, common_content, ledger_and_backtest, totals, with_findings
+from reports.kinds.daily.inputs import StatementInputs, common_content, ledger_and_backtest, totals, with_findings
 from reports.kinds.daily.requirement import weekly_charge
 from reports.kinds.frtb.supplied import (
     Losses,
@@ -39,7 +39,7 @@ DESK_FAULTS = {
 }
 
 
-def _of_model_desks(basis: Basis) -> tuple[Basis, list[str]]:
+def _of_model_desks(basis: StatementInputs) -> tuple[StatementInputs, list[str]]:
     """On a day when desks are outside the model, the multiplier's backtest leaves out their VaR and their P&L."""
     book, measured, supplied = basis.book, dict(basis.measured), dict(basis.supplied)
     outside: dict[date, list[str]] = {}
@@ -58,7 +58,7 @@ def _of_model_desks(basis: Basis) -> tuple[Basis, list[str]]:
     return replace(basis, measured=measured, supplied=supplied), [fault] * bool(whole)
 
 
-def _averaged_days(basis: Basis, losses: dict[date, Losses]) -> list[dict[str, Any]]:
+def _averaged_days(basis: StatementInputs, losses: dict[date, Losses]) -> list[dict[str, Any]]:
     days = []
     for day in basis.book.calendar.ending(basis.day, basis.rules.average_days).tolist():
         if day in basis.measured and "imcc" in (figures := basis.measured[day].frtb or {}):
@@ -78,7 +78,7 @@ def _averaged_days(basis: Basis, losses: dict[date, Losses]) -> list[dict[str, A
     return days
 
 
-def _desks(basis: Basis) -> dict[str, dict[str, Any]]:
+def _desks(basis: StatementInputs) -> dict[str, dict[str, Any]]:
     calendar, details, desks = basis.book.calendar, basis.details["frtb"]["desks"], {}
     for name in basis.measured[basis.day].desks:
         tests = [
@@ -97,7 +97,7 @@ def _desks(basis: Basis) -> dict[str, dict[str, Any]]:
 
 
 def _provisional(
-    basis: Basis, days: list[dict[str, Any]], desks: dict[str, dict[str, Any]], drc: list[tuple[date, float]]
+    basis: StatementInputs, days: list[dict[str, Any]], desks: dict[str, dict[str, Any]], drc: list[tuple[date, float]]
 ) -> Iterator[str]:
     if len(days) < basis.rules.average_days:
         yield (
@@ -122,7 +122,7 @@ def _provisional(
         yield f"Only a green desk may enter the model, and these are amber: {listed(entered)}."
 
 
-def _findings(basis: Basis, share: float, desks: dict[str, dict[str, Any]]) -> Iterator[Finding]:
+def _findings(basis: StatementInputs, share: float, desks: dict[str, dict[str, Any]]) -> Iterator[Finding]:
     if share < RULES["reduced_share"]:
         yield Finding(
             "reduced_set_too_small",
@@ -154,7 +154,7 @@ def _findings(basis: Basis, share: float, desks: dict[str, dict[str, Any]]) -> I
     yield from (Finding(**finding) for finding in (*basis.details["frtb"]["findings"], *basis.details["findings"]))
 
 
-def frtb_content(basis: Basis) -> Content:
+def frtb_content(basis: StatementInputs) -> Content:
     if not basis.details["frtb"]:
         unmeasured = [f"The FRTB has not been measured on {basis.day}. Close the day again."]
         raise InputError(*(basis.measured[basis.day].frtb or {}).get("failure", unmeasured))

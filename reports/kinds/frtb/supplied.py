@@ -9,7 +9,7 @@ from typing import Any
 from capital.engine.book.supplied import SES_GROUPS, STANDARDISED_CHARGES, series_of
 from capital.engine.core.findings import Finding, listed
 from capital.engine.regimes.frtb import formulas
-from reports.kinds.daily.inputs import Basis
+from reports.kinds.daily.inputs import StatementInputs
 from reports.kinds.daily.review import DAYS_IN_QUARTER
 
 Desks = dict[str, dict[str, Any]]
@@ -19,7 +19,7 @@ Losses = dict[str, dict[str, float]]
 ROUNDING = 0.01
 
 
-def stress_losses(basis: Basis) -> dict[date, Losses]:
+def stress_losses(basis: StatementInputs) -> dict[date, Losses]:
     """By the day they were supplied for. A day's losses stand until the next day that has any."""
     losses: dict[date, Losses] = {}
     for key, amount in sorted(basis.supplied.items(), key=lambda item: item[0].day):
@@ -28,7 +28,7 @@ def stress_losses(basis: Basis) -> dict[date, Losses]:
     return losses
 
 
-def stress_loss_faults(basis: Basis, used: dict[date, Losses]) -> Iterator[str]:
+def stress_loss_faults(basis: StatementInputs, used: dict[date, Losses]) -> Iterator[str]:
     for day, groups in used.items():
         names = sorted(chain(*groups.values()))
         if twice := [name for name, following in pairwise(names) if name == following]:
@@ -38,7 +38,7 @@ def stress_loss_faults(basis: Basis, used: dict[date, Losses]) -> Iterator[str]:
         yield f"The stress losses were last supplied for {last}. Load current ones."
 
 
-def unmatched_losses(basis: Basis, used: dict[date, Losses]) -> Iterator[Finding]:
+def unmatched_losses(basis: StatementInputs, used: dict[date, Losses]) -> Iterator[Finding]:
     """Supplied vectors have no factors here to match."""
     figures = (each.frtb or {} for each in basis.measured.values())
     known = {name for each in figures for names in each.get("not_modellable", ()) for name in names}
@@ -51,7 +51,7 @@ def unmatched_losses(basis: Basis, used: dict[date, Losses]) -> Iterator[Finding
         yield Finding("unmatched_stress_loss", "warning", message)
 
 
-def _scope_changed(basis: Basis) -> date:
+def _scope_changed(basis: StatementInputs) -> date:
     sets = [(effective, each.desks_outside) for effective, each in basis.book.parameters.entries]
     return max((day for (_, was), (day, now) in pairwise(sets) if now != was and day <= basis.day), default=date.min)
 
@@ -65,7 +65,7 @@ def _implausible(charges: formulas.Standardised, has_others: bool) -> Iterator[s
         yield "All desks are in the model, so sa_all_desks cannot be below sa_model_desks."
 
 
-def standardised_charges(basis: Basis, desks: Desks) -> tuple[formulas.Standardised | None, list[str]]:
+def standardised_charges(basis: StatementInputs, desks: Desks) -> tuple[formulas.Standardised | None, list[str]]:
     """With what makes the statement provisional."""
     inside = {name: desk for name, desk in desks.items() if desk["in_model"]}
     amber = [name for name, desk in inside.items() if desk["tests"][-1]["status"] == "amber"]

@@ -14,17 +14,17 @@ from capital.engine.core.encoding import digest_json, encode_json
 from capital.engine.core.findings import Finding
 from capital.engine.core.records import Records
 from capital.engine.one_year.economic import economic_capital
-from capital.engine.one_year.input_tables import YEAR_LAYOUTS
+from capital.engine.one_year.input_tables import YEAR_TABLES
 from capital.engine.one_year.simulation import Year, YearLosses
 from capital.engine.risk.fingerprint import fingerprint
-from capital.engine.solvency.input_tables import SOLVENCY_LAYOUTS
+from capital.engine.solvency.input_tables import SOLVENCY_TABLES
 from capital.engine.solvency.insurer import Insurer
 from capital.marketdata.checks import as_findings, used_oddities
 from reports.kinds import ECONOMIC_CAPITAL, SOLVENCY, STATEMENT_SCHEMA, Content
 
 # Economic capital reads these only to say that it leaves them out.
 INSURANCE = ("liabilities", "lines")
-TABLES = {ECONOMIC_CAPITAL: (*YEAR_LAYOUTS, *INSURANCE), SOLVENCY: (*YEAR_LAYOUTS, *SOLVENCY_LAYOUTS)}
+TABLES = {ECONOMIC_CAPITAL: (*YEAR_TABLES, *INSURANCE), SOLVENCY: (*YEAR_TABLES, *SOLVENCY_TABLES)}
 
 
 def tables_hash(records: Records) -> str:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from capital.engine.core.records import Layout, number, text
+from capital.engine.core.records import InputTable, number, text
 from capital.engine.solvency.formula import SCR_ITEMS, solvency_capital
 from capital.engine.solvency.rules import solvency_rules_on
 from capital.readers.records import read_records
@@ -11,7 +11,7 @@ from reports.management import base
 from reports.management.reading import chosen_table
 from reports.management.yearly import YearCommand
 
-CHARGES = Layout("charge", ("item",), {"item": text("Which charge.", *SCR_ITEMS), "amount": number("Its amount.")})
+CHARGES = InputTable("charge", ("item",), {"item": text("Which charge.", *SCR_ITEMS), "amount": number("Its amount.")})
 
 
 class Command(YearCommand):

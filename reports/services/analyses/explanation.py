@@ -15,7 +15,7 @@ from capital.runs.steps import Outcome, Work, action
 from reports.kinds import KIND_OF_REGIME, VAR_KINDS
 from reports.kinds.daily.bridges import MEASURES, capital_path, risk_change
 from reports.kinds.daily.content import build_content
-from reports.selectors.statements import basis_for, statement_on
+from reports.selectors.statements import statement_inputs, statement_on
 from reports.services.analyses.storing import store_analysis
 
 
@@ -44,7 +44,7 @@ def _capital_of(result: DayResult) -> tuple[dict[str, Any], int]:
         return statement.data["capital"], statement.sources["last_result"]
     last = max(result.run.results.values_list("pk", flat=True))
     sources = {"book": result.book_id, "last_result": last, "last_supplied": last_supplied_id(result.entity)}
-    return build_content(basis_for(result.entity, _var_kind(result), result.day, sources), with_tests=False)[
+    return build_content(statement_inputs(result.entity, _var_kind(result), result.day, sources), with_tests=False)[
         "capital"
     ], last
 

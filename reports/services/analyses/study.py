@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from capital.engine.risk.at_risk.input_tables import AT_RISK_LAYOUTS
+from capital.engine.risk.at_risk.input_tables import AT_RISK_TABLES
 from capital.engine.risk.holdings import Holdings
 from capital.engine.risk.measurement import Measurement
 from capital.engine.risk.study import Question, study_book
@@ -35,7 +35,7 @@ def create_study(
 def run_study(step: Step) -> Outcome:
     entity, given, day = step.run.entity, step.arguments, date.fromisoformat(step.arguments["day"])
     with audit.audited():
-        pin, records = blobs.store_json(current_pin(entity)), records_of(entity, AT_RISK_LAYOUTS)
+        pin, records = blobs.store_json(current_pin(entity)), records_of(entity, AT_RISK_TABLES)
     book, question = pinned_book(pin), Question(given["confidence"], given["horizon"], detail=True)
     measured = Measurement(
         Holdings(book, day), parameters_named(entity, given["model"], book, day), question.confidence

@@ -22,7 +22,7 @@ from reports.kinds.catalogue import documents_of
 from reports.kinds.daily.content import build_content
 from reports.models import Outdated
 from reports.selectors.exception_records import records_of
-from reports.selectors.statements import basis_for, latest_versions, statements_of
+from reports.selectors.statements import latest_versions, statement_inputs, statements_of
 from reports.services.files import StatementFiles
 from reports.services.loading import load_book, load_table
 from reports.services.stress_review import create_review
@@ -116,7 +116,7 @@ def test_a_year_of_closes_gives_an_frtb_statement_that_is_filed_and_verified(
     internal = 1.5 * fmean(day["imcc"] for day in frtb["days"]) + (59 * 100 + 700) / 60 + 2000
     assert figures["own_funds"] == pytest.approx(internal + 0.5 * 0.25 * (9e6 - internal))
 
-    assert_doubtful_figures_stop_the_filing(basis_for(statement.entity, FRTB_KIND, YEAR_END, statement.sources))
+    assert_doubtful_figures_stop_the_filing(statement_inputs(statement.entity, FRTB_KIND, YEAR_END, statement.sources))
 
     sign(statement, people, file=True)
     assert command("verify", saved(parts_of(statement)))["own_funds"] == figures["own_funds"]

@@ -8,14 +8,14 @@ from capital.engine.book.book import Book
 from capital.engine.core.arrays import Ints
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.findings import listed
-from capital.engine.core.records import Entry, Layout, Record, number, text
+from capital.engine.core.records import Entry, InputTable, Record, number, text
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import RATE_KINDS, Factor, currency_pair
 from capital.engine.regimes.frtb.rules import CATEGORIES, HORIZONS, RULES
 
 FRTB_FACTORS = "frtb_factors"
-FRTB_LAYOUTS = {
-    FRTB_FACTORS: Layout(
+FRTB_TABLES = {
+    FRTB_FACTORS: InputTable(
         "FRTB factor",
         ("factor", "date"),
         {

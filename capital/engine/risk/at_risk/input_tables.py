@@ -1,11 +1,11 @@
 """The tables that the other at-risk measures read."""
 
-from capital.engine.core.records import Entry, Layout, number, text
+from capital.engine.core.records import Entry, InputTable, number, text
 
 ASSET_CLASSES = ("rates", "credit", "equity", "fx", "commodity")
 
-AT_RISK_LAYOUTS = {
-    "benchmarks": Layout(
+AT_RISK_TABLES = {
+    "benchmarks": InputTable(
         "benchmark weight",
         ("portfolio", "factor"),
         {
@@ -14,7 +14,7 @@ AT_RISK_LAYOUTS = {
             "weight": number("Its share of the portfolio's value, such as 0.6.", -10, 10),
         },
     ),
-    "bid_ask": Layout(
+    "bid_ask": InputTable(
         "bid-ask spread",
         ("date", "name"),
         {
@@ -23,7 +23,7 @@ AT_RISK_LAYOUTS = {
             "spread_bp": number("Ask less bid, in basis points of the mid price.", 0, 20_000),
         },
     ),
-    "cash_flows": Layout(
+    "cash_flows": InputTable(
         "scheduled amount",
         ("date", "kind", "item", "currency", "factor"),
         {
@@ -37,7 +37,7 @@ AT_RISK_LAYOUTS = {
             "factor": text("A price, or a rate, which counts as a decimal.", required=False),
         },
     ),
-    "scenarios": Layout(
+    "scenarios": InputTable(
         "stress scenario line",
         ("scenario", "factor"),
         {
@@ -50,7 +50,7 @@ AT_RISK_LAYOUTS = {
             "end": Entry("date", "And its last.", required=False),
         },
     ),
-    "notional_weights": Layout(
+    "notional_weights": InputTable(
         "notional weight",
         ("asset_class",),
         {"asset_class": text("The class of the position.", *ASSET_CLASSES), "weight": number("Such as 0.08.", 0, 1)},

@@ -7,7 +7,7 @@ import numpy as np
 
 from capital.engine.book.book import Book
 from capital.engine.risk.holdings import Holdings
-from capital.engine.risk.partitions import pieces_of
+from capital.engine.risk.partitions import partitions_of
 from capital.engine.scenarios.history import History
 from capital.engine.scenarios.risk_classes import MAIN_CLASSES, class_scenarios
 
@@ -39,7 +39,7 @@ def _split(holdings: Holdings) -> dict[str, Any]:
 def split_pnl(book: Book, day: date) -> dict[str, Any]:
     """Of the previous close's positions that AtRisk prices, with no time passing."""
     previous = book.calendar.shift(day, -1)
-    splits = [_split(Holdings(piece, previous)) for piece in pieces_of(book, previous)]
+    splits = [_split(Holdings(piece, previous)) for piece in partitions_of(book, previous)]
     largest = sorted((each for split in splits for each in split["positions"]), key=lambda each: -abs(each["pnl"]))
     return {
         "total": sum(split["total"] for split in splits),
