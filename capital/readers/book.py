@@ -24,8 +24,8 @@ from capital.readers.options import AS_FOUND, Reading, Readings, is_for, reading
 from capital.readers.portfolios import PLACEMENT_COLUMNS, Placement, read_placements, read_snapshots
 from capital.readers.records import read_records
 from capital.readers.settings import SETTINGS_FILE, BookSettings, EntitySettings, read_settings
-from capital.readers.supplied import read_supplied
 from capital.readers.table import Table
+from capital.readers.tables.supplied import read_supplied
 from capital.readers.vectors import read_vectors
 
 Files = Mapping[str, bytes]

@@ -8,13 +8,13 @@ from pathlib import PurePosixPath
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, listed
 from capital.readers import limits
-from capital.readers.decoding import WESTERN, as_utf8
-from capital.readers.delimited import split
+from capital.readers.formats.decoding import WESTERN, as_utf8
+from capital.readers.formats.delimited import split
+from capital.readers.formats.separators import DECLARATION, find_separator
+from capital.readers.formats.workbooks import DAMAGE, MALFORMED, Sheet, open_archive
 from capital.readers.grid import Grid
-from capital.readers.layout import likeness_to_table
+from capital.readers.layout.head import likeness_to_table
 from capital.readers.options import SEPARATORS, AmbiguityError, Reading
-from capital.readers.separators import DECLARATION, find_separator
-from capital.readers.sheets import DAMAGE, MALFORMED, Sheet, open_archive
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -64,9 +64,9 @@ def _as_workbook(name: str) -> Iterator[None]:
 
 def _sheets(name: str, content: bytes) -> list[Sheet]:
     # Imported late, since most commands read no workbook.
-    from capital.readers.ods import ods_sheets
-    from capital.readers.xls import xls_sheets
-    from capital.readers.xlsx import xlsx_sheets
+    from capital.readers.formats.ods import ods_sheets
+    from capital.readers.formats.xls import xls_sheets
+    from capital.readers.formats.xlsx import xlsx_sheets
 
     if content.startswith(COMPOUND_FILE):
         return xls_sheets(content)

@@ -12,8 +12,8 @@ from capital.engine.core.findings import Finding, listed
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import Factor
 from capital.engine.market.quotes import Series
-from capital.readers.amounts import AS_WRITTEN, NO_UNIT
-from capital.readers.columns import Column
+from capital.readers.cells.amounts import AS_WRITTEN, NO_UNIT
+from capital.readers.layout.columns import Column
 from capital.readers.options import LEFT_OUT
 from capital.readers.table import Table
 from capital.readers.vocabulary import UNIT, Kind, as_it_looks, loose, our_name

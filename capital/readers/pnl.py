@@ -11,7 +11,7 @@ from capital.engine.core.errors import InputError, Problems
 from capital.readers.grid import text_of
 from capital.readers.options import AmbiguityError
 from capital.readers.table import Table
-from capital.readers.units import unit_names
+from capital.readers.tables.units import unit_names
 from capital.readers.vocabulary import Kind, kind_of
 
 # Thirds and sevenths, written to six decimals, still add up.

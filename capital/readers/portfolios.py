@@ -16,7 +16,7 @@ from capital.engine.core.findings import Finding, counted
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.pricing.registry import POSITION_TYPES, claims_of
 from capital.engine.pricing.terms import Terms, Valuation
-from capital.readers.amounts import NO_UNIT
+from capital.readers.cells.amounts import NO_UNIT
 from capital.readers.table import Table
 from capital.readers.vocabulary import as_it_looks
 

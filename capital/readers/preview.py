@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from capital.engine.core.errors import InputError, Problems
-from capital.readers.amounts import AS_WRITTEN
-from capital.readers.columns import Column
+from capital.readers.cells.amounts import AS_WRITTEN
 from capital.readers.grid import text_of
+from capital.readers.layout.columns import Column
 from capital.readers.market import one_quote_a_day, quoted_series
 from capital.readers.options import COMMA, LEFT_OUT, POINT
 from capital.readers.table import Table

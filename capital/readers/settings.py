@@ -11,7 +11,7 @@ from capital.engine.book.parameters import Parameters
 from capital.engine.core.calendars import calendar_named
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.market.factors import is_currency
-from capital.readers.decoding import as_utf8
+from capital.readers.formats.decoding import as_utf8
 from capital.readers.options import Reading, Readings
 
 SETTINGS_FILE = "book.toml"

@@ -12,17 +12,17 @@ import numpy as np
 from capital.engine.core.arrays import Days, Flags, Floats, Ints, Texts
 from capital.engine.core.errors import MOST_PROBLEMS_SHOWN, InputError
 from capital.engine.core.findings import Finding, listed
-from capital.readers.amounts import FRACTION, Amounts
-from capital.readers.body import find_body
-from capital.readers.columns import Column, find_columns
-from capital.readers.conventions import Conventions
-from capital.readers.date_spellings import FIRST_TWO_DIGIT_YEAR, spelling
+from capital.readers.cells.amounts import FRACTION, Amounts
+from capital.readers.cells.conventions import Conventions
 from capital.readers.files import open_file
 from capital.readers.grid import LONGEST_CELL, Cells, distinct_texts, text_of
-from capital.readers.layout import find_head
-from capital.readers.numerals import is_missing
+from capital.readers.layout.body import find_body
+from capital.readers.layout.columns import Column, find_columns
+from capital.readers.layout.head import find_head
+from capital.readers.layout.totals import refuse_unknown_total, total_column
 from capital.readers.options import AS_FOUND, LEFT_OUT, Reading
-from capital.readers.totals import refuse_unknown_total, total_column
+from capital.readers.spellings.dates import FIRST_TWO_DIGIT_YEAR, spelling
+from capital.readers.spellings.numerals import is_missing
 from capital.readers.vocabulary import OUR_NAMES, loose, our_name
 
 # A spreadsheet takes text that begins with one of these for a formula, unless an apostrophe comes first.

@@ -13,7 +13,7 @@ from capital.engine.core.arrays import Days, Floats, Ints, Texts, groups
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.findings import Finding
 from capital.engine.regimes.frtb.rules import ALL, CATEGORIES, HORIZONS, SETS
-from capital.readers.amounts import NO_UNIT
+from capital.readers.cells.amounts import NO_UNIT
 from capital.readers.portfolios import EMPTY_PORTFOLIO, read_portfolio_names
 from capital.readers.table import Table
 

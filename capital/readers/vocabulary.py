@@ -7,9 +7,9 @@ from functools import lru_cache
 
 from capital.engine.book.positions import COLUMNS
 from capital.engine.input_tables import INPUT_TABLES
-from capital.readers.date_spellings import spelling
 from capital.readers.grid import LONGEST_CELL
-from capital.readers.numerals import CURRENCY, is_missing, marks_that_fit
+from capital.readers.spellings.dates import spelling
+from capital.readers.spellings.numerals import CURRENCY, is_missing, marks_that_fit
 
 
 def loose(name: str) -> str:

@@ -7,7 +7,7 @@ import pytest
 from capital.engine.core.errors import InputError
 from capital.readers.pnl import read_backtest, read_outcomes
 from capital.readers.preview import describe_series
-from capital.readers.units import unit_names
+from capital.readers.tables.units import unit_names
 from tests.readers.reading import numbers, series, table
 
 SOURCES = {

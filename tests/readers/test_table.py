@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from capital.engine.core.errors import InputError
 from capital.readers.book import read_book
-from capital.readers.delimited import split, split_plainly
+from capital.readers.formats.delimited import split, split_plainly
 from tests import books
 from tests.readers.reading import table
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from capital.engine.core.arrays import Flags, Floats, Texts
 from capital.engine.core.errors import InputError
-from capital.readers.digits import plain_numbers
 from capital.readers.grid import Cells, distinct_texts
-from capital.readers.numerals import is_missing, numeral, with_decimal_points
 from capital.readers.options import POINT
+from capital.readers.spellings.digits import plain_numbers
+from capital.readers.spellings.numerals import is_missing, numeral, with_decimal_points
 from capital.readers.vocabulary import UNIT_LABELS
 
 # Besides the factors' units: an amount or price, a number of no stated unit, and one that is only shown.

@@ -6,7 +6,7 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from capital.readers import limits
-from capital.readers.sheets import Merge, Percentage, Sheet, grid_of
+from capital.readers.formats.workbooks import Merge, Percentage, Sheet, grid_of
 
 CELLS = ("table:table-cell", "table:covered-table-cell")
 WHITE_SPACE = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n", "text:p": "\n"}

@@ -9,7 +9,7 @@ from capital.engine.core.arrays import number_or_none
 from capital.engine.core.calendars import Calendar
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, listed
-from capital.readers.amounts import NO_UNIT
+from capital.readers.cells.amounts import NO_UNIT
 from capital.readers.portfolios import read_portfolio_names
 from capital.readers.table import Table
 

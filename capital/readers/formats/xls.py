@@ -7,8 +7,8 @@ from typing import Any
 
 import xlrd
 
+from capital.readers.formats.workbooks import Meaning, Sheet, grid_of, meaning_of
 from capital.readers.grid import Grid
-from capital.readers.sheets import Meaning, Sheet, grid_of, meaning_of
 
 
 def _value(book: Any, meanings: dict[int, Meaning | None], cell: Any) -> Any:

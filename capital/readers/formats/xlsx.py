@@ -12,8 +12,8 @@ from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from capital.readers import limits
+from capital.readers.formats.workbooks import Meaning, Sheet, grid_of, meaning_of
 from capital.readers.grid import Grid
-from capital.readers.sheets import Meaning, Sheet, grid_of, meaning_of
 
 BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 NOT_CALCULATED = "#UNCALCULATED"

@@ -6,10 +6,10 @@ import numpy as np
 
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, listed
-from capital.readers.columns import ROW_KEYS, Column
-from capital.readers.digits import plain_numbers
+from capital.readers.layout.columns import ROW_KEYS, Column
+from capital.readers.layout.totals import FEWEST_ROWS_FOR_TOTAL, sums_among
+from capital.readers.spellings.digits import plain_numbers
 from capital.readers.table import Table
-from capital.readers.totals import FEWEST_ROWS_FOR_TOTAL, sums_among
 from capital.readers.vocabulary import KEY_WORDS, TOTALS, Kind, loose, words_in
 
 FEWEST_ROWS_FOR_COUNT = 3

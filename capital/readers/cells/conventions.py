@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from capital.readers.columns import Column
-from capital.readers.date_spellings import Spelling, is_half_converted, possible_orders, spelling
 from capital.readers.grid import Cells, text_of
-from capital.readers.numerals import marks_that_fit, shown_decimal
+from capital.readers.layout.columns import Column
 from capital.readers.options import DAY_FIRST, POINT, AmbiguityError, Reading
+from capital.readers.spellings.dates import Spelling, is_half_converted, possible_orders, spelling
+from capital.readers.spellings.numerals import marks_that_fit, shown_decimal
 from capital.readers.vocabulary import NAME_COLUMNS, Kind, our_name
 
 FEWEST_FOR_DOUBT = 5

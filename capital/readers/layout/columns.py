@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from capital.engine.core.errors import InputError, Problems
-from capital.readers.date_spellings import spelling
-from capital.readers.digits import plain_numbers
 from capital.readers.grid import Cells, Grid, Spans, text_of
-from capital.readers.layout import Head
+from capital.readers.layout.head import Head
 from capital.readers.options import LEFT_OUT
+from capital.readers.spellings.dates import spelling
+from capital.readers.spellings.digits import plain_numbers
 from capital.readers.vocabulary import COUNTERS, DATE_WORDS, NAME_COLUMNS, Kind, kind_of, loose, our_name, words_in
 
 CELLS_FOR_KIND, MOST_LABEL_ROWS = 25, 20

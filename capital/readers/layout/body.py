@@ -9,7 +9,7 @@ from capital.engine.core.arrays import Ints
 from capital.engine.core.errors import MOST_PROBLEMS_SHOWN, InputError
 from capital.engine.core.findings import Finding, counted, listed
 from capital.readers.grid import Grid
-from capital.readers.layout import SAMPLE_ROWS, Head, Line, Pattern
+from capital.readers.layout.head import SAMPLE_ROWS, Head, Line, Pattern
 from capital.readers.options import AmbiguityError, Reading
 from capital.readers.vocabulary import NOTE, SCALE, SUMMARIES, SUMMARY, TOTALS, Kind
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from capital.engine.core.arrays import Floats, Ints
-from capital.readers.columns import ROW_KEYS, Column
-from capital.readers.digits import plain_numbers
 from capital.readers.grid import distinct_texts
-from capital.readers.numerals import numeral, shown_decimal, with_decimal_points
+from capital.readers.layout.columns import ROW_KEYS, Column
 from capital.readers.options import POINT, AmbiguityError
+from capital.readers.spellings.digits import plain_numbers
+from capital.readers.spellings.numerals import numeral, shown_decimal, with_decimal_points
 from capital.readers.vocabulary import NAME_COLUMNS, TOTALS, Kind, our_name
 
 FEWEST_ROWS_FOR_TOTAL = 8
