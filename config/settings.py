@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import environ
 from django.utils.functional import lazy
 
-from config.keys import kept_secret
+from capital.governance.keys import kept_secret
 
 env = environ.Env()
 CONFIG_DIR = Path(__file__).resolve().parent
@@ -192,6 +192,8 @@ if env("EMAIL_URL", default=""):
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = env("ATRISK_MAIL_FROM", default="atrisk@localhost")
 
+# Named and not imported, so that a command that sends no task does not load Celery.
+TASK_APPLICATION = "config.celery.app"
 LEASE_SECONDS = env.float("ATRISK_LEASE_SECONDS", default=30)
 EMBEDDED_WORKER = not env("REDIS_URL", default="")
 CELERY_BROKER_URL = "memory://" if EMBEDDED_WORKER else env("REDIS_URL")
@@ -230,7 +232,7 @@ _level = "INFO" if PRODUCTION else "WARNING"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"json": {"()": "config.logs.JsonFormatter"}, "plain": {}},
+    "formatters": {"json": {"()": "capital.governance.logs.JsonFormatter"}, "plain": {}},
     "handlers": {
         "stderr": {"class": "logging.StreamHandler", "level": _level, "formatter": "json" if PRODUCTION else "plain"}
     },

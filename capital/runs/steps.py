@@ -14,11 +14,11 @@ from django.utils import timezone
 from capital.engine.core.encoding import digest_json
 from capital.engine.core.errors import InputError
 from capital.governance import audit, rights
+from capital.governance.logs import about
 from capital.governance.models import Event, LegalEntity, User
 from capital.runs.leases import claimable, leased
 from capital.runs.models import Progress, Run, Step
 from capital.runs.models.runs import UNFINISHED
-from config.logs import about
 
 logger = logging.getLogger(__name__)
 

@@ -7,6 +7,7 @@ from django.db.models import F
 
 from capital.governance import outbox, tasks
 from capital.governance.models import UnsentMail
+from config.celery import app
 from tests.journeys.conftest import free_port
 
 pytestmark = pytest.mark.django_db
@@ -98,5 +99,5 @@ def test_beat_sends_what_a_crash_left(server, settings, monkeypatch):
     server.start()
     outbox.post(["a@example.com"], "Approved", "Text")
     monkeypatch.setattr(tasks, "close_old_connections", lambda: None)
-    tasks.app.tasks[settings.CELERY_BEAT_SCHEDULE["mail"]["task"]]()
+    app.tasks[settings.CELERY_BEAT_SCHEDULE["mail"]["task"]]()
     assert server.taken == [("a@example.com", "Approved")]

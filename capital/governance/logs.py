@@ -13,6 +13,7 @@ _subject: ContextVar[Mapping[str, object]] = ContextVar("subject", default=Mappi
 
 @contextmanager
 def about(**subject: object) -> Iterator[None]:
+    """Adds these fields, such as `run=7`, to every line that this thread logs inside the block."""
     token = _subject.set({**_subject.get(), **subject})
     try:
         yield
@@ -21,8 +22,16 @@ def about(**subject: object) -> Iterator[None]:
 
 
 class JsonFormatter(logging.Formatter):
+    """Writes a log record as one line of JSON."""
+
     def format(self, record: logging.LogRecord) -> str:
-        time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
-        line = {"time": time, "level": record.levelname, "logger": record.name, "message": record.getMessage()}
-        trace = {"traceback": self.formatException(record.exc_info)} if record.exc_info else {}
-        return json.dumps(line | dict(_subject.get()) | trace)
+        line: dict[str, object] = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname,
+            "logger": record.name,
+            "message": record.getMessage(),
+            **_subject.get(),
+        }
+        if record.exc_info:
+            line["traceback"] = self.formatException(record.exc_info)
+        return json.dumps(line)
