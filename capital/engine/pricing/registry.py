@@ -1,4 +1,7 @@
-"""The position types, and the step from positions to claims."""
+"""The position types, their traits row by row, and the step from positions to claims.
+
+To add a type, write its module in `types/` and add one `register` line here.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,9 +9,12 @@ from functools import partial
 
 import numpy as np
 
+from capital.engine.book.positions import COLUMNS
+from capital.engine.core.arrays import Flags
 from capital.engine.core.errors import Problems
 from capital.engine.pricing.claims.base import Claims
-from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.position_type import PositionType, Traits, YesOrNoTrait
+from capital.engine.pricing.terms import Terms
 from capital.engine.pricing.types import (
     bond,
     cap,
@@ -25,28 +31,98 @@ from capital.engine.pricing.types import (
     swaption,
 )
 
-POSITION_TYPES: dict[str, PositionType] = {
-    "cash": cash.CASH,
-    "spot": spot.SPOT,
-    "fx_forward": fx_forward.FX_FORWARD,
-    "future": future.FUTURE,
-    "rate_future": rate_future.RATE_FUTURE,
-    "cash_flow": cash_flow.CASH_FLOW,
-    "bond": bond.BOND,
-    "frn": floating_note.FLOATING_NOTE,
-    "swap": swap.SWAP,
-    "cds": cds.CDS,
-    "call": option.CALL,
-    "put": option.PUT,
-    "future_call": option.FUTURE_CALL,
-    "future_put": option.FUTURE_PUT,
-    "cap": cap.CAP,
-    "floor": cap.FLOOR,
-    "payer_swaption": swaption.PAYER,
-    "receiver_swaption": swaption.RECEIVER,
-}
 # Schedules are built for this many positions at a time, which bounds their working memory.
 POSITIONS_AT_ONCE = 20_000
+
+POSITION_TYPES: dict[str, PositionType] = {}
+"""The registered types, by name."""
+
+
+def register(position_type: PositionType) -> None:
+    """Makes a type known to the readers, to pricing and to every charge."""
+    name = position_type.name
+    if name in POSITION_TYPES:
+        raise ValueError(f"The position type '{name}' is already registered.")
+    if not isinstance(position_type.traits, Traits):
+        raise TypeError(f"The position type '{name}' must declare its Traits.")
+    for column in (*position_type.required_columns, *position_type.optional_columns):
+        if column not in COLUMNS:
+            raise ValueError(f"The position type '{name}' reads '{column}', which is not a column of positions.")
+    POSITION_TYPES[name] = position_type
+
+
+def unregister(name: str) -> None:
+    """Forgets a type, such as one that a test registered."""
+    del POSITION_TYPES[name]
+
+
+register(cash.CASH)
+register(spot.SPOT)
+register(fx_forward.FX_FORWARD)
+register(future.FUTURE)
+register(rate_future.RATE_FUTURE)
+register(cash_flow.CASH_FLOW)
+register(bond.BOND)
+register(floating_note.FLOATING_NOTE)
+register(swap.SWAP)
+register(cds.CDS)
+register(option.CALL)
+register(option.PUT)
+register(option.FUTURE_CALL)
+register(option.FUTURE_PUT)
+register(cap.CAP)
+register(cap.FLOOR)
+register(swaption.PAYER)
+register(swaption.RECEIVER)
+
+
+def has_trait(type_names: np.ndarray, trait: YesOrNoTrait) -> Flags:
+    """Flags the rows whose type has the trait, as in `has_trait(positions["type"], "is_debt")`.
+
+    A name that is not registered has no trait. `claims_of` refuses it.
+    """
+    names = [name for name, position_type in POSITION_TYPES.items() if getattr(position_type.traits, trait)]
+    return np.isin(type_names, names)
+
+
+def claims_of(terms: Terms, currency: str) -> Iterator[Claims]:
+    """The claims that the positions consist of.
+
+    Positions that have no value in `currency` are refused together, after the last claims are yielded.
+    """
+    problems = Problems()
+    for name, of_type in terms.split_by(terms["type"]):
+        with problems.gathering():
+            yield from _claims_of_type(name, of_type, currency)
+    problems.raise_any()
+
+
+def _claims_of_type(name: str, terms: Terms, currency: str) -> Iterator[Claims]:
+    if name not in POSITION_TYPES:
+        known = ", ".join(POSITION_TYPES)
+        terms.refuse_all(f"cannot be priced. Supply its P&L vectors, or use one of {known}.", "type")
+    position_type = POSITION_TYPES[name]
+    _require_terms(position_type, terms)
+    elapsed = terms.valuation.elapsed
+    for batch in _batches(terms):
+        for claims in position_type.claims(batch):
+            if len(claims.rows) == 0:
+                continue
+            holders = replace(terms, rows=claims.rows)
+            holders.need(partial(terms.factors.route, claims.currency, currency))
+            yield claims.aged(elapsed) if elapsed else claims
+
+
+def _require_terms(position_type: PositionType, terms: Terms) -> None:
+    """Refuses positions that lack a required column or have matured."""
+    problems = Problems()
+    for column in ("quantity", *position_type.required_columns):
+        with problems.gathering():
+            terms.require(column)
+    problems.raise_any()
+    if "maturity" in position_type.required_columns:
+        matured = terms.days_until("maturity") <= 0
+        terms.refuse(matured, f"is not after {terms.valuation.day}: it has matured. Take it out.", "maturity")
 
 
 def _batches(terms: Terms) -> Iterator[Terms]:
@@ -54,35 +130,6 @@ def _batches(terms: Terms) -> Iterator[Terms]:
         yield terms
         return
     # Positions that share curves stay together, so that they net.
-    order = np.lexsort([terms[column] for column in ("volatility", "spread", "currency")])
+    order = np.lexsort([terms["volatility"], terms["spread"], terms["currency"]])
     for start in range(0, len(terms), POSITIONS_AT_ONCE):
         yield terms.where(np.sort(order[start : start + POSITIONS_AT_ONCE]))
-
-
-def _claims_of_type(name: str, terms: Terms, currency: str) -> Iterator[Claims]:
-    if name not in POSITION_TYPES:
-        terms.refuse_all(
-            f"cannot be priced. Supply its P&L vectors, or use one of {', '.join(POSITION_TYPES)}.", "type"
-        )
-    position_type, problems = POSITION_TYPES[name], Problems()
-    for column in ("quantity", *position_type.needs):
-        with problems.gathering():
-            terms.require(column)
-    problems.raise_any()
-    if "maturity" in position_type.needs:
-        matured = terms.days_until("maturity") <= 0
-        terms.refuse(matured, f"is not after {terms.valuation.day}: it has matured. Take it out.", "maturity")
-    for batch in _batches(terms):
-        for claims in position_type.claims(batch):
-            if len(claims.rows):
-                replace(terms, rows=claims.rows).need(partial(terms.factors.route, claims.currency, currency))
-                yield claims.aged(terms.valuation.elapsed) if terms.valuation.elapsed else claims
-
-
-def claims_of(terms: Terms, currency: str) -> Iterator[Claims]:
-    """The claims that the positions consist of. At the end it refuses any that has no value in `currency`."""
-    problems = Problems()
-    for name, of_type in terms.split_by(terms["type"]):
-        with problems.gathering():
-            yield from _claims_of_type(name, of_type, currency)
-    problems.raise_any()

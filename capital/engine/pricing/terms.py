@@ -17,7 +17,6 @@ from capital.engine.market.curves import Curve
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import FREQUENCIES, is_currency
 from capital.engine.market.quotes import Quotes
-from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.market import AN_INSTANT, DAYS_IN_YEAR
 
 T = TypeVar("T")
@@ -157,12 +156,3 @@ class Terms:
 
     def years_until(self, column: str) -> Floats:
         return np.maximum((self.days_until(column) - self.valuation.elapsed) / DAYS_IN_YEAR, AN_INSTANT)
-
-
-@dataclass(frozen=True)
-class PositionType:
-    needs: tuple[str, ...]
-    """The columns, besides the quantity, that must be filled."""
-    takes: tuple[str, ...]
-    """The further columns that it reads."""
-    claims: Callable[[Terms], Iterator[Claims]]

@@ -6,8 +6,9 @@ import numpy as np
 
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.legs import fixed_leg
+from capital.engine.pricing.position_type import PositionType, Traits
 from capital.engine.pricing.schedules import ICMA, SCHEDULE_COLUMNS, periods_of
-from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.terms import Terms
 
 
 def _claims(terms: Terms) -> Iterator[Claims]:
@@ -20,6 +21,25 @@ def _claims(terms: Terms) -> Iterator[Claims]:
         yield fixed_leg(bonds, periods, curves, bonds["quantity"], bonds["coupon"] / 100, repays=True)
 
 
+TRAITS = Traits(
+    risk_class="rates",
+    is_cash=False,
+    is_outright=False,
+    is_debt=True,
+    is_floating=False,
+    is_option=False,
+    is_credit_derivative=False,
+    has_issuer_risk=True,
+    has_counterparty_risk=False,
+    is_struck_at_market=False,
+    has_strike_in_percent=False,
+    has_row_per_payment=False,
+)
+
 BOND = PositionType(
-    ("currency", "maturity", "coupon"), ("frequency", "start", "discount", "spread", *SCHEDULE_COLUMNS), _claims
+    name="bond",
+    required_columns=("currency", "maturity", "coupon"),
+    optional_columns=("frequency", "start", "discount", "spread", *SCHEDULE_COLUMNS),
+    claims=_claims,
+    traits=TRAITS,
 )

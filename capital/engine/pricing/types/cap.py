@@ -12,12 +12,13 @@ from capital.engine.pricing.claims.rate_options import Caplets
 from capital.engine.pricing.fixings import FIXING_COLUMNS, fixing_days_ahead, known_fixings
 from capital.engine.pricing.legs import MONEY_MARKET
 from capital.engine.pricing.market import DAYS_IN_YEAR
+from capital.engine.pricing.position_type import PositionType, Traits
 from capital.engine.pricing.schedules import SCHEDULE_COLUMNS, periods_of
-from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.terms import Terms
 from capital.engine.pricing.volatilities import by_surface, volatilities_of
 
-NEEDS = ("currency", "maturity", "strike", "frequency", "volatility")
-TAKES = ("start", "discount", "projection", *SCHEDULE_COLUMNS, *FIXING_COLUMNS)
+REQUIRED_COLUMNS = ("currency", "maturity", "strike", "frequency", "volatility")
+OPTIONAL_COLUMNS = ("start", "discount", "projection", *SCHEDULE_COLUMNS, *FIXING_COLUMNS)
 
 
 def _periods(sign: int, caps: Terms, discount: Curve, projection: Curve, surface: Surface | None) -> Iterator[Claims]:
@@ -56,5 +57,33 @@ def _claims(sign: int, terms: Terms) -> Iterator[Claims]:
                 yield from _periods(sign, caps, discount, projection, surface)
 
 
-CAP = PositionType(NEEDS, TAKES, partial(_claims, 1))
-FLOOR = PositionType(NEEDS, TAKES, partial(_claims, -1))
+TRAITS = Traits(
+    risk_class="rates",
+    is_cash=False,
+    is_outright=False,
+    is_debt=False,
+    is_floating=False,
+    is_option=True,
+    is_credit_derivative=False,
+    has_issuer_risk=False,
+    has_counterparty_risk=True,
+    is_struck_at_market=False,
+    has_strike_in_percent=True,
+    has_row_per_payment=False,
+)
+
+CAP = PositionType(
+    name="cap",
+    required_columns=REQUIRED_COLUMNS,
+    optional_columns=OPTIONAL_COLUMNS,
+    claims=partial(_claims, 1),
+    traits=TRAITS,
+)
+
+FLOOR = PositionType(
+    name="floor",
+    required_columns=REQUIRED_COLUMNS,
+    optional_columns=OPTIONAL_COLUMNS,
+    claims=partial(_claims, -1),
+    traits=TRAITS,
+)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.linear import Balances
-from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.position_type import PositionType, Traits
+from capital.engine.pricing.terms import Terms
 
 
 def _claims(terms: Terms) -> Iterator[Claims]:
@@ -12,4 +13,25 @@ def _claims(terms: Terms) -> Iterator[Claims]:
         yield Balances(currency, balances.rows, balances["quantity"])
 
 
-CASH = PositionType(("currency",), (), _claims)
+TRAITS = Traits(
+    risk_class="fx",
+    is_cash=True,
+    is_outright=False,
+    is_debt=False,
+    is_floating=False,
+    is_option=False,
+    is_credit_derivative=False,
+    has_issuer_risk=True,
+    has_counterparty_risk=False,
+    is_struck_at_market=False,
+    has_strike_in_percent=False,
+    has_row_per_payment=False,
+)
+
+CASH = PositionType(
+    name="cash",
+    required_columns=("currency",),
+    optional_columns=(),
+    claims=_claims,
+    traits=TRAITS,
+)

@@ -10,8 +10,9 @@ from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.claims.products import Discount
 from capital.engine.pricing.hazard import HazardCurve, default_day
 from capital.engine.pricing.legs import MONEY_MARKET
+from capital.engine.pricing.position_type import PositionType, Traits
 from capital.engine.pricing.schedules import SCHEDULE_COLUMNS, periods_of
-from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.terms import Terms
 
 USUAL_RECOVERY = 40.0
 USUAL_FREQUENCY = 4
@@ -46,8 +47,25 @@ def _claims(terms: Terms) -> Iterator[Claims]:
             yield _flows(swaps, discount, known[key], recovery)
 
 
+TRAITS = Traits(
+    risk_class="credit",
+    is_cash=False,
+    is_outright=False,
+    is_debt=False,
+    is_floating=False,
+    is_option=False,
+    is_credit_derivative=True,
+    has_issuer_risk=True,
+    has_counterparty_risk=True,
+    is_struck_at_market=True,
+    has_strike_in_percent=False,
+    has_row_per_payment=False,
+)
+
 CDS = PositionType(
-    ("currency", "maturity", "coupon", "spread"),
-    ("frequency", "recovery", "start", "discount", *SCHEDULE_COLUMNS),
-    _claims,
+    name="cds",
+    required_columns=("currency", "maturity", "coupon", "spread"),
+    optional_columns=("frequency", "recovery", "start", "discount", *SCHEDULE_COLUMNS),
+    claims=_claims,
+    traits=TRAITS,
 )

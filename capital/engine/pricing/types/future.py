@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.linear import Balances
 from capital.engine.pricing.claims.options import FuturesPrices
-from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.position_type import PositionType, Traits
+from capital.engine.pricing.terms import Terms
 from capital.engine.pricing.underlyings import by_quotation, by_underlying, futures_prices
 
 
@@ -17,4 +18,25 @@ def _claims(terms: Terms) -> Iterator[Claims]:
             yield Balances(currency, futures.rows, -futures["quantity"] * futures["strike"])
 
 
-FUTURE = PositionType(("underlying", "maturity", "strike"), ("currency", "quoted_as", "dividend_yield"), _claims)
+TRAITS = Traits(
+    risk_class="of_underlying",
+    is_cash=False,
+    is_outright=False,
+    is_debt=False,
+    is_floating=False,
+    is_option=False,
+    is_credit_derivative=False,
+    has_issuer_risk=True,
+    has_counterparty_risk=False,
+    is_struck_at_market=True,
+    has_strike_in_percent=False,
+    has_row_per_payment=False,
+)
+
+FUTURE = PositionType(
+    name="future",
+    required_columns=("underlying", "maturity", "strike"),
+    optional_columns=("currency", "quoted_as", "dividend_yield"),
+    claims=_claims,
+    traits=TRAITS,
+)

@@ -8,7 +8,8 @@ import numpy as np
 from capital.engine.market.factors import currency_pair
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.flows import Flows
-from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.position_type import PositionType, Traits
+from capital.engine.pricing.terms import Terms
 
 
 def _claims(terms: Terms) -> Iterator[Claims]:
@@ -22,4 +23,25 @@ def _claims(terms: Terms) -> Iterator[Claims]:
             yield Flows.paid(currency, forwards.rows, amounts, days_ahead, [curve])
 
 
-FX_FORWARD = PositionType(("underlying", "maturity", "strike"), ("currency",), _claims)
+TRAITS = Traits(
+    risk_class="fx",
+    is_cash=False,
+    is_outright=False,
+    is_debt=False,
+    is_floating=False,
+    is_option=False,
+    is_credit_derivative=False,
+    has_issuer_risk=False,
+    has_counterparty_risk=True,
+    is_struck_at_market=True,
+    has_strike_in_percent=False,
+    has_row_per_payment=False,
+)
+
+FX_FORWARD = PositionType(
+    name="fx_forward",
+    required_columns=("underlying", "maturity", "strike"),
+    optional_columns=("currency",),
+    claims=_claims,
+    traits=TRAITS,
+)

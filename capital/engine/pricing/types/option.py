@@ -9,7 +9,8 @@ import numpy as np
 from capital.engine.market.curves import Curve
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.options import Options
-from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.position_type import PositionType, Traits
+from capital.engine.pricing.terms import Terms
 from capital.engine.pricing.underlyings import (
     Underlyings,
     by_quotation,
@@ -20,8 +21,8 @@ from capital.engine.pricing.underlyings import (
 )
 from capital.engine.pricing.volatilities import by_surface, volatilities_of
 
-NEEDS = ("underlying", "maturity", "strike", "volatility")
-TAKES = ("currency", "exercise", "dividend_yield", "discount")
+REQUIRED_COLUMNS = ("underlying", "maturity", "strike", "volatility")
+OPTIONAL_COLUMNS = ("currency", "exercise", "dividend_yield", "discount")
 
 
 def _options(
@@ -64,7 +65,49 @@ def _on_future(sign: int, terms: Terms) -> Iterator[Claims]:
             yield from _options(sign, currency, options, partial(_future, is_quoted))
 
 
-CALL = PositionType(NEEDS, TAKES, partial(_on_spot, 1))
-PUT = PositionType(NEEDS, TAKES, partial(_on_spot, -1))
-FUTURE_CALL = PositionType(NEEDS, (*TAKES, "quoted_as", "end"), partial(_on_future, 1))
-FUTURE_PUT = PositionType(NEEDS, (*TAKES, "quoted_as", "end"), partial(_on_future, -1))
+TRAITS = Traits(
+    risk_class="of_underlying",
+    is_cash=False,
+    is_outright=False,
+    is_debt=False,
+    is_floating=False,
+    is_option=True,
+    is_credit_derivative=False,
+    has_issuer_risk=True,
+    has_counterparty_risk=True,
+    is_struck_at_market=False,
+    has_strike_in_percent=False,
+    has_row_per_payment=False,
+)
+
+CALL = PositionType(
+    name="call",
+    required_columns=REQUIRED_COLUMNS,
+    optional_columns=OPTIONAL_COLUMNS,
+    claims=partial(_on_spot, 1),
+    traits=TRAITS,
+)
+
+PUT = PositionType(
+    name="put",
+    required_columns=REQUIRED_COLUMNS,
+    optional_columns=OPTIONAL_COLUMNS,
+    claims=partial(_on_spot, -1),
+    traits=TRAITS,
+)
+
+FUTURE_CALL = PositionType(
+    name="future_call",
+    required_columns=REQUIRED_COLUMNS,
+    optional_columns=(*OPTIONAL_COLUMNS, "quoted_as", "end"),
+    claims=partial(_on_future, 1),
+    traits=TRAITS,
+)
+
+FUTURE_PUT = PositionType(
+    name="future_put",
+    required_columns=REQUIRED_COLUMNS,
+    optional_columns=(*OPTIONAL_COLUMNS, "quoted_as", "end"),
+    claims=partial(_on_future, -1),
+    traits=TRAITS,
+)

@@ -6,7 +6,8 @@ from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.claims.linear import Balances
 from capital.engine.pricing.claims.products import Discount
-from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.position_type import PositionType, Traits
+from capital.engine.pricing.terms import Terms
 
 LOWEST_PRICE = 50
 
@@ -22,4 +23,25 @@ def _claims(terms: Terms) -> Iterator[Claims]:
             yield Flows(currency, futures.rows, -notional, (start, end), (Discount(curve, 0), Discount(curve, 1, -1)))
 
 
-RATE_FUTURE = PositionType(("currency", "maturity", "end", "strike"), ("projection",), _claims)
+TRAITS = Traits(
+    risk_class="rates",
+    is_cash=False,
+    is_outright=False,
+    is_debt=False,
+    is_floating=False,
+    is_option=False,
+    is_credit_derivative=False,
+    has_issuer_risk=False,
+    has_counterparty_risk=False,
+    is_struck_at_market=True,
+    has_strike_in_percent=False,
+    has_row_per_payment=False,
+)
+
+RATE_FUTURE = PositionType(
+    name="rate_future",
+    required_columns=("currency", "maturity", "end", "strike"),
+    optional_columns=("projection",),
+    claims=_claims,
+    traits=TRAITS,
+)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.linear import Exposures
-from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.position_type import PositionType, Traits
+from capital.engine.pricing.terms import Terms
 
 UNDERLYINGS = ("equity", "commodity", "property", "fx")
 
@@ -14,4 +15,25 @@ def _claims(terms: Terms) -> Iterator[Claims]:
         yield Exposures(currency, holdings.rows, holdings.factor("underlying", UNDERLYINGS), holdings["quantity"])
 
 
-SPOT = PositionType(("underlying",), ("currency",), _claims)
+TRAITS = Traits(
+    risk_class="of_underlying",
+    is_cash=False,
+    is_outright=True,
+    is_debt=False,
+    is_floating=False,
+    is_option=False,
+    is_credit_derivative=False,
+    has_issuer_risk=True,
+    has_counterparty_risk=False,
+    is_struck_at_market=False,
+    has_strike_in_percent=False,
+    has_row_per_payment=False,
+)
+
+SPOT = PositionType(
+    name="spot",
+    required_columns=("underlying",),
+    optional_columns=("currency",),
+    claims=_claims,
+    traits=TRAITS,
+)

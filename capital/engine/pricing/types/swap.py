@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.fixings import FIXING_COLUMNS
 from capital.engine.pricing.legs import MONEY_MARKET, fixed_leg, floating_leg
+from capital.engine.pricing.position_type import PositionType, Traits
 from capital.engine.pricing.schedules import ICMA, SCHEDULE_COLUMNS, Periods, periods_of
-from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.terms import Terms
 
 SWAP_COLUMNS = ("float_frequency", "float_day_count", "discount", "projection", *SCHEDULE_COLUMNS)
 
@@ -29,6 +30,25 @@ def _claims(terms: Terms) -> Iterator[Claims]:
             yield from floating_leg(swaps, floating, curves, projection, -swaps["quantity"])
 
 
+TRAITS = Traits(
+    risk_class="rates",
+    is_cash=False,
+    is_outright=False,
+    is_debt=False,
+    is_floating=False,
+    is_option=False,
+    is_credit_derivative=False,
+    has_issuer_risk=False,
+    has_counterparty_risk=True,
+    is_struck_at_market=True,
+    has_strike_in_percent=False,
+    has_row_per_payment=False,
+)
+
 SWAP = PositionType(
-    ("currency", "maturity", "coupon", "frequency"), ("start", "margin", *SWAP_COLUMNS, *FIXING_COLUMNS), _claims
+    name="swap",
+    required_columns=("currency", "maturity", "coupon", "frequency"),
+    optional_columns=("start", "margin", *SWAP_COLUMNS, *FIXING_COLUMNS),
+    claims=_claims,
+    traits=TRAITS,
 )

@@ -9,11 +9,12 @@ from capital.engine.market.curves import Curve, Surface
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.rate_options import Swaptions
 from capital.engine.pricing.legs import fixed_leg, floating_leg
-from capital.engine.pricing.terms import PositionType, Terms
+from capital.engine.pricing.position_type import PositionType, Traits
+from capital.engine.pricing.terms import Terms
 from capital.engine.pricing.types.swap import SWAP_COLUMNS, swap_periods
 from capital.engine.pricing.volatilities import by_surface, volatilities_of
 
-NEEDS = ("currency", "maturity", "end", "strike", "frequency", "volatility")
+REQUIRED_COLUMNS = ("currency", "maturity", "end", "strike", "frequency", "volatility")
 SWAPTIONS_AT_ONCE = 2048
 
 
@@ -44,5 +45,33 @@ def _claims(sign: int, terms: Terms) -> Iterator[Claims]:
                     )
 
 
-PAYER = PositionType(NEEDS, SWAP_COLUMNS, partial(_claims, 1))
-RECEIVER = PositionType(NEEDS, SWAP_COLUMNS, partial(_claims, -1))
+TRAITS = Traits(
+    risk_class="rates",
+    is_cash=False,
+    is_outright=False,
+    is_debt=False,
+    is_floating=False,
+    is_option=True,
+    is_credit_derivative=False,
+    has_issuer_risk=False,
+    has_counterparty_risk=True,
+    is_struck_at_market=False,
+    has_strike_in_percent=True,
+    has_row_per_payment=False,
+)
+
+PAYER = PositionType(
+    name="payer_swaption",
+    required_columns=REQUIRED_COLUMNS,
+    optional_columns=SWAP_COLUMNS,
+    claims=partial(_claims, 1),
+    traits=TRAITS,
+)
+
+RECEIVER = PositionType(
+    name="receiver_swaption",
+    required_columns=REQUIRED_COLUMNS,
+    optional_columns=SWAP_COLUMNS,
+    claims=partial(_claims, -1),
+    traits=TRAITS,
+)
