@@ -1,22 +1,24 @@
 """All the statistical backtests of one series, each with a reading in plain words."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from backtesting.statistics import tails
 from backtesting.statistics.coverage import coverage_tests
 from backtesting.statistics.results import Result
+from backtesting.statistics.schema import Battery, StatisticalTest
 from capital.engine.core.arrays import Floats
 from capital.engine.measures.empirical import tail_probability
 
-FASTER = "Use a method that reacts faster to volatility."
-FATTER = "Use a method with fatter tails."
+REACT_FASTER = "Use a method that reacts faster to volatility."
+USE_FATTER_TAILS = "Use a method with fatter tails."
 
 
 @dataclass(frozen=True)
 class Wording:
+    """A test's name, and the sentence that reports each of its outcomes."""
+
     label: str
     passed: str
     failed: str = ""
@@ -28,12 +30,14 @@ TESTS = {
         "Binomial", "There are not too many exceptions.", "There are too many exceptions: VaR is too low."
     ),
     "kupiec": Wording(
-        "Kupiec", "The number of exceptions fits the confidence.", "There are too {} exceptions: VaR is too {}."
+        "Kupiec",
+        "The number of exceptions fits the confidence.",
+        "There are too {number} exceptions: VaR is too {level}.",
     ),
     "independence": Wording(
         "Independence",
         "An exception does not make one likelier the next day.",
-        f"Exceptions follow one another. {FASTER}",
+        f"Exceptions follow one another. {REACT_FASTER}",
     ),
     "conditional_coverage": Wording(
         "Conditional coverage",
@@ -46,15 +50,17 @@ TESTS = {
         "The first exception came too early or too late. Check that day's inputs.",
     ),
     "mixed_kupiec": Wording(
-        "Mixed Kupiec", "The gaps between exceptions are ordinary.", f"The gaps between exceptions are off. {FASTER}"
+        "Mixed Kupiec",
+        "The gaps between exceptions are ordinary.",
+        f"The gaps between exceptions are off. {REACT_FASTER}",
     ),
     "duration": Wording(
-        "Duration", "Exceptions do not bunch together.", f"Exceptions bunch, or are oddly regular. {FASTER}"
+        "Duration", "Exceptions do not bunch together.", f"Exceptions bunch, or are oddly regular. {REACT_FASTER}"
     ),
     "dynamic_quantile": Wording(
         "Dynamic quantile",
         "Past exceptions and the VaR do not predict the next.",
-        f"Exceptions can be predicted. {FASTER}",
+        f"Exceptions can be predicted. {REACT_FASTER}",
     ),
     "lopez": Wording("Lopez loss", "A score for comparing models on the same days; lower is better."),
     "quantile_loss": Wording("Quantile loss", "A score that also punishes too high a VaR; lower is better."),
@@ -71,55 +77,87 @@ TESTS = {
     "acerbi_szekely": Wording(
         "Acerbi-Szekely",
         "ES covers the losses beyond VaR.",
-        f"ES is too low. {FATTER}",
+        f"ES is too low. {USE_FATTER_TAILS}",
         "It needs a positive ES forecast for each day.",
     ),
     "du_escanciano": Wording(
-        "Du-Escanciano", "Losses do not reach too far into the tail.", f"Losses reach too far into the tail. {FATTER}"
+        "Du-Escanciano",
+        "Losses do not reach too far into the tail.",
+        f"Losses reach too far into the tail. {USE_FATTER_TAILS}",
     ),
     "saddlepoint": Wording(
         "Saddlepoint",
         "The exceptions are of ordinary size.",
-        f"The exceptions are too large. {FATTER}",
+        f"The exceptions are too large. {USE_FATTER_TAILS}",
         "It needs a 99% VaR and an exception.",
     ),
 }
 
 
-def _reading(name: str, result: Result, has_too_many: bool) -> str:
-    wording = TESTS[name]
+def lopez_loss(pnl: Floats, var: Floats) -> float:
+    """Lopez's score: the sum over the exceptions of 1 + (loss - VaR)^2."""
+    is_exception = -pnl > var
+    excesses = (-pnl - var)[is_exception]
+    return float((1 + excesses**2).sum())
+
+
+def quantile_loss(pnl: Floats, var: Floats, tail: float) -> float:
+    """The mean of (a - I)(P&L + VaR), where a is the tail's probability and I is 1 on an exception, else 0."""
+    is_exception = -pnl > var
+    return float(np.mean((tail - is_exception) * (pnl + var)))
+
+
+def _reading(wording: Wording, result: Result, has_too_many: bool) -> str:
     if result.statistic is None:
         return wording.untestable
-    return (
-        wording.failed.format(*(("many", "low") if has_too_many else ("few", "high")))
-        if result.rejected
-        else wording.passed
-    )
+    if not result.rejected:
+        return wording.passed
+    if has_too_many:
+        return wording.failed.format(number="many", level="low")
+    return wording.failed.format(number="few", level="high")
+
+
+def _as_json(result: Result, reading: str) -> StatisticalTest:
+    return {
+        "statistic": result.statistic,
+        "p_value": result.p_value,
+        "small_sample_p_value": result.small_sample_p_value,
+        "critical_value": result.critical_value,
+        "rejected": result.rejected,
+        "reading": reading,
+    }
 
 
 def run_tests(
     pnl: Floats, var: Floats, confidence: float, es: Floats | None = None, pit: Floats | None = None
-) -> dict[str, Any]:
-    """As JSON. `var` and `es` are the forecasts for each day's P&L, and `pit` its forecast probability."""
-    tail, hits = float(tail_probability(confidence)), -pnl > var
-    scores, is_99 = tails.normal_scores(pnl, var, tail, pit), tail == tails.SADDLEPOINT_TAIL
-    results = coverage_tests(hits, var, tail) | {
-        "lopez": Result(float((1 + (-pnl - var)[hits] ** 2).sum())),
-        "quantile_loss": Result(float(np.mean((tail - hits) * (pnl + var)))),
+) -> Battery:
+    """Runs every test in TESTS. All arrays have the shape (days,).
+
+    `var` and `es` are the forecasts for each day's P&L. `pit` is the probability that the forecast distribution
+    gave to a P&L of at most the one that came. An exception is a loss strictly above the VaR.
+    """
+    tail = float(tail_probability(confidence))
+    is_exception = -pnl > var
+    scores = tails.normal_scores(pnl, var, tail, pit)
+    is_at_99_percent = tail == tails.SADDLEPOINT_TAIL
+
+    results = coverage_tests(is_exception, var, tail) | {
+        "lopez": Result(lopez_loss(pnl, var)),
+        "quantile_loss": Result(quantile_loss(pnl, var, tail)),
         "berkowitz": tails.berkowitz(scores, tail),
         "berkowitz_tail": tails.berkowitz_tail(scores, tail),
-        "acerbi_szekely": Result() if es is None else tails.acerbi_szekely(pnl, es, hits, tail),
+        "acerbi_szekely": Result() if es is None else tails.acerbi_szekely(pnl, es, is_exception, tail),
         "du_escanciano": tails.du_escanciano(scores, tail),
-        "saddlepoint": tails.saddlepoint(scores) if is_99 else Result(),
+        "saddlepoint": tails.saddlepoint(scores) if is_at_99_percent else Result(),
     }
-    has_too_many = bool(hits.mean() > tail)
+    has_too_many = bool(is_exception.mean() > tail)
+    tests = {}
+    for name, result in results.items():
+        tests[name] = _as_json(result, _reading(TESTS[name], result, has_too_many))
     return {
         "observations": len(pnl),
-        "exceptions": int(hits.sum()),
+        "exceptions": int(is_exception.sum()),
         "scores": "var" if pit is None else "pit",
-        "es_multiplier": tails.es_multiplier(scores) if is_99 else None,
-        "tests": {
-            name: asdict(each) | {"rejected": each.rejected, "reading": _reading(name, each, has_too_many)}
-            for name, each in results.items()
-        },
+        "es_multiplier": tails.es_multiplier(scores) if is_at_99_percent else None,
+        "tests": tests,
     }
