@@ -8,6 +8,7 @@ from capital.engine.core.errors import InputError
 from capital.engine.market.quotes import NO_QUOTES
 from capital.engine.pricing.schedules import Periods, by_calendar
 from capital.engine.pricing.terms import Terms
+from capital.engine.pricing.units import PERCENT_IN_ONE
 from capital.engine.scenarios.history import OLDEST_USABLE_QUOTE
 
 FIXING_COLUMNS = ("index", "fixing", "fixing_days")
@@ -15,51 +16,68 @@ LONGEST_FIXING_LAG = 10
 
 
 def fixing_days_ahead(terms: Terms, periods: Periods) -> Ints:
+    """The days from the valuation date until each period's rate is fixed, which are negative if it has been."""
     lags = terms.number("fixing_days", 0)
-    terms.refuse(~np.isin(lags, range(LONGEST_FIXING_LAG + 1)), "must be 0 to 10 business days.", "fixing_days")
+    is_allowed = np.isin(lags, range(LONGEST_FIXING_LAG + 1))
+    terms.refuse(~is_allowed, f"must be 0 to {LONGEST_FIXING_LAG} business days.", "fixing_days")
     days = periods.start + terms.today
     for calendar, places in by_calendar(terms):
         for lag in np.unique(lags[places]).astype(int).tolist():
-            if lag:
-                chosen = np.zeros(len(terms), bool)
-                chosen[places] = lags[places] == lag
-                days[chosen[periods.owner]] = dates.business_days_before(days[chosen[periods.owner]], calendar, lag)
+            if lag == 0:
+                continue
+            has_lag = np.zeros(len(terms), bool)
+            has_lag[places] = lags[places] == lag
+            lagged = has_lag[periods.position]
+            days[lagged] = dates.business_days_before(days[lagged], calendar, lag)
     return days - terms.today
 
 
-def _from_history(terms: Terms, name: str, days_ahead: Ints) -> Floats:
-    """`terms` has one entry for each fixing. One that is due today and not yet published is NaN."""
-    valuation, days = terms.valuation, (days_ahead + terms.today).astype("datetime64[D]")
-    if valuation.quotes is None:
-        return np.zeros(len(days))
-    valuation.fixings_used.add(name)
-    values, quoted = valuation.quotes.get(name, NO_QUOTES).last_quotes(days)
-    oldest = np.busday_offset(days, -OLDEST_USABLE_QUOTE, "forward", busdaycal=valuation.calendar.rules)
-    is_past = days_ahead < 0
-    if (missing := is_past & ~(quoted >= oldest)).any():
-        where = valuation.locate(int(terms.rows[missing.argmax()]))
-        raise InputError(f"{where} needs the fixing of {name} for {days[missing.argmax()]}. Load it as market data.")
-    carried = is_past & (quoted != days) & np.is_busday(days, busdaycal=valuation.calendar.rules)
-    valuation.carried_fixings.update(f"{name} for {day}" for day in np.unique(days[carried]))
-    return np.where(is_past | (quoted == days), values, np.nan) / terms.factors[name].quotes_per_level
-
-
 def known_fixings(terms: Terms, periods: Periods, days_ahead: Ints) -> Floats:
-    """Each period's rate if it is fixed, else NaN.
+    """Each period's rate if it is fixed, and NaN if it is still open.
 
-    The column `fixing` gives the rate of the period that runs on the snapshot's date. Any other comes from `index`.
+    The column `fixing` gives the rate of the period that runs on the snapshot's date. Any other comes from the
+    history of the factor in `index`.
     """
     terms.where(terms["index"] != "").factor("index", ("fixing",))
-    rates, due = np.full(len(days_ahead), np.nan), np.flatnonzero(days_ahead <= 0)
-    fixed = terms.where(periods.owner[due])
-    snapshot_days_ahead = dates.numbers_of(terms.valuation.snapshot_days[fixed.rows]) - terms.today
-    rates[due] = np.where(periods.start[due] <= snapshot_days_ahead, fixed["fixing"] / 100, np.nan)
-    names, is_open = fixed["index"], np.isnan(rates[due])
-    lacking = is_open & (names == "") & (days_ahead[due] < 0)
-    fixed.refuse(
-        lacking, "a rate of it was fixed in the past. Name its fixings in 'index', or give a current 'fixing'."
+    rates = np.full(len(days_ahead), np.nan)
+    due = np.flatnonzero(days_ahead <= 0)
+    due_terms = terms.where(periods.position[due])
+
+    snapshot_days_ahead = dates.numbers_of(terms.valuation.snapshot_days[due_terms.rows]) - terms.today
+    had_started = periods.start[due] <= snapshot_days_ahead
+    rates[due] = np.where(had_started, due_terms["fixing"] / PERCENT_IN_ONE, np.nan)
+
+    indices = due_terms["index"]
+    is_unstated = np.isnan(rates[due])
+    is_unknowable = is_unstated & (indices == "") & (days_ahead[due] < 0)
+    due_terms.refuse(
+        is_unknowable, "a rate of it was fixed in the past. Name its fixings in 'index', or give a current 'fixing'."
     )
-    for name in np.unique(names[is_open & (names != "")]).tolist():
-        chosen = is_open & (names == name)
-        rates[due[chosen]] = _from_history(fixed.where(chosen), name, days_ahead[due[chosen]])
+    for index in np.unique(indices[is_unstated & (indices != "")]).tolist():
+        on_index = is_unstated & (indices == index)
+        rates[due[on_index]] = _from_history(due_terms.where(on_index), index, days_ahead[due[on_index]])
     return rates
+
+
+def _from_history(terms: Terms, index: str, days_ahead: Ints) -> Floats:
+    """The index's fixings, with one entry of `terms` for each. One that is due today and not yet published is NaN."""
+    valuation = terms.valuation
+    days = (days_ahead + terms.today).astype("datetime64[D]")
+    if valuation.quotes is None:
+        return np.zeros(len(days))
+    valuation.fixings_used.add(index)
+    quotes, quoted_on = valuation.quotes.get(index, NO_QUOTES).last_quotes(days)
+    is_past = days_ahead < 0
+
+    oldest_usable = np.busday_offset(days, -OLDEST_USABLE_QUOTE, "forward", busdaycal=valuation.calendar.rules)
+    is_usable = quoted_on >= oldest_usable
+    is_missing = is_past & ~is_usable
+    if is_missing.any():
+        first = is_missing.argmax()
+        position = valuation.locate(int(terms.rows[first]))
+        raise InputError(f"{position} needs the fixing of {index} for {days[first]}. Load it as market data.")
+
+    is_carried = is_past & (quoted_on != days) & np.is_busday(days, busdaycal=valuation.calendar.rules)
+    valuation.carried_fixings.update(f"{index} for {day}" for day in np.unique(days[is_carried]))
+    is_known = is_past | (quoted_on == days)
+    return np.where(is_known, quotes, np.nan) / terms.factors[index].quotes_per_level

@@ -16,33 +16,44 @@ from capital.engine.scenarios.moves import Scenarios
 SCENARIOS_AT_ONCE = 1024
 
 
-def factors_used(claims: Sequence[Claims], factors: FactorSet, currency: str) -> Ints:
-    """What the claims' value in `currency` depends on, exchange rates and equities' indices included."""
-    rates = [place for code in {each.currency for each in claims} for place, _ in factors.route(code, currency)]
-    used = np.unique(np.concatenate([np.array(rates, np.int64), *(each.factors() for each in claims)]))
-    # Repeated, since an index can belong to a broader one.
-    while len(missing := np.setdiff1d(factors.indices[used], np.append(used, -1))):
+def factors_used(all_claims: Sequence[Claims], factors: FactorSet, currency: str) -> Ints:
+    """The factors that the claims' value in `currency` depends on, exchange rates and equities' indices included."""
+    exchange_rates = []
+    for claim_currency in {claims.currency for claims in all_claims}:
+        exchange_rates += [place for place, _ in factors.route(claim_currency, currency)]
+    priced_on = [claims.factors() for claims in all_claims]
+    used = np.unique(np.concatenate([np.array(exchange_rates, np.int64), *priced_on]))
+    # This is repeated, since an index can belong to a broader one.
+    while True:
+        indices = factors.indices[used]
+        missing = np.setdiff1d(indices[indices >= 0], used)
+        if len(missing) == 0:
+            return used
         used = np.union1d(used, missing)
-    return used
-
-
-@dataclass(eq=False)
-class _Part:
-    claims: Claims
-    factors: Ints
-    owners: Ints
-    """Those that hold any of the claims."""
-    valuer: Valuer
-    at_base: Floats
 
 
 class Priced(Protocol):
+    """Positions, summed by owner, that have a value at a base market and a P&L in any scenario."""
+
     base: Market
 
     @property
-    def values(self) -> Floats: ...
+    def values(self) -> Floats:
+        """Each owner's value at the base market."""
 
-    def pnl(self, scenarios: Scenarios) -> Floats: ...
+    def pnl(self, scenarios: Scenarios) -> Floats:
+        """The owners x scenarios matrix of changes in value."""
+
+
+@dataclass(eq=False)
+class _NettedClaims:
+    claims: Claims
+    factors: Ints
+    owners: Ints
+    """The owners that hold any of the claims."""
+    valuer: Valuer
+    base_values: Floats
+    """The owners x 1 values at the base market, in the claims' own currency."""
 
 
 class Revaluation:
@@ -50,71 +61,84 @@ class Revaluation:
 
     def __init__(
         self,
-        claims: Sequence[Claims],
+        all_claims: Sequence[Claims],
         owner_of_row: Ints,
-        owners: int,
+        owner_count: int,
         base: Market,
         currency: str,
         locate: Callable[[int], str],
     ) -> None:
-        self.base, self._currency, self._locate = base, currency, locate
-        self._parts: dict[str, list[_Part]] = {}
+        self.base = base
+        self.values: Floats = np.zeros(owner_count)
+        self._currency = currency
+        self._locate = locate
+        self._by_currency: dict[str, list[_NettedClaims]] = {}
         self._base_rates: dict[str, Floats] = {}
-        self.values: Floats = np.zeros(owners)
-        for each in claims:
-            present, owner = distinct(owner_of_row[each.rows])
-            valuer = each.netted(owner, len(present))
-            part = _Part(each, each.factors(), present, valuer, self._value(each, valuer, base, None))
-            self._parts.setdefault(each.currency, []).append(part)
-            if each.currency not in self._base_rates:
-                self._base_rates[each.currency] = self._rate(each, base, None)
-            self.values[present] += (part.at_base * self._base_rates[each.currency])[:, 0]
-
-    def _refusal(self, claims: Claims, error: UnpriceableError, scenarios: Scenarios | None) -> InputError:
-        when = "at the day's levels" if scenarios is None else scenarios.describe(error.state)
-        return InputError(f"{self._locate(int(claims.rows[error.claim]))} cannot be priced {when}: {error.reason}.")
-
-    def _rate(self, claims: Claims, market: Market, scenarios: Scenarios | None) -> Floats:
-        with np.errstate(all="ignore"):
-            rate = market.exchange_rate(claims.currency, self._currency)
-        if not (sound := np.isfinite(rate) & (rate > 0)).all():
-            reason = f"the rate from {claims.currency} to {self._currency} is not positive. Check its quotes"
-            raise self._refusal(claims, UnpriceableError(0, int(sound.argmin()), reason), scenarios)
-        return rate
-
-    def _value(self, claims: Claims, valuer: Valuer, market: Market, scenarios: Scenarios | None) -> Floats:
-        try:
-            with np.errstate(all="ignore"):
-                values = valuer(market)
-            if not np.isfinite(values).all():
-                reason = (
-                    "it, or a position like it, has no finite value. Check its terms, and its curves' quotes and units"
-                )
-                raise UnpriceableError(0, int(np.isfinite(values).all(axis=0).argmin()), reason)
-        except UnpriceableError as error:
-            raise self._refusal(claims, error, scenarios) from None
-        return values
+        for claims in all_claims:
+            self._add_claims(claims, owner_of_row)
 
     def pnl(self, scenarios: Scenarios) -> Floats:
-        """Owners x scenarios."""
+        """The owners x scenarios matrix of changes in value."""
         pnl = np.zeros((len(self.values), len(scenarios)))
         for start in range(0, len(scenarios), SCENARIOS_AT_ONCE):
             columns = slice(start, start + SCENARIOS_AT_ONCE)
             self._add_pnl(pnl[:, columns], scenarios.take(columns))
         return pnl
 
+    def _add_claims(self, claims: Claims, owner_of_row: Ints) -> None:
+        owners, owner_of_claim = distinct(owner_of_row[claims.rows])
+        valuer = claims.netted(owner_of_claim, len(owners))
+        base_values = self._value(claims, valuer, self.base, None)
+        netted = _NettedClaims(claims, claims.factors(), owners, valuer, base_values)
+        self._by_currency.setdefault(claims.currency, []).append(netted)
+        if claims.currency not in self._base_rates:
+            self._base_rates[claims.currency] = self._exchange_rate(claims, self.base, None)
+        self.values[owners] += (base_values * self._base_rates[claims.currency])[:, 0]
+
     def _add_pnl(self, pnl: Floats, scenarios: Scenarios) -> None:
         market = self.base.shocked(scenarios)
-        moving = np.zeros(len(market.levels), bool)
-        moving[scenarios.factors] = scenarios.moves.any(axis=1)
-        for currency, parts in self._parts.items():
-            rate, base_rate = self._rate(parts[0].claims, market, scenarios), self._base_rates[currency]
-            is_rate_moved = (rate != base_rate).any()
-            for part in parts:
+        factor_moves = np.zeros(len(market.levels), bool)
+        factor_moves[scenarios.factors] = scenarios.moves.any(axis=1)
+        for currency, in_currency in self._by_currency.items():
+            rate = self._exchange_rate(in_currency[0].claims, market, scenarios)
+            base_rate = self._base_rates[currency]
+            rate_moves = (rate != base_rate).any()
+            for netted in in_currency:
                 # Claims whose own factors stand still are not priced again. That makes risk classes cheap.
-                is_moved = moving[part.factors].any()
-                if is_moved or is_rate_moved:
-                    values = self._value(part.claims, part.valuer, market, scenarios) if is_moved else part.at_base
-                    change = values * rate
-                    change -= part.at_base * base_rate
-                    pnl[part.owners] += change
+                if factor_moves[netted.factors].any():
+                    values = self._value(netted.claims, netted.valuer, market, scenarios)
+                elif rate_moves:
+                    values = netted.base_values
+                else:
+                    continue
+                change = values * rate
+                change -= netted.base_values * base_rate
+                pnl[netted.owners] += change
+
+    def _exchange_rate(self, claims: Claims, market: Market, scenarios: Scenarios | None) -> Floats:
+        with np.errstate(all="ignore"):
+            rate = market.exchange_rate(claims.currency, self._currency)
+        is_sound = np.isfinite(rate) & (rate > 0)
+        if not is_sound.all():
+            reason = f"the rate from {claims.currency} to {self._currency} is not positive. Check its quotes"
+            raise self._refusal(claims, UnpriceableError(0, int(is_sound.argmin()), reason), scenarios)
+        return rate
+
+    def _value(self, claims: Claims, valuer: Valuer, market: Market, scenarios: Scenarios | None) -> Floats:
+        try:
+            with np.errstate(all="ignore"):
+                values = valuer(market)
+        except UnpriceableError as error:
+            raise self._refusal(claims, error, scenarios) from None
+        is_finite = np.isfinite(values)
+        if not is_finite.all():
+            state = int(is_finite.all(axis=0).argmin())
+            reason = "it, or a position like it, has no finite value. Check its terms, and its curves' quotes and units"
+            raise self._refusal(claims, UnpriceableError(0, state, reason), scenarios)
+        return values
+
+    def _refusal(self, claims: Claims, error: UnpriceableError, scenarios: Scenarios | None) -> InputError:
+        """The error for the user, which names the position and the scenario. None stands for the base market."""
+        position = self._locate(int(claims.rows[error.claim]))
+        when = "at the day's levels" if scenarios is None else scenarios.describe(error.state)
+        return InputError(f"{position} cannot be priced {when}: {error.reason}.")

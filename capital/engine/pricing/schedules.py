@@ -1,8 +1,9 @@
 """Coupon periods for many positions at once, rolled back from the last date."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,26 +11,45 @@ from capital.engine.core import dates
 from capital.engine.core.arrays import Flags, Floats, Ints
 from capital.engine.core.calendars import Calendar, calendar_named
 from capital.engine.pricing.terms import Terms
+from capital.engine.pricing.units import MONTHS_IN_YEAR
 
 SCHEDULE_COLUMNS = ("day_count", "business_day", "calendar", "end_of_month")
 ICMA = "act/act"
-"""Each regular period is 1/frequency of a year."""
+"""The day count under which each regular period is 1/frequency of a year."""
+MONEY_MARKET = "act/360"
+# The day number of a start that is not stated.
 LONG_AGO = -(10**6)
+# A date up to this many days back may have been adjusted to after today.
+LONGEST_ADJUSTMENT = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Periods:
     """The periods that are still to be paid, position by position. Days count from the valuation date."""
 
-    owner: Ints
-    """Each period's position among the terms."""
+    position: Ints
+    """The place, among the terms, of each period's position."""
     start: Ints
     payment: Ints
     accrual: Floats
+    """The period's length in years, by its day count."""
     is_last: Flags
 
     def where(self, keep: Flags) -> "Periods":
-        return Periods(*(getattr(self, field.name)[keep] for field in fields(self)))
+        """Some of these periods."""
+        return Periods(
+            self.position[keep], self.start[keep], self.payment[keep], self.accrual[keep], self.is_last[keep]
+        )
+
+
+class _RegularPeriods(NamedTuple):
+    """Whole periods between unadjusted day numbers."""
+
+    position: Ints
+    start: Ints
+    end: Ints
+    months: Ints
+    is_last: Flags
 
 
 def by_calendar(terms: Terms) -> Iterator[tuple[Calendar, Ints]]:
@@ -39,60 +59,81 @@ def by_calendar(terms: Terms) -> Iterator[tuple[Calendar, Ints]]:
         yield calendar, np.searchsorted(terms.rows, members.rows)
 
 
-def _of_periods(terms: Terms, members: Terms, owner: Ints) -> Flags | slice:
+def periods_of(
+    terms: Terms,
+    frequency: Ints,
+    usual_day_count: str,
+    *,
+    day_count_column: str = "day_count",
+    start_column: str = "start",
+    end_column: str = "maturity",
+    accrues_adjusted: bool = True,
+) -> Periods:
+    """The positions' unpaid periods. A start within a period makes that period short.
+
+    Swaps accrue between adjusted dates. Fixed-coupon bonds accrue between unadjusted ones, and only pay later.
+    """
+    today = terms.today
+    first_day = np.where(np.isnat(terms[start_column]), LONG_AGO, dates.numbers_of(terms[start_column]))
+    last_day = dates.numbers_of(terms[end_column])
+    terms.refuse(first_day >= last_day, f"must be before the {end_column}.", start_column)
+    terms.refuse(~np.isin(terms["end_of_month"], ("", "yes", "no")), "must be yes or no.", "end_of_month")
+
+    regular = _rolled_back(terms, frequency, first_day, last_day)
+    start = np.maximum(regular.start, first_day[regular.position])
+    adjusted_start, payment = _adjusted(terms, regular.position, start, regular.end)
+    accrual_start = adjusted_start if accrues_adjusted else start
+    accrual_end = payment if accrues_adjusted else regular.end
+
+    # Every period first gets the ICMA accrual, and then that of its own day count, if it has another.
+    accrual = (regular.end - start) / (regular.end - regular.start) * regular.months / MONTHS_IN_YEAR
+    for day_count, members in terms.by_choice(day_count_column, (ICMA, *dates.DAY_COUNTS), usual_day_count):
+        if day_count != ICMA:
+            chosen = _periods_of_members(terms, members, regular.position)
+            accrual[chosen] = dates.DAY_COUNTS[day_count](accrual_start[chosen], accrual_end[chosen])
+
+    periods = Periods(regular.position, adjusted_start - today, payment - today, accrual, regular.is_last)
+    return periods.where((payment > today) & (accrual_end > accrual_start))
+
+
+def _rolled_back(terms: Terms, frequency: Ints, first_day: Ints, last_day: Ints) -> _RegularPeriods:
+    """Steps back from each position's last day, to its first day or to just before today."""
+    months_in_period = MONTHS_IN_YEAR // frequency
+    last_month, _ = dates.month_and_day(last_day)
+    earliest_month, _ = dates.month_and_day(np.maximum(first_day, terms.today - LONGEST_ADJUSTMENT))
+    period_counts = (last_month - earliest_month) // months_in_period + 1
+
+    position = np.repeat(np.arange(len(terms)), period_counts)
+    periods_left = np.cumsum(period_counts)[position] - 1 - np.arange(len(position))
+    months = months_in_period[position]
+    end_month = last_month[position] - periods_left * months
+    day_of_month = dates.rolling_day(last_day, terms["end_of_month"] == "yes")[position]
+    return _RegularPeriods(
+        position=position,
+        start=dates.day_in_month(end_month - months, day_of_month),
+        end=dates.day_in_month(end_month, day_of_month),
+        months=months,
+        is_last=periods_left == 0,
+    )
+
+
+def _adjusted(terms: Terms, position: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """The periods' starts and ends, moved to business days by each position's rule and calendar."""
+    start = start.copy()
+    end = end.copy()
+    for calendar, places in by_calendar(terms):
+        for rule, members in terms.where(places).by_choice("business_day", dates.BUSINESS_DAY_RULES, "unadjusted"):
+            if rule != "unadjusted":
+                chosen = _periods_of_members(terms, members, position)
+                start[chosen] = dates.adjusted(start[chosen], calendar, rule)
+                end[chosen] = dates.adjusted(end[chosen], calendar, rule)
+    return start, end
+
+
+def _periods_of_members(terms: Terms, members: Terms, position: Ints) -> Flags | slice:
+    """Selects the periods of some of the positions. For all of them it is a slice, which copies nothing."""
     if len(members) == len(terms):
         return slice(None)
     is_member = np.zeros(len(terms), bool)
     is_member[np.searchsorted(terms.rows, members.rows)] = True
-    return is_member[owner]
-
-
-def _adjusted(terms: Terms, owner: Ints, *unadjusted: Ints) -> list[Ints]:
-    moved = [days.copy() for days in unadjusted]
-    for calendar, places in by_calendar(terms):
-        for rule, members in terms.where(places).by_choice("business_day", dates.BUSINESS_DAY_RULES, "unadjusted"):
-            if rule != "unadjusted":
-                its_periods = _of_periods(terms, members, owner)
-                for days in moved:
-                    days[its_periods] = dates.adjusted(days[its_periods], calendar, rule)
-    return moved
-
-
-def periods_of(
-    terms: Terms,
-    frequency: Ints,
-    day_count: tuple[str, str],
-    *,
-    first: str = "start",
-    last: str = "maturity",
-    accrues_adjusted: bool = True,
-) -> Periods:
-    """`day_count` is a column and its default. A `first` date within a period makes that period short.
-
-    Swaps accrue between adjusted dates. Fixed-coupon bonds accrue between unadjusted ones, and only pay later.
-    """
-    today, final = terms.today, dates.numbers_of(terms[last])
-    begins = np.where(np.isnat(terms[first]), LONG_AGO, dates.numbers_of(terms[first]))
-    terms.refuse(begins >= final, f"must be before the {last}.", first)
-    terms.refuse(~np.isin(terms["end_of_month"], ("", "yes", "no")), "must be yes or no.", "end_of_month")
-    final_month, step = dates.month_and_day(final)[0], 12 // frequency
-    # A date up to ten days back may have been adjusted to after today.
-    earliest_month = dates.month_and_day(np.maximum(begins, today - 10))[0]
-    counts = (final_month - earliest_month) // step + 1
-    owner = np.repeat(np.arange(len(terms)), counts)
-    periods_left = np.cumsum(counts)[owner] - 1 - np.arange(len(owner))
-    months = step[owner]
-    end_month = final_month[owner] - periods_left * months
-    day = dates.rolling_day(final, terms["end_of_month"] == "yes")[owner]
-    regular_start, end = dates.day_in_month(end_month - months, day), dates.day_in_month(end_month, day)
-    start = np.maximum(regular_start, begins[owner])
-    adjusted_start, payment = _adjusted(terms, owner, start, end)
-
-    accrual = (end - start) / (end - regular_start) * months / 12
-    accrues = (adjusted_start, payment) if accrues_adjusted else (start, end)
-    for name, members in terms.by_choice(day_count[0], (ICMA, *dates.DAY_COUNTS), day_count[1]):
-        if name != ICMA:
-            its_periods = _of_periods(terms, members, owner)
-            accrual[its_periods] = dates.DAY_COUNTS[name](accrues[0][its_periods], accrues[1][its_periods])
-    periods = Periods(owner, adjusted_start - today, payment - today, accrual, periods_left == 0)
-    return periods.where((payment > today) & (accrues[1] > accrues[0]))
+    return is_member[position]

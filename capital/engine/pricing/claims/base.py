@@ -1,4 +1,4 @@
-"""What every kind of claim offers, and the netting they share."""
+"""What every kind of claim offers, and the netting that they share."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -15,20 +15,26 @@ Valuer = Callable[[Market], Floats]
 
 # A dense product is worth this many zeros for each entry that a sparse one would hold.
 DENSE_ZEROS_PER_ENTRY = 12
+# A matrix with no more cells than this is always dense.
 ALWAYS_DENSE = 4096
+# Up to this many owners, a block is summed fastest by a matrix product.
 MOST_OWNERS_IN_A_PRODUCT = 32
 
 
 class UnpriceableError(Exception):
-    """A claim that has no value in one state of the market."""
+    """A claim has no value in one state of the market."""
 
     def __init__(self, claim: int, state: int, reason: str) -> None:
         super().__init__(reason)
-        self.claim, self.state, self.reason = claim, state, reason
+        self.claim = claim
+        self.state = state
+        self.reason = reason
 
 
 @dataclass(frozen=True, eq=False)
 class Claims(ABC):
+    """Many claims of one kind and currency, held as arrays with one entry for each claim."""
+
     currency: str
     rows: Ints
     """The position that each claim belongs to."""
@@ -38,7 +44,7 @@ class Claims(ABC):
         """The factors that the value in the claims' own currency depends on."""
 
     def volatilities_by_class(self) -> Iterator[tuple[str, Ints]]:
-        """The volatility factors among them, by the risk class of what they are the volatility of."""
+        """The volatility factors in use, by the risk class of what they are the volatility of."""
         yield from ()
 
     def aged(self, days: int) -> "Claims":
@@ -46,41 +52,51 @@ class Claims(ABC):
         return self
 
     @abstractmethod
-    def netted(self, owner: Ints, owners: int) -> Valuer:
+    def netted(self, owner: Ints, owner_count: int) -> Valuer:
         """Prepares to value the claims, summed by `owner`, which has one entry for each claim."""
 
 
-def net(owner: Ints, owners: int, column: Ints, columns: int, amounts: Floats) -> Floats | csc_array:
-    """The owners x columns matrix of summed amounts: sparse if there are many owners with few columns each."""
-    if owners * columns > max(DENSE_ZEROS_PER_ENTRY * len(amounts), ALWAYS_DENSE):
-        return csc_array((amounts, (owner, column)), shape=(owners, columns))
-    return np.bincount(owner * columns + column, amounts, owners * columns).reshape(owners, columns)
+def net(owner: Ints, owner_count: int, column: Ints, column_count: int, amounts: Floats) -> Floats | csc_array:
+    """The owners x columns matrix of summed amounts. It is sparse if there are many owners with few columns each."""
+    cells = owner_count * column_count
+    if cells > max(DENSE_ZEROS_PER_ENTRY * len(amounts), ALWAYS_DENSE):
+        return csc_array((amounts, (owner, column)), shape=(owner_count, column_count))
+    return np.bincount(owner * column_count + column, amounts, cells).reshape(owner_count, column_count)
 
 
 def summed_by_owner(
-    owner: Ints, owners: int, quantities: Floats, states: int, price: Callable[[slice], Floats]
+    owner: Ints, owner_count: int, quantities: Floats, states: int, price: Callable[[slice], Floats]
 ) -> Floats:
-    """Owners x states, for claims that cannot be netted first. `price` gives one block of them at a time."""
-    total = np.zeros((owners, states))
+    """The owners x states values of claims that cannot be netted first. `price` gives a block's unit prices."""
+    total = np.zeros((owner_count, states))
     for block in blocks(len(owner), states):
-        its_owners = owner[block]
-        low, high = its_owners.min(), its_owners.max() + 1
+        block_owners = owner[block]
+        low = block_owners.min()
+        high = block_owners.max() + 1
         if high - low <= MOST_OWNERS_IN_A_PRODUCT:
-            total[low:high] += ((its_owners == np.arange(low, high)[:, None]) * quantities[block]) @ price(block)
+            is_held_by = block_owners == np.arange(low, high)[:, None]
+            total[low:high] += (is_held_by * quantities[block]) @ price(block)
         else:
-            starts = np.append(0, np.flatnonzero(its_owners[1:] != its_owners[:-1]) + 1)
-            np.add.at(total, its_owners[starts], np.add.reduceat(quantities[block, None] * price(block), starts))
+            # Each run of neighbours with one owner is summed first.
+            run_starts = np.append(0, np.flatnonzero(block_owners[1:] != block_owners[:-1]) + 1)
+            run_values = np.add.reduceat(quantities[block, None] * price(block), run_starts)
+            np.add.at(total, block_owners[run_starts], run_values)
     return total
 
 
 def require_positive(market: Market, factors: Ints) -> None:
-    """`factors` has one entry for each claim, or entries that all of them share."""
-    distinct = np.unique(factors)
-    wrong = market.levels[distinct] <= 0
-    if wrong.any():
-        row, state = np.argwhere(wrong)[0]
-        name, level = market.factors.names[distinct[row]], market.levels[distinct[row], state]
-        reason = (
-            f"{name} is {level:g}, and an option needs it positive. Correct its quotes, or set its shock to relative"
-        )
-        raise UnpriceableError(int((factors == distinct[row]).argmax()) if factors.ndim == 1 else 0, int(state), reason)
+    """Refuses an option on a factor that is not positive in every state.
+
+    `factors` has one entry for each claim, or is a matrix of factors that all the claims share.
+    """
+    places = np.unique(factors)
+    is_wrong = market.levels[places] <= 0
+    if not is_wrong.any():
+        return
+    row, state = np.argwhere(is_wrong)[0]
+    place = places[row]
+    name = market.factors.names[place]
+    level = market.levels[place, state]
+    reason = f"{name} is {level:g}, and an option needs it positive. Correct its quotes, or set its shock to relative"
+    claim = int((factors == place).argmax()) if factors.ndim == 1 else 0
+    raise UnpriceableError(claim, int(state), reason)

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,48 +13,55 @@ from capital.engine.pricing.claims.base import Claims, Valuer, summed_by_owner
 from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.formulas.european import bachelier
 from capital.engine.pricing.market import AN_INSTANT, DAYS_IN_YEAR, Market
+from capital.engine.pricing.units import BASIS_POINTS_IN_ONE
 from capital.engine.pricing.volatilities import Volatilities
 
-BASIS_POINTS = 10_000
-
 Forwards = Callable[[slice], tuple[Floats, Floats]]
-"""For a block of options: the forward rates, and today's value of one unit of rate."""
+"""Gives a block of options' forward rates, and their annuities: today's value of one unit of rate."""
 
 
 @dataclass(frozen=True, eq=False)
 class RateOptions(Claims):
+    """Options on a forward rate, each worth its annuity times Bachelier's formula."""
+
     volatilities: Volatilities
     times: Floats
+    """The years to expiry."""
     strikes: Floats
     quantities: Floats
     sign: int
+    """1 for options that gain when the rate rises, and -1 for those that gain when it falls."""
 
     @abstractmethod
-    def forwards(self) -> Callable[[Market], Forwards]: ...
+    def forwards(self) -> Callable[[Market], Forwards]:
+        """Prepares to work out the forward rates and annuities in any market."""
 
     def volatilities_by_class(self) -> Iterator[tuple[str, Ints]]:
         yield "debt_general", self.volatilities.factors()
 
-    def netted(self, owner: Ints, owners: int) -> Valuer:
-        forwards_in, root_times = self.forwards(), np.sqrt(np.maximum(self.times, AN_INSTANT))[:, None]
+    def netted(self, owner: Ints, owner_count: int) -> Valuer:
+        forwards_in = self.forwards()
+        root_times = np.sqrt(np.maximum(self.times, AN_INSTANT))[:, None]
 
         def value(market: Market) -> Floats:
-            forwards, volatility = forwards_in(market), self.volatilities.in_market(market)
+            forwards_of = forwards_in(market)
+            volatility_of = self.volatilities.in_market(market)
 
             def price(block: slice) -> Floats:
-                forward, annuity = forwards(block)
-                gap = forward - self.strikes[block, None]
-                return annuity * bachelier(
-                    self.sign, gap, volatility(block, lambda: -BASIS_POINTS * gap) * root_times[block]
-                )
+                forward, annuity = forwards_of(block)
+                forward_less_strike = forward - self.strikes[block, None]
+                volatility = volatility_of(block, lambda: -BASIS_POINTS_IN_ONE * forward_less_strike)
+                return annuity * bachelier(self.sign, forward_less_strike, volatility * root_times[block])
 
-            return summed_by_owner(owner, owners, self.quantities, market.states, price)
+            return summed_by_owner(owner, owner_count, self.quantities, market.states, price)
 
         return value
 
 
 @dataclass(frozen=True, eq=False)
 class Caplets(RateOptions):
+    """The periods of caps or floors whose rates are not yet fixed. Starts and ends are in days ahead."""
+
     discount: Curve
     projection: Curve
     starts: Ints
@@ -67,41 +75,45 @@ class Caplets(RateOptions):
         return np.unique(np.concatenate([self.discount.factors, self.projection.factors, self.volatilities.factors()]))
 
     def forwards(self) -> Callable[[Market], Forwards]:
-        starts, ends = self.starts / DAYS_IN_YEAR, self.ends / DAYS_IN_YEAR
-        log_growth = self.projection.log_discount(starts) - self.projection.log_discount(ends)
-        log_discount, accruals = self.discount.log_discount(ends), self.accruals[:, None]
-        return lambda market: (
-            lambda block: (
-                np.expm1(log_growth[block] @ market.pillars(self.projection)) / accruals[block],
-                accruals[block] * np.exp(log_discount[block] @ market.pillars(self.discount)),
-            )
-        )
+        starts = self.starts / DAYS_IN_YEAR
+        ends = self.ends / DAYS_IN_YEAR
+        growth_weights = self.projection.log_discount(starts) - self.projection.log_discount(ends)
+        discount_weights = self.discount.log_discount(ends)
+
+        def of_block(market: Market, block: slice) -> tuple[Floats, Floats]:
+            accruals = self.accruals[block, None]
+            forward = np.expm1(growth_weights[block] @ market.pillars(self.projection)) / accruals
+            annuity = accruals * np.exp(discount_weights[block] @ market.pillars(self.discount))
+            return forward, annuity
+
+        return lambda market: partial(of_block, market)
 
 
 @dataclass(frozen=True, eq=False)
 class Swaptions(RateOptions):
-    """Few enough at a time that their legs' values fit in memory for every state."""
+    """European options on swaps, few enough that the values of their legs fit in memory for every state."""
 
     annuities: Flows
     floating_legs: tuple[Flows, ...]
 
     def aged(self, days: int) -> "Swaptions":
-        return replace(
-            self, annuities=self.annuities.aged(days), floating_legs=tuple(leg.aged(days) for leg in self.floating_legs)
-        )
+        floating_legs = tuple(leg.aged(days) for leg in self.floating_legs)
+        return replace(self, annuities=self.annuities.aged(days), floating_legs=floating_legs)
 
     def factors(self) -> Ints:
-        return np.unique(np.concatenate([self.volatilities.factors(), *(leg.factors() for leg in self.floating_legs)]))
+        of_legs = [leg.factors() for leg in self.floating_legs]
+        return np.unique(np.concatenate([self.volatilities.factors(), *of_legs]))
 
     def forwards(self) -> Callable[[Market], Forwards]:
-        annuities, *floating = (
-            leg.netted(np.searchsorted(self.rows, leg.rows), len(self.rows))
-            for leg in (self.annuities, *self.floating_legs)
-        )
+        value_annuities = self._by_swaption(self.annuities)
+        floating_valuers = [self._by_swaption(leg) for leg in self.floating_legs]
 
         def in_market(market: Market) -> Forwards:
-            annuity = annuities(market)
-            rate = np.sum([leg(market) for leg in floating], axis=0) / annuity
-            return lambda block: (rate[block], annuity[block])
+            annuity = value_annuities(market)
+            swap_rate = np.sum([value(market) for value in floating_valuers], axis=0) / annuity
+            return lambda block: (swap_rate[block], annuity[block])
 
         return in_market
+
+    def _by_swaption(self, leg: Flows) -> Valuer:
+        return leg.netted(np.searchsorted(self.rows, leg.rows), len(self.rows))

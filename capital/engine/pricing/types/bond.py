@@ -9,16 +9,17 @@ from capital.engine.pricing.legs import fixed_leg
 from capital.engine.pricing.position_type import PositionType, Traits
 from capital.engine.pricing.schedules import ICMA, SCHEDULE_COLUMNS, periods_of
 from capital.engine.pricing.terms import Terms
+from capital.engine.pricing.units import PERCENT_IN_ONE
 
 
 def _claims(terms: Terms) -> Iterator[Claims]:
     for _, curves, bonds in terms.by_discounting():
         # A bond without coupons needs no frequency.
-        pays = bonds["coupon"] != 0
+        has_coupons = bonds["coupon"] != 0
         frequency = np.ones(len(bonds), np.int64)
-        frequency[pays] = bonds.where(pays).frequency("frequency")
-        periods = periods_of(bonds, frequency, ("day_count", ICMA), accrues_adjusted=False)
-        yield fixed_leg(bonds, periods, curves, bonds["quantity"], bonds["coupon"] / 100, repays=True)
+        frequency[has_coupons] = bonds.where(has_coupons).frequency("frequency")
+        periods = periods_of(bonds, frequency, ICMA, accrues_adjusted=False)
+        yield fixed_leg(bonds, periods, curves, bonds["quantity"], bonds["coupon"] / PERCENT_IN_ONE, repays=True)
 
 
 TRAITS = Traits(

@@ -10,51 +10,57 @@ from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.claims.rate_options import Caplets
 from capital.engine.pricing.fixings import FIXING_COLUMNS, fixing_days_ahead, known_fixings
-from capital.engine.pricing.legs import MONEY_MARKET
+from capital.engine.pricing.formulas import CALL_SIGN, PUT_SIGN
 from capital.engine.pricing.market import DAYS_IN_YEAR
 from capital.engine.pricing.position_type import PositionType, Traits
-from capital.engine.pricing.schedules import SCHEDULE_COLUMNS, periods_of
+from capital.engine.pricing.schedules import MONEY_MARKET, SCHEDULE_COLUMNS, periods_of
 from capital.engine.pricing.terms import Terms
+from capital.engine.pricing.units import PERCENT_IN_ONE
 from capital.engine.pricing.volatilities import by_surface, volatilities_of
 
 REQUIRED_COLUMNS = ("currency", "maturity", "strike", "frequency", "volatility")
 OPTIONAL_COLUMNS = ("start", "discount", "projection", *SCHEDULE_COLUMNS, *FIXING_COLUMNS)
 
 
-def _periods(sign: int, caps: Terms, discount: Curve, projection: Curve, surface: Surface | None) -> Iterator[Claims]:
-    periods = periods_of(caps, caps.frequency("frequency"), ("day_count", MONEY_MARKET))
+def _claims(sign: int, terms: Terms) -> Iterator[Claims]:
+    for currency, (discount,), discounted in terms.by_discounting():
+        for projection, projected in discounted.by_curve("projection", currency, discount):
+            for surface, caps in by_surface(projected):
+                yield from _period_claims(sign, caps, discount, projection, surface)
+
+
+def _period_claims(
+    sign: int, caps: Terms, discount: Curve, projection: Curve, surface: Surface | None
+) -> Iterator[Claims]:
+    """A period whose rate is fixed is a known payment. Any other is an option."""
+    periods = periods_of(caps, caps.frequency("frequency"), MONEY_MARKET)
     days_to_fixing = fixing_days_ahead(caps, periods)
     fixings = known_fixings(caps, periods, days_to_fixing)
     is_open = np.isnan(fixings)
 
-    past = periods.where(~is_open)
-    fixed = caps.where(past.owner)
-    payoffs = np.maximum(sign * (fixings[~is_open] - fixed["strike"] / 100), 0) * past.accrual
-    yield Flows.paid(discount.currency, fixed.rows, fixed["quantity"] * payoffs, past.payment, [discount])
+    fixed_periods = periods.where(~is_open)
+    fixed = caps.where(fixed_periods.position)
+    rate_less_strike = fixings[~is_open] - fixed["strike"] / PERCENT_IN_ONE
+    payoffs = np.maximum(sign * rate_less_strike, 0) * fixed_periods.accrual
+    yield Flows.paid(discount.currency, fixed.rows, fixed["quantity"] * payoffs, fixed_periods.payment, [discount])
 
-    future, times = periods.where(is_open), days_to_fixing[is_open] / DAYS_IN_YEAR
-    caplets = caps.where(future.owner)
+    open_periods = periods.where(is_open)
+    caplets = caps.where(open_periods.position)
+    times = days_to_fixing[is_open] / DAYS_IN_YEAR
     yield Caplets(
         discount.currency,
         caplets.rows,
         volatilities=volatilities_of(caplets, surface, times, is_normal=True),
         times=times,
-        strikes=caplets["strike"] / 100,
+        strikes=caplets["strike"] / PERCENT_IN_ONE,
         quantities=caplets["quantity"],
         sign=sign,
         discount=discount,
         projection=projection,
-        starts=future.start,
-        ends=future.payment,
-        accruals=future.accrual,
+        starts=open_periods.start,
+        ends=open_periods.payment,
+        accruals=open_periods.accrual,
     )
-
-
-def _claims(sign: int, terms: Terms) -> Iterator[Claims]:
-    for currency, (discount,), discounted in terms.by_discounting():
-        for projection, projected in discounted.by_curve("projection", currency, discount):
-            for surface, caps in by_surface(projected):
-                yield from _periods(sign, caps, discount, projection, surface)
 
 
 TRAITS = Traits(
@@ -76,7 +82,7 @@ CAP = PositionType(
     name="cap",
     required_columns=REQUIRED_COLUMNS,
     optional_columns=OPTIONAL_COLUMNS,
-    claims=partial(_claims, 1),
+    claims=partial(_claims, CALL_SIGN),
     traits=TRAITS,
 )
 
@@ -84,6 +90,6 @@ FLOOR = PositionType(
     name="floor",
     required_columns=REQUIRED_COLUMNS,
     optional_columns=OPTIONAL_COLUMNS,
-    claims=partial(_claims, -1),
+    claims=partial(_claims, PUT_SIGN),
     traits=TRAITS,
 )

@@ -7,13 +7,17 @@ from capital.engine.pricing.claims.linear import Balances
 from capital.engine.pricing.claims.options import FuturesPrices
 from capital.engine.pricing.position_type import PositionType, Traits
 from capital.engine.pricing.terms import Terms
-from capital.engine.pricing.underlyings import by_quotation, by_underlying, futures_prices
+from capital.engine.pricing.underlyings import (
+    by_quotation,
+    by_underlying,
+    futures_prices,
+)
 
 
 def _claims(terms: Terms) -> Iterator[Claims]:
     for currency, of_underlying in by_underlying(terms):
-        for is_quoted, futures in by_quotation(of_underlying):
-            prices = futures_prices(futures, is_quoted, currency, futures.years_until("maturity"))
+        for is_futures_price, futures in by_quotation(of_underlying):
+            prices = futures_prices(futures, is_futures_price, currency, futures.years_until("maturity"))
             yield FuturesPrices(currency, futures.rows, prices, futures["quantity"])
             yield Balances(currency, futures.rows, -futures["quantity"] * futures["strike"])
 

@@ -1,4 +1,4 @@
-"""Buys the quantity of a pair's first currency at maturity, for the strike in its second."""
+"""An FX forward, which buys the quantity of a pair's first currency at maturity, for the strike in its second."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -16,9 +16,11 @@ def _claims(terms: Terms) -> Iterator[Claims]:
     for pair, forwards in terms.split_by(terms["underlying"]):
         bought, sold = forwards.need(partial(currency_pair, pair))
         stated = forwards["currency"]
-        forwards.refuse((stated != "") & ~np.isin(stated, (bought, sold)), f"is not in the pair {pair}.", "currency")
-        quantity, days_ahead = forwards["quantity"], forwards.days_until("maturity")
-        for currency, amounts in ((bought, quantity), (sold, -quantity * forwards.positive("strike"))):
+        forwards.refuse(~np.isin(stated, ("", bought, sold)), f"is not in the pair {pair}.", "currency")
+        received = forwards["quantity"]
+        paid = received * forwards.positive("strike")
+        days_ahead = forwards.days_until("maturity")
+        for currency, amounts in ((bought, received), (sold, -paid)):
             curve = forwards.need(partial(terms.factors.rate_curve, currency))
             yield Flows.paid(currency, forwards.rows, amounts, days_ahead, [curve])
 

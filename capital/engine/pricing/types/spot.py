@@ -7,12 +7,12 @@ from capital.engine.pricing.claims.linear import Exposures
 from capital.engine.pricing.position_type import PositionType, Traits
 from capital.engine.pricing.terms import Terms
 
-UNDERLYINGS = ("equity", "commodity", "property", "fx")
+UNDERLYING_KINDS = ("equity", "commodity", "property", "fx")
 
 
 def _claims(terms: Terms) -> Iterator[Claims]:
-    for currency, holdings in terms.by_currency_of_underlying(UNDERLYINGS):
-        yield Exposures(currency, holdings.rows, holdings.factor("underlying", UNDERLYINGS), holdings["quantity"])
+    for currency, assets in terms.by_currency_of_underlying(UNDERLYING_KINDS):
+        yield Exposures(currency, assets.rows, assets.factor("underlying", UNDERLYING_KINDS), assets["quantity"])
 
 
 TRAITS = Traits(

@@ -4,29 +4,36 @@ from collections.abc import Iterator
 
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.fixings import FIXING_COLUMNS
-from capital.engine.pricing.legs import MONEY_MARKET, fixed_leg, floating_leg
+from capital.engine.pricing.legs import fixed_leg, floating_leg
 from capital.engine.pricing.position_type import PositionType, Traits
-from capital.engine.pricing.schedules import ICMA, SCHEDULE_COLUMNS, Periods, periods_of
+from capital.engine.pricing.schedules import ICMA, MONEY_MARKET, SCHEDULE_COLUMNS, Periods, periods_of
 from capital.engine.pricing.terms import Terms
+from capital.engine.pricing.units import PERCENT_IN_ONE
 
 SWAP_COLUMNS = ("float_frequency", "float_day_count", "discount", "projection", *SCHEDULE_COLUMNS)
 
 
-def swap_periods(swaps: Terms, first: str, last: str) -> tuple[Periods, Periods]:
-    """Those of the fixed leg, and those of the floating leg."""
-    frequency = swaps.frequency("frequency")
-    floating = swaps.frequency("float_frequency", frequency.astype(float))
-    return (
-        periods_of(swaps, frequency, ("day_count", ICMA), first=first, last=last),
-        periods_of(swaps, floating, ("float_day_count", MONEY_MARKET), first=first, last=last),
+def swap_periods(swaps: Terms, start_column: str, end_column: str) -> tuple[Periods, Periods]:
+    """The periods of the fixed legs, and those of the floating legs."""
+    fixed_frequency = swaps.frequency("frequency")
+    floating_frequency = swaps.frequency("float_frequency", default=fixed_frequency.astype(float))
+    fixed = periods_of(swaps, fixed_frequency, ICMA, start_column=start_column, end_column=end_column)
+    floating = periods_of(
+        swaps,
+        floating_frequency,
+        MONEY_MARKET,
+        day_count_column="float_day_count",
+        start_column=start_column,
+        end_column=end_column,
     )
+    return fixed, floating
 
 
 def _claims(terms: Terms) -> Iterator[Claims]:
     for currency, curves, discounted in terms.by_discounting():
-        for projection, swaps in discounted.by_curve("projection", currency, curves[0]):
+        for projection, swaps in discounted.by_curve("projection", currency, default=curves[0]):
             fixed, floating = swap_periods(swaps, "start", "maturity")
-            yield fixed_leg(swaps, fixed, curves, swaps["quantity"], swaps["coupon"] / 100)
+            yield fixed_leg(swaps, fixed, curves, swaps["quantity"], swaps["coupon"] / PERCENT_IN_ONE)
             yield from floating_leg(swaps, floating, curves, projection, -swaps["quantity"])
 
 

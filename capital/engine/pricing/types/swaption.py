@@ -8,41 +8,44 @@ import numpy as np
 from capital.engine.market.curves import Curve, Surface
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.claims.rate_options import Swaptions
+from capital.engine.pricing.formulas import CALL_SIGN, PUT_SIGN
 from capital.engine.pricing.legs import fixed_leg, floating_leg
 from capital.engine.pricing.position_type import PositionType, Traits
 from capital.engine.pricing.terms import Terms
 from capital.engine.pricing.types.swap import SWAP_COLUMNS, swap_periods
+from capital.engine.pricing.units import PERCENT_IN_ONE
 from capital.engine.pricing.volatilities import by_surface, volatilities_of
 
 REQUIRED_COLUMNS = ("currency", "maturity", "end", "strike", "frequency", "volatility")
 SWAPTIONS_AT_ONCE = 2048
 
 
+def _claims(sign: int, terms: Terms) -> Iterator[Claims]:
+    for currency, (discount,), discounted in terms.by_discounting():
+        for projection, projected in discounted.by_curve("projection", currency, default=discount):
+            for surface, options in by_surface(projected):
+                for start in range(0, len(options), SWAPTIONS_AT_ONCE):
+                    batch = options.where(slice(start, start + SWAPTIONS_AT_ONCE))
+                    yield _swaptions(sign, batch, discount, projection, surface)
+
+
 def _swaptions(sign: int, options: Terms, discount: Curve, projection: Curve, surface: Surface | None) -> Swaptions:
-    (fixed, floating), times = swap_periods(options, "maturity", "end"), options.years_until("maturity")
+    fixed, floating = swap_periods(options, "maturity", "end")
+    has_period = np.isin(np.arange(len(options)), fixed.position)
+    options.refuse(~has_period, "leaves its swap no period.", "end")
+    times = options.years_until("maturity")
     ones = np.ones(len(options))
-    options.refuse(~np.isin(np.arange(len(options)), fixed.owner), "leaves its swap no period.", "end")
     return Swaptions(
         discount.currency,
         options.rows,
         volatilities=volatilities_of(options, surface, times, is_normal=True),
         times=times,
-        strikes=options["strike"] / 100,
+        strikes=options["strike"] / PERCENT_IN_ONE,
         quantities=options["quantity"],
         sign=sign,
-        annuities=fixed_leg(options, fixed, [discount], ones, ones),
-        floating_legs=tuple(floating_leg(options, floating, [discount], projection, ones)),
+        annuities=fixed_leg(options, fixed, [discount], nominal=ones, rate=ones),
+        floating_legs=tuple(floating_leg(options, floating, [discount], projection, nominal=ones)),
     )
-
-
-def _claims(sign: int, terms: Terms) -> Iterator[Claims]:
-    for currency, (discount,), discounted in terms.by_discounting():
-        for projection, projected in discounted.by_curve("projection", currency, discount):
-            for surface, options in by_surface(projected):
-                for start in range(0, len(options), SWAPTIONS_AT_ONCE):
-                    yield _swaptions(
-                        sign, options.where(slice(start, start + SWAPTIONS_AT_ONCE)), discount, projection, surface
-                    )
 
 
 TRAITS = Traits(
@@ -64,7 +67,7 @@ PAYER = PositionType(
     name="payer_swaption",
     required_columns=REQUIRED_COLUMNS,
     optional_columns=SWAP_COLUMNS,
-    claims=partial(_claims, 1),
+    claims=partial(_claims, CALL_SIGN),
     traits=TRAITS,
 )
 
@@ -72,6 +75,6 @@ RECEIVER = PositionType(
     name="receiver_swaption",
     required_columns=REQUIRED_COLUMNS,
     optional_columns=SWAP_COLUMNS,
-    claims=partial(_claims, -1),
+    claims=partial(_claims, PUT_SIGN),
     traits=TRAITS,
 )
