@@ -1,7 +1,7 @@
 """Defaults in a Gaussian factor model: a global factor, one for each sector, and each obligor's own."""
 
 import math
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -11,45 +11,92 @@ from capital.engine.core.errors import InputError
 from capital.engine.core.records import Record
 from capital.engine.one_year.drivers import Driver
 
+# Drawing costs more than memory traffic here, so the blocks are this many times the usual size.
+BLOCK_SCALE = 64
+
+
+class RiskGrade(NamedTuple):
+    """What decides an obligor's chance of default in a scenario. Obligors of one grade share that chance."""
+
+    sector: str
+    pd: float
+    correlation: float
+    loans: int
+    """The number of equal loans in a pool, or 1 for a single name."""
+
 
 def basel_correlation(pd: float) -> float:
-    """CRR Article 153(1), for corporates."""
+    """Gives the asset correlation of CRR Article 153(1) for corporates: 0.24 at a PD of zero, falling to 0.12."""
     return 0.24 - 0.12 * math.expm1(-50 * pd) / math.expm1(-50)
 
 
-def credit_drivers(risk: str, obligors: list[Record], sector_correlation: float) -> Iterator[Driver]:
-    units, sectors = sorted({row["unit"] for row in obligors}), sorted({row["sector"] or "" for row in obligors})
-    class_of: dict[str, tuple[str, float, float, int]] = {}
+def _grade(row: Record) -> RiskGrade:
+    return RiskGrade(
+        sector=row["sector"] or "",
+        pd=row["pd"],
+        correlation=basel_correlation(row["pd"]) if row["correlation"] is None else row["correlation"],
+        loans=round(row["count"] or 1),
+    )
+
+
+def _losses_given_default(obligors: list[Record], units: list[str]) -> dict[RiskGrade, Floats]:
+    """Gives for each grade what its obligors' defaults would cost, as obligors x units."""
+    grade_of: dict[str, RiskGrade] = {}
     losses_of: dict[str, Floats] = {}
     for row in sorted(obligors, key=lambda row: row["obligor"]):
-        correlation = basel_correlation(row["pd"]) if row["correlation"] is None else row["correlation"]
-        its_class = (row["sector"] or "", row["pd"], correlation, round(row["count"] or 1))
-        if class_of.setdefault(row["obligor"], its_class) != its_class:
-            raise InputError(f"The rows of the obligor {row['obligor']} differ in pd, correlation, sector or count.")
-        losses_of.setdefault(row["obligor"], np.zeros(len(units)))[units.index(row["unit"])] += (
-            row["exposure"] * row["lgd"]
-        )
-    # Obligors of one class share their chance of default in each scenario.
-    classes: dict[tuple[str, float, float, int], list[Floats]] = {}
-    for name, its_class in class_of.items():
-        classes.setdefault(its_class, []).append(losses_of[name])
+        name = row["obligor"]
+        grade = _grade(row)
+        if name not in grade_of:
+            grade_of[name] = grade
+            losses_of[name] = np.zeros(len(units))
+        elif grade != grade_of[name]:
+            raise InputError(f"The rows of the obligor {name} differ in pd, correlation, sector or count.")
+        losses_of[name][units.index(row["unit"])] += row["exposure"] * row["lgd"]
 
-    def simulate(random: np.random.Generator, places: Floats) -> Floats:
-        count, losses = len(places), np.zeros((len(units), len(places)))
-        factors = math.sqrt(sector_correlation) * random.standard_normal(count)
-        factors = factors + math.sqrt(1 - sector_correlation) * random.standard_normal((len(sectors), count))
-        for (sector, pd, correlation, loans), members in classes.items():
-            threshold = (ndtri(pd) + math.sqrt(correlation) * factors[sectors.index(sector)]) / math.sqrt(
-                1 - correlation
-            )
-            for block in blocks(len(members), count, 64):
-                amounts, size = np.array(members[block]), (len(members[block]), count)
-                if loans > 1:
-                    losses += amounts.T @ random.binomial(loans, ndtr(threshold), size) / loans
-                else:
-                    member, scenario = np.divmod(np.flatnonzero(random.standard_normal(size) < threshold), count)
-                    np.add.at(losses.T, scenario, amounts[member])
+    by_grade: dict[RiskGrade, list[Floats]] = {}
+    for name, grade in grade_of.items():
+        by_grade.setdefault(grade, []).append(losses_of[name])
+    return {grade: np.array(losses) for grade, losses in by_grade.items()}
+
+
+def _sector_factors(random: np.random.Generator, sectors: int, years: int, correlation: float) -> Floats:
+    """Draws standard normal factors as sectors x years. A high factor is a bad year."""
+    shared = math.sqrt(correlation) * random.standard_normal(years)
+    return shared + math.sqrt(1 - correlation) * random.standard_normal((sectors, years))
+
+
+def _add_defaults(
+    losses: Floats, random: np.random.Generator, grade: RiskGrade, at_default: Floats, sector_factor: Floats
+) -> None:
+    """Adds one grade's defaults to `losses`, which is units x years. `at_default` is obligors x units."""
+    years = len(sector_factor)
+    # An obligor defaults when its own standard normal factor falls below this.
+    threshold = (ndtri(grade.pd) + math.sqrt(grade.correlation) * sector_factor) / math.sqrt(1 - grade.correlation)
+    for block in blocks(len(at_default), years, BLOCK_SCALE):
+        amounts = at_default[block]
+        size = (len(amounts), years)
+        if grade.loans > 1:
+            defaulted_loans = random.binomial(grade.loans, ndtr(threshold), size)
+            losses += amounts.T @ defaulted_loans / grade.loans
+        else:
+            has_defaulted = random.standard_normal(size) < threshold
+            obligor, year = np.divmod(np.flatnonzero(has_defaulted), years)
+            np.add.at(losses.T, year, amounts[obligor])
+
+
+def credit_drivers(risk: str, obligors: list[Record], sector_correlation: float) -> list[Driver]:
+    """Builds one driver, named `risk`, for rows in the form of the table `obligors`, or none if there are no rows."""
+    if not obligors:
+        return []
+    units = sorted({row["unit"] for row in obligors})
+    at_default_by_grade = _losses_given_default(obligors, units)
+    sectors = sorted({grade.sector for grade in at_default_by_grade})
+
+    def simulate(random: np.random.Generator, levels: Floats) -> Floats:
+        losses = np.zeros((len(units), len(levels)))
+        factors = _sector_factors(random, len(sectors), len(levels), sector_correlation)
+        for grade, at_default in at_default_by_grade.items():
+            _add_defaults(losses, random, grade, at_default, factors[sectors.index(grade.sector)])
         return losses
 
-    if obligors:
-        yield Driver(risk, "", units, simulate)
+    return [Driver(risk, "", units, simulate)]

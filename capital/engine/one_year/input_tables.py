@@ -5,9 +5,17 @@ from typing import Any
 
 from capital.engine.allocation.allocations import ALLOCATIONS
 from capital.engine.allocation.measures import MEASURES
-from capital.engine.core.errors import Problems
+from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.records import Entry, InputTable, Record, number, text
 from capital.engine.measures.empirical import shortfall_weights
+from capital.engine.one_year.results import StatedSettings
+
+Path = tuple[str, ...]
+"""A unit's place in the tree, by the names from the top down. The entity's is empty."""
+
+BASES = ("planned", "realised")
+# An empty limit is no limit, and a zero could be meant either way.
+LEAST_LIMIT = 0.001
 
 SETTINGS = {
     "scenarios": number("How many years are simulated.", 1000, 2_000_000),
@@ -33,6 +41,8 @@ SETTINGS = {
 
 @dataclass(frozen=True)
 class YearSettings:
+    """The settings of the one-year simulation, with their defaults. `SETTINGS` says what each means."""
+
     scenarios: int = 100_000
     seed: int = 1
     measure: str = "var"
@@ -52,42 +62,82 @@ class YearSettings:
 
     @classmethod
     def of(cls, rows: list[Record]) -> "YearSettings":
-        kinds, problems, given = {field.name: field.type for field in fields(cls)}, Problems(), dict[str, Any]()
-        for name, written in ((row["setting"], str(row["value"]).lower()) for row in rows):
-            try:
-                given[name] = written if kinds[name] is str else float(written)
-                fault = SETTINGS[name].fault(given[name])
-                if kinds[name] is int and not fault:
-                    fault = "" if given[name].is_integer() else "must be a whole number."
-                    given[name] = int(given[name])
-            except ValueError:
-                fault = "must be a number, with a decimal point."
-            if fault:
-                problems.add(f"year_settings: {name} is '{written}', and {fault}")
+        """Reads the rows of `year_settings`, and refuses all the wrong ones together."""
+        types = {field.name: field.type for field in fields(cls)}
+        problems = Problems()
+        values: dict[str, Any] = {}
+        for row in rows:
+            name = row["setting"]
+            with problems.gathering("year_settings"):
+                values[name] = _setting_value(name, str(row["value"]).lower(), is_whole=types[name] is int)
         problems.raise_any()
-        settings = cls(**given)
-        # Refuses an empty tail now, and not after the simulation.
+        settings = cls(**values)
+        # This refuses an empty tail now, and not after the simulation.
         shortfall_weights(settings.scenarios, settings.confidence)
         return settings
+
+    def stated(self) -> StatedSettings:
+        """Lists the settings that a statement records, one by one, so that a new field changes no hash."""
+        return {
+            "scenarios": self.scenarios,
+            "seed": self.seed,
+            "measure": self.measure,
+            "confidence": self.confidence,
+            "expected_loss": self.expected_loss,
+            "allocation": self.allocation,
+            "copula": self.copula,
+            "copula_df": self.copula_df,
+            "market_history": self.market_history,
+            "market_df": self.market_df,
+            "market_periods": self.market_periods,
+            "market_assumption": self.market_assumption,
+            "sector_correlation": self.sector_correlation,
+            "tax": self.tax,
+            "hurdle": self.hurdle,
+            "return_on_capital": self.return_on_capital,
+        }
+
+
+def _setting_value(name: str, written: str, *, is_whole: bool) -> str | float:
+    """Converts what was written for a setting, and refuses what the setting cannot be."""
+
+    def refusal(fault: str) -> InputError:
+        return InputError(f"{name} is '{written}', and {fault}")
+
+    entry = SETTINGS[name]
+    if entry.kind == "text":
+        if fault := entry.fault(written):
+            raise refusal(fault)
+        return written
+    try:
+        value = float(written)
+    except ValueError:
+        raise refusal("must be a number, with a decimal point.") from None
+    if fault := entry.fault(value):
+        raise refusal(fault)
+    if is_whole and not value.is_integer():
+        raise refusal("must be a whole number.")
+    return int(value) if is_whole else value
+
+
+def path_of(unit: str) -> Path:
+    """Reads a unit as the tables write it, such as Banking/Corporate. A slash alone is the entity."""
+    return tuple(part.strip() for part in unit.split("/") if part.strip())
+
+
+def is_within(path: Path, unit: Path) -> bool:
+    """Tells whether `path` is the unit itself, or lies under it."""
+    return path[: len(unit)] == unit
+
+
+def optional(meaning: str, *limits: float) -> Entry:
+    """Describes a column of numbers that may be left empty."""
+    return number(meaning, *limits, required=False)
 
 
 UNIT = text("A portfolio, or a path such as Banking/Corporate.")
 
-
-Path = tuple[str, ...]
-# An empty limit is no limit, and a zero could be meant either way.
-LEAST_LIMIT = 0.001
-
-
-def path_of(unit: str) -> Path:
-    """`/` is the entity."""
-    return tuple(part.strip() for part in unit.split("/") if part.strip())
-
-
-def optional(meaning: str, *limits: float) -> Entry:
-    return number(meaning, *limits, required=False)
-
-
+# A change to these counts only once a second person has approved it.
 GOVERNED_TABLES = ("year_settings", "correlations")
 YEAR_TABLES = {
     "year_settings": InputTable(
@@ -162,7 +212,7 @@ YEAR_TABLES = {
         ("unit", "basis"),
         {
             "unit": UNIT,
-            "basis": text("Of the year.", "planned", "realised"),
+            "basis": text("Of the year.", *BASES),
             "revenue": number("Before losses."),
             "costs": number("As a positive amount.", 0),
             "expected_loss": optional("By default the simulation's, with a line's expected claims."),

@@ -1,143 +1,205 @@
 """Simulates the drivers block by block, and joins them into one year's losses by unit and risk."""
 
+import math
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
 from capital.engine.book.book import Book
 from capital.engine.book.tree import Tree
-from capital.engine.core.arrays import Floats
+from capital.engine.core.arrays import Floats, Ints
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding
 from capital.engine.core.records import Records
+from capital.engine.one_year.business import business_drivers
 from capital.engine.one_year.copula import copula_sample, correlation_matrix
 from capital.engine.one_year.credit import credit_drivers
-from capital.engine.one_year.drivers import Driver, business_drivers, operational_drivers, supplied_drivers
+from capital.engine.one_year.drivers import Driver
 from capital.engine.one_year.input_tables import Path, YearSettings, path_of
 from capital.engine.one_year.market import market_driver
+from capital.engine.one_year.operational import operational_drivers
+from capital.engine.one_year.results import Correlations
+from capital.engine.one_year.supplied import supplied_drivers
 from capital.engine.risk.holdings import Holdings
 
 BLOCK = 10_000
+"""The number of years that one step simulates. It decides the random numbers, so changing it changes every figure."""
 OWN_RISKS = "Not in a portfolio"
+"""The leaf that holds the risks of a unit that also has other units under it."""
+
+
+class LossSource(NamedTuple):
+    """The leaf of the tree of units that bears a row of losses, and the risk that causes them."""
+
+    leaf: Path
+    risk: str
 
 
 @dataclass(frozen=True, eq=False)
 class YearLosses:
-    cells: list[tuple[Path, str]]
-    """Each row's unit and risk."""
+    """The joined losses of every simulated year, with one row for each unit of each driver."""
+
+    sources: list[LossSource]
     losses: Floats
+    """Sources x scenarios."""
     memos: dict[str, Floats]
-    provided: dict[tuple[Path, str], float]
+    """The drivers' memo rows by name, in the same order of scenarios."""
+    provided: dict[LossSource, float]
     """The means that were taken out of centred drivers."""
-    rows: dict[str, slice] = field(default_factory=dict)
-    """Of each driver, by its name."""
+    rows_of_driver: dict[str, slice]
 
     @property
     def leaves(self) -> list[Path]:
-        return sorted({path for path, _ in self.cells})
+        return sorted({source.leaf for source in self.sources})
 
     @property
     def risks(self) -> list[str]:
-        return list(dict.fromkeys(risk for _, risk in self.cells))
+        """The risk types, in the order of the drivers."""
+        return list(dict.fromkeys(source.risk for source in self.sources))
 
     def by_leaf(self) -> Floats:
+        """Sums the losses to leaves x scenarios."""
         leaves = self.leaves
         sums = np.zeros((len(leaves), self.losses.shape[1]))
-        for (path, _), row in zip(self.cells, self.losses, strict=True):
-            sums[leaves.index(path)] += row
+        for source, row in zip(self.sources, self.losses, strict=True):
+            sums[leaves.index(source.leaf)] += row
         return sums
 
+    def by_risk(self) -> Floats:
+        """Sums the losses to risks x scenarios."""
+        return np.array([self.of_risks([risk]) for risk in self.risks])
+
     def of_risks(self, risks: Iterable[str]) -> Floats:
+        """Gives each scenario's total loss from these risks."""
         wanted = set(risks)
-        return self.losses[[risk in wanted for _, risk in self.cells]].sum(axis=0)
+        return self.losses[[source.risk in wanted for source in self.sources]].sum(axis=0)
 
 
 def holdings_of(book: Book, day: date) -> Holdings | None:
-    """A firm may have other risks only."""
+    """Gives the day's positions, or None for a firm that has other risks only."""
     return Holdings(book, day) if book.snapshots_on(day) else None
 
 
 def tree_of(leaves: Sequence[Path]) -> Tree:
+    """Builds the tree of units in which each leaf takes the place of a portfolio."""
     return Tree([(leaf[-1], leaf[:-1]) for leaf in leaves])
 
 
-@dataclass(eq=False)
-class Year:
-    book: Book
-    day: date
-    records: Records
-    extra_drivers: Sequence[Driver] = ()
-    findings: list[Finding] = field(default_factory=list, init=False)
+def _order_matching_ranks(totals: Floats, scores: Floats) -> Ints:
+    """Gives the order of scenarios that puts the k-th smallest total where the k-th smallest score is."""
+    order = np.empty(len(scores), np.int64)
+    order[np.argsort(scores)] = np.argsort(totals, stable=True)
+    return order
 
-    def __post_init__(self) -> None:
-        self.book.calendar.require_business_day(self.day)
-        rows = {
-            name: self.records.get(name, [])
-            for name in ("obligors", "operational_events", "business_risks", "scenario_losses")
-        }
-        self.settings = YearSettings.of(self.records.get("year_settings", []))
-        self.holdings = holdings_of(self.book, self.day)
-        self.drivers = []
+
+class Year:
+    """The one-year model of a firm on one day: its settings, its drivers and their correlations.
+
+    Building it checks the inputs. Then `simulate` each of the `blocks`, in any order or process, and `join` them.
+    """
+
+    def __init__(self, book: Book, day: date, records: Records, extra_drivers: Sequence[Driver] = ()) -> None:
+        book.calendar.require_business_day(day)
+        self.book = book
+        self.day = day
+        self.records = records
+        self.settings = YearSettings.of(records.get("year_settings", []))
+        self.holdings = holdings_of(book, day)
+        self.drivers: list[Driver] = []
+        self.findings: list[Finding] = []
+
+        stop_losses = records.get("stop_losses", [])
         if self.holdings:
-            market, self.findings = market_driver(self.holdings, self.settings, self.records.get("stop_losses", []))
+            market, market_findings = market_driver(self.holdings, self.settings, stop_losses)
             self.drivers.append(market)
-        elif self.records.get("stop_losses"):
-            raise InputError(f"There are stop-losses, and no positions on {self.day}. Load the positions.")
-        others = [
-            *credit_drivers("credit", rows["obligors"], self.settings.sector_correlation),
-            *operational_drivers(rows["operational_events"]),
-            *business_drivers(rows["business_risks"]),
-            *supplied_drivers(rows["scenario_losses"]),
-            *self.extra_drivers,
-        ]
-        self.drivers += sorted(others, key=lambda driver: driver.name)
+            self.findings += market_findings
+        elif stop_losses:
+            raise InputError(f"There are stop-losses, and no positions on {day}. Load the positions.")
+        self.drivers += sorted([*self._drivers_from_tables(), *extra_drivers], key=lambda driver: driver.name)
         if not self.drivers:
-            raise InputError(f"There is nothing to simulate: no positions on {self.day}, and no table of other risks.")
-        self.correlations, findings = correlation_matrix(self.drivers, self.records.get("correlations", []))
-        self.findings += findings
+            raise InputError(f"There is nothing to simulate: no positions on {day}, and no table of other risks.")
+
+        self.correlations, correlation_findings = correlation_matrix(self.drivers, records.get("correlations", []))
+        self.findings += correlation_findings
+
+    def _drivers_from_tables(self) -> list[Driver]:
+        return [
+            *credit_drivers("credit", self.records.get("obligors", []), self.settings.sector_correlation),
+            *operational_drivers(self.records.get("operational_events", [])),
+            *business_drivers(self.records.get("business_risks", [])),
+            *supplied_drivers(self.records.get("scenario_losses", [])),
+        ]
+
+    def stated_correlations(self) -> Correlations:
+        """Gives the correlation matrix as a statement records it."""
+        return {"drivers": [driver.name for driver in self.drivers], "matrix": self.correlations.tolist()}
 
     @property
     def blocks(self) -> range:
-        return range(-(-self.settings.scenarios // BLOCK))
+        return range(math.ceil(self.settings.scenarios / BLOCK))
 
     def simulate(self, block: int) -> dict[str, Floats]:
-        """Each driver and block has its own random numbers, so no split among workers changes a figure."""
-        count = self.settings.scenarios
-        places = (np.arange(block * BLOCK, min((block + 1) * BLOCK, count)) + 0.5) / count
-        streams = (
-            np.random.default_rng([self.settings.seed, zlib.crc32(each.name.encode()), block]) for each in self.drivers
-        )
-        return {
-            driver.name: driver.simulate(random, places) for driver, random in zip(self.drivers, streams, strict=True)
-        }
+        """Simulates one block of years, and gives each driver's losses by its name.
 
-    def _paths(self) -> dict[str, Path]:
-        """A unit that has others under it keeps its own risks in a leaf."""
-        units, paths = self.book.units, {}
-        for name in {unit for driver in self.drivers for unit in driver.units}:
-            paths[name] = (*units[name].on_or_first(self.day), name) if name in units else path_of(name)
-        parents = {(), *(path[:depth] for path in paths.values() for depth in range(len(path)))}
-        return {name: (*path, OWN_RISKS) if path in parents else path for name, path in paths.items()}
+        Each driver and block has its own random numbers, so no split among workers changes a figure.
+        """
+        scenarios = np.arange(block * BLOCK, min((block + 1) * BLOCK, self.settings.scenarios))
+        levels = (scenarios + 0.5) / self.settings.scenarios
+        losses = {}
+        for driver in self.drivers:
+            random = np.random.default_rng([self.settings.seed, zlib.crc32(driver.name.encode()), block])
+            losses[driver.name] = driver.simulate(random, levels)
+        return losses
+
+    def _path_of_unit(self, unit: str) -> Path:
+        if unit in self.book.units:
+            return (*self.book.units[unit].on_or_first(self.day), unit)
+        return path_of(unit)
+
+    def _leaf_of_unit(self) -> dict[str, Path]:
+        """Places each unit that a driver names in the tree. One with others under it gets a leaf for its own risks."""
+        paths = {}
+        for driver in self.drivers:
+            for unit in driver.units:
+                paths[unit] = self._path_of_unit(unit)
+        parents: set[Path] = {()}
+        for path in paths.values():
+            parents.update(path[:depth] for depth in range(len(path)))
+        return {unit: (*path, OWN_RISKS) if path in parents else path for unit, path in paths.items()}
+
+    def _sources(self) -> list[LossSource]:
+        leaf_of = self._leaf_of_unit()
+        sources = []
+        for driver in self.drivers:
+            sources += [LossSource(leaf_of[unit], driver.risk) for unit in driver.units]
+        return sources
 
     def join(self, blocks: Sequence[Mapping[str, Floats]]) -> YearLosses:
         """Reorders each driver's scenarios to the ranks of a copula sample, which leaves its own distribution exact."""
-        paths, sample = self._paths(), copula_sample(self.correlations, self.settings)
-        cells = [(paths[unit], driver.risk) for driver in self.drivers for unit in driver.units]
-        joined, row = YearLosses(cells, np.empty((len(cells), self.settings.scenarios)), {}, {}), 0
-        for driver, scores in zip(self.drivers, sample, strict=True):
-            own, units = np.hstack([block[driver.name] for block in blocks]), len(driver.units)
-            if not np.isfinite(own).all():
+        sources = self._sources()
+        losses = np.empty((len(sources), self.settings.scenarios))
+        memos: dict[str, Floats] = {}
+        provided: dict[LossSource, float] = {}
+        rows_of_driver = {}
+
+        first_row = 0
+        for driver, scores in zip(self.drivers, copula_sample(self.correlations, self.settings), strict=True):
+            simulated = np.hstack([block[driver.name] for block in blocks])
+            if not np.isfinite(simulated).all():
                 raise InputError(f"The simulated {driver.name} losses are not finite. Check its parameters.")
+            unit_count = len(driver.units)
+            rows = slice(first_row, first_row + unit_count)
             if driver.is_centred:
-                joined.provided.update(zip(cells[row : row + units], own[:units].mean(axis=1).tolist(), strict=True))
-                own -= own.mean(axis=1, keepdims=True)
-            order = np.empty(len(scores), np.int64)
-            order[np.argsort(scores)] = np.argsort(own[:units].sum(axis=0), stable=True)
-            joined.rows[driver.name] = slice(row, row + units)
-            joined.losses[row : row + units] = own[:units, order]
-            joined.memos.update(zip(driver.memos, own[units:, order], strict=True))
-            row += units
-        return joined
+                means = simulated[:unit_count].mean(axis=1)
+                provided.update(zip(sources[rows], means.tolist(), strict=True))
+                simulated -= simulated.mean(axis=1, keepdims=True)
+            order = _order_matching_ranks(simulated[:unit_count].sum(axis=0), scores)
+            losses[rows] = simulated[:unit_count, order]
+            memos.update(zip(driver.memos, simulated[unit_count:, order], strict=True))
+            rows_of_driver[driver.name] = rows
+            first_row = rows.stop
+        return YearLosses(sources, losses, memos, provided, rows_of_driver)

@@ -1,107 +1,124 @@
-"""The standard formula above the market and default modules: underwriting, BSCR and SCR."""
+"""The top of the standard formula: the basic SCR, operational risk, loss absorbency and the SCR."""
 
-import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from capital.engine.core.errors import InputError
-from capital.engine.solvency.rules import Rules, aggregate
-from capital.engine.solvency.underwriting import Line
+from capital.engine.solvency.balance import Balance
+from capital.engine.solvency.input_tables import NOT_POSITIVE
+from capital.engine.solvency.lines import Line
+from capital.engine.solvency.results import FormulaScr, Modules
+from capital.engine.solvency.rules import Rules
 
 MODULES = ("market", "default", "life", "health", "non_life")
 SCR_ITEMS = (*MODULES, "intangibles", "operational", "lac_tp", "lac_dt", "add_on")
-Items = Mapping[str, float]
+
+# Article 204.
+LIFE_PREMIUM_RATE = 0.04
+NON_LIFE_PREMIUM_RATE = 0.03
+UNCHARGED_PREMIUM_GROWTH = 1.2
+LIFE_PROVISIONS_RATE = 0.0045
+NON_LIFE_PROVISIONS_RATE = 0.03
+OPERATIONAL_CAP_ON_BSCR = 0.3
+UNIT_LINKED_EXPENSES_RATE = 0.25
+# Unit-linked provisions are not among them, since that business is charged on its expenses.
+LIFE_PROVISIONS = ("guaranteed_benefits", "discretionary_benefits", "other_life_provisions")
 
 
-def _segment(lines: Sequence[Line], table: Rules, needs_cover: bool) -> dict[str, float]:
-    """Articles 116 and 117."""
-    next_year, last_year = (sum(line.net_premium(which) for line in lines) for which in ("premium", "last_premium"))
-    premium = max(next_year, last_year) + sum((line.given["future_premium"] or 0) * line.retained for line in lines)
-    reserve, sizes = sum(line.net_reserve for line in lines), [line.net_premium() + line.net_reserve for line in lines]
-    spreads = [line.given["diversification"] or 1 for line in lines]
-    diversification = (
-        sum(s * d for s, d in zip(sizes, spreads, strict=True)) / sum(sizes)
-        if table["diversifies"] and sum(sizes)
-        else 1
-    )
-    is_adjusted = not needs_cover or all(line.layers for line in lines)
-    from_premium = table["sigmas"][0] * (table["adjustment"] if is_adjusted else 1) * premium
-    from_reserve = table["sigmas"][1] * reserve
-    deviation = math.sqrt(from_premium**2 + from_premium * from_reserve + from_reserve**2)
-    return {"premium": premium, "reserve": reserve, "deviation": deviation * (0.75 + 0.25 * diversification)}
+def _with_fast_growth(earned: float, year_before: float | None) -> float:
+    """Counts a second time the premium that is over 120% of the year before's, where that is known."""
+    if year_before is None:
+        return earned
+    return earned + max(earned - UNCHARGED_PREMIUM_GROWTH * year_before, 0)
 
 
-def underwriting_modules(lines: Sequence[Line], items: Items, rules: Rules) -> dict[str, Any]:
-    segments = {
-        name: _segment(own, table, rules["adjustment_needs_cover"])
-        for name, table in rules["segments"].items()
-        if (own := [line for line in lines if line.given["segment"] == name])
-    }
-    deviations = {name: segment["deviation"] for name, segment in segments.items()}
+def operational_charge(bscr: float, lines: Sequence[Line], balance: Balance) -> float:
+    """Article 204: the higher of a charge on premiums and one on provisions, both gross of reinsurance."""
+    life_premium = _with_fast_growth(balance.get("life_premium", 0), balance.get("life_premium_previous"))
+    non_life_earned = sum(line.last_premium for line in lines)
+    non_life_premium = _with_fast_growth(non_life_earned, balance.get("non_life_premium_previous"))
+    on_premiums = LIFE_PREMIUM_RATE * life_premium + NON_LIFE_PREMIUM_RATE * non_life_premium
 
-    def given(prefix: str, matrix: str) -> dict[str, float]:
-        return {risk: items.get(f"{prefix}_{risk}", 0.0) for risk in rules["correlations"][matrix]["risks"]}
+    net_life_provisions = sum(balance.get(item, 0) for item in LIFE_PROVISIONS)
+    life_provisions = max(balance.get("gross_life_provisions", net_life_provisions), 0)
+    non_life_provisions = max(sum(line.gross_provisions for line in lines), 0)
+    on_provisions = LIFE_PROVISIONS_RATE * life_provisions + NON_LIFE_PROVISIONS_RATE * non_life_provisions
 
-    health_premium_reserve = 3 * aggregate(deviations, rules, "health_segments")
-    modules = {
-        "non_life": given("non_life", "non_life")
-        | {"premium_reserve": 3 * aggregate(deviations, rules, "non_life_segments")},
-        "life": given("life", "life"),
-        "health": {
-            "nslt": math.hypot(health_premium_reserve, items.get("health_lapse", 0.0)),
-            "slt": aggregate(given("health_slt", "health_slt"), rules, "health_slt"),
-            "catastrophe": items.get("health_catastrophe", 0.0),
-        },
-    }
-    return {name: parts | {"total": aggregate(parts, rules, name)} for name, parts in modules.items()} | {
-        "segments": segments
-    }
+    capped = min(OPERATIONAL_CAP_ON_BSCR * bscr, max(on_premiums, on_provisions))
+    return capped + UNIT_LINKED_EXPENSES_RATE * balance.get("unit_linked_expenses", 0)
 
 
-def operational_charge(bscr: float, lines: Sequence[Line], items: Items) -> float:
-    """Article 204, gross of reinsurance."""
-
-    def from_premium(earned: float, previous: float | None, rate: float) -> float:
-        return rate * (earned + (0 if previous is None else max(earned - 1.2 * previous, 0)))
-
-    premiums = from_premium(items.get("life_premium", 0), items.get("life_premium_previous"), 0.04)
-    premiums += from_premium(
-        sum(line.gross_premium("last_premium") for line in lines), items.get("non_life_premium_previous"), 0.03
-    )
-    net_life = sum(
-        items.get(name, 0) for name in ("guaranteed_benefits", "discretionary_benefits", "other_life_provisions")
-    )
-    provisions = 0.0045 * max(items.get("gross_life_provisions", net_life), 0)
-    provisions += 0.03 * max(sum(line.gross_provisions for line in lines), 0)
-    return min(0.3 * bscr, max(premiums, provisions)) + 0.25 * items.get("unit_linked_expenses", 0)
+def provisions_adjustment(bscr: float, balance: Balance) -> float:
+    """Article 206: the loss that future discretionary benefits absorb, as a negative amount, unless it is given."""
+    if "lac_tp" in balance:
+        return balance["lac_tp"]
+    if "net_bscr" not in balance:
+        return 0.0
+    absorbed = min(bscr - balance["net_bscr"], balance.get("discretionary_benefits", 0))
+    # Subtracting from zero, unlike negating, leaves no negative zero.
+    return 0.0 - max(absorbed, 0)
 
 
-def provisions_absorb(bscr: float, items: Items) -> float:
-    """Article 206, unless the adjustment is given."""
-    if "lac_tp" in items or "net_bscr" not in items:
-        return items.get("lac_tp", 0.0)
-    return 0.0 - max(min(bscr - items["net_bscr"], items.get("discretionary_benefits", 0)), 0)
+def tax_adjustment(loss: float, balance: Balance, item: str) -> float:
+    """Gives the loss that deferred taxes absorb, as a negative amount, unless `item` of the balance gives it.
+
+    This is a shortcut and not Article 207 itself: the tax on the loss, up to what the insurer can justify.
+    """
+    if item in balance:
+        return balance[item]
+    tax_on_loss = balance.get("tax_rate", 0) * max(loss, 0)
+    return 0.0 - min(tax_on_loss, balance.get("deferred_tax_limit", 0))
 
 
-def taxes_absorb(loss: float, items: Items, given: str) -> float:
-    """A shortcut and not the law: the tax on the loss, up to what the insurer can justify."""
-    return items.get(given, 0.0 - min(items.get("tax_rate", 0) * max(loss, 0), items.get("deferred_tax_limit", 0)))
+def _require_right_signs(charges: Mapping[str, float]) -> None:
+    for item, amount in charges.items():
+        if item in NOT_POSITIVE and amount > 0:
+            raise InputError(f"{item} is {amount:,g}, and must be zero or negative.")
+        if item not in NOT_POSITIVE and amount < 0:
+            raise InputError(f"{item} is {amount:,g}, and must be zero or positive.")
 
 
-def solvency_capital(charges: Items, rules: Rules) -> dict[str, float]:
-    """The rows of S.25.01, from charges that are all given. One that is absent is zero."""
-    rows = {item: charges.get(item, 0.0) for item in SCR_ITEMS}
-    for item, amount in rows.items():
-        if amount * (-1 if item.startswith("lac_") else 1) < 0:
-            raise InputError(
-                f"{item} is {amount:,g}, and must be zero or {'negative' if item.startswith('lac_') else 'positive'}."
-            )
-    aggregated = aggregate(rows, rules, "bscr")
-    rows |= {
-        "diversification": min(aggregated - sum(rows[name] for name in MODULES), 0.0),
-        "bscr": aggregated + rows["intangibles"],
-    }
-    before_add_on = rows["bscr"] + rows["operational"] + rows["lac_tp"] + rows["lac_dt"]
+def solvency_capital(charges: Mapping[str, float], rules: Rules) -> FormulaScr:
+    """Article 87 and the SCR above it: the rows of S.25.01, from the `SCR_ITEMS`. An absent item is zero."""
+    amounts = {item: charges.get(item, 0.0) for item in SCR_ITEMS}
+    _require_right_signs(amounts)
+    diversified = rules.correlations.bscr.aggregate(amounts)
+    undiversified = sum(amounts[module] for module in MODULES)
+    bscr = diversified + amounts["intangibles"]
+    before_add_on = bscr + amounts["operational"] + amounts["lac_tp"] + amounts["lac_dt"]
     if before_add_on < 0:
         raise InputError("lac_tp and lac_dt absorb more than the whole loss. Check their size and unit.")
-    return rows | {"scr_before_add_on": before_add_on, "scr": before_add_on + rows["add_on"]}
+    return {
+        "market": amounts["market"],
+        "default": amounts["default"],
+        "life": amounts["life"],
+        "health": amounts["health"],
+        "non_life": amounts["non_life"],
+        "diversification": min(diversified - undiversified, 0.0),
+        "intangibles": amounts["intangibles"],
+        "bscr": bscr,
+        "operational": amounts["operational"],
+        "lac_tp": amounts["lac_tp"],
+        "lac_dt": amounts["lac_dt"],
+        "scr_before_add_on": before_add_on,
+        "add_on": amounts["add_on"],
+        "scr": before_add_on + amounts["add_on"],
+    }
+
+
+def scr_from_modules(modules: Modules, lines: Sequence[Line], balance: Balance, rules: Rules) -> FormulaScr:
+    """Works out the items that rest on the basic SCR, and then the rows of S.25.01."""
+    charges = {
+        "market": modules["market"]["total"],
+        "default": modules["default"]["total"],
+        "life": modules["life"]["total"],
+        "health": modules["health"]["total"],
+        "non_life": modules["non_life"]["total"],
+        "intangibles": rules.intangibles_rate * balance.get("intangible_assets", 0),
+    }
+    bscr = solvency_capital(charges, rules)["bscr"]
+    charges["operational"] = operational_charge(bscr, lines, balance)
+    charges["lac_tp"] = provisions_adjustment(bscr, balance)
+    loss_before_tax = bscr + charges["operational"] + charges["lac_tp"]
+    charges["lac_dt"] = tax_adjustment(loss_before_tax, balance, "lac_dt")
+    charges["add_on"] = balance.get("add_on", 0.0)
+    return solvency_capital(charges, rules)

@@ -1,4 +1,4 @@
-"""An insurer's tables."""
+"""The tables that an insurer supplies, beside those of the one-year simulation."""
 
 from datetime import date
 
@@ -6,9 +6,13 @@ from capital.engine.core.records import Entry, InputTable, number, text
 from capital.engine.one_year.input_tables import LEAST_LIMIT, optional
 from capital.engine.solvency.rules import solvency_rules_on
 
+# The names of risks, segments and categories are the same at every date.
 _RULES = solvency_rules_on(date.min)
+
+# The life risks that can be read off shocked liability cash flows.
 LIFE_SHOCKS = ("mortality", "longevity", "lapse", "expense")
 TIERS = ("tier1", "tier1_restricted", "tier2", "tier2_ancillary", "tier3")
+# Article 251: the factor on each volume in the life part of the linear MCR.
 LIFE_MCR_FACTORS = {
     "guaranteed_benefits": 0.037,
     "discretionary_benefits": -0.052,
@@ -16,23 +20,41 @@ LIFE_MCR_FACTORS = {
     "other_life_provisions": 0.021,
     "capital_at_risk": 0.0007,
 }
+# Items of the balance are zero or positive, except these two kinds.
 NOT_POSITIVE = ("lac_tp", "lac_dt", "model_lac_tp", "model_lac_dt")
 SIGNED = ("tier1", "symmetric_adjustment", "guaranteed_benefits", "other_life_provisions", "gross_life_provisions")
+# Business that is spread evenly over the 18 regions, with room for rounding.
+LOWEST_DIVERSIFICATION = 1 / 18 - 1e-3
 BALANCE_ITEMS = (
     *TIERS,
-    *(f"life_{risk}" for risk in _RULES["correlations"]["life"]["risks"]),
-    *(f"health_slt_{risk}" for risk in _RULES["correlations"]["health_slt"]["risks"]),
-    *("health_lapse", "health_catastrophe", "non_life_lapse", "non_life_catastrophe"),
-    *("symmetric_adjustment", "intangible_assets", "receivables_overdue", "receivables_other"),
-    *("life_premium", "life_premium_previous", "non_life_premium_previous", "unit_linked_expenses"),
+    *(f"life_{risk}" for risk in _RULES.correlations.life.risks),
+    *(f"health_slt_{risk}" for risk in _RULES.correlations.health_slt.risks),
+    "health_lapse",
+    "health_catastrophe",
+    "non_life_lapse",
+    "non_life_catastrophe",
+    "symmetric_adjustment",
+    "intangible_assets",
+    "receivables_overdue",
+    "receivables_other",
+    "life_premium",
+    "life_premium_previous",
+    "non_life_premium_previous",
+    "unit_linked_expenses",
     "gross_life_provisions",
     *NOT_POSITIVE,
-    *("net_bscr", "tax_rate", "deferred_tax_limit", "add_on", "mcr_floor", "warning_ratio"),
+    "net_bscr",
+    "tax_rate",
+    "deferred_tax_limit",
+    "add_on",
+    "mcr_floor",
+    "warning_ratio",
     *LIFE_MCR_FACTORS,
 )
 
 
-def _events(name: str) -> dict[str, Entry]:
+def _pareto_columns(name: str) -> dict[str, Entry]:
+    """Describes the four columns of a line's large claims, or of its catastrophes."""
     return {
         f"{name}_frequency": optional("The mean number a year.", 0, 10_000),
         f"{name}_minimum": optional("The smallest, from which sizes are Pareto.", 0),
@@ -65,7 +87,7 @@ SOLVENCY_TABLES = {
         ("line",),
         {
             "line": text("Its name."),
-            "segment": text("Of the standard formula.", *_RULES["segments"]),
+            "segment": text("Of the standard formula.", *_RULES.segments),
             "premium": number("Gross, to be earned in the next twelve months.", 0),
             "last_premium": optional("Gross, earned in the last twelve months; by default the same.", 0),
             "written_premium": optional("Gross, written in the last twelve months; by default as earned.", 0),
@@ -75,12 +97,12 @@ SOLVENCY_TABLES = {
             "reserve": optional("The gross best estimate of outstanding claims; by default from its triangle.", 0),
             "reserve_variation": optional("One year's deviation over the reserve; by default from its triangle.", 0, 5),
             "premium_provision": optional("The gross best estimate of unexpired cover; by default zero."),
-            "diversification": optional("The geographical index of Annex III; by default 1.", 1 / 18 - 1e-3, 1),
+            "diversification": optional("The geographical index of Annex III; by default 1.", LOWEST_DIVERSIFICATION, 1),
             "expense_ratio": optional("Of net premium.", 0, 5),
             "loss_ratio": number("Of attritional claims to gross premium.", 0, 10),
             "loss_variation": number("Their deviation over their mean.", 0, 5),
-            **_events("large"),
-            **_events("catastrophe"),
+            **_pareto_columns("large"),
+            **_pareto_columns("catastrophe"),
         },
     ),
     "triangles": InputTable(
@@ -119,7 +141,7 @@ SOLVENCY_TABLES = {
             "name": text("A reinsurer, a bank or a derivative's counterparty."),
             "rating": text("AAA to D, a step from 0 to 6, or unrated.", required=False),
             "solvency_ratio": optional("Of an unrated insurer, such as 1.5.", 0, 100),
-            "category": text("Of another unrated name.", *_RULES["default"]["unrated"], required=False),
+            "category": text("Of another unrated name.", *_RULES.default.unrated, required=False),
             "recoverables": optional("The best estimate of what a reinsurer owes.", 0),
             "risk_mitigation": optional("The underwriting charge that its treaties save.", 0),
             "collateral": optional("As it counts: times its factor F.", 0),

@@ -1,0 +1,88 @@
+"""Spread risk on bonds and loans: Articles 176 and 180."""
+
+import numpy as np
+from scipy.special import exprel
+
+from capital.engine.core.arrays import Floats, Ints
+from capital.engine.core.findings import Finding
+from capital.engine.market.curves import NEWTON_STEPS
+from capital.engine.pricing.claims.flows import Flows
+from capital.engine.pricing.market import DAYS_IN_YEAR
+from capital.engine.pricing.registry import has_trait
+from capital.engine.solvency.exposures import Exposures
+from capital.engine.solvency.rules import Rules
+
+SHORTEST_DURATION = 1
+
+
+def spread_factor(rules: Rules, sector: str, step: int | None, duration: float) -> float:
+    """Gives the share of its value that a bond loses, by its credit quality step and its modified duration."""
+    if sector == "eea_sovereign":
+        return 0.0
+    quality = "unrated" if step is None else str(step)
+    # Article 180 has tables for some steps of a sector only. The other steps are charged as corporate bonds.
+    bands = rules.spread[sector].get(quality) or rules.spread["corporate"][quality]
+    duration = max(duration, SHORTEST_DURATION)
+    band = [band for band in bands if band.duration_above < duration][-1]
+    return min(band.a + band.b * (duration - band.duration_above), 1)
+
+
+def modified_durations(bond_of_flow: Ints, years: Floats, amounts: Floats, values: Floats) -> Floats:
+    """Gives each bond's modified duration, at the annually compounded yield that discounts its flows to its value."""
+    # Newton's method finds the continuously compounded yields.
+    yields = np.zeros(len(values))
+    for _ in range(NEWTON_STEPS):
+        discounted = amounts * np.exp(-yields[bond_of_flow] * years)
+        present_values = np.bincount(bond_of_flow, discounted)
+        macaulay_durations = np.bincount(bond_of_flow, discounted * years) / present_values
+        yields += np.log(present_values / values) / macaulay_durations
+    return macaulay_durations * np.exp(-yields)
+
+
+def _floating_duration(exposures: Exposures, row: int) -> float:
+    """Article 176(2): a floating-rate note has the duration of a par bond with its maturity."""
+    positions = exposures.positions
+    market = exposures.priced.base
+    years = (positions["maturity"][row].item() - exposures.holdings.day).days / DAYS_IN_YEAR
+    curve = market.factors.rate_curve(str(positions.cell("currency", row)), str(positions.cell("discount", row)))
+    log_discount = (curve.log_discount(np.array([years])) @ market.pillars(curve)).item()
+    # This is (1 - discount factor) / annual rate, in a form that also holds at a rate of zero.
+    return years * exprel(log_discount) / exprel(-log_discount / years)
+
+
+def _durations(exposures: Exposures) -> Floats:
+    """Gives the modified duration of each debt position held, and NaN for the others."""
+    holdings = exposures.holdings
+    durations = np.full(len(exposures.positions), np.nan)
+    is_floating = has_trait(exposures.positions["type"], "is_floating")
+    is_fixed_debt = exposures.is_debt_held & ~is_floating
+    for flows in holdings.claims:
+        if not isinstance(flows, Flows):
+            continue
+        is_fixed_flow = is_fixed_debt[flows.rows]
+        if is_fixed_flow.any():
+            rows, bond_of_flow = np.unique(flows.rows[is_fixed_flow], return_inverse=True)
+            exchange_rate = exposures.priced.base.exchange_rate(flows.currency, holdings.book.currency)
+            local_values = exposures.values[rows] / exchange_rate
+            years = flows.days_ahead[0][is_fixed_flow] / DAYS_IN_YEAR
+            durations[rows] = modified_durations(bond_of_flow, years, flows.amounts[is_fixed_flow], local_values)
+    for row in np.flatnonzero(exposures.is_debt_held & is_floating).tolist():
+        durations[row] = _floating_duration(exposures, row)
+    return durations
+
+
+def spread_charges(exposures: Exposures, rules: Rules) -> tuple[Floats, list[Finding]]:
+    """Gives each position's spread charge. The sub-module's charge is their sum."""
+    sectors = exposures.sectors
+    durations = _durations(exposures)
+    factors = np.zeros(len(exposures.positions))
+    for row in np.flatnonzero(exposures.is_debt_held).tolist():
+        factors[row] = spread_factor(rules, str(sectors[row]), exposures.quality_steps[row], durations[row])
+
+    lacks_rating = (factors > 0) & (exposures.positions["rating"] == "")
+    is_credit_derivative = exposures.is_asset & has_trait(exposures.positions["type"], "is_credit_derivative")
+    findings = [
+        *exposures.warn_of(lacks_rating, "no_rating", "Taken as unrated for want of a rating"),
+        *exposures.warn_of(is_credit_derivative, "not_in_formula", "The spread charge leaves out credit derivatives"),
+    ]
+    return factors * exposures.values, findings
