@@ -1,5 +1,7 @@
 """A small bank and a small insurer with every table of the one-year simulation, as files that a test can alter."""
 
+from itertools import combinations_with_replacement
+
 from capital.engine.one_year.simulation import Year
 from capital.engine.solvency.insurer import Insurer
 from capital.readers.book import as_book, read_book
@@ -57,6 +59,19 @@ Banking/Corporate,realised,450000,185000,25000,,
 """,
     "budgets_csv": "unit,amount\nMarkets,2000000\nBanking/Corporate,500000\n/,5000000\n",
 }
+
+
+def _insurer_correlations():
+    """Every pair of risks has 0.25, and so have the two lines within premium risk and within reserve risk."""
+    risks = ["market", "counterparty", "operational", "premium", "catastrophe", "reserve"]
+    risks += ["mortality", "longevity", "lapse", "expense"]
+    table = "risk,other,correlation\n"
+    for risk, other in combinations_with_replacement(risks, 2):
+        if risk != other or risk in ("premium", "reserve"):
+            table += f"{risk},{other},0.25\n"
+    return table
+
+
 INSURER_TABLES = {
     "book_toml": books.SETTINGS.replace("Test Bank", "Test Insurer"),
     "factors_csv": books.FACTORS + "OFFICES,property,EUR,,,\nCORPORATE,spread,EUR,,bp,\n",
@@ -72,13 +87,7 @@ date,portfolio,id,type,quantity,currency,underlying,maturity,coupon,frequency,sp
     "history_csv": None,
     "pnl_csv": None,
     "year_settings_csv": YEAR_SETTINGS,
-    "correlations_csv": "risk,other,correlation\n"
-    + "".join(
-        f"{risk},{other},0.25\n"
-        for risks in ["market counterparty operational premium catastrophe reserve mortality longevity lapse expense"]
-        for place, risk in enumerate(risks.split())
-        for other in risks.split()[place + (risk not in ("premium", "reserve")) :]
-    ),
+    "correlations_csv": _insurer_correlations(),
     "operational_events_csv": "unit,event,frequency,severity,scale,shape\nOperations,Errors,5,lognormal,10000,1.2\n",
     "performance_csv": "unit,basis,revenue,costs\nInvestments,planned,400000,60000\n",
     "balance_csv": """\
@@ -174,4 +183,5 @@ def engine_insurer(day=books.DAY, **changed):
 
 
 def simulated(year):
+    """Simulates every block here, and joins them."""
     return year.join([year.simulate(block) for block in year.blocks])

@@ -97,7 +97,9 @@ SOLVENCY_TABLES = {
             "reserve": optional("The gross best estimate of outstanding claims; by default from its triangle.", 0),
             "reserve_variation": optional("One year's deviation over the reserve; by default from its triangle.", 0, 5),
             "premium_provision": optional("The gross best estimate of unexpired cover; by default zero."),
-            "diversification": optional("The geographical index of Annex III; by default 1.", LOWEST_DIVERSIFICATION, 1),
+            "diversification": optional(
+                "The geographical index of Annex III; by default 1.", LOWEST_DIVERSIFICATION, 1
+            ),
             "expense_ratio": optional("Of net premium.", 0, 5),
             "loss_ratio": number("Of attritional claims to gross premium.", 0, 10),
             "loss_variation": number("Their deviation over their mean.", 0, 5),

@@ -3,6 +3,21 @@
 Amounts are in thousands of euros, and AXA MPS Vita's in euros.
 """
 
+import pytest
+
+from tests.books import frame
+
+# Reports round each figure to their unit.
+ROUNDING = 1.5
+
+
+def each_row(table):
+    """Runs a test once for each row of a table below, with the row's filled cells as `row`."""
+    rows = frame(table.encode())
+    cases = [row.dropna().to_dict() for _, row in rows.iterrows()]
+    return pytest.mark.parametrize("row", cases, ids=rows.iloc[:, 0].tolist())
+
+
 # The standard formula.
 S_25_01 = """\
 insurer,market,default,life,health,non_life,diversification,bscr,operational,lac_tp,lac_dt,scr
