@@ -2,8 +2,21 @@ from importlib import import_module
 
 from django.apps import AppConfig
 
+# Importing these registers the actions of steps, which workers look up by name.
+MODULES_WITH_ACTIONS = (
+    "close",
+    "simulating",
+    "stress_review",
+    "analyses.study",
+    "analyses.explanation",
+    "analyses.comparison",
+    "uploads",
+)
+
 
 class ReportsConfig(AppConfig):
+    """Connects the app to the others when Django starts."""
+
     name = "reports"
     verbose_name = "Reports"
 
@@ -12,14 +25,5 @@ class ReportsConfig(AppConfig):
         from reports.services.corrections import mark_outdated
 
         inputs_changed.connect(mark_outdated)
-        # Importing registers the steps' actions, which workers look up by name.
-        for module in (
-            "close",
-            "simulating",
-            "stress_review",
-            "analyses.study",
-            "analyses.explanation",
-            "analyses.comparison",
-            "uploads",
-        ):
+        for module in MODULES_WITH_ACTIONS:
             import_module(f"reports.services.{module}")

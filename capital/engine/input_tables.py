@@ -1,5 +1,9 @@
-"""Every table of records, by the name of its file."""
+"""Every table of records, by the name of its file.
 
+Importing this also registers the regimes, which whoever reads a book's parameters needs.
+"""
+
+import capital.engine.regimes.registry  # noqa: F401
 from capital.engine.core.records import InputTable
 from capital.engine.one_year.input_tables import YEAR_TABLES
 from capital.engine.regimes.frtb.classes import FRTB_TABLES

@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 
 from capital.engine.book.book import ALWAYS
+from capital.engine.book.parameter_types import Parameter
 from capital.engine.book.parameters import PARAMETER_FIELDS, Parameters
 from capital.engine.core.errors import InputError
 from capital.governance.models import LegalEntity
@@ -12,34 +13,41 @@ from capital.runs.models import ParameterSet
 from capital.runs.selectors import first_open_day
 
 
-def _parameter_field(name: str) -> forms.Field:
-    about = PARAMETER_FIELDS[name].metadata
-    common = {"label": about["label"], "initial": PARAMETER_FIELDS[name].default}
-    common["required"] = common["initial"] is not None
-    meaning = about["meaning"] + (f" For {', '.join(about['methods'])}." if about.get("methods") else "")
-    if "choices" in about:
-        return forms.ChoiceField(choices=[(c, c) for c in about["choices"]], help_text=meaning, **common)
-    return forms.CharField(help_text=f"{meaning} Give {about['expects']}.", **common)
+def _form_field(parameter: Parameter) -> forms.Field:
+    help_text = parameter.meaning
+    if parameter.methods:
+        help_text += f" For {', '.join(parameter.methods)}."
+    field: forms.Field
+    if parameter.choices:
+        field = forms.ChoiceField(choices=[(choice, choice) for choice in parameter.choices], help_text=help_text)
+    else:
+        field = forms.CharField(help_text=f"{help_text} Give {parameter.expects}.")
+    field.label = parameter.label
+    field.initial = parameter.default
+    field.required = parameter.default is not None
+    return field
 
 
 class _ParameterForm(forms.ModelForm):
     def clean(self) -> Any:
+        entered = {name: value for name, value in self.cleaned_data.items() if name in PARAMETER_FIELDS}
         try:
-            self.instance.values = Parameters.parse(
-                {n: v for n, v in self.cleaned_data.items() if n in PARAMETER_FIELDS}
-            ).to_json()
+            self.instance.values = Parameters.parse(entered).to_json()
         except InputError as error:
             for problem in error.problems:
+                # A problem with one parameter starts with its name.
                 name = problem.split()[0]
                 self.add_error(name if name in PARAMETER_FIELDS else None, problem)
         return super().clean()
 
 
-ParameterForm = type("ParameterForm", (_ParameterForm,), {name: _parameter_field(name) for name in PARAMETER_FIELDS})
+_FIELDS = {name: _form_field(parameter) for name, parameter in PARAMETER_FIELDS.items()}
+ParameterForm = type("ParameterForm", (_ParameterForm,), _FIELDS)
 
 
 def parameters_to_start_from(entity: LegalEntity) -> dict[str, Any]:
-    """Those in force, so that a change to one does not reset the others."""
+    """The form's first values: those in force, so that a change to one does not reset the others."""
     current = ParameterSet.objects.in_force().filter(entity=entity).order_by("effective", "pk").last()
+    values = current.values if current else {}
     effective = first_open_day(entity)
-    return (current.values if current else {}) | {"effective": None if effective == ALWAYS else effective}
+    return values | {"effective": None if effective == ALWAYS else effective}

@@ -1,14 +1,16 @@
 """Pins the versions of an entity's inputs, so that every step of a run sees the same book."""
 
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypedDict, TypeVar
 
 from capital.engine.book.book import ALWAYS, Book, Dated, by_portfolio
 from capital.engine.book.parameters import Parameters
 from capital.engine.book.snapshots import CASCADES, Snapshot
 from capital.engine.core.calendars import calendar_named
 from capital.engine.core.encoding import digest_json
+from capital.engine.core.records import Record
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import Factor
 from capital.engine.regimes.frtb.classes import FRTB_FACTORS
@@ -20,43 +22,72 @@ from capital.runs.models import ParameterSet, StressWindow
 from capital.runs.records import records_of
 
 PIN_FORMAT = 1
-Pin = dict[str, Any]
+T = TypeVar("T")
+
+
+class Pin(TypedDict):
+    """Names everything that an entity's figures depend on. Dated entries are pairs of an ISO date and a value."""
+
+    format: int
+    entity: int
+    currency: str
+    calendar: str
+    factors: list[dict[str, Any]]
+    market: list[str]
+    """The hashes of the versions of market data, the oldest first."""
+    last_snapshot: int
+    snapshots: str
+    """The hash of the list of snapshots up to `last_snapshot`."""
+    units: dict[str, list[list[Any]]]
+    parameters: list[list[Any]]
+    stress_starts: list[list[str]]
+    frtb_stress_starts: list[list[str]]
+    frtb_factors: list[Record]
 
 
 def _digest_of(snapshots: list[Snapshot]) -> str:
     return digest_json([[each.portfolio, each.day, each.digest, each.runs_off] for each in snapshots])
 
 
+def _pinned_units(entity: LegalEntity) -> dict[str, list[list[Any]]]:
+    units = {}
+    for portfolio, placements in units_of(entity).items():
+        units[portfolio] = [[day.isoformat(), list(path)] for day, path in placements.entries]
+    return units
+
+
+def _pinned_windows(entity: LegalEntity, *, is_frtb: bool) -> list[list[str]]:
+    windows = StressWindow.objects.in_force().filter(entity=entity, is_frtb=is_frtb).order_by("pk")
+    return [[window.effective.isoformat(), window.start.isoformat()] for window in windows]
+
+
 def current_pin(entity: LegalEntity) -> Pin:
-    """Names everything that the entity's figures depend on."""
+    """Pins the entity's inputs as they stand. Call it in an audited transaction."""
     last_snapshot = last_snapshot_id(entity)
-    sets = ParameterSet.objects.in_force().filter(entity=entity).order_by("pk")
-    windows = StressWindow.objects.in_force().filter(entity=entity).order_by("pk")
-    return {
-        "format": PIN_FORMAT,
-        "entity": entity.pk,
-        "currency": entity.currency,
-        "calendar": entity.calendar,
-        "factors": [factor.to_json() for factor in factors_of(entity)],
-        "market": list(version_digests(entity)),
-        "last_snapshot": last_snapshot,
-        "snapshots": _digest_of(snapshots_up_to(entity.pk, last_snapshot)),
-        "units": {
-            portfolio: [[day.isoformat(), list(path)] for day, path in dated.entries]
-            for portfolio, dated in units_of(entity).items()
-        },
-        "parameters": [[each.effective.isoformat(), each.values] for each in sets],
-        "stress_starts": [[each.effective.isoformat(), each.start.isoformat()] for each in windows if not each.is_frtb],
-        "frtb_stress_starts": [
-            [each.effective.isoformat(), each.start.isoformat()] for each in windows if each.is_frtb
-        ],
-        FRTB_FACTORS: records_of(entity, [FRTB_FACTORS]).get(FRTB_FACTORS, []),
-    }
+    parameter_sets = ParameterSet.objects.in_force().filter(entity=entity).order_by("pk")
+    return Pin(
+        format=PIN_FORMAT,
+        entity=entity.pk,
+        currency=entity.currency,
+        calendar=entity.calendar,
+        factors=[factor.to_json() for factor in factors_of(entity)],
+        market=list(version_digests(entity)),
+        last_snapshot=last_snapshot,
+        snapshots=_digest_of(snapshots_up_to(entity.pk, last_snapshot)),
+        units=_pinned_units(entity),
+        parameters=[[each.effective.isoformat(), each.values] for each in parameter_sets],
+        stress_starts=_pinned_windows(entity, is_frtb=False),
+        frtb_stress_starts=_pinned_windows(entity, is_frtb=True),
+        frtb_factors=records_of(entity, [FRTB_FACTORS]).get(FRTB_FACTORS, []),
+    )
+
+
+def _dated(entries: Iterable[Sequence[Any]], read: Callable[[Any], T]) -> list[tuple[date, T]]:
+    return [(date.fromisoformat(effective), read(value)) for effective, value in entries]
 
 
 def book_of(pin: Pin) -> Book:
-    day = date.fromisoformat
-    parameters = [(day(effective), Parameters.parse(values)) for effective, values in pin["parameters"]]
+    """The book that a pin names."""
     snapshots = snapshots_up_to(pin["entity"], pin["last_snapshot"])
     if _digest_of(snapshots) != pin["snapshots"]:
         raise blobs.AlteredError("The stored position snapshots are not those that were used. Run `atrisk audit`.")
@@ -65,16 +96,17 @@ def book_of(pin: Pin) -> Book:
         calendar=calendar_named(pin["calendar"]),
         factors=FactorSet(Factor(**factor) for factor in pin["factors"]),
         quotes=quotes_in(tuple(pin["market"])),
-        units={name: Dated((day(on), tuple(path)) for on, path in moves) for name, moves in pin["units"].items()},
+        units={portfolio: Dated(_dated(placements, tuple)) for portfolio, placements in pin["units"].items()},
         snapshots=by_portfolio(snapshots),
-        parameters=Dated([(ALWAYS, Parameters()), *parameters]),
-        stress_starts=Dated((day(effective), day(start)) for effective, start in pin["stress_starts"]),
-        frtb_stress_starts=Dated((day(effective), day(start)) for effective, start in pin["frtb_stress_starts"]),
-        frtb_factors=pin[FRTB_FACTORS],
+        parameters=Dated([(ALWAYS, Parameters()), *_dated(pin["parameters"], Parameters.parse)]),
+        stress_starts=Dated(_dated(pin["stress_starts"], date.fromisoformat)),
+        frtb_stress_starts=Dated(_dated(pin["frtb_stress_starts"], date.fromisoformat)),
+        frtb_factors=pin["frtb_factors"],
         cascades=by_portfolio(snapshots, [CASCADES]),
     )
 
 
 @lru_cache(maxsize=2)
 def pinned_book(digest: str) -> Book:
+    """The book of a stored pin."""
     return book_of(blobs.read_json(digest))

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, ClassVar, Literal
 
-from reports.kinds import Content
-
 Style = Literal["text", "hash", "date", "amount", "factor", "count", "percent", "number"]
 NUMERIC_STYLES = ("amount", "factor", "count", "percent", "number")
 Value = str | float | date | None
@@ -167,33 +165,6 @@ class Section:
     @property
     def is_wide(self) -> bool:
         return any(isinstance(block, Table) and len(block.columns) > 8 for block in self.blocks)
-
-
-@dataclass(frozen=True)
-class Signature:
-    step: str
-    person: str
-    time: str
-    comment: str = ""
-
-
-@dataclass(frozen=True)
-class Stamp:
-    """Where a statement stands. It is printed on its documents, and is no part of its content."""
-
-    digest: str
-    version: int
-    approved: bool
-    restates: str = ""
-    original: Content | None = None
-    """The statement that this one restates."""
-    signatures: Sequence[Signature] = ()
-    chain_head: str = ""
-    certificate: str = ""
-
-    @property
-    def status(self) -> str:
-        return "Approved" if self.approved else "DRAFT, not approved"
 
 
 @dataclass(frozen=True)

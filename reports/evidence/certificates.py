@@ -11,15 +11,17 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 from django.conf import settings
 
 from capital.engine.core.errors import InputError
+from capital.governance.keys import kept_file
 from capital.readers.book import read_file
-from config.keys import kept_file
 
 SELF_MADE_NAME = "AtRisk self-made certificate, not issued by an authority"
 SELF_MADE_LIFE = timedelta(days=30 * 365)
 
 
 def self_made_pkcs12(common_name: str = SELF_MADE_NAME) -> bytes:
-    key, now = rsa.generate_private_key(65537, 3072), datetime.now(UTC)
+    """A new key with a certificate that it signed itself, as a PKCS #12 bundle."""
+    key = rsa.generate_private_key(public_exponent=65537, key_size=3072)
+    now = datetime.now(UTC)
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, common_name)])
     other_uses = ("key_encipherment", "data_encipherment", "key_agreement", "key_cert_sign", "crl_sign")
     unused = dict.fromkeys((*other_uses, "encipher_only", "decipher_only"), False)
@@ -53,6 +55,7 @@ def _certificate_in(bundle: bytes, password: bytes | None) -> x509.Certificate:
 
 
 def signing_certificate() -> x509.Certificate:
+    """The certificate in use. One that is not valid today is refused."""
     certificate = _certificate_in(*signing_bundle())
     if not certificate.not_valid_before_utc <= datetime.now(UTC) <= certificate.not_valid_after_utc:
         raise InputError("The signing certificate is not valid today. Set ATRISK_SIGNING_PKCS12 to a current one.")
@@ -60,6 +63,7 @@ def signing_certificate() -> x509.Certificate:
 
 
 def describe(certificate: x509.Certificate) -> str:
+    """The certificate's name and fingerprint, as documents and `verify` print them."""
     names = certificate.subject.get_attributes_for_oid(x509.NameOID.COMMON_NAME)
     name = str(names[0].value) if names else certificate.subject.rfc4514_string()
     return f"{name} (SHA-256 fingerprint {certificate.fingerprint(hashes.SHA256()).hex()})"

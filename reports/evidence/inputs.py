@@ -11,14 +11,16 @@ from typing import Any
 import numpy as np
 
 from capital.engine.book.book import ALWAYS, Book
+from capital.engine.book.parameters import PARAMETER_FIELDS
 from capital.engine.book.positions import COLUMNS
 from capital.engine.book.snapshots import CASCADES, POSITIONS, VECTORS, Snapshot
 from capital.engine.book.supplied import SUPPLIED_BY, SUPPLIED_ITEMS, Supplied
+from capital.engine.core.arrays import Days, Floats
 from capital.engine.core.records import Records
 from capital.engine.input_tables import INPUT_TABLES
 from capital.engine.market.factors import Factor
 from capital.engine.market.quotes import NO_QUOTES
-from capital.engine.regimes.frtb.daily import frtb_days
+from capital.engine.regimes.regime import Regime
 from capital.engine.risk.fingerprint import days_used, fixing_days_used
 from capital.readers.market import FACTOR_COLUMNS
 from capital.readers.portfolios import EMPTY_PORTFOLIO
@@ -26,14 +28,20 @@ from capital.readers.settings import BOOK_FORMAT, SETTINGS_FILE
 from capital.readers.table import NEEDS_ESCAPE
 from capital.readers.vectors import RUN_COLUMNS, TRADE_COLUMNS
 
+Cells = Sequence[object]
+
 
 @dataclass(frozen=True)
-class Used:
+class UsedInputs:
+    """A book, and which parts of it one statement used."""
+
     book: Book
+    regime: Regime | None
+    """The regime of a daily statement."""
     entity: Mapping[str, Any]
     factors: Collection[str]
     measured: Mapping[date, bool]
-    """The days whose figures were computed, each with whether it has a stressed figure."""
+    """The days whose figures were computed, each with whether it has a stressed VaR."""
     history: Sequence[date]
     """All the days of the statement, since P&L is checked against who held positions."""
     supplied: Supplied
@@ -41,10 +49,19 @@ class Used:
 
 
 def _text(text: str) -> str:
+    """Keeps a spreadsheet from taking the text for a formula. The reader takes the apostrophe off again."""
     return f"'{text}" if text.startswith(NEEDS_ESCAPE) else text
 
 
-def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+def _cell(value: object) -> object:
+    return _text(value) if isinstance(value, str) else value
+
+
+def _without_nan(amounts: Floats) -> list[list[float | None]]:
+    return np.where(np.isnan(amounts), None, amounts).tolist()  # type: ignore[call-overload]
+
+
+def _csv(header: Sequence[str], rows: Iterable[Cells]) -> bytes:
     table = io.StringIO()
     writer = csv.writer(table, lineterminator="\n")
     writer.writerow(header)
@@ -52,141 +69,157 @@ def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     return table.getvalue().encode()
 
 
-def _settings(used: Used) -> bytes:
-    def table(heading: str, values: dict[str, object]) -> str:
-        # JSON's strings and numbers are also TOML's.
-        lines = (
-            f"{key} = {v if isinstance(v, date) else json.dumps(v, ensure_ascii=False)}\n" for key, v in values.items()
-        )
-        return f"\n{heading}\n{''.join(lines)}"
+def _toml_table(heading: str, values: Mapping[str, object]) -> str:
+    text = f"\n{heading}\n"
+    for key, value in values.items():
+        if isinstance(value, date):
+            text += f"{key} = {value}\n"
+        elif value is not None:
+            # JSON's strings and numbers are also TOML's.
+            text += f"{key} = {json.dumps(value, ensure_ascii=False)}\n"
+    return text
 
-    entity, previous = used.entity, None
-    text = f"format = {BOOK_FORMAT}\n" + table(
-        "[entity]", {k: entity[k] for k in ("code", "name", "currency", "calendar")}
-    )
+
+def _settings(used: UsedInputs) -> bytes:
+    entity = {key: used.entity[key] for key in ("code", "name", "currency", "calendar")}
+    text = f"format = {BOOK_FORMAT}\n" + _toml_table("[entity]", entity)
+    previous = None
     for day in sorted(used.measured):
         parameters = used.book.parameters_on(day)
         if parameters != previous:
-            text += table(
-                "[[model]]",
-                ({"effective": day} if previous else {})
-                | {k: v for k, v in asdict(parameters).items() if v is not None},
-            )
+            values = {name: parameters.value(name) for name in PARAMETER_FIELDS}
+            text += _toml_table("[[model]]", {"effective": day if previous else None} | values)
         previous = parameters
     return text.encode()
 
 
-def _factor_row(factor: Factor) -> list[object]:
-    values = asdict(factor) | {"factor": factor.name, "simulated": "yes" * factor.simulated}
-    return [_text(values[name]) if isinstance(values[name], str) else values[name] for name in FACTOR_COLUMNS]
+def _factor_row(factor: Factor) -> Cells:
+    values = asdict(factor) | {"factor": factor.name, "simulated": "yes" if factor.simulated else ""}
+    return [_cell(values[column]) for column in FACTOR_COLUMNS]
 
 
-def _quotes(used: Used, factors: list[Factor]) -> Iterator[tuple[object, ...]]:
-    days = np.unique(np.concatenate([days_used(used.book, day, stressed=s) for day, s in used.measured.items()]))
-    days = np.unique(np.concatenate([days, *(frtb_days(used.book, day) for day in used.measured)]))
+def _market_days(used: UsedInputs, factors: list[Factor]) -> Days:
+    """Every day on which a factor's level was read."""
+    book = used.book
+    days = []
+    for day, stressed in used.measured.items():
+        days.append(days_used(book, day, stressed=stressed))
+        if used.regime:
+            days.append(used.regime.market_days(book, day))
     # A proxy is joined to its factor on the day of that factor's first quote.
-    days = np.concatenate([days, *(used.book.quotes.get(f.name, NO_QUOTES).days[:1] for f in factors if f.proxy)])
+    days += [book.quotes.get(factor.name, NO_QUOTES).days[:1] for factor in factors if factor.proxy]
+    return np.unique(np.concatenate(days))
+
+
+def _quotes(used: UsedInputs, factors: list[Factor]) -> Iterator[Cells]:
+    market_days = _market_days(used, factors)
     fixing_days = np.union1d(fixing_days_used(min(used.measured)), fixing_days_used(max(used.measured)))
     for factor in factors:
         series = used.book.quotes.get(factor.name, NO_QUOTES)
-        needed = series.where(
-            np.isin(series.days, series.last_quotes(fixing_days if factor.kind == "fixing" else days)[1])
-        )
-        yield from (
-            (day, _text(factor.name), value)
-            for day, value in zip(needed.days.tolist(), needed.values.tolist(), strict=True)
-        )
+        _, quoted_on = series.last_quotes(fixing_days if factor.kind == "fixing" else market_days)
+        needed = series.where(np.isin(series.days, quoted_on))
+        for day, value in zip(needed.days.tolist(), needed.values.tolist(), strict=True):
+            yield day, _text(factor.name), value
+
+
+def _placements(used: UsedInputs) -> Iterator[Cells]:
+    last = max(used.measured)
+    for portfolio, placements in sorted(used.book.units.items()):
+        for day, path in placements.entries:
+            if day <= last:
+                yield _text(portfolio), _text("/".join(path)), "" if day == ALWAYS else day
 
 
 def snapshots_used(book: Book, days: Iterable[date]) -> list[Snapshot]:
-    closes = {close for day in days for close in (book.calendar.shift(day, -1), day)}
-    used = {snapshot for close in closes for snapshot in book.snapshots_on(close)}
+    """The snapshots held on the days, or on the closes before them, which give their hypothetical P&L."""
+    used: set[Snapshot] = set()
+    for day in days:
+        used.update(book.snapshots_on(book.calendar.shift(day, -1)))
+        used.update(book.snapshots_on(day))
     return sorted(used, key=lambda snapshot: (snapshot.day, snapshot.portfolio, snapshot.kind))
 
 
-def _positions(snapshots: list[Snapshot]) -> Iterator[Sequence[object]]:
+def _positions(snapshots: list[Snapshot]) -> Iterator[Cells]:
     for snapshot in snapshots:
-        positions, start = snapshot.content(), (snapshot.day, _text(snapshot.portfolio))
+        positions = snapshot.content()
+        owner = (snapshot.day, _text(snapshot.portfolio))
         if not len(positions):
-            yield [*start, *(EMPTY_PORTFOLIO * (name == "type") for name in COLUMNS)]
-        columns = (
-            map(_text, positions.cells(n)) if kind == "text" else positions.cells(n) for n, kind in COLUMNS.items()
-        )
-        yield from ((*start, *row) for row in zip(*columns, strict=True))
+            yield [*owner, *(EMPTY_PORTFOLIO if name == "type" else "" for name in COLUMNS)]
+        columns: list[Iterable[object]] = []
+        for name, kind in COLUMNS.items():
+            cells = positions.cells(name)
+            columns.append(map(_text, cells) if kind == "text" else cells)
+        for row in zip(*columns, strict=True):
+            yield (*owner, *row)
 
 
-def _vector_files(snapshots: list[Snapshot]) -> dict[str, bytes]:
-    files = {}
-    for number, snapshot in enumerate(snapshots, 1):
-        vectors, start = snapshot.content(), (snapshot.day, _text(snapshot.portfolio))
-        amounts = np.column_stack([vectors.values, vectors.pnl])
-        cells = np.where(np.isnan(amounts), None, amounts).tolist()  # type: ignore[call-overload]
-        rows = [(*start, _text(i), c, *row) for i, c, row in zip(vectors.ids, vectors.risk_classes, cells, strict=True)]
-        header = (*TRADE_COLUMNS, *(map(str, vectors.days) if rows else ("scenario", "pnl")))
-        files[f"vectors/{snapshot.day}-{number}.csv"] = _csv(
-            header, rows or [(*start, EMPTY_PORTFOLIO, "", "", "", "")]
-        )
-    return files
+def _vectors_table(snapshot: Snapshot) -> bytes:
+    vectors = snapshot.content()
+    owner = (snapshot.day, _text(snapshot.portfolio))
+    if not len(vectors.ids):
+        return _csv((*TRADE_COLUMNS, "scenario", "pnl"), [(*owner, EMPTY_PORTFOLIO, "", "", "", "")])
+    amounts = _without_nan(np.column_stack([vectors.values, vectors.pnl]))
+    rows = []
+    for trade, risk_class, cells in zip(vectors.ids, vectors.risk_classes, amounts, strict=True):
+        rows.append((*owner, _text(trade), risk_class, *cells))
+    return _csv((*TRADE_COLUMNS, *map(str, vectors.days)), rows)
 
 
-def _cascade_files(used: Used) -> dict[str, bytes]:
-    days, files = (day for day in used.measured if len(frtb_days(used.book, day))), {}
-    for number, snapshot in enumerate((each for day in days for each in used.book.cascades_on(day)), 1):
-        vectors = snapshot.content()
-        cells = [[None if np.isnan(each) else each for each in row] for row in vectors.pnl.tolist()]
-        rows = (
-            (snapshot.day, _text(snapshot.portfolio), *run.split(), *row)
-            for run, row in zip(vectors.ids, cells, strict=True)
-        )
-        files[f"{CASCADES}/{snapshot.day}-{number}.csv"] = _csv((*RUN_COLUMNS, *map(str, vectors.days)), rows)
-    return files
+def _runs_table(snapshot: Snapshot) -> bytes:
+    vectors = snapshot.content()
+    rows = []
+    for run, cells in zip(vectors.ids, _without_nan(vectors.pnl), strict=True):
+        rows.append((snapshot.day, _text(snapshot.portfolio), *run.split(), *cells))
+    return _csv((*RUN_COLUMNS, *map(str, vectors.days)), rows)
 
 
-def _supplied(used: Used) -> dict[str, bytes]:
+def _supplied_tables(supplied: Supplied) -> dict[str, bytes]:
     tables = {}
     for table, items in SUPPLIED_ITEMS.items():
-        rows: dict[tuple[date, str], dict[str, float]] = {}
-        for key, amount in sorted(used.supplied.items()):
+        amounts: dict[tuple[date, str], dict[str, float]] = {}
+        for key, amount in supplied.items():
             if key.table == table:
-                rows.setdefault((key.day, _text(key.portfolio)), {})[key.item] = amount
-        keys = ("date", *filter(None, [SUPPLIED_BY.get(table)]))
-        if rows:
-            body = ([*key[: len(keys)], *map(rows[key].get, items)] for key in sorted(rows))
-            tables[f"{table}.csv"] = _csv([*keys, *items], body)
+                amounts.setdefault((key.day, _text(key.portfolio)), {})[key.item] = amount
+        if not amounts:
+            continue
+        key_columns = ["date", SUPPLIED_BY[table]] if table in SUPPLIED_BY else ["date"]
+        rows = []
+        for day_and_owner, by_item in sorted(amounts.items()):
+            rows.append([*day_and_owner[: len(key_columns)], *(by_item.get(item) for item in items)])
+        tables[f"{table}.csv"] = _csv([*key_columns, *items], rows)
     return tables
 
 
-def _records(records: Records) -> dict[str, bytes]:
-    return {
-        f"{name}.csv": _csv(
-            columns := list(INPUT_TABLES[name].entries),
-            ([_text(cell) if isinstance(cell, str) else cell for cell in map(row.get, columns)] for row in rows),
-        )
-        for name, rows in records.items()
+def _record_tables(records: Records) -> dict[str, bytes]:
+    tables = {}
+    for name, rows in records.items():
+        columns = list(INPUT_TABLES[name].entries)
+        cells = []
+        for row in rows:
+            cells.append([_cell(row.get(column)) for column in columns])
+        tables[f"{name}.csv"] = _csv(columns, cells)
+    return tables
+
+
+def book_files(used: UsedInputs) -> dict[str, bytes]:
+    """The files of the book folder, by name."""
+    factors = used.book.factors.bearing_on(used.factors)
+    snapshots = snapshots_used(used.book, used.history)
+    positions = [snapshot for snapshot in snapshots if snapshot.kind == POSITIONS]
+    files = {
+        SETTINGS_FILE: _settings(used),
+        "factors.csv": _csv(FACTOR_COLUMNS, map(_factor_row, factors)),
+        "market/quotes.csv": _csv(("date", "factor", "value"), _quotes(used, factors)),
+        "portfolios.csv": _csv(("portfolio", "business_unit", "date"), _placements(used)),
+        "positions.csv": _csv(("date", "portfolio", *COLUMNS), _positions(positions)),
     }
-
-
-def book_files(used: Used) -> dict[str, bytes]:
-    book, snapshots = used.book, snapshots_used(used.book, used.history)
-    factors = book.factors.bearing_on(used.factors)
-    placements = [
-        (_text(portfolio), _text("/".join(path)), "" if day == ALWAYS else day)
-        for portfolio, dated in sorted(book.units.items())
-        for day, path in dated.entries
-        if day <= max(used.measured)
-    ]
-    return (
-        {
-            SETTINGS_FILE: _settings(used),
-            "factors.csv": _csv(FACTOR_COLUMNS, map(_factor_row, factors)),
-            "market/quotes.csv": _csv(("date", "factor", "value"), _quotes(used, factors)),
-            "portfolios.csv": _csv(("portfolio", "business_unit", "date"), placements),
-            "positions.csv": _csv(
-                ("date", "portfolio", *COLUMNS), _positions([s for s in snapshots if s.kind == POSITIONS])
-            ),
-        }
-        | _vector_files([s for s in snapshots if s.kind == VECTORS])
-        | _cascade_files(used)
-        | _supplied(used)
-        | _records(used.records)
-    )
+    vectors = [snapshot for snapshot in snapshots if snapshot.kind == VECTORS]
+    for number, snapshot in enumerate(vectors, start=1):
+        files[f"vectors/{snapshot.day}-{number}.csv"] = _vectors_table(snapshot)
+    runs = []
+    if used.regime:
+        for day in used.measured:
+            runs += used.regime.vectors_used(used.book, day)
+    for number, snapshot in enumerate(runs, start=1):
+        files[f"{CASCADES}/{snapshot.day}-{number}.csv"] = _runs_table(snapshot)
+    return files | _supplied_tables(used.supplied) | _record_tables(used.records)

@@ -3,87 +3,115 @@
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from importlib.resources import files
+from typing import Any
 
 from django.utils import timezone
 
-from backtesting.statistics.ledger import first_basis_day
-from capital.engine.book.book import Dated
+from capital.engine.book.book import Book, Dated
+from capital.engine.book.parameters import DEFAULT_REGIME, NO_REGIME, Parameters
 from capital.engine.core.encoding import digest, encode_json
-from capital.engine.regimes.frtb.classes import FRTB_FACTORS
+from capital.engine.regimes.regime import Regime
+from capital.engine.regimes.registry import regimes_of
 from capital.governance import blobs
 from capital.runs.pinning import pinned_book
 from capital.runs.results import factor_names
 from capital.runs.selectors import results_between
 from reports import evidence
 from reports.documents.archives import zipped
-from reports.documents.blocks import Stamp
-from reports.evidence.inputs import Used, book_files
-from reports.kinds import FRTB_KIND, REGIME_OF_KIND, YEARLY_KINDS
+from reports.evidence.inputs import UsedInputs, book_files
 from reports.kinds.one_year.content import as_simulated
+from reports.kinds.registry import one_year_reports
+from reports.kinds.stamp import Stamp
 from reports.models import Statement
-from reports.selectors.statements import statement_inputs
+from reports.selectors.statement_inputs import statement_inputs
 
 
-def _input_parts(used: Used) -> dict[str, bytes]:
+def _input_parts(used: UsedInputs) -> dict[str, bytes]:
     # Holiday lists are revised, so the pack keeps the one that was used.
-    calendar = {evidence.CALENDAR: encode_json(asdict(used.book.calendar))}
-    return calendar | {evidence.INPUTS + name: table for name, table in book_files(used).items()}
+    calendar = used.book.calendar
+    stored = {"name": calendar.name, "holidays": calendar.holidays, "weekmask": calendar.weekmask}
+    parts = {evidence.CALENDAR: encode_json(stored)}
+    for name, table in book_files(used).items():
+        parts[evidence.INPUTS + name] = table
+    return parts
+
+
+def _parameters_in_pack(parameters: Parameters, regime: Regime) -> Parameters:
+    """A pack has none of the inputs that only another regime reads, so its parameters must not ask for that one."""
+    if not regime.has_own_measures:
+        return replace(parameters, regime=regime.name, parallel_regime=NO_REGIME)
+    others = [other for other in regimes_of(parameters) if other is not regime]
+    if not any(other.has_own_measures for other in others):
+        return parameters
+    official = regime.name if regime.name in parameters.regimes else DEFAULT_REGIME
+    return replace(parameters, regime=official, parallel_regime=NO_REGIME)
+
+
+def _book_in_pack(book: Book, regime: Regime) -> Book:
+    entries = [(day, _parameters_in_pack(parameters, regime)) for day, parameters in book.parameters.entries]
+    return replace(book, parameters=Dated(entries))
 
 
 def _daily_parts(statement: Statement) -> dict[str, bytes]:
-    content, sources = statement.data, statement.sources
-    basis = statement_inputs(statement.entity, statement.kind, statement.day, sources, content["context"])
-    results = results_between(statement.entity, min(basis.measured), statement.day, sources["last_result"])
-    factor_sets = {result.factors_id: factor_names(result.factors_id) for result in results.values()}
-    days = [{"figures": result.summary, "factors": result.factors_id} for result in results.values()]
-    book, records, factors = basis.book, {}, {name for names in factor_sets.values() for name in names}
-    if statement.kind == FRTB_KIND:
-        known = {
-            name
-            for factor in book.factors.bearing_on(factors)
-            for name in (factor.name, factor.curve_name, factor.surface)
-        }
-        records = {FRTB_FACTORS: rows} if (rows := [row for row in book.frtb_factors if row["factor"] in known]) else {}
-    else:
-        # The pack of a VaR statement has none of what the FRTB would need.
-        book = replace(
-            book,
-            parameters=Dated(
-                (day, replace(each, regime=REGIME_OF_KIND[statement.kind], parallel_regime="none"))
-                for day, each in book.parameters.entries
-            ),
-        )
-    first = first_basis_day(book.calendar, statement.day, REGIME_OF_KIND[statement.kind])
-    used = Used(
-        book=book,
+    content: Any = statement.data
+    inputs = statement_inputs(statement.entity, statement.kind, statement.day, statement.sources, content["context"])
+    regime = inputs.regime
+    stored = results_between(statement.entity, min(inputs.closed), statement.day, statement.sources["last_result"])
+    results = [stored[day] for day in inputs.closed]
+    factor_sets = {result.factors_id: factor_names(result.factors_id) for result in results}
+    factors = sorted(set[str]().union(*factor_sets.values()))
+    calendar = inputs.book.calendar
+    used = UsedInputs(
+        book=_book_in_pack(inputs.book, regime),
+        regime=regime,
         entity=content["context"]["entity"],
         factors=factors,
-        measured={day: figures.stressed_var_10d is not None for day, figures in basis.measured.items()},
-        history=book.calendar.between(first, statement.day).tolist(),
-        supplied=basis.supplied,
-        records=records,
+        measured={day: summary.has_stressed_var for day, summary in inputs.closed.items()},
+        history=calendar.between(regime.first_day_read(calendar, statement.day), statement.day).tolist(),
+        supplied=inputs.supplied,
+        records=regime.tables_used(inputs.book, factors),
     )
+    days = [{"figures": result.summary, "factors": result.factors_id} for result in results]
     return {evidence.RESULTS: encode_json({"days": days, "factor_sets": factor_sets}, indent=1)} | _input_parts(used)
 
 
-def _yearly_parts(statement: Statement) -> dict[str, bytes]:
-    content, day = statement.data, statement.day
-    book = as_simulated(pinned_book(statement.sources["book"]), content["result"]["settings"]["market_history"])
-    records = blobs.read_json(statement.sources["records"])
-    return _input_parts(Used(book, content["context"]["entity"], content["factors"], {day: False}, [day], {}, records))
+def _one_year_parts(statement: Statement) -> dict[str, bytes]:
+    content: Any = statement.data
+    used = UsedInputs(
+        book=as_simulated(pinned_book(statement.sources["book"]), content["result"]["settings"]["market_history"]),
+        regime=None,
+        entity=content["context"]["entity"],
+        factors=content["factors"],
+        measured={statement.day: False},
+        history=[statement.day],
+        supplied={},
+        records=blobs.read_json(statement.sources["records"]),
+    )
+    return _input_parts(used)
+
+
+def _approvals(stamp: Stamp) -> bytes:
+    approvals = {
+        "digest": stamp.digest,
+        "version": stamp.version,
+        "approved": stamp.approved,
+        "restates": stamp.restates,
+        "chain_head": stamp.chain_head,
+        "decisions": [asdict(signature) for signature in stamp.signatures],
+    }
+    return encode_json(approvals, indent=1)
 
 
 def build_pack(statement: Statement, stamp: Stamp, documents: Mapping[str, bytes]) -> bytes:
-    approvals = {name: getattr(stamp, name) for name in ("digest", "version", "approved", "restates", "chain_head")}
+    """The statement with its approvals, inputs and documents, as a zip file. An approved one is signed."""
     parts = {
         "README.txt": files("reports.evidence").joinpath("README.txt").read_bytes(),
         evidence.STATEMENT: blobs.read(stamp.digest),
-        evidence.APPROVALS: encode_json(
-            approvals | {"decisions": [asdict(each) for each in stamp.signatures]}, indent=1
-        ),
-        **(_yearly_parts if statement.kind in YEARLY_KINDS else _daily_parts)(statement),
-        **{evidence.DOCUMENTS + name: content for name, content in documents.items()},
+        evidence.APPROVALS: _approvals(stamp),
     }
+    parts |= _one_year_parts(statement) if statement.kind in one_year_reports() else _daily_parts(statement)
+    for name, content in documents.items():
+        parts[evidence.DOCUMENTS + name] = content
     manifest = {
         "format": evidence.PACK_FORMAT,
         "made": timezone.now().isoformat(timespec="seconds"),
@@ -91,7 +119,7 @@ def build_pack(statement: Statement, stamp: Stamp, documents: Mapping[str, bytes
     }
     parts[evidence.MANIFEST] = encode_json(manifest, indent=1)
     if stamp.approved:
-        from reports.evidence.signatures import sign_detached
+        from reports.evidence.signatures import sign_detached  # It is slow to import.
 
         parts[evidence.SIGNATURE] = sign_detached(parts[evidence.MANIFEST])
     return zipped(parts)

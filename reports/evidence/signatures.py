@@ -39,7 +39,7 @@ def _signer() -> signers.SimpleSigner:
 
 
 def sign_pdf(pdf: bytes, reason: str) -> bytes:
-    """A certification signature that allows no later change."""
+    """Gives the PDF a certification signature, which allows no later change."""
     about = signers.PdfSignatureMetadata(
         field_name="Seal",
         reason=reason,
@@ -51,6 +51,7 @@ def sign_pdf(pdf: bytes, reason: str) -> bytes:
 
 
 def sign_detached(content: bytes) -> bytes:
+    """A CMS signature of the content, which is kept beside it."""
     return _wait_for(_signer().async_sign_general_data(content, "sha256")).dump()
 
 

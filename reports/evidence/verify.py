@@ -1,7 +1,6 @@
 """Checks an evidence pack: its hashes, its signature, and its figures by recomputing them."""
 
 import json
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -13,13 +12,15 @@ from capital.engine.core.findings import Finding
 from capital.readers.book import Files
 from reports import evidence
 from reports.documents.archives import unzipped
-from reports.evidence.recomputing import recompute
-from reports.kinds import STATEMENT_SCHEMA
-from reports.kinds.registry import headline
+from reports.evidence.recomputing import Progress, recompute
+from reports.kinds.registry import REPORTS
+from reports.kinds.schema import STATEMENT_SCHEMA
 
 
 @dataclass(frozen=True)
 class Verified:
+    """What a pack that holds says, what was checked, and what had to be taken on trust."""
+
     entity: str
     kind: str
     figures: dict[str, Any]
@@ -31,12 +32,14 @@ class Verified:
     findings: list[Finding]
 
 
-def _check_hashes(files: Files) -> dict[str, Any]:
+def _checked_manifest(files: Files) -> dict[str, Any]:
+    """The manifest, once every file is shown to be the one that it lists."""
     if evidence.MANIFEST not in files:
         raise InputError(f"This is not an evidence pack: it has no {evidence.MANIFEST}.")
-    manifest, problems = json.loads(files[evidence.MANIFEST]), Problems()
+    manifest = json.loads(files[evidence.MANIFEST])
     if manifest["format"] != evidence.PACK_FORMAT:
         raise InputError(f"The pack has format {manifest['format']}, from a later release. Upgrade AtRisk.")
+    problems = Problems()
     for name, expected in manifest["files"].items():
         if name not in files:
             problems.add(f"{name} is missing from the pack.")
@@ -61,47 +64,47 @@ def _signer(files: Files, manifest: dict[str, Any], approved: bool, trusted: byt
     return None
 
 
-def _verify(files: Files, trusted: bytes | None, deep: bool, report: Callable[[int, int], None]) -> Verified:
-    manifest = _check_hashes(files)
-    content, approvals = json.loads(files[evidence.STATEMENT]), json.loads(files[evidence.APPROVALS])
+def _signature_findings(signer: str | None, *, is_trusted: bool) -> list[Finding]:
+    if signer is None:
+        return [Finding("unsigned_draft", "warning", "This pack is a draft: it is not approved, and has no signature.")]
+    if not is_trusted:
+        message = "Anyone can make a certificate. Compare the fingerprint with the bank's, or give --trust CERT."
+        return [Finding("unchecked_signer", "warning", message)]
+    return []
+
+
+def _verify(files: Files, trusted: bytes | None, deep: bool, progress: Progress) -> Verified:
+    manifest = _checked_manifest(files)
+    content = json.loads(files[evidence.STATEMENT])
+    approvals = json.loads(files[evidence.APPROVALS])
     if content["schema"] != STATEMENT_SCHEMA:
         raise InputError(f"The statement has schema {content['schema']}, from a later release. Upgrade AtRisk.")
     if approvals["digest"] != digest(files[evidence.STATEMENT]):
         raise InputError("The statement is not the one that the approvals are for: it was altered.")
     signer = _signer(files, manifest, approvals["approved"], trusted)
-    recomputed = recompute(files, content, deep, report)
+    recomputed = recompute(files, content, deep, progress)
 
     checked = [f"the hashes of {len(manifest['files'])} files, and of the inputs of every computed day"]
-    checked += [f"the signature of {signer}" + ", against the trusted certificate" * (trusted is not None)] * bool(
-        signer
-    )
-    findings = []
-    if signer is None:
-        findings.append(
-            Finding("unsigned_draft", "warning", "This pack is a draft: it is not approved, and has no signature.")
-        )
-    elif trusted is None:
-        message = "Anyone can make a certificate. Compare the fingerprint with the bank's, or give --trust CERT."
-        findings.append(Finding("unchecked_signer", "warning", message))
     on_trust = [*recomputed.trusted, "that the documents show the statement's figures: they are hashed, not redrawn"]
-    on_trust += ["the time of signing; revocation was not looked up"] * bool(signer)
+    if signer:
+        against = "" if trusted is None else ", against the trusted certificate"
+        checked.append(f"the signature of {signer}{against}")
+        on_trust.append("the time of signing; revocation was not looked up")
     return Verified(
-        content["context"]["entity"]["name"],
-        content["kind"],
-        headline(content),
-        approvals["digest"],
-        signer,
-        recomputed.days,
-        checked + recomputed.checked,
-        on_trust,
-        findings,
+        entity=content["context"]["entity"]["name"],
+        kind=content["kind"],
+        figures=REPORTS[content["kind"]].headline(content),
+        digest=approvals["digest"],
+        signer=signer,
+        recomputed_days=recomputed.days,
+        checked=checked + recomputed.checked,
+        trusted=on_trust,
+        findings=_signature_findings(signer, is_trusted=trusted is not None),
     )
 
 
-def verify_pack(
-    path: Path, *, trusted: bytes | None, deep: bool, most_bytes: int, report: Callable[[int, int], None]
-) -> Verified:
-    """Raises InputError with what is wrong, unless everything holds."""
+def verify_pack(path: Path, *, trusted: bytes | None, deep: bool, most_bytes: int, report: Progress) -> Verified:
+    """Checks the pack, and raises InputError with what is wrong unless everything holds."""
     files = unzipped(path, most_bytes)
     try:
         return _verify(files, trusted, deep, report)

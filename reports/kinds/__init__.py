@@ -1,19 +1,14 @@
-"""A statement's content, as a pure function of its inputs. Drafting and verifying both call it."""
+"""The kinds of statement. Each has a folder with its schema, its content and its documents, and a line in `registry`.
+
+A statement's content is a pure function of its inputs, so drafting and verifying run the same code. `daily` has what
+the statements of a close share, `one_year` what those of the one-year simulation share, and `sections` the parts that
+many documents have.
+"""
 
 from typing import Any
 
-from capital.engine.book.parameters import CRR, FRTB, US
-
 Content = dict[str, Any]
-"""A statement as JSON. docs/interface.md describes it."""
-
-STATEMENT_SCHEMA = 1
 
 MARKET_RISK, ECONOMIC_CAPITAL, SOLVENCY = "market_risk", "economic_capital", "solvency"
 US_MARKET_RISK, FRTB_KIND = "us_market_risk", "frtb"
-REGIME_OF_KIND = {MARKET_RISK: CRR, US_MARKET_RISK: US, FRTB_KIND: FRTB}
-"""The kinds that a daily close drafts."""
-KIND_OF_REGIME = {regime: kind for kind, regime in REGIME_OF_KIND.items()}
 VAR_KINDS = (MARKET_RISK, US_MARKET_RISK)
-YEARLY_KINDS = (ECONOMIC_CAPITAL, SOLVENCY)
-"""Those that come from the one-year simulation."""

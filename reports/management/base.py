@@ -26,7 +26,7 @@ from capital.governance.models import LegalEntity
 from reports.documents.blocks import Column, Document, Row, Section, Table
 from reports.documents.renderers import RENDERERS
 from reports.documents.terminal import render_text, text_table
-from reports.kinds.registry import KINDS
+from reports.kinds.registry import REPORTS
 from reports.kinds.sections.common import findings_section
 from reports.models import Statement
 from reports.selectors.statements import statements_of, usual_kind
@@ -101,7 +101,7 @@ def add_statement_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--date", type=iso_date, required=True, help="the statement's day")
     parser.add_argument("--entity", help="the entity's code, where there are several")
     parser.add_argument(
-        "--report", choices=KINDS, help="by default that of the entity's regime, or solvency for an insurer"
+        "--report", choices=REPORTS, help="by default that of the entity's regime, or solvency for an insurer"
     )
 
 

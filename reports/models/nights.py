@@ -1,3 +1,5 @@
+"""The record of each night's close."""
+
 from django.db import models
 
 from capital.governance.models import LegalEntity

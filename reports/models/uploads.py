@@ -1,3 +1,5 @@
+"""Files on their way in through the page, and how earlier ones were read."""
+
 from django.db import models
 from django.urls import reverse
 

@@ -1,8 +1,7 @@
-"""Each day's exceptions with their explanation and the deadline for telling the supervisor."""
+"""Each day's backtesting exceptions, with their explanation and the deadline for telling the supervisor."""
 
 from dataclasses import dataclass
 from datetime import date
-from itertools import groupby
 from typing import Any
 
 from django.urls import reverse
@@ -11,18 +10,22 @@ from django.utils import timezone
 from backtesting.models import ExceptionNote
 from capital.engine.regimes.rules import rules_on
 from capital.governance.models import LegalEntity
+from reports.kinds.registry import daily_reports
 from reports.models import Statement
 from reports.selectors.statements import latest_versions
 
 NOTICE_DAYS = 5
+"""CRR Article 366(5): the working days within which the supervisor must be told."""
 
 
 @dataclass(frozen=True)
 class ExceptionRecord:
+    """One day on which a statement's backtest had an exception."""
+
     statement: Statement
     day: date
-    exceptions: list[dict[str, Any]]
-    """One for each P&L series that had one."""
+    exceptions: list[Any]
+    """The statement's entry for each P&L series that had one."""
     note: ExceptionNote | None
 
     def get_absolute_url(self) -> str:
@@ -30,11 +33,13 @@ class ExceptionRecord:
 
     @property
     def excess(self) -> float | None:
-        """The larger excess. None if the day only lacks a figure."""
-        return max((each["excess"] for each in self.exceptions if each["excess"] is not None), default=None)
+        """The larger excess of the loss over the VaR. It is None if the day only lacks a figure."""
+        excesses = [exception["excess"] for exception in self.exceptions if exception["excess"] is not None]
+        return max(excesses, default=None)
 
     @property
     def due(self) -> date:
+        """The last day for telling the supervisor."""
         return self.statement.entity.business_days.shift(self.day, NOTICE_DAYS)
 
     @property
@@ -47,15 +52,19 @@ class ExceptionRecord:
 
 
 def records_of(statement: Statement) -> list[ExceptionRecord]:
-    """Newest first."""
-    first_day = statement.data["days"][0]["date"]
-    notes = {note.day: note for note in ExceptionNote.objects.filter(entity=statement.entity, day__gte=first_day)}
-    by_day = groupby(statement.data["backtest"]["exceptions"], lambda each: date.fromisoformat(each["date"]))
-    return [ExceptionRecord(statement, day, list(exceptions), notes.get(day)) for day, exceptions in by_day][::-1]
+    """The days with an exception in a daily statement's backtest, the newest first."""
+    by_day: dict[date, list[Any]] = {}
+    for exception in daily_reports()[statement.kind].exceptions(statement.data):
+        by_day.setdefault(date.fromisoformat(exception["date"]), []).append(exception)
+    notes = ExceptionNote.objects.filter(entity=statement.entity, day__in=list(by_day))
+    note_of_day = {note.day: note for note in notes}
+    return [ExceptionRecord(statement, day, by_day[day], note_of_day.get(day)) for day in reversed(by_day)]
 
 
 def record_for(entity: LegalEntity, day: date) -> ExceptionRecord | None:
-    """From the latest statement that still has the day in its window."""
+    """The day's record, from the latest statement that still has the day in its backtest."""
     last = entity.business_days.shift(day, rules_on(day).backtest_days - 1)
     statement = latest_versions(entity).filter(day__range=(day, last)).first()
-    return next((record for record in records_of(statement) if record.day == day), None) if statement else None
+    if statement is None:
+        return None
+    return next((record for record in records_of(statement) if record.day == day), None)

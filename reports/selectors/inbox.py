@@ -10,44 +10,57 @@ from capital.governance.models import Status, User
 from capital.governance.rights import Right, entities_for
 from capital.portfolios.limits import open_breaches
 from capital.runs.models import StressWindow
-from reports.kinds import FRTB_KIND
+from reports.kinds.registry import daily_reports
 from reports.models import Statement
 from reports.selectors.exception_records import records_of
 from reports.selectors.statements import latest_versions
 
+LONGEST_ALARM_SHOWN = 200
 
-def _duties(latest: Statement) -> Iterator[Waiting]:
-    entity = latest.entity
+
+def _exceptions_to_notify(latest: Statement) -> Iterator[Waiting]:
     for record in records_of(latest):
         if record.excess is not None and not record.notified:
+            title = f"Backtesting exception of {record.day}"
             task = "Notify the supervisor" if record.note else "Explain it, and notify the supervisor"
-            yield Waiting(f"Backtesting exception of {record.day}", record.get_absolute_url(), entity, task, record.due)
-    if any(finding.code == "stress_review_due" for finding in latest.findings()):
-        under_way = (Status.DRAFT, Status.SUBMITTED, Status.APPROVED)
-        if not StressWindow.objects.filter(
-            entity=entity, is_frtb=latest.kind == FRTB_KIND, effective__gt=latest.day, approval__status__in=under_way
-        ):
-            yield Waiting(
-                "Quarterly review of the FRTB's stress window"
-                if latest.kind == FRTB_KIND
-                else "Yearly review of the stress window",
-                reverse("changes", args=[entity.code]),
-                entity,
-                "Start the review",
-                latest.day,
-            )
+            yield Waiting(title, record.get_absolute_url(), latest.entity, task, record.due)
+
+
+def _stress_review_to_start(latest: Statement) -> Iterator[Waiting]:
+    rule = daily_reports()[latest.kind].regime.stress_window
+    if rule is None or not any(finding.code == "stress_review_due" for finding in latest.findings()):
+        return
+    newer_windows = StressWindow.objects.filter(
+        entity=latest.entity,
+        effective__gt=latest.day,
+        approval__status__in=(Status.DRAFT, Status.SUBMITTED, Status.APPROVED),
+        **StressWindow.fields_for(rule),
+    )
+    if not newer_windows.exists():
+        link = reverse("changes", args=[latest.entity.code])
+        yield Waiting(rule.review_title, link, latest.entity, "Start the review", latest.day)
+
+
+def _missed_nights(latest: Statement) -> Iterator[Waiting]:
+    entity = latest.entity
+    link = reverse("today", args=[entity.code])
+    for night in entity.nights.filter(day__gt=latest.day).exclude(alarm=""):
+        yield Waiting(f"{night} missed its deadline", link, entity, night.alarm[:LONGEST_ALARM_SHOWN], night.day)
+
+
+def _breaches_to_review(user: User) -> Iterator[Waiting]:
+    for breach in open_breaches().filter(entity__in=entities_for(user, Right.REVIEW)):
+        due = breach.entity.business_days.shift(breach.day, 1)
+        yield Waiting(f"Breach: {breach}", breach.get_absolute_url(), breach.entity, "Review it", due)
 
 
 def waiting_for(user: User) -> list[Waiting]:
-    """The most urgent first."""
+    """All that the user is asked to do, the most urgent first."""
     waiting = approvals_waiting_for(user)
     for entity in entities_for(user, Right.PREPARE):
         if latest := latest_versions(entity).first():
-            waiting += _duties(latest)
-            for night in entity.nights.filter(day__gt=latest.day).exclude(alarm=""):
-                link = reverse("today", args=[entity.code])
-                waiting.append(Waiting(f"{night} missed its deadline", link, entity, night.alarm[:200], night.day))
-    for breach in open_breaches().filter(entity__in=entities_for(user, Right.REVIEW)):
-        due = breach.entity.business_days.shift(breach.day, 1)
-        waiting.append(Waiting(f"Breach: {breach}", breach.get_absolute_url(), breach.entity, "Review it", due))
-    return sorted(waiting, key=lambda each: each.due or date.max)
+            waiting += _exceptions_to_notify(latest)
+            waiting += _stress_review_to_start(latest)
+            waiting += _missed_nights(latest)
+    waiting += _breaches_to_review(user)
+    return sorted(waiting, key=lambda task: task.due or date.max)

@@ -1,24 +1,28 @@
 """The daily close as a run: plan, measure the days, then store everything and draft the statement."""
 
 import json
+from collections.abc import Mapping
 from datetime import date
 from functools import partial
-from itertools import chain
+from typing import Any
 
-from backtesting.statistics.ledger import first_basis_day
-from capital.engine.book.parameters import FRTB
+from capital.engine.book.book import Book
 from capital.engine.core.encoding import digest_json, encode_json
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import counted
+from capital.engine.regimes.registry import needs_var, regimes_of, stress_window_named
 from capital.governance import audit, blobs, rights, workflow
 from capital.governance.models import Event, LegalEntity, User
-from capital.runs import results, steps
-from capital.runs.measuring import measured, measuring_stages, surveys_of
+from capital.runs import steps
+from capital.runs.measuring import measured_outputs, measuring_stages, surveys_of
 from capital.runs.models import DayResult, Run, Step, StressWindow
-from capital.runs.pinning import book_of, current_pin, pinned_book
+from capital.runs.pinning import Pin, book_of, current_pin, pinned_book
+from capital.runs.planning import FoundWindows, days_to_measure, search_missing_windows
+from capital.runs.results import store_results
 from capital.runs.selectors import results_between
 from capital.runs.steps import Outcome, Work, action
-from reports.kinds.daily.bridges import bridges_needed, walk
+from reports.kinds.daily.bridges import walk
+from reports.kinds.registry import daily_reports
 from reports.services.corrections import mark_outdated
 from reports.services.drafting import draft_statements
 from reports.services.monitoring import monitor_close
@@ -29,6 +33,7 @@ def _planning(first: str, last: str) -> Work:
 
 
 def create_close(*, entity: LegalEntity, day: date, first: date | None = None, user: User | None, queued: bool) -> Run:
+    """Creates the run that closes each business day from `first` to `day`, and drafts the statements of `day`."""
     if user:
         rights.require(user, rights.Right.PREPARE, entity)
     entity.business_days.require_business_day(day)
@@ -40,71 +45,106 @@ def create_close(*, entity: LegalEntity, day: date, first: date | None = None, u
     return steps.create_run(entity=entity, title=title, first=work, user=user, queued=queued)
 
 
+def _with_windows(pin: Pin, found: FoundWindows) -> dict[str, Any]:
+    extended: dict[str, Any] = dict(pin)
+    for name, windows in found.items():
+        extended[name] = extended[name] + windows
+    return extended
+
+
+def _bridges_needed(
+    book: Book, last: date, stored: Mapping[date, DayResult], to_measure: Mapping[date, bool]
+) -> list[str]:
+    """The names of the bridges by which the last day's statements explain their change."""
+    has_stressed_var = {day: result.closed.has_stressed_var for day, result in stored.items() if result.has_var}
+    for day, stressed in to_measure.items():
+        if needs_var(book.parameters_on(day)):
+            has_stressed_var[day] = stressed
+    names = []
+    for regime in regimes_of(book.parameters_on(last)):
+        first_read = regime.first_day_read(book.calendar, last)
+        days_read = {day: stressed for day, stressed in has_stressed_var.items() if day >= first_read}
+        names += daily_reports()[regime.report].bridges_needed(book.calendar, last, days_read)
+    return list(dict.fromkeys(names))
+
+
 @action
 def plan_close(step: Step) -> Outcome:
+    """Pins the inputs, searches for any stress window that is missing, and plans the rest of the run."""
     entity = step.run.entity
-    first, last = (date.fromisoformat(step.arguments[name]) for name in ("first", "last"))
+    first = date.fromisoformat(step.arguments["first"])
+    last = date.fromisoformat(step.arguments["last"])
     with audit.audited():
         pin = current_pin(entity)
     book = book_of(pin)
     asked = set(book.calendar.between(first, last).tolist())
-    regimes = book.parameters_on(last).regimes
-    reach = {regime: first_basis_day(book.calendar, last, regime) for regime in regimes}
-    # Earlier closes whose inputs were corrected are measured again, so the statement rests on one set of inputs.
-    stored = results_between(entity, min(first, *reach.values()), last)
-    windows = results.search_missing_windows(book, sorted(asked | stored.keys()))
-    digest = blobs.store_json(pin | {name: pin[name] + found for name, found in windows.items()})
 
-    days = results.days_to_measure(digest, asked, stored)
-    stages = measuring_stages(digest, days, last)
-    computed = {day: result.figures.stressed_var_10d is not None for day, result in stored.items()} | days
-    walks = (
-        bridges_needed(book.calendar, last, {day: computed[day] for day in computed if day >= reach[regime]})
-        for regime in regimes
-        if regime != FRTB
-    )
-    for name in dict.fromkeys(chain.from_iterable(walks)):
-        stages[1].insert(0, Work("Explain the change", explain_change, {"book": digest, "walk": name}))
-    planned = step.arguments | {"planned_on": digest_json(pin), "book": digest, "windows": windows}
-    return Outcome(then=[*stages, [Work("Backtest and draft the statement", publish_close, planned)]])
+    # Earlier closes whose inputs were corrected are measured again, so the statement rests on one set of inputs.
+    first_read = min(regime.first_day_read(book.calendar, last) for regime in regimes_of(book.parameters_on(last)))
+    stored = results_between(entity, min(first, first_read), last)
+    windows = search_missing_windows(book, sorted(asked | stored.keys()))
+    book_digest = blobs.store_json(_with_windows(pin, windows))
+    to_measure = days_to_measure(book_digest, asked, stored)
+
+    stages = measuring_stages(book_digest, to_measure, last)
+    for name in _bridges_needed(book, last, stored, to_measure):
+        # A bridge is the longest step, and so it starts first.
+        stages.pricing.insert(0, Work("Explain the change", explain_change, {"book": book_digest, "walk": name}))
+    planned = step.arguments | {"planned_on": digest_json(pin), "book": book_digest, "windows": windows}
+    return Outcome(then=[*stages.in_order(), [Work("Backtest and draft the statement", publish_close, planned)]])
 
 
 @action
 def explain_change(step: Step) -> Outcome:
+    """Works out one bridge between two days' VaR or stressed VaR."""
     name = step.arguments["walk"]
-    walked = walk(pinned_book(step.arguments["book"]), name, partial(surveys_of, step))
-    return Outcome(output=encode_json({name: walked}))
+    bridge = walk(pinned_book(step.arguments["book"]), name, partial(surveys_of, step))
+    return Outcome(output=encode_json({name: bridge}))
+
+
+def _adopt_windows(entity: LegalEntity, found: FoundWindows) -> None:
+    for name, windows in found.items():
+        rule = stress_window_named(name)
+        for day, start in windows:
+            window = StressWindow(
+                entity=entity,
+                effective=date.fromisoformat(day),
+                start=date.fromisoformat(start),
+                reason=f"The window with the highest {rule.measure} for the positions of {day}.",
+                **StressWindow.fields_for(rule),
+            )
+            workflow.adopt(window, reason="Found by the search at the first close.")
+
+
+def _store_measured_days(run: Run, book_digest: str) -> set[date]:
+    """Stores what the run measured, marks what that outdates, and gives the days that have something new."""
+    rows = store_results(run, book_digest, measured_outputs(run, book_digest))
+    days = {row.day if isinstance(row, DayResult) else row.result.day for row in rows}
+    if days:
+        summary = f"Stored the results of {counted(len(days), 'day')}"
+        audit.record(Event.RESULTS_STORED, summary, user=run.started_by, entity=run.entity, rows=rows, run=run.pk)
+        mark_outdated(entity=run.entity, since=min(days))
+    return days
 
 
 @action
 def publish_close(step: Step) -> Outcome:
-    run, planned = step.run, step.arguments
-    entity, user = run.entity, run.started_by
+    """Stores the windows, the results and the statements in one transaction."""
+    run = step.run
+    planned = step.arguments
     with audit.audited():
-        if digest_json(current_pin(entity)) != planned["planned_on"]:
+        if digest_json(current_pin(run.entity)) != planned["planned_on"]:
             # Inputs arrived while the days were measured.
             return Outcome(then=[[_planning(planned["first"], planned["last"])]])
-        for name, found in planned["windows"].items():
-            for day, start in found:
-                window = StressWindow(entity=entity, effective=date.fromisoformat(day), start=date.fromisoformat(start))
-                window.is_frtb = name.startswith(FRTB)
-                window.reason = (
-                    f"The window with the highest {'ES' if window.is_frtb else 'VaR'} for the positions of {day}."
-                )
-                workflow.adopt(window, reason="Found by the search at the first close.")
-        first = date.fromisoformat(planned["first"])
-        if added := results.store_results(run, planned["book"], measured(run, planned["book"])):
-            days = [row.day if isinstance(row, DayResult) else row.result.day for row in added]
-            summary = f"Stored the results of {counted(len(set(days)), 'day')}"
-            audit.record(Event.RESULTS_STORED, summary, user=user, entity=entity, rows=added, run=run.pk)
-            mark_outdated(entity=entity, since=min(days))
-            # A day that was measured again has its limits checked again.
-            first = min(first, *days)
-        outputs = steps.outputs(run, explain_change, book=planned["book"])
-        walks = {name: walked for output in outputs for name, walked in json.loads(output).items()}
-        statement, outcome = draft_statements(
-            entity=entity, day=date.fromisoformat(planned["last"]), walks=walks, user=user
-        )
+        _adopt_windows(run.entity, planned["windows"])
+        stored_days = _store_measured_days(run, planned["book"])
+        bridges = {}
+        for output in steps.outputs(run, explain_change, book=planned["book"]):
+            bridges.update(json.loads(output))
+        last = date.fromisoformat(planned["last"])
+        statement, outcome = draft_statements(entity=run.entity, day=last, bridges=bridges, user=run.started_by)
         steps.conclude(run, outcome)
+    # A day that was measured again has its limits checked again.
+    first = min([date.fromisoformat(planned["first"]), *stored_days])
     arguments = {"statement": statement.pk, "first": first.isoformat(), "book": planned["book"]}
     return Outcome(then=[[Work("Check the limits, and split the exceptions", monitor_close, arguments)]])

@@ -1,85 +1,108 @@
 """Drafts statements."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from typing import Any, NamedTuple
 
 from capital.engine.core.encoding import digest_json
-from capital.engine.core.errors import InputError, Problems
+from capital.engine.core.errors import InputError
+from capital.engine.regimes.registry import regimes_of
 from capital.governance import audit, workflow
 from capital.governance.models import LegalEntity, Status, User
 from capital.governance.models.approvals import IN_FORCE
 from capital.runs.pinning import pinned_book
 from capital.runs.steps import Outcome
-from reports.kinds import KIND_OF_REGIME, REGIME_OF_KIND, Content
 from reports.kinds.daily.bridges import Bridges
-from reports.kinds.daily.content import build_content
-from reports.kinds.registry import headline
+from reports.kinds.registry import REPORTS, daily_reports
+from reports.kinds.schema import StatementContent
 from reports.models import Statement
-from reports.selectors.statements import (
-    Sources,
-    current_sources,
-    loaders_since_last_approval,
-    standing_statements,
-    statement_inputs,
-    statements_of,
-)
+from reports.selectors.statement_inputs import current_sources, statement_inputs
+from reports.selectors.statements import loaders_since_last_approval, standing_statements, statements_of
 from reports.services.input_review import with_market_findings
 
 
-def store_draft(
-    *, entity: LegalEntity, content: Content, sources: Sources, user: User | None
-) -> tuple[Statement, bool]:
-    """Gives the day's statement, and whether it is new.
+class Drafted(NamedTuple):
+    """A day's statement, and whether it is a new one or the one that already stood."""
 
-    Unchanged content keeps the statement there is. Otherwise one that is not yet approved is replaced,
-    and an approved one stays and is restated.
+    statement: Statement
+    is_new: bool
+
+    def outcome(self) -> Outcome:
+        """What the run that drafted it says when it ends."""
+        statement = self.statement
+        if not self.is_new:
+            message = "Nothing has changed: the statement for this day stands."
+        elif statement.restates:
+            message = f"Drafted a restatement for {statement.day}."
+        else:
+            message = f"Drafted the statement for {statement.day}."
+        return Outcome(message=message, link=statement.get_absolute_url())
+
+
+def store_draft(
+    *, entity: LegalEntity, content: StatementContent, sources: Mapping[str, Any], user: User | None
+) -> Drafted:
+    """Stores the content as the next version of its day's statement.
+
+    Unchanged content keeps the statement there is. Otherwise one that is not yet approved is replaced, and an approved
+    one stays and is restated.
     """
-    kind, day = content["kind"], date.fromisoformat(content["date"])
+    kind = content["kind"]
+    day = date.fromisoformat(content["date"])
     with audit.audited():
         versions = list(statements_of(entity, kind).filter(day=day))
-        latest = versions[0] if versions else None
-        if latest and latest.approval.content_id == digest_json(content) and latest.approval.status != Status.REPLACED:
-            return latest, False
-        if latest and not latest.approval.in_force and latest.approval.status != Status.REPLACED:
-            workflow.replace(latest.approval, user=user)
+        if versions and versions[0].approval.status != Status.REPLACED:
+            latest = versions[0]
+            if latest.approval.content_id == digest_json(content):
+                return Drafted(latest, is_new=False)
+            if not latest.approval.in_force:
+                workflow.replace(latest.approval, user=user)
         statement = Statement(
             entity=entity,
             kind=kind,
             is_parallel=content["context"].get("is_parallel", False),
             day=day,
             version=len(versions) + 1,
-            restates=next((each for each in versions if each.approval.in_force), None),
-            headline=headline(content),
-            sources=sources | {"loaded_by": loaders_since_last_approval(entity, kind)},
+            restates=next((version for version in versions if version.approval.in_force), None),
+            headline=REPORTS[kind].headline(content),
+            sources={**sources, "loaded_by": loaders_since_last_approval(entity, kind)},
         )
         statement.data = content
-        return workflow.draft(statement, user=user), True
+        return Drafted(workflow.draft(statement, user=user), is_new=True)
 
 
-def draft_statements(*, entity: LegalEntity, day: date, walks: Bridges, user: User | None) -> tuple[Statement, Outcome]:
-    """From the stored results, one for each of the day's regimes. A parallel run's fault does not stop the other."""
+def _replace_drafts_of_other_kinds(entity: LegalEntity, day: date, kinds: list[str], user: User | None) -> None:
+    """After a change of regime, the day's drafts under the old one can no longer be signed."""
+    for kind in daily_reports():
+        if kind not in kinds:
+            for draft in standing_statements(entity, kind).filter(day=day).exclude(approval__status__in=IN_FORCE):
+                workflow.replace(draft.approval, user=user)
+
+
+def draft_statements(
+    *, entity: LegalEntity, day: date, bridges: Bridges, user: User | None
+) -> tuple[Statement, Outcome]:
+    """Drafts one statement for each of the day's regimes, from the stored results, and gives the official one.
+
+    A fault in the parallel run does not stop the official one.
+    """
     with audit.audited():
-        sources, problems = current_sources(entity), Problems()
-        kinds = [KIND_OF_REGIME[regime] for regime in pinned_book(sources["book"]).parameters_on(day).regimes]
-        for kind in REGIME_OF_KIND.keys() - kinds:
-            for obsolete in standing_statements(entity, kind).filter(day=day).exclude(approval__status__in=IN_FORCE):
-                workflow.replace(obsolete.approval, user=user)
+        sources = current_sources(entity)
+        kinds = [regime.report for regime in regimes_of(pinned_book(sources["book"]).parameters_on(day))]
+        _replace_drafts_of_other_kinds(entity, day, kinds, user)
 
-        def draft(kind: str) -> tuple[Statement, bool]:
-            content = build_content(statement_inputs(entity, kind, day, sources, walks=walks))
+        def draft(kind: str) -> Drafted:
+            content = daily_reports()[kind].build(statement_inputs(entity, kind, day, sources, bridges=bridges))
             content = with_market_findings(entity, content, sources)
             return store_draft(entity=entity, content=content, sources=sources, user=user)
 
         official, is_new = draft(kinds[0])
-        for kind in kinds[1:]:
-            with problems.gathering():
-                is_new |= draft(kind)[1]
-        outcome = drafted(official, is_new)
-        failure = f" The parallel run has no statement: {InputError(*problems.found)}" * bool(problems.found)
+        failure = ""
+        for parallel_kind in kinds[1:]:
+            try:
+                is_new |= draft(parallel_kind).is_new
+            except InputError as error:
+                failure = f" The parallel run has no statement: {error}"
+        outcome = Drafted(official, is_new).outcome()
         return official, replace(outcome, message=outcome.message + failure)
-
-
-def drafted(statement: Statement, is_new: bool) -> Outcome:
-    message = f"Drafted {'a restatement' if statement.restates else 'the statement'} for {statement.day}."
-    unchanged = "Nothing has changed: the statement for this day stands."
-    return Outcome(message=message if is_new else unchanged, link=statement.get_absolute_url())

@@ -11,7 +11,6 @@ from capital.engine.book.snapshots import POSITIONS, Snapshot
 from capital.engine.core.calendars import calendar_named
 from capital.engine.core.findings import Finding, listed
 from capital.engine.market.quotes import NO_QUOTES, overlay
-from capital.engine.regimes.frtb.daily import frtb_days
 from capital.engine.risk.fingerprint import days_used
 from capital.governance.models import LegalEntity
 from capital.marketdata.checks import Oddity, Quotation, as_findings, revisions, used_oddities
@@ -23,8 +22,9 @@ from capital.runs.pinning import pinned_book
 from capital.runs.records import records_of
 from capital.runs.results import factor_names
 from capital.runs.selectors import results_between
-from reports.kinds import FRTB_KIND, Content
-from reports.selectors.statements import Sources
+from reports.kinds import Content
+from reports.kinds.registry import daily_reports
+from reports.selectors.statement_inputs import Sources
 
 OTHER_TRADES = "other_trades"
 
@@ -112,9 +112,10 @@ def findings_on_load(known: LegalEntity | None, settings: EntitySettings, tables
 
 def _used_oddities(entity: LegalEntity, kind: str, day: date, sources: Sources) -> Iterator[Oddity]:
     book, result = pinned_book(sources["book"]), results_between(entity, day, day, sources["last_result"])[day]
-    days = days_used(book, day, stressed=result.figures.stressed_var_10d is not None)
-    if kind == FRTB_KIND:
-        days = np.union1d(days_used(book, day, stressed=False), frtb_days(book, day))
+    regime = daily_reports()[kind].regime
+    days = days_used(book, day, stressed=regime.needs_stressed_var and result.closed.has_stressed_var)
+    if regime.has_own_measures:
+        days = np.union1d(days, regime.market_days(book, day))
     is_corrected = entity.market_versions.filter(corrected__gt=0).exists()
     originals = first_quotes_in(version_digests(entity)) if is_corrected else {}
     return used_oddities(book, factor_names(result.factors_id), days, originals)

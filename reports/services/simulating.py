@@ -17,13 +17,12 @@ from capital.runs.models import Run, Step
 from capital.runs.pinning import current_pin, pinned_book
 from capital.runs.records import approved_records, records_of
 from capital.runs.steps import Outcome, Work, action
-from reports.kinds import ECONOMIC_CAPITAL
-from reports.kinds.one_year.content import TABLES, Simulation
-from reports.kinds.registry import KINDS
+from reports.kinds.one_year.content import Simulation
+from reports.kinds.registry import REPORTS, one_year_reports
 from reports.models import Statement
 from reports.selectors.statements import latest_versions
 from reports.services.corrections import mark_outdated
-from reports.services.drafting import drafted, store_draft
+from reports.services.drafting import store_draft
 
 
 def create_simulation(*, entity: LegalEntity, kind: str, day: date, user: User | None, queued: bool) -> Run:
@@ -32,25 +31,27 @@ def create_simulation(*, entity: LegalEntity, kind: str, day: date, user: User |
     entity.business_days.require_business_day(day)
     work = Work("Check the inputs", plan_year, {"kind": kind, "day": day.isoformat()})
     return steps.create_run(
-        entity=entity, title=f"{KINDS[kind].label} at {day}", first=work, user=user, queued=queued, is_long=True
+        entity=entity, title=f"{REPORTS[kind].label} at {day}", first=work, user=user, queued=queued, is_long=True
     )
 
 
 @lru_cache(maxsize=1)
 def _simulation(kind: str, day: str, book: str, records: str) -> Simulation:
-    return Simulation(kind, pinned_book(book), date.fromisoformat(day), blobs.read_json(records))
+    return one_year_reports()[kind].simulation(pinned_book(book), date.fromisoformat(day), blobs.read_json(records))
 
 
 def _regulatory_capital(entity: LegalEntity, day: str) -> dict[str, Any] | None:
     statement = latest_versions(entity).filter(day__lte=day).first()
-    return {"date": statement.day.isoformat(), "own_funds": statement.headline["own_funds"]} if statement else None
+    if statement is None:
+        return None
+    return {"date": statement.day.isoformat(), "own_funds": statement.main_amount}
 
 
 @action
 def plan_year(step: Step) -> Outcome:
     entity, kind = step.run.entity, step.arguments["kind"]
     with audit.audited():
-        records, edited = approved_records(entity, TABLES[kind]), records_of(entity, GOVERNED_TABLES)
+        records, edited = approved_records(entity, one_year_reports()[kind].tables), records_of(entity, GOVERNED_TABLES)
         inputs = step.arguments | {"book": blobs.store_json(current_pin(entity)), "records": blobs.store_json(records)}
         context = {
             "entity": entity.particulars(),
@@ -80,14 +81,14 @@ def publish_year(step: Step) -> Outcome:
     content = simulation.content(losses, step.arguments["context"])
     with audit.audited():
         sources: dict[str, Any] = {"book": inputs["book"], "records": inputs["records"]}
-        if simulation.kind == ECONOMIC_CAPITAL:
+        if one_year_reports()[simulation.kind].keeps_losses:
             # Only what-ifs read these, so half the size is worth the seventh digit.
             by_leaf = encode_arrays({"losses": losses.by_leaf().astype(np.float32)})
             sources |= {"losses": blobs.store(by_leaf), "leaves": losses.leaves}
-        statement, is_new = store_draft(entity=run.entity, content=content, sources=sources, user=run.started_by)
+        drafted = store_draft(entity=run.entity, content=content, sources=sources, user=run.started_by)
         # Inputs may have arrived while the blocks ran.
         mark_outdated(entity=run.entity, since=date.max)
-        return steps.conclude(run, drafted(statement, is_new))
+        return steps.conclude(run, drafted.outcome())
 
 
 def scaled(statement: Statement, unit: str, scale: float) -> list[dict[str, Any]]:

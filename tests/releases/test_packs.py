@@ -2,14 +2,14 @@ from pathlib import Path
 
 import pytest
 
-from reports.kinds.registry import KINDS
+from reports.kinds.registry import REPORTS
 from tests.actions import command
 
 PACKS = sorted(path for path in Path(__file__).parent.glob("*/*.zip") if path.name != "backup.zip")
 
 
 def test_every_kind_of_statement_has_a_released_pack():
-    assert {path.stem for path in PACKS} == KINDS.keys()
+    assert {path.stem for path in PACKS} == REPORTS.keys()
 
 
 @pytest.mark.parametrize("pack", PACKS, ids=lambda path: f"{path.parent.name}-{path.stem}")

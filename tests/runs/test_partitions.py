@@ -9,7 +9,7 @@ from django.db import transaction
 
 from capital.engine.regimes.daily import measure_day
 from capital.engine.regimes.frtb.runs import PartialRuns
-from capital.engine.regimes.large import measure_as_a_close_does, surveyed
+from capital.engine.regimes.large import measure_as_a_close_does, survey_partition
 from capital.engine.risk import partitions
 from capital.engine.risk.holdings import Holdings
 from capital.governance import blobs
@@ -122,7 +122,7 @@ def test_surveys_at_hand_save_the_explanation_work_and_change_no_figure(monkeypa
     book, set_up, gather = books.engine_book(), [], Holdings._gather
     monkeypatch.setattr(partitions, "MOST_POSITIONS", 3)
     surveys = {
-        day: [surveyed(each, day, overnight=False) for each in partitions.partitions_of(book, day)]
+        day: [survey_partition(each, day, overnight=False) for each in partitions.partitions_of(book, day)]
         for day in (BEFORE, DAY)
     }
     name = bridge_name("var", BEFORE, DAY)

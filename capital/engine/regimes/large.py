@@ -1,63 +1,89 @@
-"""Measures a day of a book in pieces. Workers each do one of these steps, and `verify` does them all in turn.
+"""Measures a day of a large book in partitions. Workers each do one of these steps, and `verify` does them in turn.
 
-1. Each piece is surveyed, since the scenarios are of the factors that any piece uses.
-2. Each piece is priced, on all the scenarios or on a share of them.
-3. Each piece's positions are priced on the whole book's tail.
+1. Each partition is surveyed, since the scenarios are of the factors that any partition uses.
+2. Each partition is priced, on all the scenarios or on a share of them.
+3. Each partition's positions are priced on the whole book's tail.
 4. The sums are measured as those of any other day.
 """
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from datetime import date
 
 from capital.engine.book.book import Book
 from capital.engine.book.snapshots import VECTORS
 from capital.engine.core.arrays import Floats
-from capital.engine.regimes.daily import DayRisk, Overnight, day_measurement, day_positions, day_risk, measure_day
+from capital.engine.regimes.daily import day_risk, measure_day
+from capital.engine.regimes.registry import needs_var
+from capital.engine.risk.daily import DayRisk, Overnight, day_measurement, day_positions, hypothetical_pnl
 from capital.engine.risk.holdings import Holdings
 from capital.engine.risk.partitions import OnePartition, PartitionedHoldings, Survey, partitions_of, survey
 from capital.engine.risk.position_risk import PositionRisk
 
-
-def surveyed(piece: Book, day: date, *, overnight: bool) -> Survey:
-    holdings = Holdings(piece, day)
-    found = survey(holdings) | {"model_factors": holdings.model_factors.tolist()}
-    return found | ({"overnight": asdict(Overnight.of(holdings))} if overnight else {})
+WHOLE_SHARE = (0, 1)
+"""The first of one share: all the scenarios."""
 
 
-def priced(
-    book: Book, day: date, surveys: Sequence[Survey], piece: int, share: tuple[int, int], *, stressed: bool
+def survey_partition(partition: Book, day: date, *, overnight: bool) -> Survey:
+    """Step 1. With `overnight` it also gives the next day's hypothetical P&L of the partition."""
+    holdings = Holdings(partition, day)
+    surveyed = survey(holdings)
+    surveyed["model_factors"] = holdings.model_factors.tolist()
+    if overnight:
+        surveyed["overnight"] = {"hypothetical": hypothetical_pnl(holdings), "factors": sorted(holdings.factor_names)}
+    return surveyed
+
+
+def price_partition(
+    book: Book, day: date, surveys: Sequence[Survey], partition: int, share: tuple[int, int], *, stressed: bool
 ) -> dict[str, Floats]:
-    one = OnePartition(book, day, surveys, piece, share)
-    day_risk(day_measurement(one), Overnight(), stressed=stressed)
-    return one.priced
+    """Step 2. The day is measured on a stand-in, which prices one partition on whatever scenarios are asked for."""
+    stand_in = OnePartition(book, day, surveys, partition, share)
+    day_risk(day_measurement(stand_in), Overnight(), stressed=stressed)
+    return stand_in.priced
 
 
-def allocated(whole: PartitionedHoldings, piece: int) -> PositionRisk:
-    return day_positions(day_measurement(whole), Holdings(whole.pieces[piece], whole.day))
+def allocate_partition(whole: PartitionedHoldings, partition: int) -> PositionRisk:
+    """Step 3."""
+    holdings = Holdings(partitions_of(whole.book, whole.day)[partition], whole.day)
+    return day_positions(day_measurement(whole), holdings)
 
 
-def joined(whole: PartitionedHoldings, before: Sequence[Survey], *, stressed: bool) -> DayRisk:
-    """`before` are the previous close's surveys."""
-    previous, pieces = whole.book.calendar.shift(whole.day, -1), [Overnight(**each["overnight"]) for each in before]
-    pnls = [each.hypothetical or {} for each in pieces]
-    # A portfolio with supplied vectors has none, even if it has positions in another piece too.
-    supplied = {
-        s.portfolio for s in whole.book.snapshots_on(previous) if s.kind == VECTORS and s.holds_anything_on(previous)
-    }
-    hypothetical = {
-        name: sum(pnl.get(name, 0.0) for pnl in pnls) for name in sorted(set[str]().union(*pnls) - supplied)
-    }
-    overnight = Overnight(hypothetical if pieces else None, {name for each in pieces for name in each.factors})
+def _overnight(book: Book, day: date, previous_surveys: Sequence[Survey]) -> Overnight:
+    """Sums the partitions' hypothetical P&L."""
+    if not previous_surveys:
+        return Overnight()
+    totals: dict[str, float] = {}
+    factors: set[str] = set()
+    for surveyed in previous_surveys:
+        factors.update(surveyed["overnight"]["factors"])
+        for portfolio, pnl in (surveyed["overnight"]["hypothetical"] or {}).items():
+            totals[portfolio] = totals.get(portfolio, 0.0) + pnl
+    # A portfolio with supplied vectors has none, even if it has positions in another partition too.
+    previous = book.calendar.shift(day, -1)
+    for snapshot in book.snapshots_on(previous):
+        if snapshot.kind == VECTORS and snapshot.holds_anything_on(previous):
+            totals.pop(snapshot.portfolio, None)
+    return Overnight(dict(sorted(totals.items())), factors)
+
+
+def join_partitions(whole: PartitionedHoldings, previous_surveys: Sequence[Survey], *, stressed: bool) -> DayRisk:
+    """Step 4. `previous_surveys` are those of the close before."""
+    overnight = _overnight(whole.book, whole.day, previous_surveys)
     return day_risk(day_measurement(whole), overnight, stressed=stressed)
 
 
 def measure_as_a_close_does(book: Book, day: date, *, stressed: bool) -> DayRisk:
-    """In the workers' order of summing, since a fitted method can turn rounding into the ninth digit."""
-    pieces, previous = partitions_of(book, day), book.calendar.shift(day, -1)
-    if len(pieces) == 1:
+    """Measures in the workers' order of summing, since a fitted method can turn rounding into the ninth digit."""
+    partitions = partitions_of(book, day)
+    if len(partitions) == 1:
         return measure_day(book, day, stressed=stressed)
-    before = [surveyed(each, previous, overnight=True) for each in partitions_of(book, previous) if each.snapshots]
-    surveys = [surveyed(each, day, overnight=False) for each in pieces]
-    parts = (priced(book, day, surveys, piece, (0, 1), stressed=stressed) for piece in range(len(pieces)))
-    return joined(PartitionedHoldings(book, day, surveys, parts), before, stressed=stressed)
+    previous = book.calendar.shift(day, -1)
+    previous_surveys = []
+    if needs_var(book.parameters_on(day)) and book.snapshots_on(previous):
+        previous_surveys = [survey_partition(part, previous, overnight=True) for part in partitions_of(book, previous)]
+    surveys = [survey_partition(part, day, overnight=False) for part in partitions]
+    # A generator, so that one partition's P&L is in memory at a time.
+    priced = (
+        price_partition(book, day, surveys, number, WHOLE_SHARE, stressed=stressed) for number in range(len(partitions))
+    )
+    return join_partitions(PartitionedHoldings(book, day, surveys, priced), previous_surveys, stressed=stressed)

@@ -1,18 +1,18 @@
-"""The law's numbers, by effective date."""
+"""The law's numbers for the regimes that backtest an internal model, by effective date."""
 
 import tomllib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from importlib.resources import files
 
 from capital.engine.book.book import Dated
-from capital.engine.book.parameters import CRR, FRTB, US
-from capital.engine.regimes.frtb.rules import RULES
 
 
 @dataclass(frozen=True)
 class Rules:
+    """One table of a regime's parameter file, which cites the article for each number."""
+
     effective: date
     var_confidence: float
     holding_days: int
@@ -23,30 +23,36 @@ class Rules:
     risk_weight: float
     backtest_days: int
     addends: list[float]
+    """What is added to the multiplier for 0, 1, 2 ... exceptions. The last holds for any higher count."""
     yellow_from: int
     red_from: int
     series: list[str]
-    """The P&L that is backtested."""
+    """The kinds of P&L that are backtested."""
     quarterly_factor: bool
-    """One factor for both terms, set at each quarter's end."""
+    """Whether one factor serves both terms, and is set at each quarter's end."""
     stressed_by_weeks: bool
+    """Whether stressed VaR is averaged over `average_weeks`, and not over `average_days`."""
 
     def addend(self, exceptions: int) -> float:
         return self.addends[min(exceptions, len(self.addends) - 1)]
 
     def zone(self, exceptions: int) -> str:
-        return "red" if exceptions >= self.red_from else "yellow" if exceptions >= self.yellow_from else "green"
+        """The colour of the Basel Committee's traffic light."""
+        if exceptions >= self.red_from:
+            return "red"
+        if exceptions >= self.yellow_from:
+            return "yellow"
+        return "green"
 
 
 @cache
-def _all_rules(regime: str) -> Dated[Rules]:
-    tables = tomllib.loads(files(f"capital.engine.regimes.{regime}").joinpath(f"{regime}.toml").read_text("utf-8"))[
-        "rules"
-    ]
+def dated_rules(folder: str) -> Dated[Rules]:
+    """Reads the parameter file of the regime in this folder, such as crr/crr.toml."""
+    text = files(__package__).joinpath(folder, f"{folder}.toml").read_text("utf-8")
+    tables = tomllib.loads(text)["rules"]
     return Dated((table["effective"], Rules(**table)) for table in tables)
 
 
-def rules_on(day: date, regime: str = CRR) -> Rules:
-    """The FRTB backtests, averages and weights as the CRR does, with add-ons of its own."""
-    rules = _all_rules(US if regime == US else CRR).on_or_first(day)
-    return replace(rules, addends=RULES["addends"]) if regime == FRTB else rules
+def rules_on(day: date) -> Rules:
+    """Basel's rules for a VaR model, as the CRR enacts them. Backtests and studies use them under any regime."""
+    return dated_rules("crr").on_or_first(day)

@@ -17,12 +17,12 @@ from capital.engine.methods.covariance import OtherVolatilities
 from capital.engine.methods.distributions import Empirical, Weighted
 from capital.engine.methods.flags import var_flags
 from capital.engine.methods.simulation import Simulation, simulate
-from capital.engine.regimes.daily import class_figures
 from capital.engine.risk.at_risk.flows import flows_at_risk
 from capital.engine.risk.at_risk.liquidity import liquidity_adjusted
 from capital.engine.risk.at_risk.notional import notional_yardstick
 from capital.engine.risk.at_risk.relative import relative_risk, tracking_figures
 from capital.engine.risk.at_risk.stress import stress_losses
+from capital.engine.risk.daily import class_figures
 from capital.engine.risk.measurement import Measurement, prefixed
 from capital.engine.risk.position_risk import position_risk
 from capital.engine.scenarios.moves import Draws, Scenarios

@@ -10,12 +10,17 @@ from django.db import models
 from capital.engine.book.book import ALWAYS
 from capital.engine.book.parameters import PARAMETER_FIELDS, SEARCH, Parameters
 from capital.engine.core.calendars import FIRST_YEAR, LAST_YEAR
+from capital.engine.regimes.frtb.regime import FRTB_WINDOW
+from capital.engine.regimes.internal_model import STRESSED_VAR_WINDOW
+from capital.engine.regimes.regime import StressWindowRule
 from capital.engine.scenarios.stress import stress_scenario_days
 from capital.governance.models import Governed
 from capital.governance.signals import inputs_changed
 
 
 class ModelSetting(Governed):
+    """A setting of the model that applies from a date, once someone else has approved it."""
+
     effective = models.DateField(
         help_text="The first close that uses it. A day already closed makes its statement, and later ones, outdated."
     )
@@ -38,21 +43,22 @@ class ModelSetting(Governed):
     def check_window(self, parameters: Parameters) -> None:
         """Refuses a stress window that no close could use."""
         start = parameters.stress_start
-        if isinstance(start, date):
-            first_quote = self.entity.market_versions.aggregate(day=models.Min("first_day"))["day"]
-            if start < (first_quote or date(FIRST_YEAR, 1, 1)):
-                raise ValidationError(f"The stress window cannot start on {start}, before any market data.")
-            if (
-                start > self.effective
-                or stress_scenario_days(self.entity.business_days, parameters)[-1].item() > self.effective
-            ):
-                raise ValidationError(f"A stress window from {start} would not have ended by {self.effective}.")
+        if not isinstance(start, date):
+            return
+        first_quote = self.entity.market_versions.aggregate(day=models.Min("first_day"))["day"]
+        if start < (first_quote or date(FIRST_YEAR, 1, 1)):
+            raise ValidationError(f"The stress window cannot start on {start}, before any market data.")
+        calendar = self.entity.business_days
+        if start > self.effective or stress_scenario_days(calendar, parameters)[-1].item() > self.effective:
+            raise ValidationError(f"A stress window from {start} would not have ended by {self.effective}.")
 
     def take_effect(self) -> None:
         inputs_changed.send(type(self), entity=self.entity, since=self.effective)
 
 
 class ParameterSet(ModelSetting):
+    """An entity's model parameters from one date on."""
+
     values = models.JSONField(default=dict, editable=False, help_text="Those that differ from the defaults.")
 
     def __str__(self) -> str:
@@ -75,20 +81,36 @@ class ParameterSet(ModelSetting):
         earlier = ParameterSet.objects.in_force().filter(entity=self.entity, effective__lte=self.effective)
         previous = earlier.filter(pk__lt=self.pk).order_by("effective", "pk").last() or self
         rows = [("Effective from", self.since), ("Reason", self.reason)]
-        for name, about in PARAMETER_FIELDS.items():
-            now, before = getattr(self.parameters, name), getattr(previous.parameters, name)
-            if now != before or name in ("regime", *self.parameters.in_use()):
-                rows.append((about.metadata["label"], str(now) if now == before else f"{now} (changed from {before})"))
+        always_shown = {"regime", *self.parameters.in_use()}
+        for name, parameter in PARAMETER_FIELDS.items():
+            now = self.parameters.value(name)
+            before = previous.parameters.value(name)
+            if now != before:
+                rows.append((parameter.label, f"{now} (changed from {before})"))
+            elif name in always_shown:
+                rows.append((parameter.label, str(now)))
         return rows
 
 
 class StressWindow(ModelSetting):
+    """A stress window that a search found, or that someone set by hand."""
+
     start = models.DateField(help_text="The first stress scenario. The parameters give the window's length.")
 
     is_frtb = models.BooleanField("For the FRTB", default=False, help_text="Otherwise it is for stressed VaR.")
 
     def __str__(self) -> str:
-        return f"{'FRTB s' if self.is_frtb else 'S'}tress window starting {self.start}, used from {self.since}"
+        name = "FRTB stress window" if self.is_frtb else "Stress window"
+        return f"{name} starting {self.start}, used from {self.since}"
+
+    @staticmethod
+    def fields_for(rule: StressWindowRule) -> dict[str, bool]:
+        """The field values that mark a row as a window of this rule, to create or to filter by."""
+        return {"is_frtb": rule is FRTB_WINDOW}
+
+    @staticmethod
+    def rule_for(*, is_frtb: bool) -> StressWindowRule:
+        return FRTB_WINDOW if is_frtb else STRESSED_VAR_WINDOW
 
     def content(self) -> dict[str, Any]:
         return super().content() | {"start": self.start.isoformat(), "for": "frtb" if self.is_frtb else "stressed_var"}

@@ -12,7 +12,7 @@ from capital.governance.signals import inputs_changed
 
 
 class InputRow(models.Model):
-    """A run copies the rows that it uses, so editing one changes no earlier result."""
+    """One row of a small input table. A run copies the rows that it uses, so editing one changes no earlier result."""
 
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="input_rows")
     table = models.CharField(max_length=40, editable=False)
@@ -23,7 +23,8 @@ class InputRow(models.Model):
         indexes = [models.Index(fields=["entity", "table"])]
 
     def __str__(self) -> str:
-        return ", ".join(str(self.values[column]) for column in INPUT_TABLES[self.table].key if self.values.get(column))
+        key_cells = [self.values.get(column) for column in INPUT_TABLES[self.table].key]
+        return ", ".join(str(cell) for cell in key_cells if cell)
 
 
 def _proxy(table: str) -> Any:
@@ -54,15 +55,15 @@ class YearModel(Governed):
 
     def describe(self) -> list[tuple[str, str]]:
         previous = YearModel.objects.in_force().filter(entity=self.entity, pk__lt=self.pk).order_by("pk").last()
-        now, before = self._values(), (previous or self)._values()
-        return [
-            (
-                name,
-                f"{now.get(name, 'not set')}"
-                + f" (changed from {before.get(name, 'not set')})" * (now.get(name) != before.get(name)),
-            )
-            for name in now | before
-        ]
+        now = self._values()
+        before = (previous or self)._values()
+        rows = []
+        for name in now | before:
+            text = str(now.get(name, "not set"))
+            if now.get(name) != before.get(name):
+                text += f" (changed from {before.get(name, 'not set')})"
+            rows.append((name, text))
+        return rows
 
     def interested_parties(self) -> dict[int, str]:
         return dict.fromkeys(self.editors, "you changed them")

@@ -4,11 +4,14 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from capital.engine.regimes.daily import DayFigures
+from capital.engine.core.errors import InputError
+from capital.engine.risk.daily import DayFigures, DaySummary
 from capital.governance.models import AppendOnly, Blob, LegalEntity, User
 
 
 class Progress(models.TextChoices):
+    """How far a run or a step has come."""
+
     WAITING = "waiting"
     RUNNING = "running"
     DONE = "done"
@@ -20,7 +23,7 @@ UNFINISHED = (Progress.WAITING, Progress.RUNNING)
 
 
 class Run(models.Model):
-    """Stages follow one another. The steps of one stage can run side by side."""
+    """A piece of work, such as a close. Its stages follow one another, and one stage's steps can run side by side."""
 
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="runs")
     title = models.CharField(max_length=200)
@@ -50,6 +53,8 @@ class Run(models.Model):
 
 
 class Step(models.Model):
+    """What one worker does at a time. Doing it twice does no harm."""
+
     run = models.ForeignKey(Run, models.PROTECT, related_name="steps")
     stage = models.PositiveIntegerField()
     title = models.CharField(max_length=200)
@@ -71,6 +76,8 @@ class Step(models.Model):
 
 
 class RequestKey(models.Model):
+    """The idempotency key of an API request, so that a repeated request gets the run that the first one started."""
+
     run = models.ForeignKey(Run, models.PROTECT, related_name="+")
     key = models.CharField(max_length=100, db_index=True)
     request = models.TextField()
@@ -103,8 +110,21 @@ class DayResult(AppendOnly):
         return reverse("result", args=[self.pk])
 
     @property
+    def closed(self) -> DaySummary:
+        """The summary as a record. It is `DayFigures` if the day has a VaR."""
+        return DaySummary.from_json(self.summary)
+
+    @property
+    def has_var(self) -> bool:
+        return isinstance(self.closed, DayFigures)
+
+    @property
     def figures(self) -> DayFigures:
-        return DayFigures.from_json(self.summary)
+        """The VaR figures. Ask `has_var` first, since some regimes need none."""
+        figures = self.closed
+        if not isinstance(figures, DayFigures):
+            raise InputError(f"No VaR was measured on {self.day}, since its regime needs none.")
+        return figures
 
 
 class PositionResult(AppendOnly):

@@ -10,14 +10,14 @@ from backtesting.statistics.traffic_light import Backtest
 from capital.engine.book.supplied import US_ADD_ONS, series_of
 from capital.engine.core.encoding import encode_json
 from capital.engine.core.findings import Finding
-from reports.kinds import FRTB_KIND, MARKET_RISK, Content
+from reports.kinds import MARKET_RISK, Content
 from reports.kinds.crr import corep
 from reports.kinds.daily import review
+from reports.kinds.daily.backtested import common_content, ledger_and_backtest, totals, with_findings
 from reports.kinds.daily.bridges import capital_path, changes_since, starting_days
-from reports.kinds.daily.inputs import StatementInputs, common_content, ledger_and_backtest, totals, with_findings
+from reports.kinds.daily.inputs import StatementInputs
 from reports.kinds.daily.requirement import Requirement, class_terms, disclosure, requirement
 from reports.kinds.daily.validation import validation
-from reports.kinds.frtb.content import frtb_content
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def _assessed(basis: StatementInputs, adjustments: list[dict[str, Any]]) -> _Ass
 
 def _explanation(basis: StatementInputs, now: _Assessed) -> dict[str, Any]:
     starts = starting_days(basis.book.calendar, basis.day)
-    explained = {name: changes_since(now.ledger.lines, since, basis.walks) for name, since in starts.items()}
+    explained = {name: changes_since(now.ledger.lines, since, basis.bridges) for name, since in starts.items()}
     if daily := explained["previous"]:
         # Twelve weeks hold at least this many of the days before.
         recent = now.ledger.lines[-basis.rules.average_days * 3 // 4 : -1]
@@ -62,8 +62,6 @@ def _explanation(basis: StatementInputs, now: _Assessed) -> dict[str, Any]:
 
 
 def build_content(basis: StatementInputs, *, with_tests: bool = True) -> Content:
-    if basis.kind == FRTB_KIND:
-        return frtb_content(basis)
     day, context, rules, now = basis.day, basis.context, basis.rules, _assessed(basis, basis.context["adjustments"])
     findings = [
         *review.backtest_findings(now.ledger, now.test, rules),
@@ -78,7 +76,7 @@ def build_content(basis: StatementInputs, *, with_tests: bool = True) -> Content
         "disclosure": disclosure(day, basis.supplied, context["entity"]["disclosure_months"]),
     }
     plain: Content = json.loads(encode_json(content))
-    if basis.kind != MARKET_RISK and not plain["capital"]["add_ons"]:
+    if basis.regime.report != MARKET_RISK and not plain["capital"]["add_ons"]:
         findings.append(
             Finding(
                 "no_add_ons",
@@ -86,7 +84,7 @@ def build_content(basis: StatementInputs, *, with_tests: bool = True) -> Content
                 "No specific-risk add-on or de minimis charge was supplied. Load them, or zero.",
             )
         )
-    if plain["ends_quarter"] and basis.kind == MARKET_RISK:
+    if plain["ends_quarter"] and basis.regime.report == MARKET_RISK:
         findings += corep.validation_findings(plain)
         if not context["previous_quarter"]:
             message = "The previous quarter's last day has no approved statement, so rows 1 to 7 of EU MR2-B are empty."

@@ -13,7 +13,6 @@ from reports.documents.blocks import (
     KeyFigures,
     Row,
     Section,
-    Stamp,
     Table,
     Text,
     waterfall,
@@ -29,6 +28,7 @@ from reports.kinds.sections.allocation import (
     allocation_table,
 )
 from reports.kinds.sections.common import currency_of, statement_document
+from reports.kinds.stamp import Stamp
 
 Result = Mapping[str, Any]
 BY_RISK, BY_UNIT = "Capital by risk", "Capital by business unit"

@@ -8,17 +8,17 @@ from statistics import fmean
 from typing import Any
 
 from backtesting.statistics.desks import NO_HISTORY, NO_OWN_PNL, assess_desk
-from backtesting.statistics.ledger import assessment_days
 from capital.engine.book.supplied import SES_GROUPS, WHOLE_ENTITY, SuppliedKey, series_of
-from capital.engine.core.encoding import digest_json, encode_json
-from capital.engine.core.errors import InputError
+from capital.engine.core.encoding import encode_json
 from capital.engine.core.findings import Finding, listed
 from capital.engine.regimes.frtb import formulas
+from capital.engine.regimes.frtb.regime import assessment_days
 from capital.engine.regimes.frtb.rules import RULES
 from capital.engine.regimes.own_funds import Term
 from reports.kinds import Content
 from reports.kinds.daily import review
-from reports.kinds.daily.inputs import StatementInputs, common_content, ledger_and_backtest, totals, with_findings
+from reports.kinds.daily.backtested import common_content, ledger_and_backtest, totals, with_findings
+from reports.kinds.daily.inputs import StatementInputs
 from reports.kinds.daily.requirement import weekly_charge
 from reports.kinds.frtb.supplied import (
     Losses,
@@ -44,8 +44,8 @@ def _of_model_desks(basis: StatementInputs) -> tuple[StatementInputs, list[str]]
     book, measured, supplied = basis.book, dict(basis.measured), dict(basis.supplied)
     outside: dict[date, list[str]] = {}
     for day, figures in basis.measured.items():
-        if figures.frtb and figures.frtb.get("var_1d") is not None:
-            measured[day] = replace(figures, var_1d=figures.frtb["var_1d"])
+        if basis.regime_figures(day).get("var_1d") is not None:
+            measured[day] = replace(figures, var_1d=basis.regime_figures(day)["var_1d"])
             outside[book.calendar.shift(day, 1)] = list(filter(book.parameters_on(day).is_standardised, book.units))
     series = [key for key in supplied if key.table in ("pnl", "history") and key.item in basis.rules.series]
     begun = {(key.item, key.portfolio) for key in series}
@@ -55,13 +55,13 @@ def _of_model_desks(basis: StatementInputs) -> tuple[StatementInputs, list[str]]
         supplied |= {SuppliedKey("pnl", item, day, name): 0.0 for item, name in begun if name in names}
     whole = sorted({key.day for key in series if key.portfolio == WHOLE_ENTITY and key.day in outside})
     fault = f"With desks outside the model, the P&L of {listed(whole, 3)} must be given by portfolio."
-    return replace(basis, measured=measured, supplied=supplied), [fault] * bool(whole)
+    return replace(basis, closed=measured, supplied=supplied), [fault] * bool(whole)
 
 
 def _averaged_days(basis: StatementInputs, losses: dict[date, Losses]) -> list[dict[str, Any]]:
     days = []
     for day in basis.book.calendar.ending(basis.day, basis.rules.average_days).tolist():
-        if day in basis.measured and "imcc" in (figures := basis.measured[day].frtb or {}):
+        if day in basis.measured and "imcc" in (figures := basis.regime_figures(day)):
             of = max((each for each in losses if each <= day), default=None)
             groups = losses[of] if of else {group: {} for group in SES_GROUPS}
             covered = {name for group in groups.values() for name in group}
@@ -79,7 +79,7 @@ def _averaged_days(basis: StatementInputs, losses: dict[date, Losses]) -> list[d
 
 
 def _desks(basis: StatementInputs) -> dict[str, dict[str, Any]]:
-    calendar, details, desks = basis.book.calendar, basis.details["frtb"]["desks"], {}
+    calendar, details, desks = basis.book.calendar, basis.regime_details()["desks"], {}
     for name in basis.measured[basis.day].desks:
         tests = [
             assess_desk(name, day, calendar, basis.measured, basis.supplied)
@@ -151,13 +151,11 @@ def _findings(basis: StatementInputs, share: float, desks: dict[str, dict[str, A
         )
     if basis.context["adjustments"]:
         yield Finding("manual_adjustment", "warning", "This statement has approved manual adjustments.")
-    yield from (Finding(**finding) for finding in (*basis.details["frtb"]["findings"], *basis.details["findings"]))
+    yield from (Finding(**finding) for finding in (*basis.regime_details()["findings"], *basis.details["findings"]))
 
 
 def frtb_content(basis: StatementInputs) -> Content:
-    if not basis.details["frtb"]:
-        unmeasured = [f"The FRTB has not been measured on {basis.day}. Close the day again."]
-        raise InputError(*(basis.measured[basis.day].frtb or {}).get("failure", unmeasured))
+    basis.regime_details()
     rules, losses, (of_model, lacking) = basis.rules, stress_losses(basis), _of_model_desks(basis)
     (ledger, test), drc = ledger_and_backtest(of_model), weekly_charge(basis.supplied, "drc", basis.day, rules)
     days, desks = _averaged_days(basis, losses), _desks(basis)
@@ -178,10 +176,6 @@ def frtb_content(basis: StatementInputs) -> Content:
         each["reduced_share"] for each in days if each["date"] > basis.day - timedelta(weeks=rules.average_weeks)
     )
     content = common_content(basis, ledger, test)
-    fingerprints = [
-        [day, figures.frtb["fingerprint"]] for day, figures in sorted(basis.measured.items()) if figures.frtb
-    ]
-    content["inputs"]["frtb"] = digest_json(fingerprints)
     content["capital"] = totals(total["modelled"], basis.context["adjustments"], rules) | {
         "latest": latest,
         "average": average,
@@ -198,7 +192,7 @@ def frtb_content(basis: StatementInputs) -> Content:
         "standardised": standardised and asdict(standardised),
         "surcharge": total["surcharge"],
     }
-    content["frtb"] = {name: basis.details["frtb"][name] for name in ("windows", "categories", "factors")} | {
+    content["frtb"] = {name: basis.regime_details()[name] for name in ("windows", "categories", "factors")} | {
         "days": [{name: each[name] for name in ("date", "imcc", "ses", "reduced_share")} for each in days],
         "stress_losses": days[-1]["stress_losses"],
         "reduced_share": share,

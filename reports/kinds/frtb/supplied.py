@@ -40,7 +40,7 @@ def stress_loss_faults(basis: StatementInputs, used: dict[date, Losses]) -> Iter
 
 def unmatched_losses(basis: StatementInputs, used: dict[date, Losses]) -> Iterator[Finding]:
     """Supplied vectors have no factors here to match."""
-    figures = (each.frtb or {} for each in basis.measured.values())
+    figures = map(basis.regime_figures, basis.measured)
     known = {name for each in figures for names in each.get("not_modellable", ()) for name in names}
     given = {name for groups in used.values() for group in groups.values() for name in group if group[name]}
     if (unmatched := sorted(given - known)) and not basis.book.cascades_on(basis.day):

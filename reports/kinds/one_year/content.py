@@ -20,7 +20,8 @@ from capital.engine.risk.fingerprint import fingerprint
 from capital.engine.solvency.input_tables import SOLVENCY_TABLES
 from capital.engine.solvency.insurer import Insurer
 from capital.marketdata.checks import as_findings, used_oddities
-from reports.kinds import ECONOMIC_CAPITAL, SOLVENCY, STATEMENT_SCHEMA, Content
+from reports.kinds import ECONOMIC_CAPITAL, SOLVENCY, Content
+from reports.kinds.schema import STATEMENT_SCHEMA
 
 # Economic capital reads these only to say that it leaves them out.
 INSURANCE = ("liabilities", "lines")

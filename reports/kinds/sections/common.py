@@ -6,9 +6,9 @@ from typing import Any
 
 from capital.engine.book.parameters import PARAMETER_FIELDS
 from capital.engine.core.findings import listed
-from reports.documents.blocks import Cell, Column, Document, Row, Section, Stamp, Table, Text, Value, facts
+from reports.documents.blocks import Cell, Column, Document, Row, Section, Table, Text, Value, facts
 from reports.kinds import Content
-from reports.kinds.registry import KINDS, headline
+from reports.kinds.stamp import Stamp
 
 BASIS_SHEET = "Basis and sign-off"
 Facts = Sequence[tuple[str, Cell | Value]]
@@ -31,20 +31,20 @@ def findings_section(findings: Iterable[Mapping[str, str]], sheet: str, shown: A
 def parameter_rows(parameters: Mapping[str, Any]) -> list[tuple[str, str]]:
     """Without the windows, which documents give by their dates."""
     shown = (name for name in PARAMETER_FIELDS if name in parameters and name not in ("stress_start", "stress_days"))
-    return [(PARAMETER_FIELDS[name].metadata["label"], str(parameters[name])) for name in shown]
+    return [(PARAMETER_FIELDS[name].label, str(parameters[name])) for name in shown]
 
 
 def _restatement(content: Content, stamp: Stamp) -> list[Section]:
     if stamp.original is None:
         return []
-    before, after = headline(stamp.original), headline(content)
     rows = []
-    for name, item in KINDS[content["kind"]].items.items():
-        label, style = item.label, item.style
-        is_number = all(isinstance(figures[name], int | float) for figures in (before, after))
-        change = Cell(after[name] - before[name], style, "{after}-{before}") if is_number else None
-        cells = [Cell(figures[name], "count" if style == "text" else style) for figures in (before, after)]
-        rows.append(Row([label, *cells, change], "marked" if before[name] != after[name] else ""))
+    for figure in stamp.restated_figures:
+        before, after, style = figure.before, figure.after, figure.style
+        change = None
+        if isinstance(before, int | float) and isinstance(after, int | float):
+            change = Cell(after - before, style, "{after}-{before}")
+        cells = [Cell(value, "count" if style == "text" else style) for value in (before, after)]
+        rows.append(Row([figure.label, *cells, change], "marked" if before != after else ""))
     columns = [
         Column("Figure"),
         Column("Original", "amount", "before"),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from capital.engine.regimes.rules import Rules
-from reports.documents.blocks import Cell, Column, Document, Figure, KeyFigures, Row, Section, Stamp, Table, Text
+from reports.documents.blocks import Cell, Column, Document, Figure, KeyFigures, Row, Section, Table, Text
 from reports.kinds import Content
 from reports.kinds.daily.documents.backtesting import comparison_blocks, exception_blocks
 from reports.kinds.daily.documents.capital import LAST_NUMBER, adjustment_sections, risk_sections
@@ -11,6 +11,7 @@ from reports.kinds.daily.documents.days import daily_workings
 from reports.kinds.daily.documents.explanation import statement_explanations
 from reports.kinds.sections.common import currency_of, statement_document
 from reports.kinds.sections.validation import validation_sections
+from reports.kinds.stamp import Stamp
 
 ITEMS = "FFIEC 102"
 SPECIFIC_RISK = ("specific_debt", "specific_equity", "specific_other")

@@ -3,7 +3,7 @@ from typing import Any
 
 from capital.runs.steps import execute_here
 from reports.documents.formatting import shown
-from reports.kinds.registry import KINDS
+from reports.kinds.registry import REPORTS
 from reports.management import base
 from reports.services.starting import create_report_run
 
@@ -25,7 +25,9 @@ class Command(base.Command):
             execute_here(run, report)
         statement = base.chosen_statement(options)
         figures, approval = statement.headline, statement.approval
-        rows = [(item.label, shown(figures[name], item.style) or "none") for name, item in KINDS[kind].items.items()]
+        rows = [
+            (item.label, shown(figures[name], item.style) or "none") for name, item in REPORTS[kind].figures.items()
+        ]
         self.table((f"{entity}, {statement.day}", entity.currency), rows)
         standing = {
             "entity": entity.code,

@@ -4,9 +4,10 @@ from typing import Any
 
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding
+from reports.kinds.crr.report import XBRL
 from reports.management import base
 from reports.selectors.statements import statements_of
-from reports.services.files import XBRL, StatementFiles, trusted_certificates
+from reports.services.files import StatementFiles, trusted_certificates
 
 
 class Command(base.Command):

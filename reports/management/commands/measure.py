@@ -17,7 +17,7 @@ from reports.management import base
 from reports.management.reading import add_reading_arguments, chosen_reading, chosen_table
 from reports.services.analyses.documents.study import study_sections
 
-FLAGS = {name: about.metadata for name, about in PARAMETER_FIELDS.items() if "capital_only" not in about.metadata}
+FLAGS = {name: about for name, about in PARAMETER_FIELDS.items() if about.moves_measures}
 
 
 def _with_flags(parameters: Parameters, options: dict[str, Any]) -> Parameters:
@@ -92,7 +92,7 @@ class Command(base.Command):
         base.add_out_argument(parser)
         add_reading_arguments(parser)
         for name, about in FLAGS.items():
-            parser.add_argument(f"--{name.replace('_', '-')}", help=f"{about['meaning']} Give {about['expects']}.")
+            parser.add_argument(f"--{name.replace('_', '-')}", help=f"{about.meaning} Give {about.expects}.")
 
     def run(self, options: dict[str, Any]) -> None:
         question = Question(options["confidence"], options["horizon"], options["target"], options["detail"])

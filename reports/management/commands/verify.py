@@ -5,7 +5,7 @@ from typing import Any
 from capital.readers.book import read_file
 from reports.documents.archives import MEGABYTE
 from reports.evidence.verify import verify_pack
-from reports.kinds.registry import in_a_line
+from reports.kinds.registry import REPORTS
 from reports.management import base
 
 
@@ -28,7 +28,7 @@ class Command(base.Command):
             )
         figures = verified.figures
         lines = [
-            f"The pack holds. {verified.entity}, {figures['date']}. {in_a_line(verified.kind, figures)}.",
+            f"The pack holds. {verified.entity}, {figures['date']}. {REPORTS[verified.kind].in_a_line(figures)}.",
             f"Statement hash {verified.digest}",
             "Checked:",
             *(f"  - {each}" for each in verified.checked),

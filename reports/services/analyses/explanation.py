@@ -5,6 +5,7 @@ from typing import Any
 
 from backtesting.selectors import last_supplied_id
 from capital.engine.core.errors import InputError
+from capital.engine.regimes.registry import regimes_of
 from capital.engine.risk.explain.change import Close, waypoints
 from capital.governance import blobs, rights
 from capital.governance.models import User
@@ -12,10 +13,11 @@ from capital.runs import steps
 from capital.runs.models import DayResult, Run, Step
 from capital.runs.pinning import book_of, pinned_book
 from capital.runs.steps import Outcome, Work, action
-from reports.kinds import KIND_OF_REGIME, VAR_KINDS
+from reports.kinds import VAR_KINDS
 from reports.kinds.daily.bridges import MEASURES, capital_path, risk_change
 from reports.kinds.daily.content import build_content
-from reports.selectors.statements import statement_inputs, statement_on
+from reports.selectors.statement_inputs import statement_inputs
+from reports.selectors.statements import statement_on
 from reports.services.analyses.storing import store_analysis
 
 
@@ -32,7 +34,7 @@ def create_explanation(*, before: DayResult, after: DayResult, user: User, queue
 
 
 def _var_kind(result: DayResult) -> str:
-    kinds = (KIND_OF_REGIME[regime] for regime in pinned_book(result.book_id).parameters_on(result.day).regimes)
+    kinds = (regime.report for regime in regimes_of(pinned_book(result.book_id).parameters_on(result.day)))
     if kind := next((each for each in kinds if each in VAR_KINDS), None):
         return kind
     raise InputError(f"On {result.day} no VaR regime was run, and the explanation is of VaR. Run one in parallel.")

@@ -11,7 +11,7 @@ from capital.engine.core.errors import InputError
 from capital.governance.models import Status
 from capital.governance.rights import Right
 from reports import models
-from reports.kinds.registry import KINDS
+from reports.kinds.registry import REPORTS
 from reports.services.files import StatementFiles
 from reports.web.pages.access import entity_or_404, statement_or_404, visible_statements
 from reports.web.pages.statements import file_response
@@ -79,8 +79,8 @@ def list_statements(
     """The latest day first. A filter's value that names nothing is refused, so that a slip does not read as none."""
     if entity:
         entity_or_404(request, entity, Right.READ_FILED)
-    if report and report not in KINDS:
-        raise InputError(f"'{report}' is not a report. They are {', '.join(KINDS)}.")
+    if report and report not in REPORTS:
+        raise InputError(f"'{report}' is not a report. They are {', '.join(REPORTS)}.")
     wanted = {"entity__code": entity, "kind": report, "day": date, "approval__status": status}
     return (
         visible_statements(request)

@@ -5,7 +5,7 @@ from datetime import date
 
 from reports.documents.blocks import Cell, Chart, Column, Figure, KeyFigures, Plot, Row, Section, Table, Text
 from reports.kinds import FRTB_KIND, Content
-from reports.kinds.registry import KINDS
+from reports.kinds.registry import REPORTS
 
 
 def _parts(content: Content) -> dict[str, float]:
@@ -47,7 +47,7 @@ def _desk_shares(content: Content) -> dict[str, float]:
 
 def regime_blocks(pair: Sequence[Content], history: Sequence[dict[date, float]]) -> tuple[KeyFigures, list[Section]]:
     """The official regime comes first, in both."""
-    labels, currency = [KINDS[each["kind"]].label for each in pair], pair[0]["context"]["entity"]["currency"]
+    labels, currency = [REPORTS[each["kind"]].label for each in pair], pair[0]["context"]["entity"]["currency"]
     official, parallel = (each["capital"]["own_funds"] for each in pair)
     figures = [
         Figure(f"{labels[0]}, official", Cell(official, "amount"), currency),

@@ -11,7 +11,7 @@ from capital.engine.core.errors import InputError
 from capital.governance.admin_base import user_of
 from capital.governance.models import Status
 from capital.governance.rights import Right
-from reports.kinds.registry import KINDS
+from reports.kinds.registry import REPORTS
 from reports.models import Statement
 from reports.selectors.statements import result_of, statements_of, usual_kind
 from reports.services.files import StatementFiles, trusted_certificates
@@ -25,7 +25,7 @@ def statement_list(request: HttpRequest, code: str) -> HttpResponse:
     entity = entity_or_404(request, code)
     stored = set(Statement.objects.filter(entity=entity).order_by().values_list("kind", flat=True).distinct())
     kind = request.GET.get("report", "")
-    kind = kind if kind in KINDS else usual_kind(entity)
+    kind = kind if kind in REPORTS else usual_kind(entity)
     statements, status = statements_of(entity, kind), request.GET.get("status", "")
     if status == "outdated":
         statements = statements.exclude(outdated=None)
@@ -35,8 +35,8 @@ def statement_list(request: HttpRequest, code: str) -> HttpResponse:
     context = {
         "entity": entity,
         "page": page,
-        "kind": KINDS[kind],
-        "kinds": {name: each for name, each in KINDS.items() if name in stored},
+        "kind": REPORTS[kind],
+        "kinds": {name: each for name, each in REPORTS.items() if name in stored},
         "status": status,
         "statuses": [*Status.choices, ("outdated", "Outdated")],
     }

@@ -19,7 +19,7 @@ from reports.kinds import MARKET_RISK, SOLVENCY, VAR_KINDS
 from reports.kinds.daily.documents.backtesting import comparison_blocks
 from reports.kinds.daily.documents.capital import trend_chart
 from reports.kinds.daily.documents.explanation import change_chart
-from reports.kinds.registry import KINDS
+from reports.kinds.registry import REPORTS
 from reports.models import Statement
 from reports.selectors.readiness import Check, inputs_of
 from reports.selectors.statements import latest_versions, usual_kind
@@ -45,7 +45,7 @@ def _watched(recent: list[Statement]) -> list[dict[str, Any]]:
     )
     return [
         {
-            "label": KINDS[latest.kind].items[name].label,
+            "label": REPORTS[latest.kind].figures[name].label,
             "value": latest.headline[name],
             "change": latest.headline[name] - earlier[0].headline[name] if earlier else None,
             "trend": sparkline([each.headline[name] for each in reversed(recent)]),
@@ -119,7 +119,7 @@ def today(request: HttpRequest, code: str) -> HttpResponse:
     context = {
         "entity": entity,
         "recent": recent[:RECENT_STATEMENTS],
-        "kind": KINDS[latest.kind if latest else MARKET_RISK],
+        "kind": REPORTS[latest.kind if latest else MARKET_RISK],
         "warnings": warnings,
     }
     context |= _readiness(entity, latest, len(warnings))

@@ -12,7 +12,7 @@ from capital.governance.rights import Right
 from capital.runs.tasks import enqueue
 from reports.kinds import ECONOMIC_CAPITAL
 from reports.kinds.economic.document import what_if_section
-from reports.kinds.registry import KINDS
+from reports.kinds.registry import REPORTS
 from reports.models import Statement
 from reports.selectors.statements import latest_versions
 from reports.services.files import StatementFiles
@@ -59,7 +59,7 @@ def yearly_page(request: HttpRequest, code: str, kind: str) -> HttpResponse:
     recent = list(latest_versions(entity, kind)[:RECENT_STATEMENTS])
     context = {
         "entity": entity,
-        "kind": KINDS[kind],
+        "kind": REPORTS[kind],
         "report": kind,
         "recent": recent,
         "form": may(request, Right.PREPARE, entity) and form,

@@ -24,7 +24,7 @@ CLASSES = {"ACME": ("equity", 20, 1), "OIL": ("commodity", 60, 1), "EURUSD": ("f
 
 def measured(book):
     holdings = Holdings(book, DAY)
-    figures, details = measure_frtb(day_measurement(holdings), holdings.factor_names)
+    figures, details = measure_frtb(day_measurement(holdings))
     return figures | details
 
 

@@ -3,7 +3,6 @@ from datetime import datetime
 import pytest
 
 from reports.documents.formatting import shown
-from reports.kinds.catalogue import documents_of
 from reports.models import Adjustment
 from reports.services.files import StatementFiles
 from reports.services.loading import load_book
@@ -36,7 +35,7 @@ def test_recalculated_workbooks_equal_the_statement(eventful, program, tmp_path)
         DAY,
     )
     contents = [
-        StatementFiles(each).content(f"{slug}.xlsx") for each in (eventful, single) for slug in documents_of(each.data)
+        StatementFiles(each).content(f"{slug}.xlsx") for each in (eventful, single) for slug in each.report.documents
     ]
     results = recalculated(program("soffice"), tmp_path, [opened(content) for content in contents])
     for content, result in zip(contents, results, strict=True):

@@ -7,8 +7,9 @@ import pytest
 
 from capital.engine.regimes.daily import measure_day
 from reports.kinds.crr import corep, pillar3
+from reports.kinds.crr.report import XBRL
 from reports.models import Adjustment, Outdated
-from reports.services.files import XBRL, StatementFiles
+from reports.services.files import StatementFiles
 from reports.services.loading import load_book
 from tests import books
 from tests.actions import close, govern, sign

@@ -18,11 +18,11 @@ from capital.runs.models import ParameterSet, StressWindow
 from capital.runs.steps import execute_here
 from reports.documents.formatting import shown
 from reports.kinds import FRTB_KIND, US_MARKET_RISK
-from reports.kinds.catalogue import documents_of
-from reports.kinds.daily.content import build_content
+from reports.kinds.registry import REPORTS
 from reports.models import Outdated
 from reports.selectors.exception_records import records_of
-from reports.selectors.statements import latest_versions, statement_inputs, statements_of
+from reports.selectors.statement_inputs import statement_inputs
+from reports.selectors.statements import latest_versions, statements_of
 from reports.services.files import StatementFiles
 from reports.services.loading import load_book, load_table
 from reports.services.stress_review import create_review
@@ -60,14 +60,14 @@ def desk_pnl():
 
 
 def assert_documents_agree(statement, client, soffice, folder):
-    contents = [StatementFiles(statement).content(f"{slug}.xlsx") for slug in documents_of(statement.data)]
+    contents = [StatementFiles(statement).content(f"{slug}.xlsx") for slug in statement.report.documents]
     results = recalculated(soffice, folder, [opened(content) for content in contents])
     for content, result in zip(contents, results, strict=True):
         assert_recalculates(content, result)
     own_funds = statement.headline["own_funds"]
     assert named(results[0], "own_funds").value == pytest.approx(own_funds)
     assert shown(own_funds) in pdf_text(StatementFiles(statement).content("capital.pdf"))
-    pages = [client.get(f"/statements/{statement.pk}/{slug}/") for slug in documents_of(statement.data)]
+    pages = [client.get(f"/statements/{statement.pk}/{slug}/") for slug in statement.report.documents]
     assert shown(own_funds) in pages[0].text and {page.status_code for page in pages} == {200}
 
 
@@ -76,7 +76,7 @@ def assert_doubtful_figures_stop_the_filing(basis):
         others = {
             key: each for key, each in basis.supplied.items() if (key[:2], key.portfolio) != ((table, item), owner)
         }
-        return build_content(replace(basis, supplied=others | {SuppliedKey(table, item, day, owner): amount}))
+        return REPORTS["frtb"].build(replace(basis, supplied=others | {SuppliedKey(table, item, day, owner): amount}))
 
     for words, *figure in (
         ("cannot be zero", "charges", "sa_all_desks", 0),
@@ -179,7 +179,7 @@ def test_a_pack_holds_the_supplied_runs(people, saved):
         frtb_vectors_csv=books.csv(frtb_books.vectors_of(own, "Options")),
     )
     statement = close(entity_of(files, people), DAY)
-    assert statement.headline["imcc"] == pytest.approx(measure_day(own, DAY).figures.frtb["imcc"])
+    assert statement.headline["imcc"] == pytest.approx(measure_day(own, DAY).figures.of_regimes["frtb"]["imcc"])
     assert command("verify", saved(parts_of(statement)))["own_funds"] == statement.headline["own_funds"]
 
 

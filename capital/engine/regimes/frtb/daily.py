@@ -1,151 +1,151 @@
-"""One day's expected-shortfall figures, and their allocation to desks."""
+"""One day's expected-shortfall figures, and their allocation to desks.
 
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from dataclasses import asdict
-from datetime import date
-from typing import Any
+The arrays here have the axes of `PartialRuns.pnl`, or the first few of them: sets, categories, horizons, desks and
+scenarios. On the axis of categories, all factors together come first.
+"""
 
 import numpy as np
 
-from capital.engine.book.book import Book
-from capital.engine.book.parameters import FRTB
-from capital.engine.core.arrays import Days, Floats, number_or_none
-from capital.engine.core.encoding import digest_json
+from capital.engine.core.arrays import Floats, number_or_none
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, listed
 from capital.engine.measures.contributions import Tail
 from capital.engine.measures.empirical import expected_shortfall
 from capital.engine.regimes.frtb import formulas
-from capital.engine.regimes.frtb.classes import row_for, rows_on
-from capital.engine.regimes.frtb.rules import ALL, CATEGORIES, RULES, SETS
+from capital.engine.regimes.frtb.figures import Cascade, CategoryShortfall, DeskShortfall, FrtbDetails, FrtbFigures
+from capital.engine.regimes.frtb.rules import ALL, ALL_AND_CATEGORIES, CATEGORIES, RULES
 from capital.engine.regimes.frtb.runs import EARLIEST_REQUIRED, MOVE_DAYS, PartialRuns, window_days
-from capital.engine.risk.fingerprint import market_hash
+from capital.engine.risk.daily import VAR_CONFIDENCE, stored_findings
 from capital.engine.risk.measurement import Measurement
 
 # An ES this far below the largest is the rounding of values that cancel.
 ROUNDING = 1e-10
+DESK_AXIS = 3
 
 
-def frtb_days(book: Book, day: date) -> Days:
-    """The business days whose levels the day's FRTB figures are made from. Empty without a usable stress window."""
-    with suppress(InputError):
-        if FRTB in book.parameters_on(day).regimes:
-            return np.concatenate([window_days(book, day, stress=stress) for stress in (False, True)])
-    return np.array([], "datetime64[D]")
+def _cascades(shortfalls: Floats) -> Floats:
+    """The liquidity-adjusted ES, with mere rounding set to zero."""
+    cascades = formulas.cascade(shortfalls)
+    return np.where(cascades > ROUNDING * cascades.max(initial=0), cascades, 0.0)
 
 
-def frtb_fingerprint(book: Book, day: date, factor_names: Iterable[str]) -> str:
-    """Of what they depend on beyond the VaR's inputs. Empty on a day without the FRTB."""
-    if FRTB not in book.parameters_on(day).regimes:
-        return ""
-    days = frtb_days(book, day)
-    names, rows = sorted(name for name in factor_names if name in book.factors.place), rows_on(book, day)
-    classes = [
-        {k: v for k, v in row_for(book.factors[name], rows).items() if v is not None and k != "date"} for name in names
-    ]
-    supplied = [[each.portfolio, each.digest] for each in book.cascades_on(day)]
-    return digest_json([market_hash(book, day, days, names), classes, supplied, book.parameters_on(day).desks_outside])
-
-
-def _cascaded(shortfalls: Floats) -> Floats:
-    figures = formulas.cascade(shortfalls)
-    return np.where(figures > ROUNDING * figures.max(initial=0), figures, 0.0)
-
-
-def _shares(pnl: Floats, shortfalls: Floats, by_set: Floats) -> Floats:
-    """Euler's allocation of the IMCC: by how much it grows with each desk. The shares add up."""
-    in_tail = np.zeros(pnl.shape[:-1])
-    for run in zip(*np.nonzero(shortfalls > 0), strict=True):
-        tail = Tail.of_worst(pnl[run].sum(axis=0), RULES["confidence"])
-        in_tail[run] = tail.contributions(pnl[run][:, tail.scenarios])[1]
-    growth = np.einsum("sch,schd->scd", formulas.CASCADE_WEIGHTS * shortfalls, in_tail)
-    # As a part of each cascade, so that a product's parts are sums.
-    full, reduced, stress = np.divide(
-        growth, by_set[..., None] ** 2, out=np.zeros_like(growth), where=by_set[..., None] > 0
-    )
-    parts = stress + (full - reduced) * (by_set[0] > by_set[1])[:, None]
-    return formulas.imcc((formulas.scaled_to_full_set(*by_set)[:, None] * parts).T)
-
-
-def _findings(runs: PartialRuns) -> Iterator[Finding]:
-    yield from runs.findings
-    if assumed := [each.factor for each in runs.classes if each.is_assumed and each.modellable]:
-        yield Finding(
-            "assumed_horizon",
-            "warning",
-            f"For want of a subcategory, these factors have the longest horizon of their kind: {listed(assumed)}.",
-        )
-    starts = {each.factor: runs.book.series(each.factor).days[0].item() for each in runs.classes if each.reduced_set}
-    if late := [name for name, start in starts.items() if start > runs.book.calendar.shift(EARLIEST_REQUIRED, 0)]:
-        message = (
-            "The search for the stress window must reach back to 2007. These factors of the reduced set start later:"
-            f" {listed(late)}."
-        )
-        yield Finding("short_reduced_set", "warning", message)
-
-
-def _measured(measured: Measurement) -> tuple[dict[str, Any], dict[str, Any]]:
-    holdings = measured.holdings
-    book, day, runs = holdings.book, holdings.day, PartialRuns(holdings)
-    shortfalls = expected_shortfall(runs.pnl.sum(axis=3), RULES["confidence"])
-    by_set = _cascaded(shortfalls)
-    scaled, names = formulas.scaled_to_full_set(*by_set), (ALL, *CATEGORIES)
-    if lacking := [name for name, figure in zip(names[1:], scaled[1:], strict=True) if np.isnan(figure)] or [
-        ALL
-    ] * bool(np.isnan(scaled[0])):
+def _require_risk_in_reduced_set(scaled: Floats) -> None:
+    lacking = [name for name, figure in zip(CATEGORIES, scaled[1:], strict=True) if np.isnan(figure)]
+    if not lacking and np.isnan(scaled[0]):
+        lacking = [ALL]
+    if lacking:
         raise InputError(
             f"The reduced set shows no risk in the category {listed(lacking)}, and the full set does. Add a factor of"
             " it to the reduced set."
         )
-    alone = formulas.imcc(
-        formulas.scaled_to_full_set(*_cascaded(np.moveaxis(expected_shortfall(runs.pnl, RULES["confidence"]), 3, 1)))
+
+
+def _imcc_shares(pnl: Floats, shortfalls: Floats, cascades: Floats) -> Floats:
+    """Euler's allocation of the IMCC: by how much it grows with each desk. The shares add up."""
+    desk_shortfalls = np.zeros(pnl.shape[:-1])
+    for run in zip(*np.nonzero(shortfalls > 0), strict=True):
+        tail = Tail.of_worst(pnl[run].sum(axis=0), RULES["confidence"])
+        desk_shortfalls[run] = tail.contributions(pnl[run][:, tail.scenarios])[1]
+    growth = np.einsum("sch,schd->scd", formulas.CASCADE_WEIGHTS * shortfalls, desk_shortfalls)
+
+    # Each desk's fraction of each cascade. The fractions of a product or a quotient add or subtract.
+    squared = cascades[..., None] ** 2
+    full, reduced, stress = np.divide(growth, squared, out=np.zeros_like(growth), where=cascades[..., None] > 0)
+    is_scaled_up = cascades[0] > cascades[1]
+    fractions = stress + (full - reduced) * is_scaled_up[:, None]
+    scaled = formulas.scaled_to_full_set(*cascades)
+    return formulas.imcc((scaled[:, None] * fractions).T)
+
+
+def _imcc_alone(pnl: Floats) -> Floats:
+    """The IMCC of each desk standing alone."""
+    shortfalls = np.moveaxis(expected_shortfall(pnl, RULES["confidence"]), DESK_AXIS, 1)
+    return formulas.imcc(formulas.scaled_to_full_set(*_cascades(shortfalls)))
+
+
+def _desks(runs: PartialRuns, shortfalls: Floats, cascades: Floats) -> dict[str, DeskShortfall]:
+    alone = _imcc_alone(runs.pnl)
+    shares = _imcc_shares(runs.pnl, shortfalls, cascades)
+    desks = {}
+    for row, name in enumerate(runs.holdings.portfolios):
+        if runs.in_model[row]:
+            desks[name] = DeskShortfall(alone=number_or_none(alone[row]), share=float(shares[row]))
+    return desks
+
+
+def _categories(shortfalls: Floats, cascades: Floats, scaled: Floats) -> list[CategoryShortfall]:
+    def cascade(of_set: int, category: int) -> Cascade:
+        return Cascade(shortfalls=shortfalls[of_set, category].tolist(), cascade=float(cascades[of_set, category]))
+
+    return [
+        CategoryShortfall(
+            category=name,
+            scaled=float(scaled[category]),
+            full_current=cascade(0, category),
+            reduced_current=cascade(1, category),
+            reduced_stress=cascade(2, category),
+        )
+        for category, name in enumerate(ALL_AND_CATEGORIES)
+    ]
+
+
+def _var_of_model_desks(measured: Measurement, runs: PartialRuns) -> float | None:
+    if runs.in_model.all():
+        return None
+    one_day = measured.current.over(1)
+    pnl = one_day.by_node[measured.tree.portfolio_rows][runs.in_model].sum(axis=0)
+    return float(one_day.of_series(pnl[None], ["the model's desks"]).var(VAR_CONFIDENCE)[1])
+
+
+def _not_modellable(runs: PartialRuns) -> list[list[str]]:
+    factors = [runs.book.factors[classed.factor] for classed in runs.classes if not classed.modellable]
+    return [[factor.name, factor.curve_name, factor.surface] for factor in factors]
+
+
+def _window(runs: PartialRuns, *, stress: bool) -> list[str]:
+    scenario_days = window_days(runs.book, runs.day, stress=stress)[MOVE_DAYS:]
+    return [str(scenario_days[0]), str(scenario_days[-1])]
+
+
+def _findings(runs: PartialRuns) -> list[Finding]:
+    findings = list(runs.findings)
+    assumed = [classed.factor for classed in runs.classes if classed.is_assumed and classed.modellable]
+    if assumed:
+        message = f"For want of a subcategory, these factors have the longest horizon of their kind: {listed(assumed)}."
+        findings.append(Finding("assumed_horizon", "warning", message))
+
+    required_start = runs.book.calendar.shift(EARLIEST_REQUIRED, 0)
+    reduced_set = [classed.factor for classed in runs.classes if classed.reduced_set]
+    late = [name for name in reduced_set if runs.book.series(name).days[0].item() > required_start]
+    if late:
+        message = (
+            "The search for the stress window must reach back to 2007. These factors of the reduced set start later:"
+            f" {listed(late)}."
+        )
+        findings.append(Finding("short_reduced_set", "warning", message))
+    return findings
+
+
+def measure_frtb(measured: Measurement) -> tuple[FrtbFigures, FrtbDetails]:
+    """The day's IMCC under Articles 325bb and 325bc, and the details behind it."""
+    runs = PartialRuns(measured.holdings)
+    shortfalls = expected_shortfall(runs.pnl.sum(axis=DESK_AXIS), RULES["confidence"])
+    cascades = _cascades(shortfalls)
+    scaled = formulas.scaled_to_full_set(*cascades)
+    _require_risk_in_reduced_set(scaled)
+
+    full_es, reduced_es, _ = cascades[:, 0]
+    figures = FrtbFigures(
+        imcc=float(formulas.imcc(scaled)),
+        reduced_share=float(reduced_es / full_es) if full_es else 1.0,
+        var_1d=_var_of_model_desks(measured, runs),
+        not_modellable=_not_modellable(runs),
     )
-    one_day, shares = measured.current.over(1), _shares(runs.pnl, shortfalls, by_set)
-    of_model = one_day.by_node[measured.tree.portfolio_rows][runs.in_model].sum(axis=0)
-    factors = book.factors
-    figures = {
-        "imcc": float(formulas.imcc(scaled)),
-        "reduced_share": float(by_set[1, 0] / by_set[0, 0]) if by_set[0, 0] else 1.0,
-        "var_1d": (
-            None
-            if runs.in_model.all()
-            else float(one_day.of_series(of_model[None], ["the model's desks"]).var(0.99)[1])
-        ),
-        "not_modellable": [
-            [each.factor, factors[each.factor].curve_name, factors[each.factor].surface]
-            for each in runs.classes
-            if not each.modellable
-        ],
-    }
-    windows = {name: window_days(book, day, stress=name == "stress")[MOVE_DAYS:] for name in ("current", "stress")}
-    return figures, {
-        "windows": {name: [str(days[0]), str(days[-1])] for name, days in windows.items()},
-        "categories": [
-            {"category": name, "scaled": float(scaled[column])}
-            | {
-                which: {"shortfalls": shortfalls[row, column].tolist(), "cascade": float(by_set[row, column])}
-                for row, which in enumerate(SETS)
-            }
-            for column, name in enumerate(names)
-        ],
-        "desks": {
-            name: {"alone": number_or_none(alone[row]), "share": float(shares[row])}
-            for row, name in enumerate(holdings.portfolios)
-            if runs.in_model[row]
-        },
-        "factors": [asdict(each) for each in runs.classes],
-        "findings": [asdict(each) for each in _findings(runs)],
-    }
-
-
-def measure_frtb(measured: Measurement, factor_names: Iterable[str]) -> tuple[dict[str, Any], dict[str, Any] | None]:
-    """The figures that later days need, and the day's details. A parallel run's failure does not stop the close."""
-    inputs = {"fingerprint": frtb_fingerprint(measured.holdings.book, measured.holdings.day, factor_names)}
-    try:
-        figures, details = _measured(measured)
-    except InputError as error:
-        if measured.parameters.regime == FRTB:
-            raise
-        return inputs | {"failure": error.problems}, None
-    return inputs | figures, details
+    details = FrtbDetails(
+        windows={"current": _window(runs, stress=False), "stress": _window(runs, stress=True)},
+        categories=_categories(shortfalls, cascades, scaled),
+        desks=_desks(runs, shortfalls, cascades),
+        factors=[classed.to_json() for classed in runs.classes],
+        findings=stored_findings(_findings(runs)),
+    )
+    return figures, details

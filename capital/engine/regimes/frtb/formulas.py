@@ -1,8 +1,9 @@
 """The FRTB's formulas, apart from where their figures come from."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
@@ -30,23 +31,36 @@ def imcc(by_category: Floats) -> Floats:
 
 
 def stress_scenario_measure(credit: Iterable[float], equity: Iterable[float], other: Iterable[float]) -> float:
-    """Article 325bk: three separate roots."""
-    losses, correlation = list(other), RULES["ses_correlation"]
-    related = math.sqrt((correlation * math.fsum(losses)) ** 2 + (1 - correlation**2) * math.hypot(*losses) ** 2)
-    return math.hypot(*credit) + math.hypot(*equity) + related
+    """Article 325bk: the stress losses of idiosyncratic credit, idiosyncratic equity and all other factors."""
+    losses = list(other)
+    correlation = RULES["ses_correlation"]
+    shared = (correlation * math.fsum(losses)) ** 2
+    idiosyncratic = (1 - correlation**2) * math.hypot(*losses) ** 2
+    return math.hypot(*credit) + math.hypot(*equity) + math.sqrt(shared + idiosyncratic)
 
 
 @dataclass(frozen=True)
 class Standardised:
+    """The standardised charges that the total of Article 325ba needs."""
+
     model_desks: float
     other_desks: float
     all_desks: float
     amber_share: float
-    """Of the model desks' own standardised charges, summed."""
+    """The amber desks' share of the model desks' own standardised charges, summed."""
 
 
-def own_funds(internal: float, standardised: Standardised) -> Mapping[str, float]:
-    """From the model desks' requirement, with its default risk charge."""
-    surcharge = RULES["surcharge_weight"] * standardised.amber_share * max(standardised.model_desks - internal, 0)
+class Total(TypedDict):
+    """The requirement before manual adjustments, and the surcharge for amber desks that is in it."""
+
+    surcharge: float
+    modelled: float
+
+
+def own_funds(internal: float, standardised: Standardised) -> Total:
+    """The entity's total. `internal` is the model desks' requirement, with their default risk charge."""
+    saving = max(standardised.model_desks - internal, 0)
+    surcharge = RULES["surcharge_weight"] * standardised.amber_share * saving
     capped = min(internal + surcharge + standardised.other_desks, standardised.all_desks)
-    return {"surcharge": surcharge, "modelled": capped + max(internal - standardised.model_desks, 0)}
+    excess = max(internal - standardised.model_desks, 0)
+    return Total(surcharge=surcharge, modelled=capped + excess)

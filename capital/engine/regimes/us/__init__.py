@@ -1,0 +1,1 @@
+"""The market risk rule of the United States: 12 CFR 217.204."""

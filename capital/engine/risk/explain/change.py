@@ -17,7 +17,7 @@ from capital.engine.book.vectors import Vectors
 from capital.engine.core.arrays import Days
 from capital.engine.core.errors import InputError
 from capital.engine.market.quotes import Series, overlay
-from capital.engine.regimes.rules import rules_on
+from capital.engine.risk.daily import HOLDING_DAYS, VAR_CONFIDENCE
 from capital.engine.risk.measurement import Measurement, Window
 from capital.engine.risk.partitions import Survey, holdings_within_memory
 from capital.engine.scenarios.history import History
@@ -70,7 +70,7 @@ def _with_later_exchange_rates(before: Close, after: Close) -> Book:
 
 
 def _var_after(cause: str, before: Close, after: Close, stressed: bool) -> float:
-    parameters, calendar, rules = before.parameters, before.book.calendar, rules_on(after.day)
+    parameters, calendar = before.parameters, before.book.calendar
     days = stress_scenario_days(calendar, parameters) if stressed else calendar.ending(after.day, parameters.window)
     book, day, of_history = after.book, after.day, after.book
     if cause in ("scenarios", "exchange_rates"):
@@ -86,9 +86,9 @@ def _var_after(cause: str, before: Close, after: Close, stressed: bool) -> float
     history = (
         holdings.history_behind(days) if cause == "positions" else History.behind(of_history, holdings.factors, days)
     )
-    measurement = Measurement(holdings, parameters, rules.var_confidence)
+    measurement = Measurement(holdings, parameters, VAR_CONFIDENCE)
     window = Window(measurement, history.require_usable(), parameters.unweighted() if stressed else parameters, "")
-    return float(window.over(rules.holding_days).total_alone().var(rules.var_confidence)[0])
+    return float(window.over(HOLDING_DAYS).total_alone().var(VAR_CONFIDENCE)[0])
 
 
 def _causes(before: Close, after: Close, stressed: bool) -> list[str]:

@@ -19,7 +19,7 @@ from capital.engine.book.vectors import Vectors
 from capital.engine.core.arrays import Days, Floats
 from capital.engine.core.errors import InputError
 from capital.engine.methods.estimators import estimate
-from capital.engine.regimes.rules import rules_on
+from capital.engine.risk.daily import HOLDING_DAYS, VAR_CONFIDENCE, YEAR_OF_SCENARIOS
 from capital.engine.risk.holdings import Holdings
 from capital.engine.risk.measurement import Measurement
 
@@ -99,15 +99,15 @@ def _changed_book(book: Book, day: date, resizes: list[Resize], added: list[Snap
 
 def measured_again(book: Book, day: date, name: str) -> float | None:
     """The ten-day `var` or `stressed_var` by the official method. None if that would take too long."""
-    parameters, rules = book.parameters_on(day), rules_on(day)
+    parameters = book.parameters_on(day)
     is_drawn = parameters.method == "monte_carlo" or parameters.scaling == "paths"
-    scenarios = parameters.scenarios if is_drawn else max(parameters.window, rules.shortest_window)
+    scenarios = parameters.scenarios if is_drawn else max(parameters.window, YEAR_OF_SCENARIOS)
     trades = accumulate(len(each.content()) for each in book.snapshots_on(day))
     if any(scenarios * so_far > MOST_PRICED_AGAIN for so_far in trades):
         return None
-    measurement = Measurement(Holdings(book, day), parameters, rules.var_confidence)
+    measurement = Measurement(Holdings(book, day), parameters, VAR_CONFIDENCE)
     window = measurement.current if name == "var" else measurement.stress
-    return float(window.over(rules.holding_days).total_alone().var(rules.var_confidence)[0])
+    return float(window.over(HOLDING_DAYS).total_alone().var(VAR_CONFIDENCE)[0])
 
 
 def _on_vectors(parameters: Parameters) -> Parameters:
@@ -119,8 +119,7 @@ def _on_vectors(parameters: Parameters) -> Parameters:
 
 
 def _ten_day_var(pnl: Floats, parameters: Parameters, day: date) -> float:
-    rules = rules_on(day)
-    return estimate(pnl[None], ["the total"], parameters)[0][0].measures(rules.var_confidence, rules.holding_days)[0]
+    return estimate(pnl[None], ["the total"], parameters)[0][0].measures(VAR_CONFIDENCE, HOLDING_DAYS)[0]
 
 
 def after_trades(

@@ -1,10 +1,11 @@
 """The document of COREP C 24.00."""
 
-from reports.documents.blocks import Cell, Column, Document, Row, Section, Stamp, Style, Table, Text
+from reports.documents.blocks import Cell, Column, Document, Row, Section, Style, Table, Text
 from reports.kinds import Content
 from reports.kinds.crr import corep, xbrl
 from reports.kinds.daily.documents.capital import LAST_NUMBER, requirement_workings
 from reports.kinds.sections.common import currency_of, day_of, quarter_note, statement_document
+from reports.kinds.stamp import Stamp
 
 # What the workings call each figure of a term.
 TERM_NAMES = {

@@ -2,13 +2,14 @@
 
 from statistics import fmean
 
-from reports.documents.blocks import Block, Cell, Column, Document, Row, Section, Stamp, Table, Text
+from reports.documents.blocks import Block, Cell, Column, Document, Row, Section, Table, Text
 from reports.kinds import Content
 from reports.kinds.crr.pillar3 import ESTIMATED_ROWS, FLOW_COLUMNS, flow_column, period_figures
 from reports.kinds.daily.documents.backtesting import comparison_blocks, exception_blocks
 from reports.kinds.daily.documents.capital import LAST_NUMBER, requirement_workings
 from reports.kinds.daily.requirement import CHARGES
 from reports.kinds.sections.common import currency_of, day_of, quarter_note, statement_document
+from reports.kinds.stamp import Stamp
 
 # Each numbered row of EU MR2-A, then its lettered rows: latest, average and floor.
 MR2A_LABELS = {

@@ -14,7 +14,6 @@ from reports.documents.blocks import (
     Plot,
     Row,
     Section,
-    Stamp,
     Table,
     Text,
 )
@@ -24,6 +23,7 @@ from reports.kinds.daily.documents.days import daily_rows, daily_table
 from reports.kinds.daily.documents.multiplier import count_cell, multiplier_figure, multiplier_workings, zone_figure
 from reports.kinds.sections.common import currency_of, day_of, statement_document
 from reports.kinds.sections.validation import validation_sections
+from reports.kinds.stamp import Stamp
 
 EXCEPTIONS = "Exceptions"
 HYPOTHETICAL_SOURCES = {

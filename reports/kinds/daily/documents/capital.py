@@ -4,28 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from reports.documents.blocks import (
-    Cell,
-    Chart,
-    Column,
-    Document,
-    Figure,
-    KeyFigures,
-    Plot,
-    Row,
-    Section,
-    Stamp,
-    Table,
-    Text,
-)
+from reports.documents.blocks import Cell, Chart, Column, Document, Figure, KeyFigures, Plot, Row, Section, Table, Text
 from reports.kinds import Content
+from reports.kinds.daily.backtested import OWN_FUNDS_ADJUSTMENT
 from reports.kinds.daily.documents.days import daily_rows, daily_table
 from reports.kinds.daily.documents.explanation import statement_explanations
 from reports.kinds.daily.documents.multiplier import multiplier_figure, multiplier_workings, zone_figure
-from reports.kinds.daily.inputs import OWN_FUNDS_ADJUSTMENT
 from reports.kinds.daily.requirement import CHARGES
 from reports.kinds.sections import risk_views
 from reports.kinds.sections.common import currency_of, day_of, statement_document
+from reports.kinds.stamp import Stamp
 
 REQUIREMENT = "The requirement"
 TERM_LABELS = {

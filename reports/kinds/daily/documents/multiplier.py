@@ -9,23 +9,11 @@ from backtesting.statistics.ledger import SERIES
 from backtesting.statistics.tails import BASE_MULTIPLIER
 from capital.engine.book.book import Dated
 from capital.engine.regimes.rules import Rules
-from reports.documents.blocks import (
-    Cell,
-    Chart,
-    Column,
-    Document,
-    Figure,
-    KeyFigures,
-    Plot,
-    Row,
-    Section,
-    Stamp,
-    Table,
-    Text,
-)
+from reports.documents.blocks import Cell, Chart, Column, Document, Figure, KeyFigures, Plot, Row, Section, Table, Text
 from reports.kinds import Content
 from reports.kinds.daily.documents.days import daily_rows, daily_workings
 from reports.kinds.sections.common import currency_of, day_of, statement_document
+from reports.kinds.stamp import Stamp
 
 DERIVATION = "From the count to the factor"
 NOT_SUPPLIED = "Not supplied"

@@ -6,23 +6,11 @@ from typing import Any
 from capital.engine.book.supplied import SES_GROUPS
 from capital.engine.regimes.frtb.formulas import CASCADE_WEIGHTS
 from capital.engine.regimes.frtb.rules import ALL, HORIZONS, RULES, SETS
-from reports.documents.blocks import (
-    Cell,
-    Chart,
-    Column,
-    Document,
-    Figure,
-    KeyFigures,
-    Plot,
-    Row,
-    Section,
-    Stamp,
-    Table,
-    Text,
-)
+from reports.documents.blocks import Cell, Chart, Column, Document, Figure, KeyFigures, Plot, Row, Section, Table, Text
 from reports.kinds import Content
 from reports.kinds.daily.documents.capital import LAST_NUMBER, adjustment_sections
 from reports.kinds.sections.common import Facts, currency_of, day_of, statement_document
+from reports.kinds.stamp import Stamp
 
 REQUIREMENT, SHORTFALL = "The requirement", "Expected shortfall by category"
 CATEGORY_LABELS = {

@@ -2,12 +2,13 @@
 
 from backtesting.statistics.desks import NO_HISTORY, NO_OWN_PNL
 from capital.engine.regimes.frtb.rules import RULES
-from reports.documents.blocks import Column, Document, Row, Section, Stamp, Table, Text
+from reports.documents.blocks import Column, Document, Row, Section, Table, Text
 from reports.kinds import Content
 from reports.kinds.daily.documents.backtesting import comparison_blocks, exception_blocks
 from reports.kinds.daily.documents.days import daily_workings
 from reports.kinds.frtb.documents.capital import frtb_facts
 from reports.kinds.sections.common import statement_document
+from reports.kinds.stamp import Stamp
 
 STATUS_LABELS = {
     "green": "Green",

@@ -12,7 +12,6 @@ from reports.documents.blocks import (
     KeyFigures,
     Row,
     Section,
-    Stamp,
     Table,
     Text,
     waterfall,
@@ -22,6 +21,7 @@ from reports.kinds import Content
 from reports.kinds.one_year import sections as yearly
 from reports.kinds.sections.common import Facts, currency_of, statement_document
 from reports.kinds.sections.risk_views import node_table
+from reports.kinds.stamp import Stamp
 
 Result = Mapping[str, Any]
 COMPARISON, COVER = "Model and formula compared", "Own funds and the ratios"

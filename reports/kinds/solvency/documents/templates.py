@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from reports.documents.blocks import Cell, Column, Document, Row, Section, Stamp, Style, Table, Text
+from reports.documents.blocks import Cell, Column, Document, Row, Section, Style, Table, Text
 from reports.kinds import Content
 from reports.kinds.sections.common import statement_document
 from reports.kinds.solvency.documents.capital import solvency_facts
+from reports.kinds.stamp import Stamp
 
 Result = Mapping[str, Any]
 Line = tuple[str, str, Sequence[float | Cell | None]]
