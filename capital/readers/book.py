@@ -1,7 +1,8 @@
-"""A book folder: every table read, and checked against the others."""
+"""A book folder: finds its files, reads every table, and checks the tables against one another."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path, PurePosixPath
 
 from capital.engine.book.book import ALWAYS, Book, Dated, by_portfolio
@@ -20,7 +21,7 @@ from capital.engine.regimes.frtb.classes import FRTB_FACTORS, require_usable_row
 from capital.readers import limits
 from capital.readers.files import TABLE_SUFFIXES
 from capital.readers.market import FACTOR_COLUMNS, read_factors, read_quotes
-from capital.readers.options import AS_FOUND, Reading, Readings, is_for, reading_for
+from capital.readers.options import AS_FOUND, Reading, Readings, matches_file, reading_for
 from capital.readers.portfolios import PLACEMENT_COLUMNS, Placement, read_placements, read_snapshots
 from capital.readers.records import read_records
 from capital.readers.settings import SETTINGS_FILE, BookSettings, EntitySettings, read_settings
@@ -35,20 +36,26 @@ MARKET = "market"
 FOLDERS = (MARKET, VECTORS, CASCADES)
 """The tables that may be folders of many files."""
 TABLES = ("factors", "portfolios", "positions", *FOLDERS, *SUPPLIED_ITEMS, *INPUT_TABLES)
+HIDDEN_PREFIXES = (".", "~$")
+"""Hidden files and Excel's lock files are not the user's data."""
 
 
 @dataclass
 class BookTables:
+    """All that a book's tables hold, and the findings that were made in reading them."""
+
     factors: list[Factor] = field(default_factory=list)
     quotes: dict[str, Series] = field(default_factory=dict)
     placements: list[Placement] = field(default_factory=list)
     snapshots: list[Snapshot] = field(default_factory=list)
     supplied: dict[SuppliedKey, float | None] = field(default_factory=dict)
+    """None withdraws a figure that was supplied earlier."""
     records: dict[str, list[Record]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
 
 
 def read_file(path: Path) -> bytes:
+    """The file's content. One that is too large or cannot be read raises an InputError."""
     try:
         limits.require_size(str(path), path.stat().st_size)
         return path.read_bytes()
@@ -57,45 +64,61 @@ def read_file(path: Path) -> bytes:
 
 
 def read_folder(folder: Path) -> Files:
+    """The folder's `book.toml`, the files beside it that may be tables, and all the files in its FOLDERS."""
     if not (folder / SETTINGS_FILE).is_file():
         raise InputError(f"{folder} is not a book: it has no {SETTINGS_FILE}. Give the folder that holds one.")
-    tables = [path for path in folder.iterdir() if path.suffix.lower() in TABLE_SUFFIXES]
-    paths = [folder / SETTINGS_FILE, *tables, *(path for name in FOLDERS for path in (folder / name).rglob("*"))]
-    # Hidden files and Excel's lock files are not the user's data.
-    shown = (path for path in paths if path.is_file() and not path.name.startswith((".", "~$")))
-    return {path.relative_to(folder).as_posix(): read_file(path) for path in sorted(shown)}
+    paths = [folder / SETTINGS_FILE]
+    paths.extend(path for path in folder.iterdir() if path.suffix.lower() in TABLE_SUFFIXES)
+    for name in FOLDERS:
+        paths.extend((folder / name).rglob("*"))
+    files = {}
+    for path in sorted(paths):
+        if path.is_file() and not path.name.startswith(HIDDEN_PREFIXES):
+            files[path.relative_to(folder).as_posix()] = read_file(path)
+    return files
 
 
 def files_by_table(files: Files) -> tuple[dict[str, Files], list[Finding]]:
-    tables: dict[str, dict[str, bytes]] = {}
+    """Sorts the files into TABLES by their names or folders, and warns of those that belong to none."""
+    by_table: dict[str, dict[str, bytes]] = {}
     ignored = []
     for name, content in files.items():
         path = PurePosixPath(name.lower())
         table = path.parts[0] if len(path.parts) > 1 else path.stem
         if table in TABLES and path.suffix in TABLE_SUFFIXES:
-            tables.setdefault(table, {})[name] = content
+            by_table.setdefault(table, {})[name] = content
         elif name != SETTINGS_FILE:
             ignored.append(name)
-    for table, its_files in tables.items():
-        if table not in FOLDERS and len(its_files) > 1:
-            raise InputError(f"{' and '.join(its_files)} are both the {table} table. Keep one.")
-    message = f"These files are not tables of a book, and were not read: {listed(ignored)}."
-    return dict(tables), [Finding("ignored_file", "warning", message)] if ignored else []
+    for table, table_files in by_table.items():
+        if table not in FOLDERS and len(table_files) > 1:
+            raise InputError(f"{' and '.join(table_files)} are both the {table} table. Keep one.")
+    findings = []
+    if ignored:
+        message = f"These files are not tables of a book, and were not read: {listed(ignored)}."
+        findings.append(Finding("ignored_file", "warning", message))
+    return dict(by_table), findings
 
 
 def require_whole_book(tables: Collection[str]) -> None:
-    if "positions" not in tables and not INPUT_TABLES.keys().isdisjoint(tables) and VECTORS not in tables:
-        return
-    needed = ("portfolios",) if VECTORS in tables else ("factors", "portfolios", "positions")
+    """Refuses a book that lacks a table without which its others cannot be used."""
+    if VECTORS in tables:
+        needed = ["portfolios"]
+    elif "positions" not in tables and any(table in INPUT_TABLES for table in tables):
+        needed = []  # An insurer's or a lender's book may have no positions at all.
+    else:
+        needed = ["factors", "portfolios", "positions"]
     if missing := [table for table in needed if table not in tables]:
         raise InputError(*(f"The book has no {table}.csv. Add it, as CSV or as a workbook." for table in missing))
 
 
-def _unused_readings(files: Mapping[str, Files], readings: Readings) -> list[Finding]:
-    names = [name for table in files.values() for name in table]
-    unused = [pattern for pattern, _ in readings if not any(is_for(pattern, name) for name in names)]
-    message = f"{SETTINGS_FILE} has options for files that are not in the book: {listed(unused)}."
-    return [Finding("unused_file_options", "info", message)] if unused and names else []
+def read_book(files: Files, reading: Reading = AS_FOUND) -> tuple[BookSettings, BookTables]:
+    """Reads a book that stands alone, with nothing stored behind it. `book.toml` overrides `reading`."""
+    settings = read_settings(files[SETTINGS_FILE])
+    by_table, findings = files_by_table(files)
+    require_whole_book(by_table)
+    tables = read_tables(by_table, settings.entity, readings=[("*", reading), *settings.readings])
+    tables.findings += findings
+    return settings, tables
 
 
 def read_tables(
@@ -105,69 +128,125 @@ def read_tables(
     known_portfolios: Collection[str] = (),
     readings: Readings = (),
 ) -> BookTables:
-    """Reads the files of each table. What they refer to is either in them or known already."""
-    read, problems, calendar = BookTables(), Problems(), calendar_named(entity.calendar)
-    notes: list[list[Finding]] = []
+    """Reads the files of each table. The factors and portfolios that they name are in them, or are known already."""
+    return _TablesReader(files, entity, readings).read(list(known_factors), known_portfolios)
 
-    def tables(kind: str) -> Iterable[Table]:
-        for name, content in files.get(kind, {}).items():
-            with problems.gathering():
-                table = Table.read(name, content, reading_for(name, readings))
-                notes.append(table.findings)
+
+class _TablesReader:
+    """Reads one table after another. It gathers their problems, so that the user can mend them all in one go."""
+
+    def __init__(self, files: Mapping[str, Files], entity: EntitySettings, readings: Readings) -> None:
+        self.files = files
+        self.readings = readings
+        self.currency = entity.currency
+        self.calendar = calendar_named(entity.calendar)
+        self.tables = BookTables()
+        self.problems = Problems()
+        # Each file's own list, which grows while its columns are read. Keeping the Table would keep all its cells.
+        self.findings_by_file: list[list[Finding]] = []
+
+    def read(self, known_factors: list[Factor], known_portfolios: Collection[str]) -> BookTables:
+        # The other tables refer to these two, and cannot be checked until they are sound.
+        with self.problems.gathering():
+            factors = self._read_factors(known_factors)
+        with self.problems.gathering():
+            self._read_placements()
+        self.problems.raise_any()
+        portfolios = {*known_portfolios, *(placement.portfolio for placement in self.tables.placements)}
+
+        with self.problems.gathering():
+            self._read_market(factors, known_factors)
+        with self.problems.gathering():
+            self._read_positions(factors, portfolios)
+        for kind in (VECTORS, CASCADES):
+            with self.problems.gathering():
+                self._read_vectors(kind, portfolios)
+        for kind in SUPPLIED_ITEMS:
+            with self.problems.gathering():
+                self._read_supplied(kind, portfolios)
+        for kind in INPUT_TABLES:
+            with self.problems.gathering():
+                self._read_records(kind)
+        with self.problems.gathering():
+            require_usable_rows(self.tables.records.get(FRTB_FACTORS, []), factors, self.currency)
+        self.problems.raise_any()
+
+        for findings in self.findings_by_file:
+            self.tables.findings += findings
+        self.tables.findings += self._report_unused_readings()
+        return self.tables
+
+    def _open(self, kind: str) -> Iterator[Table]:
+        """Opens the table's files one at a time. One that cannot be opened becomes a problem, and is passed over."""
+        for name, content in self.files.get(kind, {}).items():
+            with self.problems.gathering():
+                table = Table.read(name, content, reading_for(name, self.readings))
+                self.findings_by_file.append(table.findings)
                 yield table
 
-    with problems.gathering():
-        for table in tables("factors"):
-            read.factors += read_factors(table)
-            read.findings += table.ignored_columns(FACTOR_COLUMNS)
-        factors = FactorSet({factor.name: factor for factor in (*known_factors, *read.factors)}.values())
-    with problems.gathering():
-        for table in tables("portfolios"):
-            read.placements += read_placements(table)
-            read.findings += table.ignored_columns(PLACEMENT_COLUMNS)
-    problems.raise_any()
+    def _read_factors(self, known_factors: list[Factor]) -> FactorSet:
+        for table in self._open("factors"):
+            self.tables.factors += read_factors(table)
+            self.tables.findings += table.ignored_columns(FACTOR_COLUMNS)
+        latest_by_name = {factor.name: factor for factor in known_factors + self.tables.factors}
+        return FactorSet(latest_by_name.values())
 
-    portfolios = {*known_portfolios, *(placement.portfolio for placement in read.placements)}
-    with problems.gathering():
-        read.quotes, findings = read_quotes(tables(MARKET), factors)
-        read.findings += findings
-        # An unknown name beside a new factor with no quotes is a misspelling, not a spare column.
-        unquoted = {f.name for f in read.factors} - {f.name for f in known_factors} - read.quotes.keys()
-        if findings and unquoted:
-            lacking = f"No market file quotes {listed(sorted(unquoted))}. Make the names agree."
-            raise InputError(*(finding.message for finding in findings), lacking)
-    with problems.gathering():
-        for table in tables("positions"):
-            read.snapshots, findings = read_snapshots(table, portfolios, factors, entity.currency, calendar)
-            read.findings += findings
-    for kind in (VECTORS, CASCADES):
-        with problems.gathering():
-            snapshots, findings = read_vectors(tables(kind), portfolios, kind)
-            read.snapshots += snapshots
-            read.findings += findings
-    for kind in SUPPLIED_ITEMS:
-        with problems.gathering():
-            for table in tables(kind):
-                supplied, findings = read_supplied(kind, table, portfolios, calendar)
-                read.supplied |= supplied
-                read.findings += findings
-    for kind, layout in INPUT_TABLES.items():
-        with problems.gathering():
-            for table in tables(kind):
-                read.records[kind], findings = read_records(table, layout)
-                read.findings += findings
-    with problems.gathering():
-        require_usable_rows(read.records.get(FRTB_FACTORS, []), factors, entity.currency)
-    problems.raise_any()
-    read.findings += [*(finding for of_table in notes for finding in of_table), *_unused_readings(files, readings)]
-    return read
+    def _read_placements(self) -> None:
+        for table in self._open("portfolios"):
+            self.tables.placements += read_placements(table)
+            self.tables.findings += table.ignored_columns(PLACEMENT_COLUMNS)
+
+    def _read_market(self, factors: FactorSet, known_factors: list[Factor]) -> None:
+        self.tables.quotes, unknown_name_findings = read_quotes(self._open(MARKET), factors)
+        self.tables.findings += unknown_name_findings
+        # An unknown name beside a new factor with no quotes is a misspelling, and not a spare column.
+        new_names = {factor.name for factor in self.tables.factors} - {factor.name for factor in known_factors}
+        unquoted = new_names - self.tables.quotes.keys()
+        if unknown_name_findings and unquoted:
+            messages = [finding.message for finding in unknown_name_findings]
+            raise InputError(*messages, f"No market file quotes {listed(sorted(unquoted))}. Make the names agree.")
+
+    def _read_positions(self, factors: FactorSet, portfolios: Collection[str]) -> None:
+        for table in self._open("positions"):
+            self.tables.snapshots, findings = read_snapshots(table, portfolios, factors, self.currency, self.calendar)
+            self.tables.findings += findings
+
+    def _read_vectors(self, kind: str, portfolios: Collection[str]) -> None:
+        snapshots, findings = read_vectors(self._open(kind), portfolios, kind)
+        self.tables.snapshots += snapshots
+        self.tables.findings += findings
+
+    def _read_supplied(self, kind: str, portfolios: Collection[str]) -> None:
+        for table in self._open(kind):
+            supplied, findings = read_supplied(kind, table, portfolios, self.calendar)
+            self.tables.supplied |= supplied
+            self.tables.findings += findings
+
+    def _read_records(self, kind: str) -> None:
+        for table in self._open(kind):
+            self.tables.records[kind], findings = read_records(table, INPUT_TABLES[kind])
+            self.tables.findings += findings
+
+    def _report_unused_readings(self) -> list[Finding]:
+        names: list[str] = []
+        for table_files in self.files.values():
+            names.extend(table_files)
+        unused = []
+        for pattern, _ in self.readings:
+            if not any(matches_file(pattern, name) for name in names):
+                unused.append(pattern)
+        if not unused or not names:
+            return []
+        message = f"{SETTINGS_FILE} has options for files that are not in the book: {listed(unused)}."
+        return [Finding("unused_file_options", "info", message)]
 
 
 def as_book(settings: BookSettings, tables: BookTables) -> Book:
-    units: dict[str, list] = {}
+    """The engine's view of a book that has been read, which can be measured without being stored."""
+    units: dict[str, list[tuple[date, tuple[str, ...]]]] = {}
     for placement in tables.placements:
         units.setdefault(placement.portfolio, []).append((placement.effective or ALWAYS, placement.unit))
-    models = [(model.effective or ALWAYS, model.parameters) for model in settings.models]
+    parameters = [(model.effective or ALWAYS, model.parameters) for model in settings.models]
     return Book(
         currency=settings.entity.currency,
         calendar=calendar_named(settings.entity.calendar),
@@ -175,17 +254,7 @@ def as_book(settings: BookSettings, tables: BookTables) -> Book:
         quotes=tables.quotes,
         units={portfolio: Dated(entries) for portfolio, entries in units.items()},
         snapshots=by_portfolio(tables.snapshots),
-        parameters=Dated(models or [(ALWAYS, Parameters())]),
+        parameters=Dated(parameters or [(ALWAYS, Parameters())]),
         frtb_factors=tables.records.get(FRTB_FACTORS, []),
         cascades=by_portfolio(tables.snapshots, [CASCADES]),
     )
-
-
-def read_book(files: Files, reading: Reading = AS_FOUND) -> tuple[BookSettings, BookTables]:
-    """A book that stands alone, with nothing stored behind it."""
-    settings = read_settings(files[SETTINGS_FILE])
-    by_table, findings = files_by_table(files)
-    require_whole_book(by_table)
-    tables = read_tables(by_table, settings.entity, readings=[("*", reading), *settings.readings])
-    tables.findings += findings
-    return settings, tables

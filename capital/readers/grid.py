@@ -1,9 +1,13 @@
-"""A sheet's cells as text, kept in one block of bytes so that no cell costs a Python object."""
+"""A sheet's cells as text, kept in one block of bytes so that no cell costs a Python object.
+
+Throughout the readers, a `place` is the position of a column and a `row` that of a row, both counted from 0.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,115 +15,177 @@ from numpy.typing import NDArray
 from capital.engine.core.arrays import Flags, Ints
 
 LONGEST_CELL = 200
-# Enough to see that a cell is too long, whatever its characters. The rest is cut off.
-WIDEST_CELL = 4 * LONGEST_CELL + 4
+"""The most characters that a cell may have."""
+WIDEST_CELL = 4 * (LONGEST_CELL + 1)
+"""The bytes of a cell that are kept. A character has up to four, so these show whether the cell is too long."""
 PADDING = bytes(WIDEST_CELL)
-INVISIBLE = "\u200b\u200e\u200f\u2060"
-COLUMNS_FOR_FILLED = 40
+
+SPACE = ord(" ")
+LAST_ASCII = ord("~")
+INVISIBLE_CHARACTERS = "\u200b\u200e\u200f\u2060"
+MOST_COLUMNS_SCANNED = 40
 
 Cells = NDArray[np.bytes_]
-"""UTF-8."""
+"""The texts of some cells, in UTF-8."""
 
 
-def text_of(cell: bytes) -> str:
-    return cell.decode(errors="ignore").strip().strip(INVISIBLE).strip()
+class FilledCells(NamedTuple):
+    """The cells of a column that are not empty."""
 
-
-def distinct_texts(cells: Cells) -> tuple[list[str], Ints]:
-    """Each text once, since most columns repeat themselves, and each cell's place among them."""
-    starts = np.flatnonzero(np.insert(cells[1:] != cells[:-1], 0, True)[: len(cells)])
-    written, repeats = cells[starts].tolist(), np.diff(starts, append=len(cells))
-    places = {cell: place for place, cell in enumerate(dict.fromkeys(written))}
-    codes = np.fromiter(map(places.__getitem__, written), np.int64, len(written))
-    return list(map(text_of, places)), codes.repeat(repeats)
+    rows: Ints
+    """Where each cell stands among the rows that were asked for."""
+    cells: Cells
 
 
 @dataclass(frozen=True, eq=False)
 class Spans:
-    """Some rows of a grid."""
+    """Where some rows lie among a grid's cells. It is worked out once, and serves for every column."""
 
     first_cells: Ints
     widths: Ints
     narrowest: int
 
+    def __len__(self) -> int:
+        return len(self.widths)
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """Rows of cells, which need not be equally wide. The cells are numbered through, row after row."""
+
     data: bytes
-    """A byte, then each cell followed by a byte, then PADDING."""
+    """A separating byte, then each cell followed by a separating byte, then PADDING."""
     bounds: NDArray[np.int32]
-    """The places of the bytes between the cells."""
+    """The offsets of the separating bytes. Cell n lies between `bounds[n]` and `bounds[n + 1]`."""
     first_cells: Ints
-    """The number of cells before each row, and at the end that of all cells."""
+    """The number of each row's first cell, and at the end the count of all cells."""
     is_number: Flags | None = None
     """For each cell, whether a workbook stores it as a number. Its text then has a decimal point."""
 
     @classmethod
-    def of_rows(cls, rows: Iterable[Sequence[str]]) -> "Grid":
-        lines, widths = [b""], [0]
+    def from_rows(cls, rows: Iterable[Sequence[str]]) -> "Grid":
+        """A grid of these texts, none of which may hold a null character. An empty row has one empty cell."""
+        lines = [b""]
+        widths = [0]
         for row in rows:
             lines.append("\0".join(row).encode(errors="replace"))
             widths.append(max(len(row), 1))
         data = b"\0".join([*lines, PADDING])
-        bounds = np.flatnonzero(np.frombuffer(data, np.uint8)[:-WIDEST_CELL] == 0)
-        return cls(data, bounds.astype(np.int32), np.cumsum(widths))
+        unpadded = np.frombuffer(data, np.uint8)[: -len(PADDING)]
+        bounds = np.flatnonzero(unpadded == 0).astype(np.int32)
+        return cls(data, bounds, np.cumsum(widths))
 
     def __len__(self) -> int:
         return len(self.first_cells) - 1
 
+    @property
+    def cell_count(self) -> int:
+        return int(self.first_cells[-1])
+
     @cached_property
     def widths(self) -> Ints:
+        """The number of cells in each row."""
         return np.diff(self.first_cells)
 
-    def _texts(self, row: int, most: int | None = None) -> Iterator[str]:
-        bounds = self.bounds[self.first_cells[row] : self.first_cells[row + 1] + 1][: most and most + 1].tolist()
-        return (text_of(self.data[start + 1 : min(end, start + WIDEST_CELL)]) for start, end in pairwise(bounds))
+    def row(self, row: int, most_cells: int | None = None) -> list[str]:
+        """The texts of a row's cells, or of the first `most_cells` of them."""
+        return list(self._texts(row, most_cells))
 
-    def row(self, row: int, most: int | None = None) -> list[str]:
-        return list(self._texts(row, most))
+    def _texts(self, row: int, most_cells: int | None = None) -> Iterator[str]:
+        bounds = self.bounds[self.first_cells[row] : self.first_cells[row + 1] + 1]
+        if most_cells is not None:
+            bounds = bounds[: most_cells + 1]
+        for before, after in pairwise(bounds.tolist()):
+            yield text_of(self.data[before + 1 : min(after, before + WIDEST_CELL)])
 
     def filled_rows(self) -> Ints:
         """The rows that hold more than white space."""
-        starts = self.bounds[self.first_cells]
-        is_filled = np.diff(starts) > self.widths
-        first = np.frombuffer(self.data, np.uint8)[starts[:-1] + 1]
-        begins_empty = self.bounds[self.first_cells[:-1] + 1] == starts[:-1] + 1
-        open_rows = np.flatnonzero(is_filled & (begins_empty | (first <= ord(" ")) | (first > ord("~"))))
-        for place in range(min(int(self.widths.max(initial=0)), COLUMNS_FOR_FILLED)):
-            open_rows = np.delete(open_rows, self.column(place, self.spans(open_rows))[0])
-        for row in open_rows.tolist():
+        row_bounds = self.bounds[self.first_cells]
+        is_filled = np.diff(row_bounds) > self.widths  # The row has more bytes than separators.
+
+        # A row that begins with a visible ASCII character needs no closer look.
+        row_starts = row_bounds[:-1] + 1
+        first_bytes = np.frombuffer(self.data, np.uint8)[row_starts]
+        begins_empty = self.bounds[self.first_cells[:-1] + 1] == row_starts
+        may_be_blank = begins_empty | (first_bytes <= SPACE) | (first_bytes > LAST_ASCII)
+        undecided = np.flatnonzero(is_filled & may_be_blank)
+
+        # Scanning whole columns is fast, and leaves few rows to be read one by one.
+        for place in range(min(int(self.widths.max(initial=0)), MOST_COLUMNS_SCANNED)):
+            undecided = np.delete(undecided, self.column(place, self.spans(undecided)).rows)
+        for row in undecided.tolist():
             is_filled[row] = any(self._texts(row))
         return np.flatnonzero(is_filled)
 
     def spans(self, rows: Ints) -> Spans:
-        return Spans(self.first_cells[rows], self.widths[rows], int(self.widths[rows].min(initial=2**31)))
+        """Locates these rows, for `column`."""
+        widths = self.widths[rows]
+        narrowest = int(widths.min()) if len(widths) else 0
+        return Spans(self.first_cells[rows], widths, narrowest)
 
-    def numbers_among(self, place: int, spans: Spans, rows: Ints) -> Flags:
+    def is_stored_as_number(self, place: int, spans: Spans, rows: Ints) -> Flags:
+        """For these rows among the spans, whether a workbook stores the column's cell as a number."""
         if self.is_number is None:
             return np.zeros(len(rows), bool)
         return self.is_number[spans.first_cells[rows] + place]
 
-    def column(self, place: int, spans: Spans) -> tuple[Ints, Cells]:
-        """The places among the rows of the cells that are not empty, and those cells without outer spaces."""
-        cells = spans.first_cells + place
-        starts = self.bounds.take(cells, mode="clip") + 1
-        lengths = self.bounds[1:].take(cells, mode="clip") - starts
+    def column(self, place: int, spans: Spans) -> FilledCells:
+        """The column's cells that are not empty, without their outer white space."""
+        cell_numbers = spans.first_cells + place
+        starts = self.bounds.take(cell_numbers, mode="clip") + 1
+        lengths = self.bounds[1:].take(cell_numbers, mode="clip") - starts
         if place >= spans.narrowest:
-            lengths[spans.widths <= place] = 0
-        filled = np.flatnonzero(lengths > 0)
-        if len(filled) < len(cells):
-            starts, lengths = starts[filled], lengths[filled]
+            lengths[spans.widths <= place] = 0  # These rows end before the column.
+        rows = np.flatnonzero(lengths > 0)
+        if len(rows) < len(spans):
+            starts = starts[rows]
+            lengths = lengths[rows]
+        return _stripped(rows, self._copy_cells(starts, lengths))
+
+    def _copy_cells(self, starts: NDArray[np.int32], lengths: NDArray[np.int32]) -> Cells:
+        """Copies as many bytes from each start as the longest cell has, then blanks those beyond the cell's end."""
         width = min(int(lengths.max(initial=1)), WIDEST_CELL)
-        from_each_byte = np.ndarray(len(self.data) - width, f"S{width}", self.data, strides=(1,))
-        texts = from_each_byte[starts]
-        codes = texts.view(np.uint8)
+        from_every_offset = np.ndarray(len(self.data) - width, f"S{width}", self.data, strides=(1,))
+        cells = from_every_offset[starts]
         if lengths.min(initial=width) < width:
-            codes *= np.tri(width + 1, width, -1, np.uint8).take(lengths, axis=0, mode="clip").ravel()
-        if codes.max(initial=0) > ord("~"):
-            foreign = np.flatnonzero(codes.reshape(-1, width).max(axis=1) > ord("~"))
-            texts[foreign] = [text_of(cell).encode() for cell in texts[foreign].tolist()]
-        elif (codes - np.uint8(1)).min(initial=255) >= ord(" "):
-            return filled, texts
-        texts = np.strings.strip(texts)
-        kept = texts != b""
-        return filled[kept], texts[kept]
+            mask_by_length = np.tri(width + 1, width, -1, np.uint8)  # Row n begins with n ones.
+            codes = cells.view(np.uint8)
+            codes *= mask_by_length.take(lengths, axis=0, mode="clip").ravel()
+        return cells
+
+
+def _stripped(rows: Ints, cells: Cells) -> FilledCells:
+    """Strips white space from the cells, and drops those that held nothing else."""
+    codes = cells.view(np.uint8)
+    if codes.max(initial=0) > LAST_ASCII:
+        # NumPy strips only ASCII's white space from bytes.
+        not_ascii = np.flatnonzero(codes.reshape(-1, cells.itemsize).max(axis=1) > LAST_ASCII)
+        cells[not_ascii] = [text_of(cell).encode() for cell in cells[not_ascii].tolist()]
+    elif not _has_white_space(codes):
+        return FilledCells(rows, cells)
+    cells = np.strings.strip(cells)
+    is_filled = cells != b""
+    return FilledCells(rows[is_filled], cells[is_filled])
+
+
+def _has_white_space(codes: NDArray[np.uint8]) -> bool:
+    # Subtracting one wraps the zeros that pad short cells around to 255, so that they do not count.
+    return bool((codes - np.uint8(1)).min(initial=SPACE) < SPACE)
+
+
+def text_of(cell: bytes) -> str:
+    """A cell's text, without white space or invisible characters at its ends."""
+    return cell.decode(errors="ignore").strip().strip(INVISIBLE_CHARACTERS).strip()
+
+
+def distinct_texts(cells: Cells) -> tuple[list[str], Ints]:
+    """Each text once, and for each cell the index of its text. Most columns repeat themselves, so this saves work."""
+    starts_run = np.ones(len(cells), bool)
+    starts_run[1:] = cells[1:] != cells[:-1]
+    run_starts = np.flatnonzero(starts_run)
+    run_lengths = np.diff(run_starts, append=len(cells))
+    run_cells = cells[run_starts].tolist()
+
+    index_of = {cell: index for index, cell in enumerate(dict.fromkeys(run_cells))}
+    run_indexes = np.fromiter(map(index_of.__getitem__, run_cells), np.int64, len(run_cells))
+    return [text_of(cell) for cell in index_of], run_indexes.repeat(run_lengths)

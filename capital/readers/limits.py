@@ -12,21 +12,24 @@ MOST_WORKBOOK_CELLS = 20_000_000
 
 
 def require_size(name: str, size: int, *, unpacked: bool = False) -> None:
-    most = MOST_UNPACKED_BYTES if unpacked else MOST_BYTES
-    if size > most:
-        has = "unpacks to" if unpacked else "has"
+    """Refuses a file of too many bytes. With `unpacked`, the size is that of a zip file's contents."""
+    limit = MOST_UNPACKED_BYTES if unpacked else MOST_BYTES
+    if size > limit:
+        verb = "unpacks to" if unpacked else "has"
         raise InputError(
-            f"{name} {has} {size / MEGABYTE:,.1f} MB, and the limit is {most / MEGABYTE:,.0f} MB. Split it up."
+            f"{name} {verb} {size / MEGABYTE:,.1f} MB, and the limit is {limit / MEGABYTE:,.0f} MB. Split it up."
         )
 
 
 def require_shape(name: str, *, rows: int = 0, columns: int = 0, cells: int = 0, workbook: bool = False) -> None:
-    most_cells = MOST_WORKBOOK_CELLS if workbook else MOST_CELLS
-    remedy = "Clear stray cells far from the table, or save it as CSV." if workbook else "Split it up."
-    for what, count, most in (
-        ("rows", rows, MOST_ROWS),
-        ("columns", columns, MOST_COLUMNS),
-        ("cells", cells, most_cells),
-    ):
-        if count > most:
-            raise InputError(f"{name} has {count:,} {what} or more, and the limit is {most:,}. {remedy}")
+    """Refuses a file of too many rows, columns or cells. The counts may be of the part that has been read so far."""
+    if workbook:
+        most_cells = MOST_WORKBOOK_CELLS
+        remedy = "Clear stray cells far from the table, or save it as CSV."
+    else:
+        most_cells = MOST_CELLS
+        remedy = "Split it up."
+    counts = (("rows", rows, MOST_ROWS), ("columns", columns, MOST_COLUMNS), ("cells", cells, most_cells))
+    for noun, count, limit in counts:
+        if count > limit:
+            raise InputError(f"{name} has {count:,} {noun} or more, and the limit is {limit:,}. {remedy}")

@@ -1,4 +1,4 @@
-"""What a user can say about a file, where the file does not say it."""
+"""What a user can say about a file, where the file does not say it itself."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -8,13 +8,26 @@ from typing import Any
 from capital.engine.core.errors import InputError, Problems
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "none": "\0"}
-DECIMAL_MARKS = POINT, COMMA = ("point", "comma")
-DATE_ORDERS = DAY_FIRST, MONTH_FIRST, YEAR_FIRST = ("day-first", "month-first", "year-first")
+
+POINT = "point"
+COMMA = "comma"
+DECIMAL_MARKS = (POINT, COMMA)
+
+DAY_FIRST = "day-first"
+MONTH_FIRST = "month-first"
+YEAR_FIRST = "year-first"
+DATE_ORDERS = (DAY_FIRST, MONTH_FIRST, YEAR_FIRST)
+
 LEFT_OUT = ""
+"""The name to which a column is mapped if it is not to be read."""
+
+MOST_DIGITS_IN_ROW_NUMBER = 9
 
 
 @dataclass(frozen=True)
 class Option:
+    """Describes one field of `Reading`, for the command line's flags and the upload page's form."""
+
     meaning: str
     choices: Sequence[str] = ()
     is_row: bool = False
@@ -32,38 +45,16 @@ OPTIONS = {
 
 
 class AmbiguityError(InputError):
-    """A file that can be read in more than one way."""
+    """A file can be read in more than one way. The message names the option that settles it."""
 
     def __init__(self, doubt: str, option: str, values: str) -> None:
-        places = f"--{option.replace('_', '-')}, [files] in book.toml, or the upload page"
-        super().__init__(f"{doubt} Set {option} to {values} ({places}).")
-
-
-def _checked(name: str, value: Any) -> Any:
-    if name == "columns":
-        if not isinstance(value, Mapping) or not all(isinstance(each, str) for each in value.values()):
-            raise InputError('columns must pair the names in the file with ours, such as { "Adj Close" = "SPX" }.')
-        return {written.strip(): ours.strip() for written, ours in value.items()}
-    if name not in OPTIONS:
-        raise InputError(f"'{name}' is not an option. They are {', '.join(OPTIONS)} and columns.")
-    option, text = OPTIONS[name], str(value).strip()
-    if option.is_row:
-        if not (text.isdecimal() and len(text) < 10 and int(text)):
-            raise InputError(f"{name} cannot be '{text}'. Give a row's number, counted from 1.")
-        return int(text)
-    if option.choices and text.lower() not in option.choices:
-        raise InputError(f"{name} cannot be '{text}'. Use one of {', '.join(option.choices)}.")
-    if name == "encoding":
-        try:
-            "a".encode(text)
-        except (LookupError, ValueError):
-            raise InputError(f"encoding '{text}' is not known. Use a name such as cp1250 or shift_jis.") from None
-    return text.lower() if option.choices else text
+        flag = "--" + option.replace("_", "-")
+        super().__init__(f"{doubt} Set {option} to {values} ({flag}, [files] in book.toml, or the upload page).")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What is left empty is worked out from the file."""
+    """The options for reading one file. What is left empty is worked out from the file."""
 
     sheet: str = ""
     encoding: str = ""
@@ -72,38 +63,87 @@ class Reading:
     date_order: str = ""
     header_row: int = 0
     last_row: int = 0
+    """Rows are counted from 1, as a spreadsheet shows them."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """Our name for each name in the file, or LEFT_OUT."""
 
     @classmethod
-    def parse(cls, values: Mapping[str, Any]) -> "Reading":
-        problems, checked = Problems(), {}
+    def parse(cls, values: Mapping[str, object]) -> "Reading":
+        """Checks the options that a user gave in flags, a form or `book.toml`. Empty ones are passed over."""
+        problems = Problems()
+        options: dict[str, Any] = {}
         for name, value in values.items():
-            with problems.gathering():
-                if value not in (None, ""):
-                    checked[name] = _checked(name, value)
+            if value not in (None, ""):
+                with problems.gathering():
+                    options[name] = _parse_option(name, value)
         problems.raise_any()
-        return cls(**checked)
+        return cls(**options)
 
     def to_json(self) -> dict[str, Any]:
+        """The options that are set, in the form that `parse` takes."""
         return {name: value for name, value in asdict(self).items() if value}
 
-    def then(self, later: "Reading") -> "Reading":
-        return replace(replace(self, **later.to_json()), columns={**self.columns, **later.columns})
+    def overridden_by(self, later: "Reading") -> "Reading":
+        """These options, with those that `later` sets in their place. The two mappings of columns are joined."""
+        options = later.to_json()
+        options["columns"] = {**self.columns, **later.columns}
+        return replace(self, **options)
 
 
 AS_FOUND = Reading()
+"""No options: everything is worked out from the file."""
+
 Readings = Sequence[tuple[str, Reading]]
-"""Each with the name or pattern of the files that it is for. Later ones win."""
+"""Options, each set with the name or pattern of the files that it is for. Later ones win."""
 
 
-def is_for(pattern: str, name: str) -> bool:
+def matches_file(pattern: str, name: str) -> bool:
+    """Whether the pattern is the file's name or a wildcard for it, in any letter case."""
     return pattern.lower() == name.lower() or fnmatchcase(name.lower(), pattern.lower())
 
 
 def reading_for(name: str, readings: Readings) -> Reading:
+    """Merges all the options that apply to the file of this name."""
     merged = AS_FOUND
     for pattern, reading in readings:
-        if is_for(pattern, name):
-            merged = merged.then(reading)
+        if matches_file(pattern, name):
+            merged = merged.overridden_by(reading)
     return merged
+
+
+def _parse_option(name: str, value: object) -> str | int | dict[str, str]:
+    if name == "columns":
+        return _parse_column_mapping(value)
+    if name not in OPTIONS:
+        raise InputError(f"'{name}' is not an option. They are {', '.join(OPTIONS)} and columns.")
+    option = OPTIONS[name]
+    text = str(value).strip()
+    if option.is_row:
+        return _parse_row_number(name, text)
+    if option.choices:
+        if text.lower() not in option.choices:
+            raise InputError(f"{name} cannot be '{text}'. Use one of {', '.join(option.choices)}.")
+        return text.lower()
+    if name == "encoding":
+        _require_text_encoding(text)
+    return text
+
+
+def _parse_column_mapping(mapping: object) -> dict[str, str]:
+    if not isinstance(mapping, Mapping) or not all(isinstance(name, str) for name in mapping.values()):
+        raise InputError('columns must pair the names in the file with ours, such as { "Adj Close" = "SPX" }.')
+    return {written.strip(): ours.strip() for written, ours in mapping.items()}
+
+
+def _parse_row_number(name: str, text: str) -> int:
+    if not text.isdecimal() or len(text) > MOST_DIGITS_IN_ROW_NUMBER or int(text) == 0:
+        raise InputError(f"{name} cannot be '{text}'. Give a row's number, counted from 1.")
+    return int(text)
+
+
+def _require_text_encoding(encoding: str) -> None:
+    # Encoding a letter also rules out the codecs that are not for text, such as hex.
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(f"encoding '{encoding}' is not known. Use a name such as cp1250 or shift_jis.") from None

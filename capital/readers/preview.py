@@ -1,90 +1,158 @@
-"""How a file is understood, before anything is done with it."""
+"""Shows how a file is understood, before anything is done with it."""
 
 from collections.abc import Iterator
-from typing import Any
+from datetime import date
+from typing import TypedDict
 
 import numpy as np
 
+from capital.engine.core.arrays import Ints
 from capital.engine.core.errors import InputError, Problems
 from capital.readers.cells.amounts import AS_WRITTEN
 from capital.readers.grid import text_of
 from capital.readers.layout.columns import Column
-from capital.readers.market import one_quote_a_day, quoted_series
+from capital.readers.market import one_quote_a_day
 from capital.readers.options import COMMA, LEFT_OUT, POINT
-from capital.readers.table import Table
-from capital.readers.vocabulary import NAME_COLUMNS, Kind, our_name
+from capital.readers.spellings.kinds import Kind
+from capital.readers.table import LONGEST_CELL_SHOWN, Table
+from capital.readers.tables.quote_layouts import quoted_series
+from capital.readers.vocabulary import NAME_COLUMNS, our_name
 
 EXAMPLES = 3
 DATE_COLUMNS = ("date", "maturity", "start", "end")
-FORMAT_NAMES = {POINT: "", COMMA: "decimal comma"}
-# With one of these a table has several rows for a day, and is no time series.
+DECIMAL_MARK_NAMES = {POINT: "", COMMA: "decimal comma"}
 KEYS_BESIDE_DATE = ("portfolio", "id")
+"""With one of these columns a table has several rows for a day, and is no time series."""
 
 
-def _kind(column: Column) -> Kind:
-    name = our_name(column.name)
-    if name in ("id", "portfolio") or (column.name in NAME_COLUMNS and column.kind != Kind.EMPTY):
-        return Kind.TEXT
-    is_date = column.name.lower() in DATE_COLUMNS or (name in DATE_COLUMNS and column.holds_dates)
-    return Kind.DATE if is_date else column.kind
+class FileDescription(TypedDict):
+    """How a file was opened. A text file has no sheet, and a workbook has no encoding or separator."""
+
+    file: str
+    rows: int
+    sheet: str | None
+    encoding: str | None
+    separator: str | None
+    header_row: int
 
 
-def _examples(table: Table, column: Column, kind: Kind, rows: np.ndarray) -> list[str]:
-    if kind == Kind.DATE:
-        return [str(day).replace("NaT", "missing") for day in table.dates(column.name)[rows]]
-    numbers = table.numbers(column.name, unit=AS_WRITTEN, any_currency=True)[rows].tolist()
-    return ["missing" if np.isnan(each) else repr(each).removesuffix(".0") for each in numbers]
+class ColumnDescription(TypedDict):
+    """A column's first cells as they are written and as they are read, or else what is wrong with it."""
+
+    column: int
+    header: str
+    name: str | None
+    """None if the column is left out."""
+    kind: str
+    format: str | None
+    """The decimal mark or date order, if it is worth mentioning."""
+    filled: int
+    written: list[str]
+    read: list[str]
+    problems: list[str]
 
 
-def describe_column(table: Table, column: Column) -> dict[str, Any]:
-    """Its first cells as they are written and as they are read, or else what is wrong with it."""
-    rows, cells = column.grid.column(column.place, column.spans)
-    kind, written, problems = _kind(column), [text_of(cell)[:60] for cell in cells[:EXAMPLES]], []
+class SeriesDescription(TypedDict):
+    """The length and the two ends of a time series."""
+
+    name: str
+    observations: int
+    first_date: date
+    first_value: float
+    last_date: date
+    last_value: float
+
+
+def describe_file(table: Table) -> FileDescription:
+    return FileDescription(
+        file=table.source,
+        rows=len(table),
+        sheet=table.reading.sheet or None,
+        encoding=table.reading.encoding or None,
+        separator=table.reading.separator or None,
+        header_row=table.reading.header_row,
+    )
+
+
+def describe_column(table: Table, column: Column) -> ColumnDescription:
+    """Reads the whole column, so that a fault in any of its cells is among the problems."""
+    rows, cells = column.filled_cells()
+    kind = _kind_to_read(column)
+    written = [text_of(cell)[:LONGEST_CELL_SHOWN] for cell in cells[:EXAMPLES]]
     read = written
+    problems = []
     if column.name != LEFT_OUT and kind in (Kind.DATE, Kind.NUMBER):
         try:
-            read = _examples(table, column, kind, rows[:EXAMPLES])
-            read = [each + "%" * ("%" in cell) for each, cell in zip(read, written, strict=True)]
+            values = _values_as_text(table, column, kind, rows[:EXAMPLES])
+            read = [f"{value}%" if "%" in cell else value for value, cell in zip(values, written, strict=True)]
         except InputError as error:
-            read, problems = [], error.problems
+            read = []
+            problems = error.problems
     convention = table.formats.get(column.name, "")
-    return {
-        "column": column.place + 1,
-        "header": column.written,
-        "name": column.name or None,
-        "kind": str(kind),
-        "format": FORMAT_NAMES.get(convention, convention) or None,
-        "filled": len(rows),
-        "written": written,
-        "read": read,
-        "problems": problems,
-    }
+    return ColumnDescription(
+        column=column.place + 1,
+        header=column.written,
+        name=column.name or None,
+        kind=str(kind),
+        format=DECIMAL_MARK_NAMES.get(convention, convention) or None,
+        filled=len(rows),
+        written=written,
+        read=read,
+        problems=problems,
+    )
 
 
-def describe_series(table: Table) -> Iterator[dict[str, Any]]:
-    """Percentages are given as written, since no factor says what unit they are wanted in."""
-    is_dated = "date" in table or any(column.dated_by is not None for column in table.columns)
-    if not is_dated or any(our_name(header) in KEYS_BESIDE_DATE for header in table.headers):
+def _kind_to_read(column: Column) -> Kind:
+    """The column's name may overrule its cells: an id is text even if it is all digits."""
+    name = our_name(column.name)
+    if name in KEYS_BESIDE_DATE or (column.name in NAME_COLUMNS and column.kind != Kind.EMPTY):
+        return Kind.TEXT
+    if column.name.lower() in DATE_COLUMNS or (name in DATE_COLUMNS and column.holds_dates):
+        return Kind.DATE
+    return column.kind
+
+
+def _values_as_text(table: Table, column: Column, kind: Kind, rows: Ints) -> list[str]:
+    if kind == Kind.DATE:
+        return ["missing" if np.isnat(day) else str(day) for day in table.dates(column.name)[rows]]
+    numbers = table.numbers(column.name, unit=AS_WRITTEN, any_currency=True)[rows].tolist()
+    return ["missing" if np.isnan(number) else repr(number).removesuffix(".0") for number in numbers]
+
+
+def describe_series(table: Table) -> Iterator[SeriesDescription]:
+    """The table's time series, if it has any. Percentages are as written, since no factor states their unit."""
+    if not _is_time_series(table):
         return
-    no_numbers = [column for column in table.columns if column.kind != Kind.NUMBER]
-    others = {label for column in no_numbers for label in (column.name, *column.labels)}
-    others -= {column.name for column in table.columns if column.kind == Kind.NUMBER}
+    not_series = _names_of_other_columns(table)
     problems = Problems()
-    for name, part in quoted_series(table, lambda name: None if name in others else AS_WRITTEN):
-        if part and len(part.days):
-            with problems.gathering():
-                series = one_quote_a_day(name, [part])
-                yield {
-                    "name": name,
-                    "observations": len(series),
-                    "first_date": series.days[0].item(),
-                    "first_value": series.values[0].item(),
-                    "last_date": series.days[-1].item(),
-                    "last_value": series.values[-1].item(),
-                }
+    for name, quotes in quoted_series(table, unit_of=lambda name: None if name in not_series else AS_WRITTEN):
+        if quotes is None or not len(quotes.days):
+            continue
+        with problems.gathering():
+            series = one_quote_a_day(name, [quotes])
+            yield SeriesDescription(
+                name=name,
+                observations=len(series),
+                first_date=series.days[0].item(),
+                first_value=series.values[0].item(),
+                last_date=series.days[-1].item(),
+                last_value=series.values[-1].item(),
+            )
     problems.raise_any()
 
 
-def describe_file(table: Table) -> dict[str, Any]:
-    found = {name: getattr(table.reading, name) or None for name in ("sheet", "encoding", "separator", "header_row")}
-    return {"file": table.source, "rows": len(table), **found}
+def _is_time_series(table: Table) -> bool:
+    is_dated = "date" in table or any(column.dated_by is not None for column in table.columns)
+    return is_dated and not any(our_name(header) in KEYS_BESIDE_DATE for header in table.headers)
+
+
+def _names_of_other_columns(table: Table) -> set[str]:
+    """The names and labels of the columns that hold no numbers, except any that also names a column of numbers."""
+    number_names = set()
+    other_names: set[str] = set()
+    for column in table.columns:
+        if column.kind == Kind.NUMBER:
+            number_names.add(column.name)
+        else:
+            other_names.update((column.name, *column.labels))
+    return other_names - number_names

@@ -1,50 +1,50 @@
-"""A table with named columns, read as text, numbers or dates."""
+"""A table with named columns, which are read as text, numbers or dates."""
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
 from capital.engine.core.arrays import Days, Flags, Floats, Ints, Texts
 from capital.engine.core.errors import MOST_PROBLEMS_SHOWN, InputError
 from capital.engine.core.findings import Finding, listed
-from capital.readers.cells.amounts import FRACTION, Amounts
+from capital.readers.cells.amounts import FRACTION, AmountReader
 from capital.readers.cells.conventions import Conventions
 from capital.readers.files import open_file
-from capital.readers.grid import LONGEST_CELL, Cells, distinct_texts, text_of
-from capital.readers.layout.body import find_body
-from capital.readers.layout.columns import Column, find_columns
-from capital.readers.layout.head import find_head
-from capital.readers.layout.totals import refuse_unknown_total, total_column
+from capital.readers.grid import LAST_ASCII, LONGEST_CELL, SPACE, Cells, FilledCells, distinct_texts, text_of
+from capital.readers.layout.columns import Column
+from capital.readers.layout.finder import find_layout
 from capital.readers.options import AS_FOUND, LEFT_OUT, Reading
-from capital.readers.spellings.dates import FIRST_TWO_DIGIT_YEAR, spelling
+from capital.readers.spellings.dates import FIRST_TWO_DIGIT_YEAR, LAST_TWO_DIGIT_YEAR, parse_dates
 from capital.readers.spellings.numerals import is_missing
 from capital.readers.vocabulary import OUR_NAMES, loose, our_name
 
-# A spreadsheet takes text that begins with one of these for a formula, unless an apostrophe comes first.
 NEEDS_ESCAPE = ("=", "+", "-", "@", "'")
+"""A spreadsheet takes text that begins with one of these for a formula, unless an apostrophe comes first."""
 ESCAPED = tuple(f"'{start}" for start in NEEDS_ESCAPE)
-CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
+LONGEST_CELL_SHOWN = 60
+MOST_HEADERS_SHOWN = 15
+
 Unit = str | Callable[[], Texts]
-
-
-def _note(source: str, findings: list[Finding], code: str, message: str) -> None:
-    if (finding := Finding(code, "info", f"{source}: {message}")) not in findings:
-        findings.append(finding)
+"""The unit of a whole column, or a function that gives the unit of each row."""
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """The table in one file. A column is asked for by our name for it, and one that is absent reads as empty."""
+
     source: str
+    """The file's name, for messages."""
     columns: list[Column]
-    """Also those that are left out."""
+    """All the columns, also those that are left out."""
     rows: Ints
+    """Where each row of data is in the file."""
     reading: Reading
-    """The options, with what was worked out of the sheet, encoding, separator and header row."""
+    """The user's options, with the sheet, encoding, separator and header row that were worked out."""
     findings: list[Finding]
     """What was passed over or assumed. Reading a column may add to them."""
     formats: dict[str, str] = field(default_factory=dict)
@@ -52,27 +52,21 @@ class Table:
 
     @classmethod
     def read(cls, source: str, content: bytes, reading: Reading = AS_FOUND) -> "Table":
-        opened = open_file(source, content, reading)
-        grid, filled = opened.grid, opened.grid.filled_rows()
-        filled = filled[filled < reading.last_row] if reading.last_row else filled
-        if not len(filled):
-            raise InputError(f"{source} is empty. It needs a row of column names, then the data.")
-        head = find_head(source, grid, filled, reading)
-        rows, findings = find_body(source, grid, filled, head, reading)
-        columns = find_columns(source, grid, grid.spans(rows), head, reading.columns)
-        if total := total_column(columns):
-            columns = [replace(each, name=LEFT_OUT) if each is total else each for each in columns]
-            message = f"{source}: the column '{total.name}' is the sum of the others, and was left out."
-            findings.append(Finding("total_column", "info", message))
-        if not reading.last_row:
-            refuse_unknown_total(source, columns, rows)
-        return cls(
-            source, columns, rows, replace(opened.reading, header_row=head.header + 1), opened.findings + findings
-        )
+        """Opens a file of any format, and finds its table."""
+        layout = find_layout(source, open_file(source, content, reading), reading)
+        return cls(source, layout.columns, layout.rows, layout.reading, layout.findings)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, column: str) -> bool:
+        return self.find(column) is not None
+
+    # Finding columns.
 
     @cached_property
     def headers(self) -> list[str]:
-        """As written, unless mapped. The columns of dates, scenarios and probabilities have those names."""
+        """The names as written, unless mapped. The columns of dates, scenarios and probabilities have our names."""
         return [column.name for column in self._by_name.values()]
 
     @cached_property
@@ -81,160 +75,208 @@ class Table:
 
     @cached_property
     def _by_meaning(self) -> dict[str, list[Column]]:
-        meanings: dict[str, list[Column]] = {}
+        columns: dict[str, list[Column]] = {}
         for column in self._by_name.values():
-            # A column that could serve as the date was named so when the table was read.
-            if (meaning := our_name(column.name) or loose(column.name)) != "date" or loose(column.name) == "date":
-                meanings.setdefault(meaning, []).append(column)
-        return meanings
-
-    @cached_property
-    def _conventions(self) -> Conventions:
-        return Conventions(self.reading, list(self._by_name.values()), partial(_note, self.source, self.findings))
+            meaning = our_name(column.name) or loose(column.name)
+            # A synonym that could serve as the date was renamed when the table was read. One that is left cannot.
+            if meaning != "date" or loose(column.name) == "date":
+                columns.setdefault(meaning, []).append(column)
+        return columns
 
     def find(self, column: str) -> Column | None:
-        """By its name in any case, or else by another spelling or a synonym."""
+        """The column of this name in any letter case, or else in another spelling, or else with a synonym for it."""
         if exact := self._by_name.get(column.lower()):
             return exact
-        found = self._by_meaning.get(loose(column), [])
-        found = [each for each in found if loose(each.name) == loose(column)] or found
-        if len(found) > 1:
-            names = " and ".join(f"'{each.name}'" for each in found)
+        same_meaning = self._by_meaning.get(loose(column), [])
+        same_word = [candidate for candidate in same_meaning if loose(candidate.name) == loose(column)]
+        candidates = same_word or same_meaning
+        if not candidates:
+            return None
+        if len(candidates) > 1:
+            names = " and ".join(f"'{candidate.name}'" for candidate in candidates)
             raise InputError(f"{self.source}: {names} could each be the column {column}. Rename or map one.")
-        if found and loose(found[0].name) not in OUR_NAMES and our_name(found[0].name):
-            self.note("column_synonym", f"the column '{found[0].name}' was read as {column}.")
-        return found[0] if found else None
-
-    def note(self, code: str, message: str) -> None:
-        _note(self.source, self.findings, code, message)
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def __contains__(self, column: str) -> bool:
-        return self.find(column) is not None
-
-    def locate(self, row: int) -> str:
-        return f"{self.source}, row {self.rows[row] + 1}"
+        match = candidates[0]
+        if our_name(match.name) and loose(match.name) not in OUR_NAMES:
+            self.note("column_synonym", f"the column '{match.name}' was read as {column}.")
+        return match
 
     def require(self, *columns: str) -> None:
+        """Refuses the table unless it has all these columns."""
         if missing := [column for column in columns if column not in self]:
-            remedy = f"Add it, or map a column to it; it has {listed(self.headers, 15)}."
+            remedy = f"Add it, or map a column to it; it has {listed(self.headers, MOST_HEADERS_SHOWN)}."
             raise InputError(*(f"{self.source} has no column '{name}'. {remedy}" for name in missing))
 
     def ignored_columns(self, known: Iterable[str]) -> list[Finding]:
+        """A warning that names the table's other columns, if it has any."""
         used = {self.find(name) for name in known}
         ignored = [column.name for column in self._by_name.values() if column not in used]
-        message = f"{self.source}: these columns were not used: {listed(ignored)}."
-        return [Finding("ignored_column", "warning", message)] if ignored else []
+        if not ignored:
+            return []
+        return [Finding("ignored_column", "warning", f"{self.source}: these columns were not used: {listed(ignored)}.")]
 
-    def _cells(self, column: str) -> tuple[Ints, Cells]:
-        """The rows in which the column is filled, and its cells there."""
-        found = self.find(column)
-        return found.grid.column(found.place, found.spans) if found else (self.rows[:0], np.zeros(0, "S1"))
+    # Telling the user.
 
-    def _spread(self, rows: Ints, values: np.ndarray, empty: Any) -> np.ndarray:
-        if len(rows) == len(self):
-            return values
-        column = np.full(len(self), empty, values.dtype)
-        column[rows] = values
-        return column
+    def locate(self, row: int) -> str:
+        """Names a row of data by its file and its number there."""
+        return f"{self.source}, row {self.rows[row] + 1}"
 
-    def refuse(self, wrong: Flags, column: str, problem: str) -> None:
-        if not wrong.any():
+    def note(self, code: str, message: str) -> None:
+        """Records what was assumed or passed over, once. The message is put after the file's name."""
+        _note(self.source, self.findings, code, message)
+
+    def warn(self, code: str, message: str) -> None:
+        """Records a doubt that may make a figure wrong. The message is put after the file's name."""
+        self.findings.append(Finding(code, "warning", f"{self.source}: {message}"))
+
+    def refuse(self, is_wrong: Flags, column: str, problem: str) -> None:
+        """Raises an InputError if any row is flagged. The problem is put after the cell, as in "'x' is negative"."""
+        if not is_wrong.any():
             return
-        rows, cells = np.flatnonzero(wrong), self._spread(*self._cells(column), b"")
-        shown = {
-            row: repr(text_of(cells[row])[:60]) if cells[row] else "the cell" for row in rows[:MOST_PROBLEMS_SHOWN]
-        }
-        problems = [f"{self.locate(row)}, column {column}: {cell} {problem}" for row, cell in shown.items()]
-        if len(rows) > len(problems):
-            problems[0] += f" {len(rows) - 1:,} more rows have this fault."
+        wrong_rows = np.flatnonzero(is_wrong)
+        filled = self._filled_cells(column)
+        cells = self._on_all_rows(filled.rows, filled.cells, b"")
+        problems = []
+        for row in wrong_rows[:MOST_PROBLEMS_SHOWN]:
+            shown = repr(text_of(cells[row])[:LONGEST_CELL_SHOWN]) if cells[row] else "the cell"
+            problems.append(f"{self.locate(row)}, column {column}: {shown} {problem}")
+        if len(wrong_rows) > len(problems):
+            problems[0] += f" {len(wrong_rows) - 1:,} more rows have this fault."
         raise InputError(*problems)
 
-    def _refuse_among(self, rows: Ints, wrong: Any, column: str, problem: str) -> None:
-        self.refuse(self._spread(rows, np.asarray(wrong, bool), False), column, problem)
-
-    def texts(self, column: str, *, required: bool = False, case: Callable[[str], str] | None = None) -> Texts:
-        rows, cells = self._cells(column)
-        codes, width = cells.view(np.uint8), int(np.strings.str_len(cells).max(initial=1))
-        is_special = (codes > ord("~")) | (codes == ord("'")) | ((codes > 0) & (codes < ord(" ")))
-        if case or width > LONGEST_CELL or is_special.any():
-            written, places = distinct_texts(cells)
-            is_wrong = np.array([len(each) > LONGEST_CELL or bool(CONTROL.search(each)) for each in written], bool)
-            self._refuse_among(
-                rows, is_wrong[places], column, f"must be one line of at most {LONGEST_CELL} characters."
-            )
-            plain = (each[1:] if each.startswith(ESCAPED) else each for each in written)
-            texts = self._spread(rows, np.array(list(map(case or str, plain)), "U")[places], "")
-        else:
-            codes = self._spread(rows, cells.astype(f"S{width}", copy=False), b"").view(np.uint8)
-            texts = codes.astype(np.uint32).view(f"U{width}")
-        if required:
-            self.refuse(texts == "", column, "is empty. Fill it in.")
-        return texts
-
-    def marked(self, column: str, word: str) -> Flags:
-        rows, cells = self._cells(column)
-        return self._spread(rows, np.strings.lower(cells) == word.encode(), False)
-
-    def numbers(
-        self, column: str, also_missing: str = "", *, unit: Unit = FRACTION, any_currency: bool = False
-    ) -> Floats:
-        """NaN where the cell is empty or marked as missing.
-
-        `unit` is the column's, or gives each row's. It matters only to a percentage: 5% is 0.05 by default and in
-        `decimal`, 5 in `percent` and 500 in `bp`, and is refused with NO_UNIT.
-        """
-        (rows, cells), found = self._cells(column), self.find(column)
-        if not found:
-            return np.full(len(self), np.nan)
-        is_stored = found.grid.numbers_among(found.place, found.spans, rows)
-        decimal = self._conventions.decimal(self._where(column), cells[~is_stored] if is_stored.any() else cells)
-        self.formats[found.name] = decimal
-        amounts = Amounts(
-            cells,
-            units=lambda: np.broadcast_to(unit() if callable(unit) else unit, len(self))[rows],
-            refuse=lambda wrong, problem: self._refuse_among(rows, wrong, column, problem),
-        )
-        amounts.check_labels(
-            self._where(found.written), found.labels, is_asked_by_name=found.name.lower() == column.lower()
-        )
-        numbers, currencies = amounts.read(is_stored, decimal, also_missing)
-        if not any_currency and (currency := amounts.single_currency(currencies)):
-            self.note("currency_sign", f"the column {column} is marked {currency}. Its amounts were not converted.")
-        return self._spread(rows, numbers + 0.0, np.nan)  # Minus zero would hash differently from zero.
+    def _refuse_cells(self, column: str, filled_rows: Ints, is_wrong: Flags, problem: str) -> None:
+        """Like `refuse`, with a flag for each filled cell and not for each row."""
+        self.refuse(self._on_all_rows(filled_rows, is_wrong, False), column, problem)
 
     def _where(self, column: str) -> str:
         return f"{self.source}, column {column}"
 
+    # Reading columns.
+
+    def texts(self, column: str, *, required: bool = False, case: Callable[[str], str] | None = None) -> Texts:
+        """The column as text. `case` converts each text, as `str.upper` does. `required` refuses empty cells."""
+        rows, cells = self._filled_cells(column)
+        width = int(np.strings.str_len(cells).max(initial=1))
+        if case is None and width <= LONGEST_CELL and _is_plain_ascii(cells):
+            # An ASCII byte is its own code point, so widening the bytes decodes them, and much faster.
+            all_cells = self._on_all_rows(rows, cells.astype(f"S{width}", copy=False), b"")
+            texts = all_cells.view(np.uint8).astype(np.uint32).view(f"U{width}")
+        else:
+            texts = self._on_all_rows(rows, self._decoded(column, rows, cells, case), "")
+        if required:
+            self.refuse(texts == "", column, "is empty. Fill it in.")
+        return texts
+
+    def _decoded(self, column: str, rows: Ints, cells: Cells, case: Callable[[str], str] | None) -> Texts:
+        texts, text_indexes = distinct_texts(cells)
+        is_wrong = np.array([len(text) > LONGEST_CELL or bool(CONTROL_CHARACTER.search(text)) for text in texts], bool)
+        problem = f"must be one line of at most {LONGEST_CELL} characters."
+        self._refuse_cells(column, rows, is_wrong[text_indexes], problem)
+        texts = [text[1:] if text.startswith(ESCAPED) else text for text in texts]
+        if case:
+            texts = [case(text) for text in texts]
+        return np.array(texts, str)[text_indexes]
+
+    def marked(self, column: str, word: str) -> Flags:
+        """For each row, whether its cell is this lower-case word in any letter case."""
+        rows, cells = self._filled_cells(column)
+        return self._on_all_rows(rows, np.strings.lower(cells) == word.encode(), False)
+
+    def numbers(
+        self, column: str, also_missing: str = "", *, unit: Unit = FRACTION, any_currency: bool = False
+    ) -> Floats:
+        """The column as numbers, with NaN where a cell is empty, marked as missing, or the word `also_missing`.
+
+        `unit` matters only to a percentage: 5% is 0.05 by default and in `decimal`, 5 in `percent` and 500 in `bp`,
+        and is refused with NO_UNIT. Cells with different currency signs are refused, unless `any_currency` is set.
+        """
+        match = self.find(column)
+        if not match:
+            return np.full(len(self), np.nan)
+        rows, cells = match.filled_cells()
+        is_stored_as_number = match.is_stored_as_number(rows)
+        typed_cells = cells[~is_stored_as_number] if is_stored_as_number.any() else cells
+        decimal = self._conventions.decimal_mark(self._where(column), typed_cells)
+        self.formats[match.name] = decimal
+
+        def units_of_cells() -> Texts:
+            units = unit() if callable(unit) else unit
+            return np.broadcast_to(units, len(self))[rows]
+
+        reader = AmountReader(cells, units_of_cells, refuse=partial(self._refuse_cells, column, rows))
+        is_asked_by_name = match.name.lower() == column.lower()
+        reader.check_labels(self._where(match.written), match.labels, is_asked_by_name=is_asked_by_name)
+        amounts = reader.read(is_stored_as_number, decimal, also_missing)
+        if amounts.currencies is not None and not any_currency:
+            currency = reader.require_one_currency(amounts.currencies)
+            self.note("currency_sign", f"the column {column} is marked {currency}. Its amounts were not converted.")
+        # Adding zero turns minus zero into zero, which would otherwise hash differently.
+        return self._on_all_rows(rows, amounts.numbers + 0.0, np.nan)
+
     def dates(self, column: str, *, required: bool = False) -> Days:
-        rows, cells = self._cells(column)
-        written, places = distinct_texts(cells)
-        spellings = {text: found for text in written if (found := spelling(text, serials=True))}
-        order = self._conventions.date_order(self._where(column), spellings)
-        days = [spellings[text].days.get(order) if text in spellings else None for text in written]
-        is_wrong = np.array([not (day or is_missing(text)) for day, text in zip(days, written, strict=True)], bool)
-        is_ordered = any(each.needs_order for each in spellings.values())
-        problem = f"is not a date{f' in {order} order' * is_ordered}. Write it like 2018-12-31."
-        self._refuse_among(rows, is_wrong[places], column, problem)
-        if is_ordered:
+        """The column as dates, with NaT where a cell is empty or marked as missing. `required` refuses those."""
+        rows, cells = self._filled_cells(column)
+        texts, text_indexes = distinct_texts(cells)
+        written_dates = parse_dates(texts, serials=True)
+        order = self._conventions.date_order(self._where(column), written_dates)
+        needs_order = any(written.needs_order for written in written_dates.values())
+
+        days = [written_dates[text].days.get(order) if text in written_dates else None for text in texts]
+        is_wrong = np.array([not day and not is_missing(text) for day, text in zip(days, texts, strict=True)], bool)
+        expected = f"a date in {order} order" if needs_order else "a date"
+        self._refuse_cells(column, rows, is_wrong[text_indexes], f"is not {expected}. Write it like 2018-12-31.")
+
+        if needs_order:
             self.formats[column] = order
-        if any(each.has_short_year for each in spellings.values()):
-            self.note(
-                "two_digit_year", f"two-digit years were read as {FIRST_TWO_DIGIT_YEAR} to {FIRST_TWO_DIGIT_YEAR + 99}."
-            )
-        dates = self._spread(rows, np.array(days, "datetime64[D]")[places], "NaT")
+        if any(written.has_short_year for written in written_dates.values()):
+            message = f"two-digit years were read as {FIRST_TWO_DIGIT_YEAR} to {LAST_TWO_DIGIT_YEAR}."
+            self.note("two_digit_year", message)
+        dates = self._on_all_rows(rows, np.array(days, "datetime64[D]")[text_indexes], "NaT")
         if required:
             self.refuse(np.isnat(dates), column, "is empty. Fill in the date.")
         return dates
 
     def dated_headers(self) -> dict[str, date]:
-        """The columns that are named for a date."""
-        spellings = {header: found for header in self.headers if (found := spelling(header))}
-        order = self._conventions.date_order(f"{self.source}, row {self.reading.header_row}", spellings)
-        if wrong := [header for header, found in spellings.items() if order not in found.days]:
-            raise InputError(
-                f"{self.source}: the column {wrong[0]} is no date in {order} order. Write it like 2018-12-31."
-            )
-        return {header: found.days[order] for header, found in spellings.items()}
+        """The columns that are named for a date, each with that date."""
+        written_dates = parse_dates(self.headers)
+        order = self._conventions.date_order(f"{self.source}, row {self.reading.header_row}", written_dates)
+        days = {}
+        for header, written in written_dates.items():
+            if order not in written.days:
+                raise InputError(
+                    f"{self.source}: the column {header} is no date in {order} order. Write it like 2018-12-31."
+                )
+            days[header] = written.days[order]
+        return days
+
+    @cached_property
+    def _conventions(self) -> Conventions:
+        # Passing `self.note` would make a reference cycle, and keep a large file in memory after its last use.
+        note = partial(_note, self.source, self.findings)
+        return Conventions(self.reading, list(self._by_name.values()), note)
+
+    def _filled_cells(self, column: str) -> FilledCells:
+        match = self.find(column)
+        if not match:
+            return FilledCells(np.zeros(0, np.int64), np.zeros(0, "S1"))
+        return match.filled_cells()
+
+    def _on_all_rows(self, filled_rows: Ints, values: np.ndarray, empty: object) -> np.ndarray:
+        """Puts the values of the filled rows in their places, and `empty` in the other rows."""
+        if len(filled_rows) == len(self):
+            return values
+        column = np.full(len(self), empty, values.dtype)
+        column[filled_rows] = values
+        return column
+
+
+def _note(source: str, findings: list[Finding], code: str, message: str) -> None:
+    finding = Finding(code, "info", f"{source}: {message}")
+    if finding not in findings:
+        findings.append(finding)
+
+
+def _is_plain_ascii(cells: Cells) -> bool:
+    """Whether the cells hold only printable ASCII, and no apostrophe that might be an escape."""
+    codes = cells.view(np.uint8)
+    is_control = (codes > 0) & (codes < SPACE)  # Zeros only pad the shorter cells.
+    return not (is_control | (codes > LAST_ASCII) | (codes == ord("'"))).any()

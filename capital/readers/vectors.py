@@ -1,29 +1,32 @@
-"""The table of P&L vectors: a row for each trade and scenario, or a column for each scenario."""
+"""The table of P&L vectors, with a row for each trade and scenario, or with a column for each scenario."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from capital.engine.book.snapshots import VECTORS, Snapshot
 from capital.engine.book.vectors import VECTOR_CLASSES, Vectors
-from capital.engine.core.arrays import Days, Floats, Ints, Texts, groups
+from capital.engine.core.arrays import Days, Flags, Floats, Ints, Texts, groups
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.findings import Finding
 from capital.engine.regimes.frtb.rules import ALL, CATEGORIES, HORIZONS, SETS
 from capital.readers.cells.amounts import NO_UNIT
-from capital.readers.portfolios import EMPTY_PORTFOLIO, read_portfolio_names
+from capital.readers.portfolios import EMPTY_PORTFOLIO, read_portfolio_names, rows_by_portfolio
 from capital.readers.table import Table
 
 TRADE_COLUMNS = ("date", "portfolio", "id", "risk_class", "value")
 RUN_COLUMNS = ("date", "portfolio", "set", "category", "horizon")
+"""In the FRTB's cascades, a vector belongs to a run of the model and not to a trade."""
+RISK_CLASS_TYPE = "U9"
+"""Text that is long enough for any of the VECTOR_CLASSES."""
 
 
 @dataclass(frozen=True, eq=False)
-class _Piece:
-    """What one file holds for one portfolio and day."""
+class _VectorRows:
+    """Some rows of a file of vectors. Each array has an element, or a row, for each of them."""
 
     table: Table
     rows: Ints
@@ -32,115 +35,177 @@ class _Piece:
     values: Floats
     scenarios: Days
     pnl: Floats
-    """Rows x the scenarios in each, like `scenarios`."""
+    """Rows x the scenarios in a row, as `scenarios` is too."""
 
-
-def _scenarios_and_pnl(table: Table, ids: Texts) -> tuple[Days, Floats, list[str]]:
-    """Both rows x scenarios, and the columns that they came from."""
-    if "scenario" in table:
-        table.require("pnl")
-        is_held = ids != EMPTY_PORTFOLIO
-        scenarios, pnl = table.dates("scenario"), table.numbers("pnl", unit=NO_UNIT)
-        table.refuse(is_held & np.isnat(scenarios), "scenario", "is empty. Give the scenario's date.")
-        return scenarios[:, None], pnl[:, None], ["scenario", "pnl"]
-    dated = table.dated_headers()
-    if not dated:
-        raise InputError(
-            f"{table.source} needs the columns scenario and pnl, or a column named for each scenario's date."
+    def take(self, rows: Ints) -> "_VectorRows":
+        return _VectorRows(
+            table=self.table,
+            rows=self.rows[rows],
+            ids=self.ids[rows],
+            risk_classes=self.risk_classes[rows],
+            values=self.values[rows],
+            scenarios=self.scenarios[rows],
+            pnl=self.pnl[rows],
         )
-    pnl = np.column_stack([table.numbers(header, unit=NO_UNIT) for header in dated])
-    return np.broadcast_to(np.array(list(dated.values()), "datetime64[D]"), pnl.shape), pnl, list(dated)
+
+    def locate(self, index: int) -> str:
+        return self.table.locate(int(self.rows[index]))
 
 
-def _vectors(portfolio: str, day: date, pieces: list[_Piece]) -> Vectors:
-    ids = np.unique(np.concatenate([piece.ids for piece in pieces]))
-    if EMPTY_PORTFOLIO in ids:
-        if len(ids) > 1:
-            raise InputError(f"The P&L vectors of {portfolio} for {day} have both trades and the id none. Keep one.")
-        return Vectors(ids[:0], ids[:0], np.zeros(0), np.zeros(0, "datetime64[D]"), np.zeros((0, 0)))
-    days = np.unique(np.concatenate([piece.scenarios[~np.isnan(piece.pnl)] for piece in pieces]))
-    if not len(days) or days[-1].item() > day:
-        raise InputError(f"The P&L vectors of {portfolio} for {day} need scenarios, and none dated after that day.")
-    pnl, values, classes = (
-        np.full((len(ids), len(days)), np.nan),
-        np.full(len(ids), np.nan),
-        np.full(len(ids), "", "U9"),
-    )
-    for piece in pieces:
-        row, column = np.nonzero(~np.isnan(piece.pnl))
-        trade, amounts = np.searchsorted(ids, piece.ids), piece.pnl[row, column]
-        # Two equal rows in one file may be two trades that lack their ids, so they are not taken for one.
-        cells = trade[row] * len(days) + np.searchsorted(days, piece.scenarios[row, column])
-        if (repeated := np.bincount(cells)[cells] > 1).any():
-            where, scenario = (
-                piece.table.locate(int(piece.rows[row[repeated][-1]])),
-                days[cells[repeated][-1] % len(days)],
-            )
-            raise InputError(
-                f"{where}: the scenario {scenario} appears twice for one trade. Give each trade its own id."
-            )
-        has_value, has_class = ~np.isnan(piece.values), piece.risk_classes != ""
-        given: list[tuple[str, np.ndarray, Any, np.ndarray, Ints]] = [
-            ("P&L for one scenario", pnl, np.divmod(cells, len(days)), amounts, row),
-            ("value", values, trade[has_value], piece.values[has_value], np.flatnonzero(has_value)),
-            ("risk_class", classes, trade[has_class], piece.risk_classes[has_class], np.flatnonzero(has_class)),
-        ]
-        for what, target, places, new, rows in given:
-            earlier = target[places]
-            target[places] = new
-            is_known = earlier != "" if what == "risk_class" else ~np.isnan(earlier)
-            if (conflict := (target[places] != new) | (is_known & (earlier != new))).any():
-                first = rows[conflict.argmax()]
-                where = piece.table.locate(int(piece.rows[first]))
-                raise InputError(
-                    f"{where}: trade '{piece.ids[first]}' of {portfolio} has more than one {what}. Keep one."
-                )
-    return Vectors(ids, classes, values, days, pnl)
+class _ScenarioColumns(NamedTuple):
+    """The scenarios' dates and P&L, both rows x scenarios, and the names of the columns that they came from."""
 
-
-def _run_names(table: Table) -> Texts:
-    """The FRTB's vectors are kept like trades, each named for its run."""
-    table.require(*RUN_COLUMNS)
-    names = {column: table.texts(column, case=str.lower) for column in ("set", "category")}
-    horizons, is_held = table.numbers("horizon", unit=NO_UNIT), names["set"] != EMPTY_PORTFOLIO
-    table.refuse(is_held & ~np.isin(horizons, HORIZONS), "horizon", f"must be one of {', '.join(map(str, HORIZONS))}.")
-    for column, choices in (("set", SETS), ("category", (ALL, *CATEGORIES))):
-        table.refuse(is_held & ~np.isin(names[column], choices), column, f"must be one of {', '.join(choices)}.")
-    runs = [f"{which} {category} {days:.0f}" for which, category, days in zip(*names.values(), horizons, strict=True)]
-    return np.where(is_held, np.array(runs, str), EMPTY_PORTFOLIO)
+    days: Days
+    pnl: Floats
+    names: list[str]
 
 
 def read_vectors(
     tables: Iterable[Table], portfolios: Collection[str], kind: str = VECTORS
 ) -> tuple[list[Snapshot], list[Finding]]:
-    """Current and stress scenarios may come in different files."""
-    pieces: dict[tuple[str, date], list[_Piece]] = {}
-    problems, findings = Problems(), []
+    """A snapshot of VECTORS or CASCADES for each portfolio and day. Its scenarios may come in several files."""
+    problems = Problems()
+    findings = []
+    parts_by_snapshot: dict[tuple[str, date], list[_VectorRows]] = {}
     for table in tables:
         with problems.gathering():
             table.require("date", "portfolio")
-            days, names = table.dates("date", required=True), read_portfolio_names(table, portfolios)
-            classes = np.strings.lower(table.texts("risk_class"))
-            table.refuse(
-                ~np.isin(classes, ["", *VECTOR_CLASSES]), "risk_class", f"must be one of {', '.join(VECTOR_CLASSES)}."
-            )
-            ids = table.texts("id") if kind == VECTORS else _run_names(table)
-            scenarios, pnl, used = _scenarios_and_pnl(table, ids)
-            findings += table.ignored_columns([*(TRADE_COLUMNS if kind == VECTORS else RUN_COLUMNS), *used])
-            columns: tuple[np.ndarray, ...] = (
-                ids,
-                classes,
-                table.numbers("value", unit=NO_UNIT),
-                scenarios,
-                pnl,
-            )
-            for of_day in groups(days):
-                for rows in (of_day[members] for members in groups(names[of_day])):
-                    piece = _Piece(table, rows, *(column[rows] for column in columns))
-                    pieces.setdefault((str(names[rows[0]]), days[rows[0]].item()), []).append(piece)
+            days = table.dates("date", required=True)
+            portfolio_names = read_portfolio_names(table, portfolios)
+            all_rows, table_findings = _read_rows(table, kind)
+            findings += table_findings
+            for day_rows in groups(days):
+                day = days[day_rows[0]].item()
+                for portfolio, rows in rows_by_portfolio(portfolio_names, day_rows).items():
+                    parts_by_snapshot.setdefault((portfolio, day), []).append(all_rows.take(rows))
+
     snapshots = []
-    for (portfolio, day), its_pieces in pieces.items():
+    for (portfolio, day), parts in parts_by_snapshot.items():
         with problems.gathering():
-            snapshots.append(replace(Snapshot.of(portfolio, day, _vectors(portfolio, day, its_pieces)), kind=kind))
+            snapshot = Snapshot.of(portfolio, day, _join_parts(portfolio, day, parts))
+            snapshots.append(replace(snapshot, kind=kind))
     problems.raise_any()
     return snapshots, findings
+
+
+def _read_rows(table: Table, kind: str) -> tuple[_VectorRows, list[Finding]]:
+    risk_classes = np.strings.lower(table.texts("risk_class"))
+    is_unknown = ~np.isin(risk_classes, ["", *VECTOR_CLASSES])
+    table.refuse(is_unknown, "risk_class", _must_be_one_of(VECTOR_CLASSES))
+    ids = table.texts("id") if kind == VECTORS else _read_run_names(table)
+    scenarios = _read_scenarios(table, is_held=ids != EMPTY_PORTFOLIO)
+    key_columns = TRADE_COLUMNS if kind == VECTORS else RUN_COLUMNS
+    findings = table.ignored_columns([*key_columns, *scenarios.names])
+    values = table.numbers("value", unit=NO_UNIT)
+    return _VectorRows(table, np.arange(len(table)), ids, risk_classes, values, scenarios.days, scenarios.pnl), findings
+
+
+def _must_be_one_of(choices: Iterable[object]) -> str:
+    return f"must be one of {', '.join(str(choice) for choice in choices)}."
+
+
+def _read_run_names(table: Table) -> Texts:
+    """The FRTB's vectors are kept like trades, each with its run's set, category and horizon for an id."""
+    table.require(*RUN_COLUMNS)
+    sets = table.texts("set", case=str.lower)
+    categories = table.texts("category", case=str.lower)
+    horizons = table.numbers("horizon", unit=NO_UNIT)
+    is_held = sets != EMPTY_PORTFOLIO
+    table.refuse(is_held & ~np.isin(horizons, HORIZONS), "horizon", _must_be_one_of(HORIZONS))
+    table.refuse(is_held & ~np.isin(sets, SETS), "set", _must_be_one_of(SETS))
+    known_categories = (ALL, *CATEGORIES)
+    table.refuse(is_held & ~np.isin(categories, known_categories), "category", _must_be_one_of(known_categories))
+
+    names = []
+    for set_name, category, horizon in zip(sets, categories, horizons, strict=True):
+        names.append(f"{set_name} {category} {horizon:.0f}")
+    return np.where(is_held, np.array(names, str), EMPTY_PORTFOLIO)
+
+
+def _read_scenarios(table: Table, is_held: Flags) -> _ScenarioColumns:
+    if "scenario" in table:
+        table.require("pnl")
+        days = table.dates("scenario")
+        pnl = table.numbers("pnl", unit=NO_UNIT)
+        table.refuse(is_held & np.isnat(days), "scenario", "is empty. Give the scenario's date.")
+        return _ScenarioColumns(days[:, np.newaxis], pnl[:, np.newaxis], ["scenario", "pnl"])
+
+    days_by_header = table.dated_headers()
+    if not days_by_header:
+        raise InputError(
+            f"{table.source} needs the columns scenario and pnl, or a column named for each scenario's date."
+        )
+    days = np.array(list(days_by_header.values()), "datetime64[D]")
+    pnl = np.column_stack([table.numbers(header, unit=NO_UNIT) for header in days_by_header])
+    return _ScenarioColumns(np.broadcast_to(days, pnl.shape), pnl, list(days_by_header))
+
+
+def _join_parts(portfolio: str, day: date, parts: list[_VectorRows]) -> Vectors:
+    """Makes one matrix of trades x scenarios from what each file holds for a portfolio and day."""
+    ids = np.unique(np.concatenate([part.ids for part in parts]))
+    if EMPTY_PORTFOLIO in ids:
+        if len(ids) > 1:
+            raise InputError(f"The P&L vectors of {portfolio} for {day} have both trades and the id none. Keep one.")
+        return Vectors(ids[:0], ids[:0], np.zeros(0), np.zeros(0, "datetime64[D]"), np.zeros((0, 0)))
+    scenarios = np.unique(np.concatenate([part.scenarios[~np.isnan(part.pnl)] for part in parts]))
+    if not len(scenarios) or scenarios[-1].item() > day:
+        raise InputError(f"The P&L vectors of {portfolio} for {day} need scenarios, and none dated after that day.")
+
+    matrix = _TradeMatrix(portfolio, ids, scenarios)
+    for part in parts:
+        matrix.add(part)
+    return Vectors(ids, matrix.risk_classes, matrix.values, scenarios, matrix.pnl)
+
+
+class _TradeMatrix:
+    """Collects the P&L, value and risk class of each trade. Files may repeat one another, but not disagree."""
+
+    def __init__(self, portfolio: str, ids: Texts, scenarios: Days) -> None:
+        self.portfolio = portfolio
+        self.ids = ids
+        self.scenarios = scenarios
+        self.pnl = np.full((len(ids), len(scenarios)), np.nan)
+        self.values = np.full(len(ids), np.nan)
+        self.risk_classes = np.full(len(ids), "", RISK_CLASS_TYPE)
+
+    def add(self, part: _VectorRows) -> None:
+        trades = np.searchsorted(self.ids, part.ids)
+        self._add_pnl(part, trades)
+        rows = np.flatnonzero(_is_stated(part.values))
+        self._write(part, rows, "value", self.values, trades[rows], part.values[rows])
+        rows = np.flatnonzero(_is_stated(part.risk_classes))
+        self._write(part, rows, "risk_class", self.risk_classes, trades[rows], part.risk_classes[rows])
+
+    def _add_pnl(self, part: _VectorRows, trades: Ints) -> None:
+        rows, columns = np.nonzero(_is_stated(part.pnl))
+        scenarios = np.searchsorted(self.scenarios, part.scenarios[rows, columns])
+        cells = trades[rows] * len(self.scenarios) + scenarios
+        # Two equal rows in one file may be two trades that lack their ids, so they are not taken for one.
+        repeats = np.flatnonzero(np.bincount(cells)[cells] > 1)
+        if len(repeats):
+            last = repeats[-1]
+            raise InputError(
+                f"{part.locate(rows[last])}: the scenario {self.scenarios[scenarios[last]]} appears twice for one "
+                "trade. Give each trade its own id."
+            )
+        self._write(part, rows, "P&L for one scenario", self.pnl.reshape(-1), cells, part.pnl[rows, columns])
+
+    def _write(
+        self, part: _VectorRows, rows: Ints, noun: str, target: np.ndarray, indexes: Ints, entries: np.ndarray
+    ) -> None:
+        """Writes the entries, which come from these rows of the part, into the target at these indexes."""
+        earlier = target[indexes]
+        target[indexes] = entries
+        differs_within_file = target[indexes] != entries
+        differs_from_earlier = _is_stated(earlier) & (earlier != entries)
+        conflicts = np.flatnonzero(differs_within_file | differs_from_earlier)
+        if len(conflicts):
+            row = rows[conflicts[0]]
+            raise InputError(
+                f"{part.locate(row)}: trade '{part.ids[row]}' of {self.portfolio} has more than one {noun}. Keep one."
+            )
+
+
+def _is_stated(entries: np.ndarray) -> Flags:
+    """Flags the texts that are not empty, or the numbers that are not NaN."""
+    return entries != "" if entries.dtype.kind == "U" else ~np.isnan(entries)

@@ -1,93 +1,166 @@
-"""A column's cells as numbers in the unit that its reader wants."""
+"""Reads a column's cells as numbers, in the unit that the table's reader wants."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from capital.engine.core.arrays import Flags, Floats, Texts
+from capital.engine.core.arrays import Flags, Floats, Ints, Texts
 from capital.engine.core.errors import InputError
 from capital.readers.grid import Cells, distinct_texts
 from capital.readers.options import POINT
 from capital.readers.spellings.digits import plain_numbers
-from capital.readers.spellings.numerals import is_missing, numeral, with_decimal_points
-from capital.readers.vocabulary import UNIT_LABELS
+from capital.readers.spellings.labels import UNIT_LABELS
+from capital.readers.spellings.numerals import (
+    PERCENT_TO_BASIS_POINTS,
+    Numeral,
+    is_missing,
+    parse_numeral,
+    with_decimal_points,
+)
 
-# Besides the factors' units: an amount or price, a number of no stated unit, and one that is only shown.
-NO_UNIT, FRACTION, AS_WRITTEN = "", "fraction", "as written"
-# By how many places a percentage's decimal point moves, to give each unit.
-PERCENT_SHIFTS = {"decimal": -2, FRACTION: -2, "percent": 0, AS_WRITTEN: 0, "bp": 2}
+# These units come in addition to those of the risk factors: decimal, percent and bp.
+NO_UNIT = ""
+"""An amount or a price, which cannot be a percentage."""
+FRACTION = "fraction"
+"""A number of no stated unit, for which 5% is 0.05."""
+AS_WRITTEN = "as written"
+"""A number that is only shown, for which 5% is 5."""
+
+PERCENT_SHIFTS = {"decimal": -2, FRACTION: -2, "percent": 0, AS_WRITTEN: 0, "bp": PERCENT_TO_BASIS_POINTS}
+"""By how many places a percentage's decimal point moves to the right, to give each unit."""
 OUT_OF_SCALE = 20
+"""A bare number this many times larger or smaller than all of a column's percentages has probably lost its sign."""
+
+
+class Amounts(NamedTuple):
+    """The numbers in a column's filled cells."""
+
+    numbers: Floats
+    currencies: Texts | None
+    """Each cell's currency sign, or None if no cell has one."""
 
 
 @dataclass(frozen=True, eq=False)
-class Amounts:
+class _ParsedCells:
+    """The cells that are more than plain digits, such as `(1,234)`, `5%` or `n/a`. Each text is parsed once."""
+
+    is_included: Flags
+    """For each of the column's cells, whether it is one of these."""
+    text_indexes: Ints
+    texts: list[str]
+    numerals: list[Numeral | None]
+
+    def by_cell(self, by_text: list[bool] | list[float] | list[str]) -> np.ndarray:
+        """Gives each of the column's cells the value of its text. The plain cells get False, zero or an empty text."""
+        values = np.array(by_text)
+        column = np.zeros(len(self.is_included), values.dtype)
+        column[self.is_included] = values[self.text_indexes]
+        return column
+
+    def values(self, shift: int = 0) -> Floats:
+        return self.by_cell([numeral.value(shift) if numeral else np.nan for numeral in self.numerals])
+
+
+@dataclass(frozen=True, eq=False)
+class AmountReader:
+    """Reads the filled cells of one column."""
+
     cells: Cells
     units: Callable[[], Texts]
-    """Each cell's. Few columns need them."""
+    """Gives the unit that is wanted for each cell. Few columns need to ask."""
     refuse: Callable[[Flags, str], None]
+    """Raises an InputError that names the flagged cells and their problem, if any cell is flagged."""
 
     def check_labels(self, where: str, labels: Iterable[str], *, is_asked_by_name: bool) -> None:
-        """A unit in the header scales nothing, so it must be the one that is wanted."""
-        stated = [(label, unit) for label in labels for unit, pattern in UNIT_LABELS.items() if pattern.search(label)]
-        if stated and b"%" not in self.cells.tobytes():
-            label, unit = stated[0]
-            if others := set(self.units().tolist()) - {unit, AS_WRITTEN, *[FRACTION] * is_asked_by_name}:
-                how = "as a plain number" if others & {NO_UNIT, FRACTION} else f"in {min(others)}"
-                raise InputError(
-                    f"{where} is labelled '{label}', and is read {how}. Correct the label or the factor's unit, "
-                    "or write each rate with a percent sign."
-                )
-
-    def read(self, is_stored: Flags, decimal: str, also_missing: str) -> tuple[Floats, Texts | None]:
-        """The numbers, and their currency signs if there are any. A workbook's own numbers have decimal points."""
-        pointed = with_decimal_points(self.cells, decimal)
-        numbers = plain_numbers(np.where(is_stored, self.cells, pointed) if is_stored.any() else pointed)
-        others = np.isnan(numbers)
-        if not others.any():
-            return numbers, None
-        written, places = distinct_texts(self.cells[others])
-        marks = [decimal] * len(written)
-        for place in set(places[is_stored[others]].tolist()):
-            marks[place] = POINT
-        numerals = list(map(numeral, written, marks))
-
-        def of_cells(values: list, empty: object) -> np.ndarray:
-            column = np.full(len(numbers), empty, np.array(values).dtype)
-            column[others] = np.array(values)[places]
-            return column
-
-        is_blank = [is_missing(text) or text.lower() == also_missing for text in written]
-        like = "-1234.5" if decimal == POINT else "-1234,5, since the column has decimal commas"
-        is_wrong = of_cells([not (each or blank) for each, blank in zip(numerals, is_blank, strict=True)], False)
-        self.refuse(is_wrong, f"is not a number. Write it like {like}.")
-        numbers[others] = np.array([each.value() if each else np.nan for each in numerals])[places]
-        if (is_percentage := of_cells([bool(each and each.is_percentage) for each in numerals], False)).any():
-            units = self.units()
-            self.refuse(
-                is_percentage & (units == NO_UNIT), "is a percentage, and this is not a rate. Give a plain number."
+        """Refuses a header such as `Rate (bp)` if another unit is wanted, since a header scales nothing."""
+        stated = _stated_unit(labels)
+        if stated is None or b"%" in self.cells.tobytes():
+            return
+        label, unit = stated
+        other_units = set(self.units().tolist()) - {unit, AS_WRITTEN}
+        if is_asked_by_name:
+            # Whoever asks for `Return %` by that name has seen its unit.
+            other_units.discard(FRACTION)
+        if other_units:
+            how = "as a plain number" if other_units & {NO_UNIT, FRACTION} else f"in {min(other_units)}"
+            raise InputError(
+                f"{where} is labelled '{label}', and is read {how}. Correct the label or the factor's unit, "
+                "or write each rate with a percent sign."
             )
-            for unit, shift in PERCENT_SHIFTS.items():
-                if (chosen := is_percentage & (units == unit)).any():
-                    numbers[chosen] = of_cells([each.value(shift) if each else 0.0 for each in numerals], 0)[chosen]
-            if (units == units[0]).all():
-                self._check_lost_percent_signs(np.abs(numbers), is_percentage, units[0])
-        currencies = [each.currency if each else "" for each in numerals]
-        return numbers, of_cells(currencies, "") if any(currencies) else None
 
-    def _check_lost_percent_signs(self, sizes: Floats, is_percentage: Flags, unit: str) -> None:
-        """Among percentages, a bare number that would fit in far better on the other scale."""
-        signed = sizes[is_percentage & (sizes > 0)]
-        if len(signed) and unit != AS_WRITTEN:
-            is_large, is_small = sizes / OUT_OF_SCALE > signed.max(), sizes < signed.min() / OUT_OF_SCALE
-            is_odd = is_large & (sizes > 1) if PERCENT_SHIFTS[unit] < 0 else is_small & (sizes > 0)
-            problem = "has no percent sign, unlike other cells, and is out of scale with them. Write them all alike."
-            self.refuse(is_odd & ~is_percentage, problem)
+    def read(self, is_stored_as_number: Flags, decimal: str, also_missing: str) -> Amounts:
+        """Gives NaN for a missing value. A workbook's stored numbers have points, whatever the `decimal` mark is."""
+        with_points = with_decimal_points(self.cells, decimal)
+        if is_stored_as_number.any():
+            with_points = np.where(is_stored_as_number, self.cells, with_points)
+        numbers = plain_numbers(with_points)
+        is_unread = np.isnan(numbers)
+        if not is_unread.any():
+            return Amounts(numbers, currencies=None)
 
-    def single_currency(self, signs: Texts | None) -> str:
-        if signs is None:
-            return ""
-        first = str(signs[signs != ""][0])
+        parsed = self._parse(is_unread, is_stored_as_number, decimal)
+        self._refuse_other_text(parsed, decimal, also_missing)
+        numbers[is_unread] = parsed.values()[is_unread]
+        self._scale_percentages(numbers, parsed)
+        currencies = [numeral.currency if numeral else "" for numeral in parsed.numerals]
+        return Amounts(numbers, parsed.by_cell(currencies) if any(currencies) else None)
+
+    def require_one_currency(self, currencies: Texts) -> str:
+        """The currency sign of the column. Cells with another sign than the first are refused."""
+        has_sign = currencies != ""
+        first = str(currencies[has_sign][0])
         problem = f"is in another currency than the {first} above it. Give the column in one currency."
-        self.refuse((signs != "") & (signs != first), problem)
+        self.refuse(has_sign & (currencies != first), problem)
         return first
+
+    def _parse(self, is_unread: Flags, is_stored_as_number: Flags, decimal: str) -> _ParsedCells:
+        texts, text_indexes = distinct_texts(self.cells[is_unread])
+        stored_texts = set(text_indexes[is_stored_as_number[is_unread]].tolist())
+        numerals = []
+        for index, text in enumerate(texts):
+            numerals.append(parse_numeral(text, POINT if index in stored_texts else decimal))
+        return _ParsedCells(is_unread, text_indexes, texts, numerals)
+
+    def _refuse_other_text(self, parsed: _ParsedCells, decimal: str, also_missing: str) -> None:
+        is_wrong = []
+        for text, numeral in zip(parsed.texts, parsed.numerals, strict=True):
+            is_wrong.append(numeral is None and not is_missing(text) and text.lower() != also_missing)
+        example = "-1234.5" if decimal == POINT else "-1234,5, since the column has decimal commas"
+        self.refuse(parsed.by_cell(is_wrong), f"is not a number. Write it like {example}.")
+
+    def _scale_percentages(self, numbers: Floats, parsed: _ParsedCells) -> None:
+        """Puts the percentages among `numbers` into their cells' units."""
+        is_percentage = parsed.by_cell([numeral is not None and numeral.is_percentage for numeral in parsed.numerals])
+        if not is_percentage.any():
+            return
+        units = self.units()
+        self.refuse(is_percentage & (units == NO_UNIT), "is a percentage, and this is not a rate. Give a plain number.")
+        for unit, shift in PERCENT_SHIFTS.items():
+            is_in_unit = is_percentage & (units == unit)
+            if is_in_unit.any():
+                numbers[is_in_unit] = parsed.values(shift)[is_in_unit]
+        if (units == units[0]).all():
+            self._refuse_lost_percent_signs(np.abs(numbers), is_percentage, units[0])
+
+    def _refuse_lost_percent_signs(self, sizes: Floats, is_percentage: Flags, unit: str) -> None:
+        """Refuses a bare number among percentages that would fit in far better if it had a percent sign too."""
+        percentages = sizes[is_percentage & (sizes > 0)]
+        if not len(percentages) or unit == AS_WRITTEN:
+            return
+        if PERCENT_SHIFTS[unit] < 0:
+            is_out_of_scale = (sizes / OUT_OF_SCALE > percentages.max()) & (sizes > 1)
+        else:
+            is_out_of_scale = (sizes < percentages.min() / OUT_OF_SCALE) & (sizes > 0)
+        problem = "has no percent sign, unlike other cells, and is out of scale with them. Write them all alike."
+        self.refuse(is_out_of_scale & ~is_percentage, problem)
+
+
+def _stated_unit(labels: Iterable[str]) -> tuple[str, str] | None:
+    """The first label that states a unit, and that unit."""
+    for label in labels:
+        for unit, pattern in UNIT_LABELS.items():
+            if pattern.search(label):
+                return label, unit
+    return None

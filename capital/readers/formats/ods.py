@@ -1,101 +1,148 @@
-"""OpenDocument spreadsheets, read as a stream, since one element can stand for a million rows."""
+"""OpenDocument spreadsheets. They are read as a stream, since one element can stand for a million rows."""
 
 from functools import partial
-from typing import Any
 from xml.parsers import expat
 from zipfile import ZipFile
 
 from capital.readers import limits
-from capital.readers.formats.workbooks import Merge, Percentage, Sheet, grid_of
+from capital.readers.formats.workbooks import MergedRange, Percentage, Rows, Sheet, grid_of, pad_row
 
-CELLS = ("table:table-cell", "table:covered-table-cell")
-WHITE_SPACE = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n", "text:p": "\n"}
+CELL_TAGS = ("table:table-cell", "table:covered-table-cell")
+WHITE_SPACE_TAGS = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n", "text:p": "\n"}
 
-
-def _value(attributes: dict[str, str], text: str) -> Any:
-    kind = attributes.get("office:value-type")
-    if attributes.get("calcext:value-type") == "error":
-        return text
-    if kind == "float" and text.isdecimal() and text.lstrip("0") == attributes["office:value"] != text:
-        return text  # An identifier that its format gives leading zeros.
-    if kind in ("float", "currency", "percentage"):
-        return (Percentage if kind == "percentage" else float)(attributes["office:value"])
-    if kind == "boolean":
-        return attributes["office:boolean-value"]
-    return attributes["office:date-value"].partition("T")[0] if kind == "date" else text
-
-
-class _Content:
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.sheets: list[Sheet] = []
-        self.hidden_styles: set[str] = set()
-        self.rows: list[list[Any]] = []
-        self.merges: list[Merge] = []
-        self.row: list[Any] = []
-        self.cell: dict[str, str] = {}
-        self.texts: list[str] = []
-        self.style = ""
-        self.in_comment = False
-        self.row_number = self.column_number = self.row_repeats = self.width = self.earlier_cells = 0
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag in CELLS:
-            self.cell, self.texts = attributes, []
-        elif tag in WHITE_SPACE:
-            self.text(WHITE_SPACE[tag])
-        elif tag == "table:table-row":
-            self.row, self.column_number = [], 0
-            self.row_repeats = max(int(attributes.get("table:number-rows-repeated", 1)), 1)
-        elif tag == "table:table":
-            self.earlier_cells += len(self.rows) * self.width
-            self.rows, self.merges, self.row_number, self.width = [], [], 0, 0
-            is_visible = attributes.get("table:style-name") not in self.hidden_styles
-            self.sheets.append(Sheet(attributes["table:name"], is_visible, partial(grid_of, self.rows, self.merges)))
-        elif tag == "office:annotation":
-            self.in_comment = True
-        elif tag == "style:style":
-            self.style = attributes.get("style:name", "")
-        elif attributes.get("table:display") == "false":
-            self.hidden_styles.add(self.style)
-
-    def text(self, text: str) -> None:
-        if not self.in_comment:
-            self.texts.append(text)
-
-    def _end_cell(self) -> None:
-        repeats = max(int(self.cell.get("table:number-columns-repeated", 1)), 1)
-        if (value := _value(self.cell, "".join(self.texts).strip())) != "":
-            self.width = max(self.width, self.column_number + repeats)
-            rows = self.row_number + self.row_repeats
-            cells = self.earlier_cells + rows * self.width
-            limits.require_shape(self.name, rows=rows, columns=self.width, cells=cells, workbook=True)
-            self.row += [""] * (self.column_number - len(self.row)) + [value] * repeats
-            if (spanned := int(self.cell.get("table:number-rows-spanned", 1))) > 1:
-                self.merges.append((self.row_number, self.row_number + spanned - 1, self.column_number))
-        self.column_number += repeats
-
-    def end(self, tag: str) -> None:
-        if tag in CELLS:
-            self._end_cell()
-        elif tag == "table:table-row":
-            if self.row:
-                self.rows += [[] for _ in range(self.row_number - len(self.rows))]
-                self.rows += [self.row.copy() for _ in range(self.row_repeats)]
-            self.row_number += self.row_repeats
-        elif tag == "office:annotation":
-            self.in_comment = False
-
-
-def _refuse_entity(*_: Any) -> None:
-    raise ValueError("it declares XML entities")
+Attributes = dict[str, str]
 
 
 def ods_sheets(name: str, archive: ZipFile) -> list[Sheet]:
-    content, parser = _Content(name), expat.ParserCreate()
+    collector = _SheetCollector(name)
+    parser = expat.ParserCreate()
     parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = content.start, content.end
-    parser.CharacterDataHandler, parser.EntityDeclHandler = content.text, _refuse_entity
+    parser.StartElementHandler = collector.start_element
+    parser.EndElementHandler = collector.end_element
+    parser.CharacterDataHandler = collector.add_text
+    parser.EntityDeclHandler = _refuse_entity
     with archive.open("content.xml") as file:
         parser.ParseFile(file)
-    return content.sheets
+    return collector.sheets
+
+
+def _refuse_entity(*_: object) -> None:
+    raise ValueError("it declares XML entities")
+
+
+class _SheetCollector:
+    """Builds the sheets from the XML parser's events. Empty rows and cells are only counted, until a value follows."""
+
+    def __init__(self, file_name: str) -> None:
+        self.file_name = file_name
+        self.sheets: list[Sheet] = []
+        self.cells_in_earlier_sheets = 0
+        self.style_name = ""
+        self.hidden_styles: set[str] = set()
+        # The current sheet.
+        self.rows: Rows = []
+        self.merged_ranges: list[MergedRange] = []
+        self.width = 0
+        # The current row.
+        self.row: list[object] = []
+        self.row_number = 0
+        self.row_repeats = 0
+        # The current cell.
+        self.column_number = 0
+        self.cell_attributes: Attributes = {}
+        self.cell_texts: list[str] = []
+        self.is_in_comment = False
+
+    def start_element(self, tag: str, attributes: Attributes) -> None:
+        if tag in CELL_TAGS:
+            self.cell_attributes = attributes
+            self.cell_texts = []
+        elif tag in WHITE_SPACE_TAGS:
+            self.add_text(WHITE_SPACE_TAGS[tag])
+        elif tag == "table:table-row":
+            self.row = []
+            self.column_number = 0
+            self.row_repeats = _count(attributes, "table:number-rows-repeated")
+        elif tag == "table:table":
+            self._start_sheet(attributes)
+        elif tag == "office:annotation":
+            self.is_in_comment = True
+        elif tag == "style:style":
+            self.style_name = attributes.get("style:name", "")
+        elif attributes.get("table:display") == "false":
+            self.hidden_styles.add(self.style_name)
+
+    def add_text(self, text: str) -> None:
+        if not self.is_in_comment:
+            self.cell_texts.append(text)
+
+    def end_element(self, tag: str) -> None:
+        if tag in CELL_TAGS:
+            self._end_cell()
+        elif tag == "table:table-row":
+            self._end_row()
+        elif tag == "office:annotation":
+            self.is_in_comment = False
+
+    def _start_sheet(self, attributes: Attributes) -> None:
+        self.cells_in_earlier_sheets += len(self.rows) * self.width
+        self.rows = []
+        self.merged_ranges = []
+        self.width = 0
+        self.row_number = 0
+        is_visible = attributes.get("table:style-name") not in self.hidden_styles
+        self.sheets.append(Sheet(attributes["table:name"], is_visible, partial(grid_of, self.rows, self.merged_ranges)))
+
+    def _end_cell(self) -> None:
+        repeats = _count(self.cell_attributes, "table:number-columns-repeated")
+        value = _value(self.cell_attributes, "".join(self.cell_texts).strip())
+        if value != "":
+            self.width = max(self.width, self.column_number + repeats)
+            self._require_shape()
+            pad_row(self.row, self.column_number)
+            self.row.extend([value] * repeats)
+            rows_spanned = _count(self.cell_attributes, "table:number-rows-spanned")
+            if rows_spanned > 1:
+                last_row = self.row_number + rows_spanned - 1
+                self.merged_ranges.append(MergedRange(self.row_number, last_row, self.column_number))
+        self.column_number += repeats
+
+    def _require_shape(self) -> None:
+        row_count = self.row_number + self.row_repeats
+        cell_count = self.cells_in_earlier_sheets + row_count * self.width
+        limits.require_shape(self.file_name, rows=row_count, columns=self.width, cells=cell_count, workbook=True)
+
+    def _end_row(self) -> None:
+        if self.row:
+            while len(self.rows) < self.row_number:
+                self.rows.append([])
+            for _ in range(self.row_repeats):
+                self.rows.append(self.row.copy())
+        self.row_number += self.row_repeats
+
+
+def _count(attributes: Attributes, name: str) -> int:
+    return max(int(attributes.get(name, 1)), 1)
+
+
+def _value(attributes: Attributes, shown_text: str) -> object:
+    value_type = attributes.get("office:value-type")
+    if attributes.get("calcext:value-type") == "error":
+        return shown_text
+    if value_type == "float" and _has_leading_zeros(shown_text, attributes["office:value"]):
+        return shown_text
+    if value_type in ("float", "currency"):
+        return float(attributes["office:value"])
+    if value_type == "percentage":
+        return Percentage(attributes["office:value"])
+    if value_type == "boolean":
+        return attributes["office:boolean-value"]
+    if value_type == "date":
+        day, _, _ = attributes["office:date-value"].partition("T")
+        return day
+    return shown_text
+
+
+def _has_leading_zeros(shown_text: str, stored_number: str) -> bool:
+    """Whether the cell's format shows the number as an identifier, such as 00123."""
+    return shown_text.isdecimal() and shown_text != stored_number and shown_text.lstrip("0") == stored_number

@@ -3,54 +3,106 @@
 import csv
 import re
 from collections import Counter
+from typing import NamedTuple
 
+from capital.readers import limits
 from capital.readers.options import SEPARATORS, AmbiguityError
-from capital.readers.vocabulary import NAME_COLUMNS, Kind, kind_of, our_name
+from capital.readers.spellings.kinds import Kind, kind_of
+from capital.readers.vocabulary import NAME_COLUMNS, our_name
 
-SAMPLE_BYTES, SAMPLE_LINES, LONGEST_LINE = 1 << 20, 60, 400
+SAMPLE_BYTES = limits.MEGABYTE
+SAMPLE_LINES = 60
+LONGEST_LINE = 400
 HEADER_LINES = 10
-DECLARATION = re.compile(rb'"?sep=([\t;|,])"?[\t;|,]*(?=[\r\n])', re.I)
+MOST_LINES_PER_AGREEING_LINE = 5
+"""A separator is ruled out unless it splits one line in this many to the same width."""
+
+DECLARATION = re.compile(rb'"?sep=(?P<separator>[\t;|,])"?[\t;|,]*(?=[\r\n])', re.I)
+"""A first line such as `sep=;`, which Excel understands."""
+
+
+class _Fit(NamedTuple):
+    """How well a separator splits some lines. An earlier field outweighs all the later ones."""
+
+    has_our_header: bool
+    characters_in_values: int
+    equally_wide_lines: int
+
+
+def find_separator(name: str, text: bytes) -> str:
+    """The separator's name among SEPARATORS. It is `none` for a file of one column."""
+    if declaration := DECLARATION.match(text):
+        names = {mark: word for word, mark in SEPARATORS.items()}
+        return names[declaration["separator"].decode()]
+    lines = _sample_lines(text)
+    fits = {word: _fit(lines, mark) for word, mark in SEPARATORS.items() if word != "none"}
+    best = max(fits, key=lambda word: fits[word])
+    if best == "comma" and _are_commas_inside_numbers(name, lines):
+        return "none"
+    return best if fits[best].equally_wide_lines else "none"
+
+
+def without_declaration(text: bytes) -> bytes:
+    """Empties a first line such as `sep=;`. The line itself stays, so that the rows keep their numbers."""
+    declaration = DECLARATION.match(text)
+    return text[declaration.end() :] if declaration else text
+
+
+def _sample_lines(text: bytes) -> list[str]:
+    filled = [line for line in text[:SAMPLE_BYTES].splitlines() if line.strip()]
+    lines = [line[:LONGEST_LINE].decode(errors="ignore") for line in filled[:SAMPLE_LINES]]
+    # Some white space shows only after decoding.
+    return [line for line in lines if line.strip()]
 
 
 def _is_value(cell: str) -> bool:
     return kind_of(cell.strip()) in (Kind.NUMBER, Kind.DATE)
 
 
-def _fit(lines: list[str], separator: str) -> tuple[bool, int, int]:
-    """Whether a header of ours appears, how much text falls into values, and how many lines are equally wide."""
-    rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
-    rows = [row for row in rows if len(row) > 1]
-    agreeing = max(Counter(map(len, rows)).values(), default=0)
-    if agreeing < len(lines) / 5:
-        return False, 0, agreeing
-    has_our_header = any(len(set(map(our_name, row)) - {""}) >= 2 for row in rows[:HEADER_LINES])
-    return has_our_header, sum(len(cell) for row in rows for cell in row if _is_value(cell)), agreeing
+def _is_our_header(cells: list[str]) -> bool:
+    names = {our_name(cell) for cell in cells} - {""}
+    return len(names) >= 2
 
 
-def _is_one_column(name: str, lines: list[str]) -> bool:
-    """Whether the commas are inside numbers."""
+def _fit(lines: list[str], separator: str) -> _Fit:
+    rows = []
+    for line in lines:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        if len(cells) > 1:
+            rows.append(cells)
+    lines_by_width = Counter(len(cells) for cells in rows)
+    equally_wide_lines = max(lines_by_width.values(), default=0)
+    if equally_wide_lines < len(lines) / MOST_LINES_PER_AGREEING_LINE:
+        return _Fit(False, 0, equally_wide_lines)
+
+    has_our_header = any(_is_our_header(cells) for cells in rows[:HEADER_LINES])
+    characters_in_values = 0
+    for cells in rows:
+        characters_in_values += sum(len(cell) for cell in cells if _is_value(cell))
+    return _Fit(has_our_header, characters_in_values, equally_wide_lines)
+
+
+def _are_commas_inside_numbers(name: str, lines: list[str]) -> bool:
+    """Whether the lines are a single column of numbers such as 1,5."""
     is_value = [_is_value(line.strip('"')) for line in lines]
-    if True not in is_value[1:]:
+    if not any(is_value[1:]):
         return False
-    first = is_value.index(True, 1)
-    header, is_mostly_values = lines[first - 1], sum(is_value) >= (len(lines) - first) / 2
-    names = [our_name(word) for word in header.split(",")]
-    is_two_columns = all(names) or names[0] in NAME_COLUMNS
-    if all(is_value[first:]) and header.count(",") == header.count(", ") == 1 and not ('"' in header or is_two_columns):
-        doubt = f"{name}: '{lines[first]}' may be one number with a decimal comma, or two numbers."
+    first_value = is_value.index(True, 1)
+    header = lines[first_value - 1]
+    if all(is_value[first_value:]) and _may_be_one_name_or_two(header):
+        doubt = f"{name}: '{lines[first_value]}' may be one number with a decimal comma, or two numbers."
         raise AmbiguityError(doubt, "separator", "none or comma")
-    return is_mostly_values and len(next(csv.reader([header]))) == 1
+    is_mostly_values = sum(is_value) >= (len(lines) - first_value) / 2
+    if not is_mostly_values:
+        return False
+    header_cells = next(csv.reader([header]))
+    return len(header_cells) == 1
 
 
-def find_separator(name: str, text: bytes) -> str:
-    """By its name among SEPARATORS."""
-    if declared := DECLARATION.match(text):
-        return next(word for word, mark in SEPARATORS.items() if mark.encode() == declared[1])
-    filled = [line for line in text[:SAMPLE_BYTES].splitlines() if line.strip()][:SAMPLE_LINES]
-    lines = [line[:LONGEST_LINE].decode(errors="ignore") for line in filled]
-    lines = [line for line in lines if line.strip()]
-    fits = {word: _fit(lines, mark) for word, mark in SEPARATORS.items() if word != "none"}
-    best = max(fits, key=fits.__getitem__)
-    if best == "comma" and _is_one_column(name, lines):
-        return "none"
-    return best if fits[best][-1] else "none"
+def _may_be_one_name_or_two(header: str) -> bool:
+    """Whether the header is like `Loss, EUR`."""
+    if header.count(",") != 1 or ", " not in header or '"' in header:
+        return False
+    names = [our_name(word) for word in header.split(",")]
+    is_evidently_two = all(names) or names[0] in NAME_COLUMNS
+    return not is_evidently_two

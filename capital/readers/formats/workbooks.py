@@ -1,84 +1,142 @@
-"""What the three kinds of workbook share: cell values as a grid."""
+"""What the three kinds of workbook share: sheets, number formats, and the turning of cell values into a grid."""
 
 import io
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
-from typing import Any
+from itertools import chain
+from typing import NamedTuple
 from xml.parsers.expat import ExpatError
 
 import numpy as np
 
+from capital.engine.core.errors import InputError
 from capital.readers import limits
 from capital.readers.grid import WIDEST_CELL, Grid
 
-# What the libraries raise on a damaged file.
-DAMAGE = (zipfile.BadZipFile, zlib.error, ExpatError, EOFError, OSError, RuntimeError, SyntaxError)
+# What the libraries raise when a file's container is damaged, and when its content is not what they expect.
+DAMAGED = (zipfile.BadZipFile, zlib.error, ExpatError, EOFError, OSError, RuntimeError, SyntaxError)
 MALFORMED = (LookupError, ValueError, TypeError, ArithmeticError, AttributeError, AssertionError)
+LONGEST_REASON = 80
 
-Merge = tuple[int, int, int]
-"""The first row, the last row and the column of a merged range."""
-Meaning = Callable[[float], float | str]
-"""What a format makes of a stored number: a percentage, or an identifier such as 00123."""
+ZERO_PADDED_FORMAT = re.compile("0{2,15}")
+FORMAT_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+"""The parts of a number format that are quoted, escaped or in square brackets."""
+
+Rows = list[list[object]]
+"""A sheet's values as a library gives them: texts, numbers, dates and truth values. An empty cell is an empty text."""
+NumberFormat = Callable[[float], float | str]
+"""Gives a stored number the meaning that its format has: a percentage, or an identifier such as 00123."""
 
 
 class Percentage(float):
     """A number that the sheet shows times a hundred, with a percent sign."""
 
 
+class MergedRange(NamedTuple):
+    """The first column of a range of merged cells."""
+
+    first_row: int
+    last_row: int
+    column: int
+
+
 @dataclass(frozen=True)
 class Sheet:
+    """A workbook's sheet, whose cells are read only if they are asked for."""
+
     name: str
     is_visible: bool
-    grid: Callable[[], Grid]
+    read_grid: Callable[[], Grid]
 
 
-def _with_leading_zeros(width: int, number: float) -> float | str:
-    return f"{number:0{width}.0f}" if number % 1 == 0 and 0 <= number < 10 ** (width - 1) else number
-
-
-def meaning_of(number_format: str) -> Meaning | None:
-    """None for a format that only changes how a number looks."""
-    if re.fullmatch("0{2,15}", number_format):
-        return partial(_with_leading_zeros, len(number_format))
-    # A percent sign that is quoted or escaped is only a label, and scales nothing.
-    return Percentage if "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", number_format) else None
+@contextmanager
+def refusing_damage(name: str) -> Iterator[None]:
+    """Turns whatever a library raises on a damaged workbook into an InputError."""
+    try:
+        yield
+    except BaseException as error:
+        # A panic in calamine is no Exception, and has no class to import.
+        is_from_calamine = type(error).__module__.endswith(("calamine", "pyo3_runtime"))
+        if not is_from_calamine and not isinstance(error, DAMAGED + MALFORMED):
+            raise
+        reason = str(error)[:LONGEST_REASON]
+        raise InputError(
+            f"{name} cannot be opened as a workbook ({reason}). Save it again, without a password."
+        ) from None
 
 
 def open_archive(name: str, content: bytes) -> zipfile.ZipFile:
+    """Opens a zip file, unless it would unpack to more than the limit."""
     archive = zipfile.ZipFile(io.BytesIO(content))
-    limits.require_size(name, sum(entry.file_size for entry in archive.infolist()), unpacked=True)
-    if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in archive.infolist()):
+    entries = archive.infolist()
+    limits.require_size(name, sum(entry.file_size for entry in entries), unpacked=True)
+    if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
         raise zipfile.BadZipFile("unusual compression")
     return archive
 
 
-def _text(cell: Any) -> str:
-    if type(cell) is str:
-        return cell[:WIDEST_CELL].replace("\0", "\x01")
-    if isinstance(cell, Percentage):
-        return f"{Decimal(repr(float(cell))).scaleb(2):f}%"
-    if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")  # A workbook stores the identifier 123 as the number 123.0.
-    if isinstance(cell, date):
-        return (cell.date() if isinstance(cell, datetime) else cell).isoformat()
-    return str(cell)
+def parse_number_format(code: str) -> NumberFormat | None:
+    """Reads a format such as `0.00%`. Gives None for one that only changes how a number looks."""
+    if ZERO_PADDED_FORMAT.fullmatch(code):
+        return partial(_with_leading_zeros, len(code))
+    # A percent sign that is quoted or escaped is only a label, and scales nothing.
+    if "%" in FORMAT_LITERALS.sub("", code):
+        return Percentage
+    return None
 
 
-def grid_of(rows: list[list[Any]], merges: Iterable[Merge]) -> Grid:
-    """A name or a date that is merged down several rows holds for each. An amount counts once."""
-    width = max(map(len, rows), default=0) or 1
+def _with_leading_zeros(width: int, number: float) -> float | str:
+    is_short_whole_number = number % 1 == 0 and 0 <= number < 10 ** (width - 1)
+    return f"{number:0{width}.0f}" if is_short_whole_number else number
+
+
+def grid_of(rows: Rows, merged_ranges: Iterable[MergedRange]) -> Grid:
+    """The sheet's values as a grid of texts, which remembers the cells that were numbers. It changes `rows`."""
+    width = max((len(row) for row in rows), default=0) or 1
     for row in rows:
-        row += [""] * (width - len(row))
-    for first, last, column in merges:
-        if first < len(rows) and column < width and isinstance(rows[first][column], str | date):
-            for row in rows[first + 1 : last + 1]:
-                row[column] = rows[first][column]
-    grid = Grid.of_rows([cell if cell == "" else _text(cell) for cell in row] for row in rows)
-    is_number = np.fromiter((isinstance(cell, float) for row in rows for cell in row), bool, len(rows) * width)
-    return replace(grid, is_number=is_number)
+        pad_row(row, width)
+    for merged in merged_ranges:
+        if merged.first_row < len(rows) and merged.column < width:
+            _fill_merged_range(rows, merged)
+    grid = Grid.from_rows(_texts(row) for row in rows)
+    is_number = (isinstance(value, float) for value in chain.from_iterable(rows))
+    return replace(grid, is_number=np.fromiter(is_number, bool, len(rows) * width))
+
+
+def pad_row(row: list[object], width: int) -> None:
+    """Appends empty cells until the row is this wide."""
+    row.extend([""] * (width - len(row)))
+
+
+def _fill_merged_range(rows: Rows, merged: MergedRange) -> None:
+    """A name or a date that is merged down several rows holds for each of them. An amount counts only once."""
+    value = rows[merged.first_row][merged.column]
+    if isinstance(value, str | date):
+        for row in rows[merged.first_row + 1 : merged.last_row + 1]:
+            row[merged.column] = value
+
+
+def _texts(row: list[object]) -> list[str]:
+    # Most cells of a wide sheet are empty, and need no call.
+    return ["" if value == "" else _text(value) for value in row]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        # A null would split the cell in the grid. Another control character still gets it refused.
+        return value[:WIDEST_CELL].replace("\0", "\x01")
+    if isinstance(value, Percentage):
+        in_percent = Decimal(repr(float(value))).scaleb(2)
+        return f"{in_percent:f}%"
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")  # A workbook stores the identifier 123 as the number 123.0.
+    if isinstance(value, datetime):
+        return value.date().isoformat()
+    return str(value)

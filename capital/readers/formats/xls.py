@@ -1,32 +1,13 @@
-"""The workbooks of Excel 97 to 2003. Of the libraries for them, xlrd gives number formats and error cells."""
+"""The workbooks of Excel 97 to 2003. They are read with xlrd, since it gives number formats and error cells."""
 
 import io
 import struct
 from functools import partial
-from typing import Any
 
 import xlrd
 
-from capital.readers.formats.workbooks import Meaning, Sheet, grid_of, meaning_of
+from capital.readers.formats.workbooks import MergedRange, NumberFormat, Sheet, grid_of, parse_number_format
 from capital.readers.grid import Grid
-
-
-def _value(book: Any, meanings: dict[int, Meaning | None], cell: Any) -> Any:
-    if cell.ctype == xlrd.XL_CELL_DATE:
-        return xlrd.xldate_as_datetime(cell.value, book.datemode)
-    if cell.ctype == xlrd.XL_CELL_ERROR:
-        return xlrd.error_text_from_code[cell.value]
-    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-        return bool(cell.value)
-    meaning = meanings.get(cell.xf_index) if cell.ctype == xlrd.XL_CELL_NUMBER else None
-    return meaning(cell.value) if meaning else cell.value
-
-
-def _grid(book: Any, sheet: Any) -> Grid:
-    formats = {key: each.format_str or "" for key, each in book.format_map.items()}
-    meanings = {each.xf_index: meaning_of(formats.get(each.format_key, "")) for each in book.xf_list}
-    rows = [[_value(book, meanings, cell) for cell in row] for row in sheet.get_rows()]
-    return grid_of(rows, ((first, after - 1, column) for first, after, column, _ in sheet.merged_cells))
 
 
 def xls_sheets(content: bytes) -> list[Sheet]:
@@ -34,4 +15,36 @@ def xls_sheets(content: bytes) -> list[Sheet]:
         book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     except (xlrd.XLRDError, xlrd.compdoc.CompDocError, struct.error) as error:
         raise ValueError(error) from None
-    return [Sheet(sheet.name, not sheet.visibility, partial(_grid, book, sheet)) for sheet in book.sheets()]
+    sheets = []
+    for sheet in book.sheets():
+        sheets.append(Sheet(sheet.name, is_visible=not sheet.visibility, read_grid=partial(_read_grid, book, sheet)))
+    return sheets
+
+
+def _read_grid(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Grid:
+    formats = _formats_by_style(book)
+    rows = []
+    for cells in sheet.get_rows():
+        rows.append([_value(book, formats, cell) for cell in cells])
+    merged_ranges = []
+    for first_row, row_after, first_column, _ in sheet.merged_cells:
+        merged_ranges.append(MergedRange(first_row, row_after - 1, first_column))
+    return grid_of(rows, merged_ranges)
+
+
+def _formats_by_style(book: xlrd.Book) -> dict[int, NumberFormat | None]:
+    codes = {key: number_format.format_str or "" for key, number_format in book.format_map.items()}
+    return {style.xf_index: parse_number_format(codes.get(style.format_key, "")) for style in book.xf_list}
+
+
+def _value(book: xlrd.Book, formats: dict[int, NumberFormat | None], cell: xlrd.sheet.Cell) -> object:
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        return xlrd.xldate_as_datetime(cell.value, book.datemode)
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return xlrd.error_text_from_code[cell.value]
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return bool(cell.value)
+    number_format = formats.get(cell.xf_index)
+    if cell.ctype == xlrd.XL_CELL_NUMBER and number_format:
+        return number_format(cell.value)
+    return cell.value

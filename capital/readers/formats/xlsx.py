@@ -1,112 +1,179 @@
-"""Excel's workbooks. Calamine reads the values; what it drops is looked up in the sheet's XML."""
+"""Excel's workbooks. Calamine reads the values, and what it drops is looked up in the sheet's XML.
+
+That XML can be very large, so it is searched with regular expressions and never parsed whole.
+"""
 
 import io
 import posixpath
 import re
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import cast
 from zipfile import ZipFile
 
 from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from capital.readers import limits
-from capital.readers.formats.workbooks import Meaning, Sheet, grid_of, meaning_of
+from capital.readers.formats.workbooks import (
+    MergedRange,
+    NumberFormat,
+    Percentage,
+    Rows,
+    Sheet,
+    grid_of,
+    pad_row,
+    parse_number_format,
+)
 from capital.readers.grid import Grid
 
 BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 NOT_CALCULATED = "#UNCALCULATED"
-_CELL = rb"<(?:\w+:)?c\s"
-_REFERENCE = re.compile(rb"""\sr=["']([A-Za-z]+)(\d+)""")
-_ERROR = re.compile(
-    _CELL + rb"""([^>]*\bt=["']e["'][^>]*)(?<!/)>(?:<(?:\w+:)?f\b[^>]*(?:/>|>[^<]*<[^>]*>))?(?:<[^/>]*>([^<]*))?"""
+LETTERS_IN_ALPHABET = 26
+BYTES_AT_A_TIME = 16 * limits.MEGABYTE
+BLOCK_OVERLAP = 200
+"""Blocks of XML overlap by this many bytes, so that a tag that is cut by one block's end is still found."""
+
+# Any tag may have a namespace's prefix, as in <x:c>.
+_CELL_START = rb"<(?:\w+:)?c\s"
+_CELL_END = rb"</(?:\w+:)?c>"
+_FORMULA = rb"<(?:\w+:)?f\b[^>]*(?:/>|>[^<]*<[^>]*>)"
+_EMPTY_VALUE = rb"<(?:\w+:)?v ?/>|<(?:\w+:)?v></(?:\w+:)?v>"
+_ADDRESS = re.compile(rb"""\sr=["'](?P<letters>[A-Za-z]+)(?P<row>\d+)""")
+_ADDRESS_OF_FILLED_CELL = re.compile(_ADDRESS.pattern + rb"[^>]*(?<!/)>")
+_ERROR_CELL = re.compile(
+    _CELL_START
+    + rb"""(?P<attributes>[^>]*\bt=["']e["'][^>]*)(?<!/)>"""
+    + rb"(?:%s)?(?:<[^/>]*>(?P<error>[^<]*))?" % _FORMULA
 )
-_FORMULA_ALONE = re.compile(
-    _CELL
-    + rb"([^>]*)><(?:\w+:)?f\b[^>]*(?:/>|>[^<]*<[^>]*>)(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></(?:\w+:)?v>)?</(?:\w+:)?c>"
+_FORMULA_WITHOUT_VALUE = re.compile(
+    _CELL_START + rb"(?P<attributes>[^>]*)>%s(?:%s)?" % (_FORMULA, _EMPTY_VALUE) + _CELL_END
 )
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters.upper()[::-1]))
+def xlsx_sheets(name: str, content: bytes, archive: ZipFile) -> list[Sheet]:
+    """The workbook's worksheets, without its sheets of charts or macros."""
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = []
+    for sheet in workbook.sheets_metadata:
+        if sheet.typ == SheetTypeEnum.WorkSheet:
+            is_visible = sheet.visible == SheetVisibleEnum.Visible
+            sheets.append(Sheet(sheet.name, is_visible, partial(_read_grid, name, archive, workbook, sheet.name)))
+    return sheets
 
 
-def _place(attributes: bytes) -> tuple[int, int]:
-    if not (reference := _REFERENCE.search(b" " + attributes)):
-        raise ValueError("its cells have no addresses")
-    return int(reference[2]) - 1, _column_number(reference[1]) - 1
+def _read_grid(name: str, archive: ZipFile, workbook: CalamineWorkbook, sheet_name: str) -> Grid:
+    path = _sheet_path(archive, sheet_name)
+    _require_cell_count(name, archive, path)
+    xml = archive.read(path)
+    _require_extent(name, xml)
 
-
-def _meanings_by_style(archive: ZipFile) -> dict[bytes, Meaning]:
-    if "xl/styles.xml" not in archive.namelist():
-        return {}
-    styles = fromstring(archive.read("xl/styles.xml"))
-    own = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
-    formats, used = BUILT_IN_FORMATS | own, styles.iterfind("{*}cellXfs/{*}xf")
-    meanings = (meaning_of(formats.get(style.get("numFmtId"), "")) for style in used)
-    return {b"%d" % place: meaning for place, meaning in enumerate(meanings) if meaning}
+    sheet = workbook.get_sheet_by_name(sheet_name)
+    rows = cast(Rows, sheet.to_python(skip_empty_area=False))
+    _apply_number_formats(rows, xml, _formats_by_style(archive))
+    _restore_faults(rows, xml)
+    merged_ranges = []
+    for (first_row, first_column), (last_row, _) in sheet.merged_cell_ranges or ():
+        merged_ranges.append(MergedRange(first_row, last_row, first_column))
+    return grid_of(rows, merged_ranges)
 
 
 def _sheet_path(archive: ZipFile, sheet_name: str) -> str:
-    sheets = fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet")
-    links = {each.get("name"): link for each in sheets for key, link in each.items() if key.endswith("}id")}
-    targets = {each.get("Id"): each.get("Target") for each in fromstring(archive.read("xl/_rels/workbook.xml.rels"))}
-    return posixpath.normpath(posixpath.join("/xl", targets[links[sheet_name]])).lstrip("/")
+    """Where the sheet's XML is in the archive."""
+    link_ids = {}
+    for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
+        for attribute, value in sheet.items():
+            if attribute.endswith("}id"):
+                link_ids[sheet.get("name")] = value
+    links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target") for link in links}
+    path = posixpath.join("/xl", targets[link_ids[sheet_name]])
+    return posixpath.normpath(path).lstrip("/")
 
 
-def _require_count(name: str, archive: ZipFile, path: str) -> None:
-    """Much quicker than finding the extent, and it holds for cells without an address."""
-    cells = 0
+def _require_cell_count(name: str, archive: ZipFile, path: str) -> None:
+    """Counting is much quicker than finding the extent, and also covers cells without an address."""
+    cell_count = 0
     with archive.open(path) as file:
         while block := file.read(limits.MEGABYTE):
-            cells += block.count(b"</c>") + block.count(b"</x:c>")
-            limits.require_shape(name, cells=cells, workbook=True)
+            cell_count += block.count(b"</c>") + block.count(b"</x:c>")
+            limits.require_shape(name, cells=cell_count, workbook=True)
 
 
 def _require_extent(name: str, xml: bytes) -> None:
     """Calamine fills the whole rectangle up to the furthest value, and ends the process if memory runs out."""
-    letters, rows, block = set[bytes](), 0, 1 << 24
-    for start in range(0, len(xml), block):
-        found = re.findall(rb"""\sr=["']([A-Za-z]+)(\d+)[^>]*(?<!/)>""", xml[start : start + block + 200])
-        letters.update(each for each, _ in found)
-        rows = max([rows, *map(int, {each for _, each in found})])
-    columns = max(map(_column_number, letters), default=0)
-    limits.require_shape(name, rows=rows, columns=columns, cells=rows * columns, workbook=True)
+    column_letters: set[bytes] = set()
+    last_row = 0
+    for start in range(0, len(xml), BYTES_AT_A_TIME):
+        addresses = _ADDRESS_OF_FILLED_CELL.findall(xml[start : start + BYTES_AT_A_TIME + BLOCK_OVERLAP])
+        column_letters.update(letters for letters, _ in addresses)
+        for row in {row for _, row in addresses}:
+            last_row = max(last_row, int(row))
+    last_column = max((_column_number(letters) for letters in column_letters), default=0)
+    limits.require_shape(name, rows=last_row, columns=last_column, cells=last_row * last_column, workbook=True)
+
+
+def _column_number(letters: bytes) -> int:
+    """Column A has the number 1, and column AA has 27."""
+    number = 0
+    for letter in letters.upper():
+        number = number * LETTERS_IN_ALPHABET + letter - ord("A") + 1
+    return number
+
+
+def _row_and_column(attributes: bytes) -> tuple[int, int]:
+    """Where the cell with these XML attributes is, counted from 0."""
+    address = _ADDRESS.search(b" " + attributes)
+    if not address:
+        raise ValueError("its cells have no addresses")
+    return int(address["row"]) - 1, _column_number(address["letters"]) - 1
+
+
+def _formats_by_style(archive: ZipFile) -> dict[bytes, NumberFormat]:
+    """The formats that change what a number means, by the number of their style as a sheet's XML writes it."""
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = fromstring(archive.read("xl/styles.xml"))
+    codes = dict(BUILT_IN_FORMATS)
+    for custom in styles.iterfind("{*}numFmts/{*}numFmt"):
+        codes[custom.get("numFmtId")] = custom.get("formatCode", "")
+    formats = {}
+    for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+        if number_format := parse_number_format(codes.get(style.get("numFmtId"), "")):
+            formats[str(number).encode()] = number_format
+    return formats
+
+
+def _apply_number_formats(rows: Rows, xml: bytes, formats: dict[bytes, NumberFormat]) -> None:
+    if not formats:
+        return
+    styled_cell = _CELL_START + rb"""(?P<attributes>[^>]*\bs=["'](?P<style>%s)["'][^>]*)(?<!/)>""" % b"|".join(formats)
+    for cell in re.finditer(styled_cell, xml):
+        row, column = _row_and_column(cell["attributes"])
+        if row >= len(rows) or column >= len(rows[row]):
+            continue
+        value = rows[row][column]
+        if isinstance(value, int | float) and not isinstance(value, bool | Percentage):
+            rows[row][column] = formats[cell["style"]](value)
+
+
+def _restore_faults(rows: Rows, xml: bytes) -> None:
+    """Writes in the errors and the uncalculated formulas, which calamine gives as empty cells."""
+    for attributes, fault in _faults(xml):
+        row, column = _row_and_column(attributes)
+        while len(rows) <= row:
+            rows.append([])
+        pad_row(rows[row], column + 1)
+        rows[row][column] = fault
 
 
 def _faults(xml: bytes) -> Iterator[tuple[bytes, str]]:
-    """The cells that calamine gives as empty, although they are not."""
+    """Each faulty cell's attributes, and the text that stands for it. A plain search rules out most sheets."""
     if b'"e"' in xml or b"'e'" in xml:
-        yield from ((cell[1], (cell[2] or b"#ERROR").decode()) for cell in _ERROR.finditer(xml))
+        for cell in _ERROR_CELL.finditer(xml):
+            yield cell["attributes"], (cell["error"] or b"#ERROR").decode()
     if b"f>" in xml:
-        yield from ((cell[1], NOT_CALCULATED) for cell in _FORMULA_ALONE.finditer(xml) if b'"str"' not in cell[1])
-
-
-def _grid(name: str, archive: ZipFile, workbook: CalamineWorkbook, sheet_name: str) -> Grid:
-    path = _sheet_path(archive, sheet_name)
-    _require_count(name, archive, path)
-    xml = archive.read(path)
-    _require_extent(name, xml)
-    sheet = workbook.get_sheet_by_name(sheet_name)
-    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-    if meanings := _meanings_by_style(archive):
-        for cell in re.finditer(_CELL + rb"""([^>]*\bs=["'](%s)["'][^>]*)(?<!/)>""" % b"|".join(meanings), xml):
-            row, column = _place(cell[1])
-            if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
-                rows[row][column] = meanings[cell[2]](rows[row][column])
-    for attributes, fault in _faults(xml):
-        row, column = _place(attributes)
-        rows += ([] for _ in range(row + 1 - len(rows)))
-        rows[row] += [""] * (column + 1 - len(rows[row]))
-        rows[row][column] = fault
-    return grid_of(rows, ((first[0], last[0], first[1]) for first, last in sheet.merged_cell_ranges or ()))
-
-
-def xlsx_sheets(name: str, content: bytes, archive: ZipFile) -> list[Sheet]:
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    return [
-        Sheet(each.name, each.visible == SheetVisibleEnum.Visible, partial(_grid, name, archive, workbook, each.name))
-        for each in workbook.sheets_metadata
-        if each.typ == SheetTypeEnum.WorkSheet
-    ]
+        for cell in _FORMULA_WITHOUT_VALUE.finditer(xml):
+            gives_empty_text = b'"str"' in cell["attributes"]
+            if not gives_empty_text:
+                yield cell["attributes"], NOT_CALCULATED

@@ -1,146 +1,243 @@
 """Tells the rows of data from totals, repeated headers and footnotes."""
 
 import re
-from itertools import takewhile
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from capital.engine.core.arrays import Ints
+from capital.engine.core.arrays import Flags, Ints
 from capital.engine.core.errors import MOST_PROBLEMS_SHOWN, InputError
 from capital.engine.core.findings import Finding, counted, listed
-from capital.readers.grid import Grid
-from capital.readers.layout.head import SAMPLE_ROWS, Head, Line, Pattern
+from capital.readers.grid import Cells, Grid
+from capital.readers.layout.head import Head
+from capital.readers.layout.lines import MOST_CELLS_IN_REMARK, SAMPLE_ROWS, Line, RowPattern
 from capital.readers.options import AmbiguityError, Reading
-from capital.readers.vocabulary import NOTE, SCALE, SUMMARIES, SUMMARY, TOTALS, Kind
+from capital.readers.spellings.kinds import Kind
+from capital.readers.spellings.labels import NOTE, SCALE, SUMMARIES, SUMMARY, TOTALS
 
-FEWEST_WORDS_IN_NOTE = 3
+FEWEST_WORDS_IN_SENTENCE = 3
 MOST_NAMES_IN_TOTAL = 2
+MOST_SKIPPED_ROWS_SHOWN = 5
+LONGEST_ROW_SHOWN = 40
 LOWER_CASE_BIT = 0x20
 IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
-def _summary_label(line: Line, pattern: Pattern) -> str:
-    texts = line.places(Kind.TEXT)
-    # Total is also the name of a company, and may be that of a portfolio.
-    if pattern.is_dated(line) or not (pattern.dates or (len(texts) == 1 and (texts | line.values) & pattern.numbers)):
-        return ""
-    # A position that only lacks its date has many names.
-    labels = texts if len(texts) <= MOST_NAMES_IN_TOTAL else texts & pattern.dates
-    return next((line.cells[place] for place in labels if SUMMARY.fullmatch(line.cells[place])), "")
+class Body(NamedTuple):
+    """The rows of data, and findings on the rows that were passed over."""
+
+    rows: Ints
+    findings: list[Finding]
 
 
-def _is_summary(line: Line, pattern: Pattern) -> bool:
-    """Whether it can be nothing else. Average may well name a scenario."""
-    label = _summary_label(line, pattern).lower().rstrip(":")
-    return bool(label and (pattern.dates or label in TOTALS or line.places(Kind.TEXT) & pattern.numbers))
+def find_body(source: str, grid: Grid, filled_rows: Ints, head: Head, reading: Reading) -> Body:
+    """Picks the data from the rows under the head, and refuses those whose cells do not match the header."""
+    rows = filled_rows[filled_rows > max([head.header, *head.below])]
+    interruptions = _totals_and_repeated_headers(grid, rows, head)
+    rows = _without(rows, interruptions)
+    footnotes = _footnotes(grid, rows, head)
+    rows = _without(rows, footnotes)
+    statistics = [] if reading.last_row else _closing_statistics(source, grid, rows, head.pattern)
+    rows = _without(rows, statistics)
+
+    skipped_rows = sorted([*head.above, *head.below, *interruptions, *footnotes, *statistics])
+    skipped_texts = {row: " ".join(Line.read(grid, row).filled.values()) for row in skipped_rows[:SAMPLE_ROWS]}
+    findings = [
+        *_report_skipped_rows(source, skipped_texts),
+        *_report_scale(source, grid, skipped_texts, head.header),
+        *_report_missing_rows(source, grid, rows, filled_rows, head.header),
+        *_check_widths(source, grid, rows, head.header),
+    ]
+    return Body(rows, findings)
 
 
-def _closing_statistics(source: str, grid: Grid, rows: Ints, head: Head, reading: Reading) -> list[int]:
-    """Rows such as Average at the end, if an empty row or a total sets them apart from the data."""
-    last = takewhile(lambda row: _summary_label(Line.of(grid, row), head.pattern), rows[:0:-1][:SAMPLE_ROWS].tolist())
-    if reading.last_row or not (statistics := list(last)):
+def may_be_total(doubt: str, last_data_row: int, last_row: int) -> AmbiguityError:
+    """The error for rows at the end that may be data or may sum up the data. It asks the user for `last_row`."""
+    return AmbiguityError(doubt, "last_row", f"{last_data_row + 1} to leave it out, or {last_row + 1} to keep it")
+
+
+def _without(rows: Ints, unwanted: list[int]) -> Ints:
+    return np.delete(rows, np.searchsorted(rows, unwanted)) if unwanted else rows
+
+
+def _totals_and_repeated_headers(grid: Grid, rows: Ints, head: Head) -> list[int]:
+    """These may stand anywhere among the data."""
+    if not head.pattern.numbers:
         return []
-    last_data, first = rows[-len(statistics) - 1], statistics[-1]
-    if first == last_data + 1:
-        doubt = f"{source}, row {first + 1} may be data, or may sum up the rows above it."
-        raise AmbiguityError(doubt, "last_row", f"{last_data + 1} to leave it out, or {rows[-1] + 1} to keep it")
+    header = Line.read(grid, head.header)
+
+    # Reading every row would be slow, and the beginning of its first cell rules out nearly all.
+    first_column = grid.column(header.first_place, grid.spans(rows))
+    labels = np.array([label.encode() for label in (*SUMMARIES, header.first_cell)])
+    is_suspect = np.zeros(len(rows), bool)
+    is_suspect[first_column.rows] = np.isin(_beginnings(first_column.cells), _beginnings(labels))
+    is_suspect[-SAMPLE_ROWS:] = True
+
+    interruptions = []
+    for row in rows[is_suspect].tolist():
+        line = Line.read(grid, row)
+        if line.cells == header.cells or _is_surely_summary(line, head.pattern):
+            interruptions.append(row)
+    return interruptions
+
+
+def _beginnings(cells: Cells) -> NDArray[np.uint32]:
+    """The first three bytes of each cell in lower case, packed into a number that is quick to compare."""
+    four_bytes = cells.astype("S3").astype("S4")
+    return (four_bytes.view(np.uint8) | LOWER_CASE_BIT).view(np.uint32)
+
+
+def _summary_label(line: Line, pattern: RowPattern) -> str:
+    """The word, such as Total or Average, by which the line may sum up others. It is empty if there is none."""
+    # Total is also the name of a company, and may be that of a portfolio.
+    if pattern.is_dated(line):
+        return ""
+    texts = line.places(Kind.TEXT)
+    is_label_with_amounts = len(texts) == 1 and bool((texts | line.values) & pattern.numbers)
+    if not pattern.dates and not is_label_with_amounts:
+        return ""
+    # A position that only lacks its date has many names, so there the label must stand in the date's place.
+    label_places = texts if len(texts) <= MOST_NAMES_IN_TOTAL else texts & pattern.dates
+    for place in label_places:
+        if SUMMARY.fullmatch(line.cells[place]):
+            return line.cells[place]
+    return ""
+
+
+def _is_surely_summary(line: Line, pattern: RowPattern) -> bool:
+    """A label alone is not always enough: Average may well be the name of a scenario."""
+    label = _summary_label(line, pattern).lower().rstrip(":")
+    if not label:
+        return False
+    has_text_for_number = bool(line.places(Kind.TEXT) & pattern.numbers)
+    return bool(pattern.dates) or label in TOTALS or has_text_for_number
+
+
+def _closing_statistics(source: str, grid: Grid, rows: Ints, pattern: RowPattern) -> list[int]:
+    """Rows such as Average at the end. Unless an empty row or a total sets them apart, the user must decide."""
+    statistics: list[int] = []
+    for row in reversed(rows[1:][-SAMPLE_ROWS:].tolist()):
+        if not _summary_label(Line.read(grid, row), pattern):
+            break
+        statistics.insert(0, row)
+    if statistics:
+        last_data_row = rows[-len(statistics) - 1]
+        if statistics[0] == last_data_row + 1:
+            doubt = f"{source}, row {statistics[0] + 1} may be data, or may sum up the rows above it."
+            raise may_be_total(doubt, last_data_row, rows[-1])
     return statistics
 
 
-def _is_footnote(grid: Grid, line: Line, head: Head, is_set_apart: bool) -> bool:
-    pattern, is_sentence = head.pattern, len(line.first.split()) >= FEWEST_WORDS_IN_NOTE
-    if min(line.filled, default=0) not in line.places(Kind.TEXT):
+def _footnotes(grid: Grid, rows: Ints, head: Head) -> list[int]:
+    last_rows = rows[-SAMPLE_ROWS:].tolist()
+    rows_after_gaps = [row for previous, row in pairwise(last_rows) if row > previous + 1]
+    footnotes = []
+    for row in reversed(last_rows[1:]):
+        is_below_gap = bool(rows_after_gaps) and row >= rows_after_gaps[0]
+        is_short = bool(grid.widths[row] < grid.widths[head.header])
+        if not _is_footnote(Line.read(grid, row), head.pattern, stands_out=is_below_gap or is_short):
+            break
+        footnotes.append(row)
+    return footnotes
+
+
+def _is_footnote(line: Line, pattern: RowPattern, *, stands_out: bool) -> bool:
+    """The less there is to tell a row from the data, the more it must read like a note."""
+    if not line.begins_with_text:
         return False
-    is_note, is_bare = bool(NOTE.match(line.first)), not line.values and len(line.filled) <= 2
+    begins_like_note = bool(NOTE.match(line.first_cell))
+    is_sentence = len(line.first_cell.split()) >= FEWEST_WORDS_IN_SENTENCE
+    is_one_cell = len(line.filled) == 1
+
     if pattern.dates:
         if pattern.dates & line.values:
             return False
-        return (is_note and len(line.values) <= 1) or (is_bare and (is_sentence or not pattern.is_dated(line)))
-    has_digits = any(character.isdigit() for character in line.first)
-    if grid.widths[line.row] < grid.widths[head.header] or is_set_apart:
-        return not line.values and (is_note or (is_sentence and len(line.filled) == 1))
-    return bool(pattern.numbers) and len(line.filled) == 1 and is_note and (is_sentence or not has_digits)
+        if begins_like_note and len(line.values) <= 1:
+            return True
+        is_only_words = not line.values and len(line.filled) <= MOST_CELLS_IN_REMARK
+        return is_only_words and (is_sentence or not pattern.is_dated(line))
+    if stands_out:
+        return not line.values and (begins_like_note or (is_sentence and is_one_cell))
+    if not pattern.numbers or not is_one_cell or not begins_like_note:
+        return False
+    has_digits = any(character.isdigit() for character in line.first_cell)
+    return is_sentence or not has_digits
 
 
-def _interruptions(grid: Grid, rows: Ints, head: Head) -> list[int]:
-    """Totals and repeated headers, wherever they are. Three letters of the first cell rule out most rows."""
-    header = Line.of(grid, head.header)
-    if not head.pattern.numbers:
+def _report_skipped_rows(source: str, skipped_texts: dict[int, str]) -> list[Finding]:
+    if not skipped_texts:
         return []
-    places, cells = grid.column(min(header.filled, default=0), grid.spans(rows))
-
-    def beginnings(texts: np.ndarray) -> np.ndarray:
-        return (texts.astype("S3").astype("S4").view(np.uint8) | LOWER_CASE_BIT).view(np.uint32)
-
-    words = beginnings(np.array([word.encode() for word in (*SUMMARIES, header.first)]))
-    is_suspect = np.zeros(len(rows), bool)
-    is_suspect[places[np.isin(beginnings(cells), words)]] = True
-    is_suspect[-SAMPLE_ROWS:] = True
-    lines = (Line.of(grid, row) for row in rows[is_suspect])
-    return [line.row for line in lines if line.cells == header.cells or _is_summary(line, head.pattern)]
+    shown = [f"row {row + 1} ({text[:LONGEST_ROW_SHOWN]!r})" for row, text in skipped_texts.items()]
+    return [Finding("skipped_rows", "info", f"{source}: not read as data: {listed(shown, MOST_SKIPPED_ROWS_SHOWN)}.")]
 
 
-def _footnotes(grid: Grid, rows: Ints, head: Head) -> list[int]:
-    last = rows[-SAMPLE_ROWS:].tolist()
-    gaps = [row for row, before in zip(last[1:], last, strict=False) if row > before + 1]
-    notes = []
-    for row in reversed(last[1:]):
-        if not _is_footnote(grid, Line.of(grid, row), head, is_set_apart=bool(gaps) and row >= gaps[0]):
-            break
-        notes.append(row)
-    return notes
-
-
-def _passed_over(source: str, grid: Grid, rows: list[int], header: int) -> list[Finding]:
-    texts = {row: " ".join(Line.of(grid, row).filled.values()) for row in sorted(rows)[:SAMPLE_ROWS]}
-    shown = listed((f"row {row + 1} ({text[:40]!r})" for row, text in texts.items()), 5)
-    findings = [Finding("skipped_rows", "info", f"{source}: not read as data: {shown}.")] * bool(rows)
+def _report_scale(source: str, grid: Grid, skipped_texts: dict[int, str], header: int) -> list[Finding]:
+    """Warns of words such as 'in thousands' in a title, a footnote or the header."""
     # Outside brackets, a header's BN or MN is more likely a ticker.
-    texts[header] = " ".join(IN_BRACKETS.findall(" ".join(grid.row(header))))
+    bracketed = IN_BRACKETS.findall(" ".join(grid.row(header)))
+    texts = skipped_texts | {header: " ".join(bracketed)}
     for row, text in texts.items():
         if scale := SCALE.search(text):
             message = f"{source}, row {row + 1} says '{scale[0]}'. The numbers were taken as written, and not scaled."
-            return [*findings, Finding("unscaled_amounts", "warning", message)]
-    return findings
+            return [Finding("unscaled_amounts", "warning", message)]
+    return []
+
+
+def _report_missing_rows(source: str, grid: Grid, rows: Ints, filled_rows: Ints, header: int) -> list[Finding]:
+    if not len(rows):
+        return [Finding("no_rows", "warning", f"{source} has column names and no data.")]
+    is_one_column = len(Line.read(grid, header).filled) == 1 and grid.widths[rows].max() == 1
+    if not is_one_column:
+        return []
+    empty_rows = np.setdiff1d(np.arange(rows[0], rows[-1]), filled_rows)
+    if not len(empty_rows):
+        return []
+    message = f"{source} has one column, so these empty rows may be missing values: {listed(empty_rows + 1)}."
+    return [Finding("empty_rows", "warning", f"{message} They were left out.")]
 
 
 def _check_widths(source: str, grid: Grid, rows: Ints, header: int) -> list[Finding]:
-    """A missing or a stray separator moves cells into other columns."""
-    names, widths = grid.row(header), grid.widths[rows]
-    named = max(place for place, name in enumerate(names, 1) if name)
-    is_wrong = widths < named
-    ends = grid.first_cells[rows + 1]
+    """Refuses rows with too few or too many cells: a missing or a stray separator moves cells into other columns."""
+    names = grid.row(header)
+    named_width = max(place + 1 for place, name in enumerate(names) if name)
+    is_short = grid.widths[rows] < named_width
+    short_count = int(is_short.sum())
+    is_wrong = _has_values_beyond(grid, rows, len(names))
+
+    findings = []
     # Some programs end each row at its last value.
-    is_trimmed = is_wrong.sum() > 1 and (grid.bounds[ends] - grid.bounds[ends - 1] > 1).all()
-    message = f"{source}: {counted(int(is_wrong.sum()), 'row')} end early. Their last cells were taken as empty."
-    is_wrong &= not is_trimmed
-    long = np.flatnonzero(widths > len(names))
-    for place in range(len(names), int(widths.max(initial=0))):
-        long = long[~is_wrong[long] & (widths[long] > place)]
-        is_wrong[long[grid.column(place, grid.spans(rows[long]))[0]]] = True
-    if is_wrong.any():
-        raise InputError(
-            *(
-                f"{source}, row {row + 1} has {grid.widths[row]} cells and the header has {len(names)}. "
-                "Look for a missing or a stray separator, or set last_row if the data end above it."
-                for row in rows[is_wrong][:MOST_PROBLEMS_SHOWN].tolist()
-            )
+    if short_count > 1 and _all_end_with_value(grid, rows):
+        message = f"{source}: {counted(short_count, 'row')} end early. Their last cells were taken as empty."
+        findings.append(Finding("short_rows", "info", message))
+    else:
+        is_wrong |= is_short
+
+    problems = []
+    for row in rows[is_wrong][:MOST_PROBLEMS_SHOWN].tolist():
+        problems.append(
+            f"{source}, row {row + 1} has {grid.widths[row]} cells and the header has {len(names)}. "
+            "Look for a missing or a stray separator, or set last_row if the data end above it."
         )
-    return [Finding("short_rows", "info", message)] * bool(is_trimmed)
+    if problems:
+        raise InputError(*problems)
+    return findings
 
 
-def find_body(source: str, grid: Grid, filled: Ints, head: Head, reading: Reading) -> tuple[Ints, list[Finding]]:
-    rows = filled[filled > max([head.header, *head.below])]
-    skipped = _interruptions(grid, rows, head)
-    rows = np.delete(rows, np.searchsorted(rows, skipped))
-    notes = _footnotes(grid, rows, head)
-    notes += _closing_statistics(source, grid, rows[: len(rows) - len(notes)], head, reading)
-    rows = rows[: len(rows) - len(notes)]
-    findings = _passed_over(source, grid, [*head.above, *head.below, *skipped, *notes], head.header)
-    if len(rows) and len(Line.of(grid, head.header).filled) == 1 == grid.widths[rows].max():
-        if len(empty := np.setdiff1d(np.arange(rows[0], rows[-1]), filled)):
-            message = f"{source} has one column, so these empty rows may be missing values: {listed(empty + 1)}."
-            findings.append(Finding("empty_rows", "warning", f"{message} They were left out."))
-    elif not len(rows):
-        findings.append(Finding("no_rows", "warning", f"{source} has column names and no data."))
-    return rows, findings + _check_widths(source, grid, rows, head.header)
+def _all_end_with_value(grid: Grid, rows: Ints) -> bool:
+    ends = grid.first_cells[rows + 1]
+    last_cell_lengths = grid.bounds[ends] - grid.bounds[ends - 1] - 1
+    return bool((last_cell_lengths > 0).all())
+
+
+def _has_values_beyond(grid: Grid, rows: Ints, width: int) -> Flags:
+    """For each row, whether it has a filled cell after the first `width` cells."""
+    widths = grid.widths[rows]
+    has_value = np.zeros(len(rows), bool)
+    undecided = np.flatnonzero(widths > width)
+    for place in range(width, int(widths.max(initial=0))):
+        undecided = undecided[~has_value[undecided] & (widths[undecided] > place)]
+        filled = grid.column(place, grid.spans(rows[undecided]))
+        has_value[undecided[filled.rows]] = True
+    return has_value

@@ -8,9 +8,15 @@ from typing import NamedTuple
 
 from capital.readers.options import DATE_ORDERS, DAY_FIRST, MONTH_FIRST, YEAR_FIRST
 
-EARLIEST_YEAR, LATEST_YEAR = 1900, 2200
+EARLIEST_YEAR = 1901
+LATEST_YEAR = 2200
 FIRST_TWO_DIGIT_YEAR = 1969
+LAST_TWO_DIGIT_YEAR = FIRST_TWO_DIGIT_YEAR + 99
 SERIAL_ORIGIN = date(1899, 12, 30)
+"""The day from which spreadsheets count their serial numbers."""
+MONTHS_IN_YEAR = 12
+SHORTEST_MONTH_NAME = 3
+
 # English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
 MONTH_NAMES = (
     "january januar janner janvier enero gennaio januari janeiro",
@@ -26,107 +32,171 @@ MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
-_BEGINNINGS = {
-    (name[:length], month)
-    for month, names in enumerate(MONTH_NAMES, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-}
-MONTHS = {name: month for name, month in _BEGINNINGS if name != "jui"}  # It begins both juin and juillet.
+
+
+def _months_by_name() -> dict[str, int]:
+    """The month's number for each of its names, and for each abbreviation of them."""
+    months = {}
+    for month, names in enumerate(MONTH_NAMES, 1):
+        for name in names.split():
+            for length in range(SHORTEST_MONTH_NAME, len(name) + 1):
+                months[name[:length]] = month
+    del months["jui"]  # It begins both juin and juillet.
+    return months
+
+
+MONTHS = _months_by_name()
 
 _TIME = re.compile(
-    r"(?:(?:t|,? +|:)\d{1,2}[:h]\d\d(?::\d\d(?:[.,]\d+)?)?|(?<=\d{4}) +\d{1,2}\.\d\d(?:\.\d\d)?)"
-    r" *(?:[ap]\.? ?m\.?)? *(?:[a-z]{0,4}|[a-z]+/[a-z_]+) *(?:[-+]\d\d(?::?\d\d)?)?$"
+    r"(?:(?:t|,? +|:)\d{1,2}[:h]\d\d(?::\d\d(?:[.,]\d+)?)?"  # 17:30:00 or 17h30
+    r"|(?<=\d{4}) +\d{1,2}\.\d\d(?:\.\d\d)?)"  # 17.30, after the year
+    r" *(?:[ap]\.? ?m\.?)?"
+    r" *(?:[a-z]{0,4}|[a-z]+/[a-z_]+)"  # cet or europe/paris
+    r" *(?:[-+]\d\d(?::?\d\d)?)?$"  # +01:00
 )
 _WEEKDAY = re.compile(
-    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so|[a-z]+(?:di|dag)|dimanche)\.?,? +|^[a-z-]+\.?, +"
+    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so|[a-z]+(?:di|dag)|dimanche)\.?,? +"
+    r"|^[a-z-]+\.?, +"  # Any first word before a comma.
 )
-_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年년] ?(\d\d?)[-/.月월] ?(\d\d?)[.日일]?|(\d\d)(\d\d))")
-_NUMERIC = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
-_NAMED = (
+# 2024-03-14 and 20240314
+_YEAR_FIRST = (
+    re.compile(r"(?P<year>\d{4})[-/.年년] ?(?P<month>\d\d?)[-/.月월] ?(?P<day>\d\d?)[.日일]?"),
+    re.compile(r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)"),
+)
+# 14/03/2024 and 3/14/24
+_ANY_ORDER = re.compile(r"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?(?P<third>\d{4}|\d\d)\.?")
+# 14 mar 2024, mar 14, 2024 and 2024-mar-14
+_NAMED_MONTH = (
     re.compile(
         r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?[-/. ]*(?:de )?(?P<month>[a-z]+)[-/., ]*(?:de )?(?P<year>\d{4}|\d\d)"
     ),
     re.compile(r"(?P<month>[a-z]+)[-/. ]+(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{4}|\d\d)"),
     re.compile(r"(?P<year>\d{4})[-/ ](?P<month>[a-z]+)[-/ ](?P<day>\d\d?)"),
 )
-_SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?")
+# 45365 and 45365.99
+_SERIAL = re.compile(r"(?P<days>\d{5})(?:[.,]\d+)?")
 
 
-class Spelling(NamedTuple):
+class WrittenDate(NamedTuple):
+    """What a text may mean as a date. For 01/02/03 that depends on the order of day, month and year."""
+
     days: dict[str, date]
-    """What it means in each order that gives a date."""
+    """Its meaning in each of the DATE_ORDERS that gives a valid date."""
     needs_order: bool = False
     has_dots: bool = False
     has_short_year: bool = False
 
 
-def _day(year: str, month: str | int, day: str) -> date | None:
-    full_year = int(year) if len(year) > 2 else FIRST_TWO_DIGIT_YEAR + (int(year) - FIRST_TWO_DIGIT_YEAR) % 100
+def parse_date(text: str, *, serials: bool = False) -> WrittenDate | None:
+    """Gives None if the text is no date. With `serials`, a spreadsheet's serial number such as 45365 is one."""
+    text = _bare_date(text)
+    for pattern in _YEAR_FIRST:
+        if match := pattern.fullmatch(text):
+            return _unambiguous(_valid_day(match["year"], match["month"], match["day"]))
+    if match := _ANY_ORDER.fullmatch(text):
+        return _in_each_order(match)
+    for pattern in _NAMED_MONTH:
+        match = pattern.fullmatch(text)
+        if match and match["month"] in MONTHS:
+            day = _valid_day(match["year"], MONTHS[match["month"]], match["day"])
+            return _unambiguous(day, has_short_year=len(match["year"]) == 2)
+    match = _SERIAL.fullmatch(text)
+    if match and serials:
+        return _unambiguous(SERIAL_ORIGIN + timedelta(days=int(match["days"])))
+    return None
+
+
+def parse_dates(texts: Collection[str], *, serials: bool = False) -> dict[str, WrittenDate]:
+    """Those of the texts that are dates, each with what it may mean."""
+    dates = {}
+    for text in texts:
+        if written := parse_date(text, serials=serials):
+            dates[text] = written
+    return dates
+
+
+def _bare_date(text: str) -> str:
+    """The text in lower case, without accents, weekday and time of day."""
+    if not text.isascii():
+        decomposed = unicodedata.normalize("NFKD", text)
+        unaccented = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+        text = unicodedata.normalize("NFC", unaccented)
+    text = text.lower().removeprefix("'")
+    if len(text) > len("2018-12-31"):
+        text = _TIME.sub("", text)
+        text = _WEEKDAY.sub("", text)
+    return text
+
+
+def _valid_day(year: str, month: str | int, day: str) -> date | None:
+    full_year = int(year)
+    if len(year) <= 2:
+        full_year = FIRST_TWO_DIGIT_YEAR + (full_year - FIRST_TWO_DIGIT_YEAR) % 100
+    if not EARLIEST_YEAR <= full_year <= LATEST_YEAR:
+        return None
     try:
-        return date(full_year, int(month), int(day)) if EARLIEST_YEAR < full_year <= LATEST_YEAR else None
+        return date(full_year, int(month), int(day))
     except ValueError:
         return None
 
 
-def _in_any_order(day: date | None, *, has_short_year: bool = False) -> Spelling | None:
-    return Spelling(dict.fromkeys(DATE_ORDERS, day), has_short_year=has_short_year) if day else None
+def _unambiguous(day: date | None, *, has_short_year: bool = False) -> WrittenDate | None:
+    if day is None:
+        return None
+    return WrittenDate(dict.fromkeys(DATE_ORDERS, day), has_short_year=has_short_year)
 
 
-def _numeric(first: str, mark: str, second: str, third: str) -> Spelling | None:
-    days = {DAY_FIRST: _day(third, second, first), MONTH_FIRST: _day(third, first, second)}
+def _in_each_order(match: re.Match[str]) -> WrittenDate | None:
+    first, second, third = match.group("first", "second", "third")
+    days = {
+        DAY_FIRST: _valid_day(year=third, month=second, day=first),
+        MONTH_FIRST: _valid_day(year=third, month=first, day=second),
+    }
     if len(first) == len(third) == 2:
-        days[YEAR_FIRST] = _day(first, second, third)
-    valid = {order: day for order, day in days.items() if day}
-    return Spelling(valid, True, mark == ".", len(third) == 2) if valid else None
+        days[YEAR_FIRST] = _valid_day(year=first, month=second, day=third)
+    valid_days = {order: day for order, day in days.items() if day}
+    if not valid_days:
+        return None
+    return WrittenDate(valid_days, needs_order=True, has_dots=match["mark"] == ".", has_short_year=len(third) == 2)
 
 
-def spelling(text: str, *, serials: bool = False) -> Spelling | None:
-    if not text.isascii():
-        letters = (each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
-        text = unicodedata.normalize("NFC", "".join(letters))
-    text = text.lower().removeprefix("'")
-    if len(text) > len("2018-12-31"):
-        text = _WEEKDAY.sub("", _TIME.sub("", text))
-    if match := _YEAR_FIRST.fullmatch(text):
-        return _in_any_order(_day(match[1], match[2] or match[4], match[3] or match[5]))
-    if match := _NUMERIC.fullmatch(text):
-        return _numeric(*match.groups())
-    for pattern in _NAMED:
-        if (match := pattern.fullmatch(text)) and match["month"] in MONTHS:
-            day = _day(match["year"], MONTHS[match["month"]], match["day"])
-            return _in_any_order(day, has_short_year=len(match["year"]) == 2)
-    if serials and (match := _SERIAL.fullmatch(text)):
-        return _in_any_order(SERIAL_ORIGIN + timedelta(int(match[1])))
-    return None
+def possible_orders(dates: Collection[WrittenDate]) -> list[str]:
+    """The orders of day, month and year that make the most of these dates valid."""
+    valid_counts = {}
+    for order in DATE_ORDERS:
+        valid_counts[order] = sum(order in written.days for written in dates)
+    orders = [order for order in DATE_ORDERS if valid_counts[order] == max(valid_counts.values())]
 
-
-def _span(spellings: Collection[Spelling], order: str) -> timedelta:
-    days = [each.days[order] for each in spellings]
-    return max(days) - min(days)
-
-
-def possible_orders(spellings: Collection[Spelling]) -> list[str]:
-    """The orders that give the most of these a date."""
-    counts = {order: sum(order in each.days for each in spellings) for order in DATE_ORDERS}
-    orders = [order for order in DATE_ORDERS if counts[order] == max(counts.values())]
-    if YEAR_FIRST in orders[1:]:
-        # Nearly every 14/03/24 could be in 2014. That is rare, so it counts only if it brings the dates closer.
-        is_whole = counts[YEAR_FIRST] == len(spellings) > 0
-        if not is_whole or _span(spellings, YEAR_FIRST) >= min(_span(spellings, order) for order in orders[:-1]):
-            orders.remove(YEAR_FIRST)
-    if orders == [DAY_FIRST, MONTH_FIRST] and spellings and all(each.has_dots for each in spellings):
+    rivals = [order for order in orders if order != YEAR_FIRST]
+    if rivals and YEAR_FIRST in orders and not _is_year_first_likely(dates, rivals):
+        orders = rivals
+    # Nobody who writes dates with dots puts the month first.
+    if orders == [DAY_FIRST, MONTH_FIRST] and dates and all(written.has_dots for written in dates):
         return [DAY_FIRST]
     return orders
 
 
-def is_half_converted(spellings: Collection[Spelling]) -> bool:
-    """A spreadsheet in another locale swaps day and month wherever it can, and leaves the rest as text."""
-    texts = [each for each in spellings if each.needs_order]
-    converted = [each.days[DAY_FIRST] for each in spellings if not each.needs_order]
-    return (
-        bool(texts)
-        and all(not {DAY_FIRST, MONTH_FIRST} <= each.days.keys() for each in texts)
-        and all(day.day <= 12 for day in converted)
-        and any(day.day != day.month for day in converted)
-    )
+def _is_year_first_likely(dates: Collection[WrittenDate], rivals: list[str]) -> bool:
+    """Nearly every 14/03/24 could be in 2014. That is rare, so it counts only if it brings the dates closer."""
+    if not dates or not all(YEAR_FIRST in written.days for written in dates):
+        return False
+    return _span(dates, YEAR_FIRST) < min(_span(dates, order) for order in rivals)
+
+
+def _span(dates: Collection[WrittenDate], order: str) -> timedelta:
+    days = [written.days[order] for written in dates]
+    return max(days) - min(days)
+
+
+def is_half_converted(dates: Collection[WrittenDate]) -> bool:
+    """Whether a spreadsheet of another locale seems to have opened these dates.
+
+    It swaps day and month wherever both could be a month, and leaves the other dates as text.
+    """
+    left_as_text = [written for written in dates if written.needs_order]
+    if not left_as_text:
+        return False
+    if any(DAY_FIRST in written.days and MONTH_FIRST in written.days for written in left_as_text):
+        return False
+    converted = [written.days[DAY_FIRST] for written in dates if not written.needs_order]
+    return all(day.day <= MONTHS_IN_YEAR for day in converted) and any(day.day != day.month for day in converted)

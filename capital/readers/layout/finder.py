@@ -1,0 +1,50 @@
+"""Runs the steps of this stage in turn: the sheet, the head, the body, the columns and the totals."""
+
+from dataclasses import dataclass, replace
+
+from capital.engine.core.arrays import Ints
+from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding
+from capital.readers.files import OpenedGrid, OpenedWorkbook
+from capital.readers.layout.body import find_body
+from capital.readers.layout.columns import Column
+from capital.readers.layout.head import find_head
+from capital.readers.layout.naming import find_columns
+from capital.readers.layout.sheets import choose_sheet
+from capital.readers.layout.totals import refuse_unlabelled_total, total_column
+from capital.readers.options import LEFT_OUT, Reading
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Where a file's table is, and what was passed over or assumed in finding it."""
+
+    columns: list[Column]
+    rows: Ints
+    reading: Reading
+    findings: list[Finding]
+
+
+def find_layout(source: str, opened: OpenedGrid | OpenedWorkbook, reading: Reading) -> Layout:
+    """Finds the table in an opened file. `source` names the file in messages."""
+    if isinstance(opened, OpenedWorkbook):
+        opened = choose_sheet(source, opened, reading)
+    grid = opened.grid
+    filled_rows = grid.filled_rows()
+    if reading.last_row:
+        filled_rows = filled_rows[filled_rows < reading.last_row]
+    if not len(filled_rows):
+        raise InputError(f"{source} is empty. It needs a row of column names, then the data.")
+
+    head = find_head(source, grid, filled_rows, reading)
+    body = find_body(source, grid, filled_rows, head, reading)
+    columns = find_columns(source, grid, grid.spans(body.rows), head, reading.columns)
+    findings = opened.findings + body.findings
+
+    if total := total_column(columns):
+        columns[columns.index(total)] = replace(total, name=LEFT_OUT)
+        message = f"{source}: the column '{total.name}' is the sum of the others, and was left out."
+        findings.append(Finding("total_column", "info", message))
+    if not reading.last_row:
+        refuse_unlabelled_total(source, columns, body.rows)
+    return Layout(columns, body.rows, replace(opened.reading, header_row=head.header + 1), findings)
