@@ -13,10 +13,10 @@ from backtesting.models import ExceptionNote
 from backtesting.services import explain_exception
 from capital.engine.core.errors import InputError
 from capital.governance import accounts, audit, workflow
+from capital.governance.keys import kept_file
 from capital.governance.models import ApprovalStage, LegalEntity, Role, User, Verb
 from capital.portfolios.models import Limit
 from capital.runs.steps import execute_here
-from config.keys import kept_file
 from reports.demo.book import CODE, FIRST_CLOSE, LAST_CLOSE, demo_files, statement_days
 from reports.demo.insurer import insurer_files
 from reports.kinds import ECONOMIC_CAPITAL, FRTB_KIND, SOLVENCY
