@@ -15,50 +15,60 @@ from capital.engine.core.arrays import Days
 from capital.engine.core.encoding import digest_json, encode_json
 from capital.engine.scenarios.stress import stress_scenario_days
 
+# In calendar days: a year's period with its fixing lag, counted from the previous close.
 FIXING_REACH = 400
 
 
 @dataclass(frozen=True)
 class Fingerprint:
+    """The hashes of the market data, the positions and the parameters behind one day's figures."""
+
     market: str
     positions: str
     parameters: str
 
 
+def fingerprint(book: Book, day: date, factor_names: Iterable[str], *, stressed: bool) -> Fingerprint:
+    """The fingerprint of a day that uses these factors, and the stress window if it is `stressed`."""
+    return Fingerprint(
+        market=market_hash(book, day, days_used(book, day, stressed=stressed), factor_names),
+        positions=_positions_hash(book, day),
+        parameters=digest_json([book.currency, book.parameters_on(day).bearing_on_measures()]),
+    )
+
+
 def days_used(book: Book, day: date, *, stressed: bool) -> Days:
     """The business days whose levels the day's scenarios are made from."""
-    calendar, parameters = book.calendar, book.parameters_on(day)
-    days = calendar.ending(day, parameters.window + 1)
-    if (stressed or parameters.covariance == "higher_of_two") and isinstance(parameters.stress_start, date):
-        days = np.concatenate([days, calendar.with_day_before(stress_scenario_days(calendar, parameters))])
+    parameters = book.parameters_on(day)
+    days = book.calendar.ending(day, parameters.window + 1)
+    uses_stress_window = stressed or parameters.covariance == "higher_of_two"
+    if uses_stress_window and isinstance(parameters.stress_start, date):
+        stress_days = book.calendar.with_day_before(stress_scenario_days(book.calendar, parameters))
+        days = np.concatenate([days, stress_days])
     return days
 
 
 def fixing_days_used(day: date) -> Days:
-    """A year's period with its lag, from the previous close."""
+    """The calendar days whose fixings can bear on the day's figures."""
     return np.arange(np.datetime64(day) - FIXING_REACH, np.datetime64(day) + 1)
 
 
 def market_hash(book: Book, day: date, days: Days, factor_names: Iterable[str]) -> str:
+    """The hash of the factors' definitions, and of the quotes that stand on these days."""
     hashed = hashlib.sha256(days.astype("<i8").tobytes())
     for factor in book.factors.bearing_on(factor_names):
-        values, quoted = book.series(factor.name).last_quotes(
-            fixing_days_used(day) if factor.kind == "fixing" else days
-        )
+        days_read = fixing_days_used(day) if factor.kind == "fixing" else days
+        quotes, quoted_on = book.series(factor.name).last_quotes(days_read)
         hashed.update(encode_json(factor.to_json()))
-        hashed.update(values.astype("<f8").tobytes() + quoted.astype("<i8").tobytes())
+        hashed.update(quotes.astype("<f8").tobytes())
+        hashed.update(quoted_on.astype("<i8").tobytes())
     return hashed.hexdigest()
 
 
-def fingerprint(book: Book, day: date, factor_names: Iterable[str], *, stressed: bool) -> Fingerprint:
-    # The previous close's positions count too: they give the day's hypothetical P&L.
-    positions = [
-        [[each.portfolio, each.day, each.digest] for each in book.snapshots_on(close)]
-        for close in (book.calendar.shift(day, -1), day)
-    ]
-    units = [book.units[each.portfolio].on_or_first(day) for each in book.snapshots_on(day)]
-    return Fingerprint(
-        market=market_hash(book, day, days_used(book, day, stressed=stressed), factor_names),
-        positions=digest_json([positions, units]),
-        parameters=digest_json([book.currency, book.parameters_on(day).bearing_on_measures()]),
-    )
+def _positions_hash(book: Book, day: date) -> str:
+    # The previous close's positions count too, since they give the day's hypothetical P&L.
+    closes = []
+    for close in (book.calendar.shift(day, -1), day):
+        closes.append([[snapshot.portfolio, snapshot.day, snapshot.digest] for snapshot in book.snapshots_on(close)])
+    units = [book.units[snapshot.portfolio].on_or_first(day) for snapshot in book.snapshots_on(day)]
+    return digest_json([closes, units])

@@ -3,14 +3,13 @@
 from dataclasses import replace
 from datetime import date
 from functools import cached_property, partial
-from typing import ClassVar
 
 import numpy as np
 
 from capital.engine.book.book import Book, by_portfolio
 from capital.engine.book.parameters import Parameters
 from capital.engine.book.positions import Positions
-from capital.engine.book.snapshots import POSITIONS, VECTORS
+from capital.engine.book.snapshots import POSITIONS, VECTORS, Snapshot
 from capital.engine.book.vectors import VECTOR_CLASSES, Vectors
 from capital.engine.core.arrays import Days, Flags, Floats, Ints
 from capital.engine.core.errors import InputError, Problems
@@ -26,31 +25,24 @@ from capital.engine.scenarios.moves import Scenarios
 from capital.engine.scenarios.risk_classes import class_scenarios
 from capital.engine.scenarios.stress import search_stress_start, stress_scenario_days
 
-# A larger book is not kept in memory after its use.
-MOST_POSITIONS_KEPT = 2000
-
-
-def _name_of(ids: np.ndarray, portfolios: list[str], portfolio_of_row: Ints, row: int) -> str:
-    return f"position {ids[row]} of {portfolios[portfolio_of_row[row]]}"
+# A book with no market risk ties in every stress window, so a few years of them are enough to choose from.
+YEARS_SEARCHED_WITHOUT_RISK = 2
 
 
 class Holdings:
-    """The positions that AtRisk prices, and the trades whose P&L vectors the bank supplied."""
+    """The positions that AtRisk prices, and the trades whose P&L vectors the bank supplied.
 
-    _latest: ClassVar["Holdings | None"] = None
+    A portfolio's *place* is its index in `portfolios`, and a position's *row* is its index in `positions`.
+    """
 
     def __init__(self, book: Book, day: date) -> None:
-        # Each close needs the day before again, for hypothetical P&L. Nothing here changes, so the work is shared.
-        if (latest := Holdings._latest) and latest.book is book and latest.day == day:
-            vars(self).update(vars(latest))
-        else:
-            self._gather(book, day)
-            is_small = len(self.positions) <= MOST_POSITIONS_KEPT and all(s.kind == POSITIONS for s in self.snapshots)
-            Holdings._latest = self if is_small else None
+        self._choose_snapshots(book, day)
+        self._gather(book, day)
 
     def _choose_snapshots(self, book: Book, day: date) -> None:
         book.calendar.require_business_day(day)
-        self.book, self.day = book, day
+        self.book = book
+        self.day = day
         self.snapshots = book.snapshots_on(day)
         if not self.snapshots:
             raise InputError(f"No portfolio has positions on or before {day}. Load them, or choose a later day.")
@@ -58,23 +50,28 @@ class Holdings:
         self._place = {portfolio: place for place, portfolio in enumerate(self.portfolios)}
 
     def _gather(self, book: Book, day: date) -> None:
-        self._choose_snapshots(book, day)
+        """Reads the snapshots' positions, and breaks them into claims."""
         priced = [snapshot for snapshot in self.snapshots if snapshot.kind == POSITIONS]
-        parts = [snapshot.content() for snapshot in priced]
-        counts = [len(part) for part in parts]
-        self.positions = Positions.joined(parts)
-        self.portfolio_of_row = np.repeat(np.array([self._place[each.portfolio] for each in priced], np.int64), counts)
-        # Not a method: a cycle through `self` would keep each piece of a large book in memory.
+        contents = [snapshot.content() for snapshot in priced]
+        counts = [len(content) for content in contents]
+        places = np.array([self._place[snapshot.portfolio] for snapshot in priced], np.int64)
+        snapshot_days = np.array([snapshot.day for snapshot in priced], "datetime64[D]")
+
+        self.positions = Positions.joined(contents)
+        self.portfolio_of_row = np.repeat(places, counts)
+        # This is no method, since a cycle through `self` would keep each partition of a large book in memory.
         self.name_of = partial(_name_of, self.positions["id"], self.portfolios, self.portfolio_of_row)
         self.matured: Flags = self.positions["maturity"] <= np.datetime64(day, "D")
-        snapshot_days = np.repeat(np.array([snapshot.day for snapshot in priced], "datetime64[D]"), counts)
-        self._valuation = Valuation(day, book.calendar, book.factors, self.name_of, snapshot_days, book.quotes)
+        self.matured_names = [self.name_of(row) for row in np.flatnonzero(self.matured).tolist()]
+
+        day_of_row = np.repeat(snapshot_days, counts)
+        self._valuation = Valuation(day, book.calendar, book.factors, self.name_of, day_of_row, book.quotes)
         self._claims: dict[int, list[Claims]] = {}
         self._by_portfolio: dict[tuple[int, tuple[int, ...]], Revaluation] = {}
         self.claims = self._claims_after(0)
         self.factors = factors_used(self.claims, book.factors, book.currency)
-        self.fixings_used, self.carried_fixings = self._valuation.fixings_used, self._valuation.carried_fixings
-        self.matured_names = [self.name_of(row) for row in np.flatnonzero(self.matured).tolist()]
+        self.fixings_used = self._valuation.fixings_used
+        self.carried_fixings = self._valuation.carried_fixings
 
     def _claims_after(self, business_days: int) -> list[Claims]:
         if business_days not in self._claims:
@@ -85,32 +82,64 @@ class Holdings:
 
     @property
     def factor_names(self) -> set[str]:
-        """Those that scenarios move, and the fixings and implied volatilities that are read."""
+        """The names of the factors that scenarios move, and of the fixings and implied volatilities that are read."""
         moved = [self.book.factors.all[place] for place in self.factors]
-        uses_implied = self.book.parameters_on(self.day).covariance == "implied"
-        implied = {factor.implied for factor in moved if factor.implied and uses_implied}
-        return {factor.name for factor in moved} | implied | self.fixings_used
+        names = {factor.name for factor in moved} | self.fixings_used
+        if self.book.parameters_on(self.day).covariance == "implied":
+            names |= {factor.implied for factor in moved if factor.implied}
+        return names
 
     @cached_property
     def model_factors(self) -> Ints:
-        """Those of the desks in the FRTB's model."""
-        is_outside = self.book.parameters_on(self.day).is_standardised
-        inside = [each for each in self.snapshots if not is_outside(each.portfolio)]
-        if len(inside) == len(self.snapshots):
+        """The factors of the desks that are in the internal model, and not under the standardised approach."""
+        parameters = self.book.parameters_on(self.day)
+        in_model = [snapshot for snapshot in self.snapshots if not parameters.is_standardised(snapshot.portfolio)]
+        if len(in_model) == len(self.snapshots):
             return self.factors
-        return (
-            type(self)(replace(self.book, snapshots=by_portfolio(inside)), self.day).factors
-            if inside
-            else self.factors[:0]
-        )
+        if not in_model:
+            return np.array([], np.int64)
+        model_book = replace(self.book, snapshots=by_portfolio(in_model))
+        return type(self)(model_book, self.day).factors
+
+    @cached_property
+    def volatilities(self) -> dict[str, Ints]:
+        """The volatility factors in use, by the risk class of the options that use them."""
+        by_class: dict[str, list[Ints]] = {}
+        for claims in self.claims:
+            for risk_class, factors in claims.volatilities_by_class():
+                by_class.setdefault(risk_class, []).append(factors)
+        return {risk_class: np.unique(np.concatenate(parts)) for risk_class, parts in by_class.items()}
+
+    @property
+    def _vector_snapshots(self) -> list[Snapshot]:
+        of_vectors = [snapshot for snapshot in self.snapshots if snapshot.kind == VECTORS]
+        return [snapshot for snapshot in of_vectors if snapshot.holds_anything_on(self.day)]
 
     @cached_property
     def vectors(self) -> dict[int, Vectors]:
-        """By the portfolio's place. They are never carried, since they were priced at their own day's levels."""
-        supplied = [each for each in self.snapshots if each.kind == VECTORS and each.holds_anything_on(self.day)]
-        if stale := [f"{each.portfolio} (last for {each.day})" for each in supplied if each.day < self.day]:
+        """The supplied vectors by portfolio's place. They are never carried, being priced at their own day's levels."""
+        supplied = self._vector_snapshots
+        stale = [f"{snapshot.portfolio} (last for {snapshot.day})" for snapshot in supplied if snapshot.day < self.day]
+        if stale:
             raise InputError(f"P&L vectors for {self.day} are missing: {listed(stale)}. Load them, or the id none.")
-        return {self._place[each.portfolio]: each.content() for each in supplied}
+        return {self._place[snapshot.portfolio]: snapshot.content() for snapshot in supplied}
+
+    @cached_property
+    def supplied_series(self) -> list[tuple[int, str]]:
+        """The portfolio's place and the risk class of each series that the supplied vectors are summed to."""
+        series = []
+        for place, vectors in self.vectors.items():
+            series += [(place, risk_class) for risk_class in np.unique(vectors.risk_classes).tolist()]
+        return series
+
+    def with_supplied(self, historical: Scenarios) -> Scenarios:
+        """The historical scenarios, with the supplied series' P&L on their days."""
+        pnl_by_place = {place: vectors.on(historical.days) for place, vectors in self.vectors.items()}
+        supplied = np.zeros((len(self.supplied_series), len(historical)))
+        for row, (place, risk_class) in enumerate(self.supplied_series):
+            in_class = self.vectors[place].risk_classes == risk_class
+            supplied[row] = pnl_by_place[place][in_class].sum(axis=0)
+        return replace(historical, supplied=supplied)
 
     @cached_property
     def _today(self) -> History:
@@ -119,63 +148,94 @@ class Holdings:
 
     @property
     def base(self) -> Market:
+        """The market at the day's own levels."""
         return Market.at(self.book.factors, self.factors, self._today.levels[:, 0])
 
     def revaluation(self, owner_of_row: Ints, owners: int, days_passing: int = 0) -> Revaluation:
-        return Revaluation(
-            self._claims_after(days_passing), owner_of_row, owners, self.base, self.book.currency, self.name_of
-        )
+        """The positions summed to `owners` owners, once some business days have passed."""
+        claims = self._claims_after(days_passing)
+        return Revaluation(claims, owner_of_row, owners, self.base, self.book.currency, self.name_of)
+
+    def by_position(self, days_passing: int = 0) -> Revaluation:
+        """The revaluation in which each position is its own owner."""
+        count = len(self.positions)
+        return self.revaluation(np.arange(count), count, days_passing)
 
     def portfolios_after(self, days: int, maturities: tuple[int, ...] = ()) -> Priced:
-        """With `maturities`, in business days, a portfolio has a row for what matures by each, and one for the rest."""
+        """The portfolios once some business days have passed.
+
+        With `maturities`, in business days, a portfolio has a row for what matures by each, and one for the rest.
+        """
         if (days, maturities) not in self._by_portfolio:
-            ends, rows = (
-                np.array([self.book.calendar.shift(self.day, n) for n in maturities], "datetime64[D]"),
-                len(maturities) + 1,
-            )
-            owners = self.portfolio_of_row * rows + np.searchsorted(ends, self.positions["maturity"])
-            self._by_portfolio[days, maturities] = self.revaluation(owners, len(self.portfolios) * rows, days)
+            ends = np.array([self.book.calendar.shift(self.day, ahead) for ahead in maturities], "datetime64[D]")
+            buckets = len(maturities) + 1
+            owner_of_row = self.portfolio_of_row * buckets + np.searchsorted(ends, self.positions["maturity"])
+            self._by_portfolio[days, maturities] = self.revaluation(owner_of_row, len(self.portfolios) * buckets, days)
         return self._by_portfolio[days, maturities]
 
     @property
     def by_portfolio(self) -> Priced:
+        """The portfolios' priced positions, with no time passing."""
         return self.portfolios_after(0)
 
     @property
     def values(self) -> Floats:
-        """By portfolio. NaN where supplied vectors came without market values."""
+        """Each portfolio's value. It is NaN where supplied vectors came without market values."""
         values = self.by_portfolio.values.copy()
         for place, vectors in self.vectors.items():
             values[place] += vectors.values.sum()
         return values
 
-    @cached_property
-    def supplied_series(self) -> list[tuple[int, str]]:
-        """The supplied vectors are summed to one series for each portfolio and risk class."""
-        return [(place, name) for place, each in self.vectors.items() for name in np.unique(each.risk_classes).tolist()]
-
-    def with_supplied(self, historical: Scenarios) -> Scenarios:
-        on_days = {place: vectors.on(historical.days) for place, vectors in self.vectors.items()}
-        series = [
-            on_days[place][self.vectors[place].risk_classes == name].sum(axis=0) for place, name in self.supplied_series
-        ]
-        return replace(historical, supplied=np.array(series).reshape(len(series), len(historical)))
-
     def revalue(self, days_passing: int = 0) -> Revalue:
-        """By portfolio. Supplied vectors stay as they are, whatever time passes."""
+        """The function from scenarios to P&L by portfolio. Supplied vectors stay as they are, whatever time passes."""
         later = self.portfolios_after(days_passing)
 
-        def pnl(scenarios: Scenarios) -> Floats:
-            by_portfolio = later.pnl(scenarios) + (later.values - self.by_portfolio.values)[:, None]
-            for (place, _), series in zip(
-                self.supplied_series if len(scenarios.supplied) else (), scenarios.supplied, strict=False
-            ):
-                by_portfolio[place] += series
-            return by_portfolio
+        def portfolio_pnl(scenarios: Scenarios) -> Floats:
+            # The scenarios come first, because a partitioned book learns its values while it prices them.
+            from_moves = later.pnl(scenarios)
+            from_time = later.values - self.by_portfolio.values
+            pnl = from_moves + from_time[:, None]
+            if len(scenarios.supplied):
+                for (place, _), series in zip(self.supplied_series, scenarios.supplied, strict=False):
+                    pnl[place] += series
+            return pnl
 
-        return pnl
+        return portfolio_pnl
+
+    def pnl_by_class(self, scenarios: Scenarios, revalue: Revalue, whole: Floats) -> dict[str, Floats]:
+        """The entity's P&L for each risk class that can be told apart. `whole` is its P&L with everything moving."""
+        supplied_classes = [risk_class for _, risk_class in self.supplied_series]
+        if "" in supplied_classes:
+            return {}
+        # Classes often coincide with one another, with the whole or with no move, and are then priced once.
+        # Adding 0.0 turns -0.0 into 0.0, so that equal moves have equal bytes.
+        all_moves = scenarios.matrix() + 0.0
+        pnl_of_moves = {all_moves.tobytes(): whole, bytes(all_moves.nbytes): np.zeros_like(whole)}
+        split_equity = "equity" not in supplied_classes
+        by_class = {}
+        for name, of_class in class_scenarios(scenarios, self.book.factors, self.volatilities, split_equity):
+            belongs = np.array([name in VECTOR_CLASSES[supplied] for supplied in supplied_classes], bool)
+            moving = replace(of_class, supplied=scenarios.supplied * belongs[:, None] + 0.0)
+            key = moving.matrix().tobytes()
+            if key not in pnl_of_moves:
+                pnl_of_moves[key] = revalue(moving).sum(axis=0)
+            by_class[name] = pnl_of_moves[key]
+        return by_class
+
+    def next_day_scenario(self) -> Scenarios:
+        """The one scenario that holds the next business day's moves."""
+        next_day = np.array([self.book.calendar.shift(self.day, 1)], "datetime64[D]")
+        return History.behind(self.book, self.factors, next_day).require_usable().scenarios()
+
+    def next_day_pnl(self, *, time_passes: bool = False) -> dict[str, float]:
+        """Hypothetical P&L: the next business day's scenario on these positions. Supplied vectors cannot give it."""
+        revalue = self.revalue(1 if time_passes else 0)
+        amounts = revalue(self.next_day_scenario())[:, 0].tolist()
+        supplied = {snapshot.portfolio for snapshot in self._vector_snapshots}
+        return {name: amount for name, amount in zip(self.portfolios, amounts, strict=True) if name not in supplied}
 
     def history_behind(self, scenario_days: Days) -> History:
+        """The history that these days' scenarios are made from. The supplied vectors must have the same days."""
         problems = Problems()
         for place, vectors in self.vectors.items():
             with problems.gathering():
@@ -184,9 +244,11 @@ class Holdings:
         return History.behind(self.book, self.factors, scenario_days).require_usable()
 
     def window_history(self, parameters: Parameters) -> History:
+        """The history behind the VaR window, which ends on the day."""
         return self.history_behind(self.book.calendar.ending(self.day, parameters.window))
 
     def stress_history(self, parameters: Parameters) -> History:
+        """The history behind the stress window that the parameters fix."""
         days = stress_scenario_days(self.book.calendar, parameters)
         if days[-1].item() > self.day:
             raise InputError(
@@ -195,88 +257,47 @@ class Holdings:
         return self.history_behind(days)
 
     def worst_stress_start(self, parameters: Parameters, confidence: float) -> date:
+        """The start of the stress window that gives these holdings the highest VaR."""
         self._today.require_usable()
-
-        def total_pnl(scenarios: Scenarios) -> Floats:
-            covered = np.all(
-                [np.ones(len(scenarios), bool), *(v.covers(scenarios.days) for v in self.vectors.values())], axis=0
-            )
-            total = np.full(len(scenarios), np.nan)
-            total[covered] = self.revalue()(self.with_supplied(scenarios.take(covered))).sum(axis=0)
-            return total
-
         starts = [self.book.series(name).days[0].item() for name in self.book.factors.names[self.factors].tolist()]
         starts += [self.book.calendar.shift(vectors.days[0].item(), -1) for vectors in self.vectors.values()]
-        # A book with no market risk ties in every window; two years of them are enough to choose from.
-        first = max(starts, default=date(self.day.year - 2, 1, 1))
+        first = max(starts, default=date(self.day.year - YEARS_SEARCHED_WITHOUT_RISK, 1, 1))
         history = History.of(self.book, self.factors, self.book.calendar.between(first, self.day))
-        return search_stress_start(history, total_pnl, parameters, confidence)
+        return search_stress_start(history, self._total_pnl, parameters, confidence)
 
-    @cached_property
-    def volatilities(self) -> dict[str, Ints]:
-        """The volatility factors in use, by the risk class of the options that use them."""
-        by_class: dict[str, list[Ints]] = {}
-        for claims in self.claims:
-            for name, factors in claims.volatilities_by_class():
-                by_class.setdefault(name, []).append(factors)
-        return {name: np.unique(np.concatenate(parts)) for name, parts in by_class.items()}
-
-    def pnl_by_class(self, scenarios: Scenarios, revalue: Revalue, whole: Floats) -> dict[str, Floats]:
-        """The entity's P&L for each risk class that can be told apart. `whole` has everything moving."""
-        supplied = [name for _, name in self.supplied_series]
-        if "" in supplied:
-            return {}
-        # Classes often coincide with one another, with the whole or with no move, and are then priced once.
-        everything = scenarios.matrix() + 0.0
-        priced, by_class = {everything.tobytes(): whole, bytes(everything.nbytes): np.zeros_like(whole)}, {}
-        for name, part in class_scenarios(scenarios, self.book.factors, self.volatilities, "equity" not in supplied):
-            belongs = np.array([name in VECTOR_CLASSES[each] for each in supplied], bool)
-            part = replace(part, supplied=scenarios.supplied * belongs[:, None] + 0.0)
-            if (key := part.matrix().tobytes()) not in priced:
-                priced[key] = revalue(part).sum(axis=0)
-            by_class[name] = priced[key]
-        return by_class
-
-    def next_day_pnl(self, *, time_passes: bool = False) -> dict[str, float]:
-        """Hypothetical P&L: the next business day's scenario on these positions. Supplied vectors cannot give it."""
-        next_day = np.array([self.book.calendar.shift(self.day, 1)], "datetime64[D]")
-        pnl = self.revalue(int(time_passes))(
-            History.behind(self.book, self.factors, next_day).require_usable().scenarios()
-        )
-        supplied = {
-            each.portfolio for each in self.snapshots if each.kind == VECTORS and each.holds_anything_on(self.day)
-        }
-        return {
-            name: amount
-            for name, amount in zip(self.portfolios, pnl[:, 0].tolist(), strict=True)
-            if name not in supplied
-        }
+    def _total_pnl(self, historical: Scenarios) -> Floats:
+        """The entity's P&L, which is NaN on a day that some supplied vector lacks."""
+        is_covered = np.ones(len(historical), bool)
+        for vectors in self.vectors.values():
+            is_covered &= vectors.covers(historical.days)
+        total = np.full(len(historical), np.nan)
+        revalue = self.revalue()
+        total[is_covered] = revalue(self.with_supplied(historical.take(is_covered))).sum(axis=0)
+        return total
 
     def findings(self) -> list[Finding]:
-        carried = [s for s in self.snapshots if s.day < self.day and s.holds_anything_on(s.day)]
-        factors = self.book.factors
-        lists = {
-            "carried_snapshot": (
-                f"Earlier positions were carried to {self.day}",
-                [f"{s.portfolio} (of {s.day})" for s in carried],
-            ),
-            "matured_position": (
-                "Left out, having matured since their snapshot",
-                self.matured_names,
-            ),
-            "carried_fixing": ("An earlier day's fixing stands in for", sorted(self.carried_fixings)),
-            "simulated_data": (
-                "The history of these factors is simulated, not observed",
-                sorted(name for name in self.factor_names if factors[name].simulated),
-            ),
-        }
+        """What the approver should know about the day's quotes and positions."""
         findings = self._today.carried_findings(f"to {self.day}", "warning")
-        findings += [
-            Finding(code, "warning", f"{text}: {listed(items)}.") for code, (text, items) in lists.items() if items
-        ]
+
+        def warn(code: str, text: str, names: list[str]) -> None:
+            if names:
+                findings.append(Finding(code, "warning", f"{text}: {listed(names)}."))
+
+        carried = []
+        for snapshot in self.snapshots:
+            if snapshot.day < self.day and snapshot.holds_anything_on(snapshot.day):
+                carried.append(f"{snapshot.portfolio} (of {snapshot.day})")
+        simulated = sorted(name for name in self.factor_names if self.book.factors[name].simulated)
+        warn("carried_snapshot", f"Earlier positions were carried to {self.day}", carried)
+        warn("matured_position", "Left out, having matured since their snapshot", self.matured_names)
+        warn("carried_fixing", "An earlier day's fixing stands in for", sorted(self.carried_fixings))
+        warn("simulated_data", "The history of these factors is simulated, not observed", simulated)
         if self.vectors:
-            names = listed(self.portfolios[place] for place in self.vectors)
-            findings.append(
-                Finding("supplied_vectors", "info", f"The bank's own pricing gave P&L vectors for {names}.")
-            )
+            portfolios = listed(self.portfolios[place] for place in self.vectors)
+            message = f"The bank's own pricing gave P&L vectors for {portfolios}."
+            findings.append(Finding("supplied_vectors", "info", message))
         return findings
+
+
+def _name_of(ids: np.ndarray, portfolios: list[str], portfolio_of_row: Ints, row: int) -> str:
+    return f"position {ids[row]} of {portfolios[portfolio_of_row[row]]}"

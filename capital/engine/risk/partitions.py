@@ -1,160 +1,245 @@
-"""A book that is too large to price at once. P&L adds up over positions, so it is priced piece by piece.
+"""A book that is too large to price at once. P&L adds up over positions, so it is priced partition by partition.
 
-The pieces depend on the book alone, and are summed in their order, so no number of workers changes a figure.
+The partitions depend on the book alone, and are summed in their order, so no number of workers changes a figure.
 """
 
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
 from capital.engine.book.book import Book, by_portfolio
 from capital.engine.book.positions import Positions
 from capital.engine.book.snapshots import POSITIONS, Snapshot
-from capital.engine.core.arrays import Floats
+from capital.engine.core.arrays import Floats, Ints
 from capital.engine.pricing.market import Market
 from capital.engine.pricing.revaluation import Priced
 from capital.engine.risk.holdings import Holdings
+from capital.engine.risk.holdings_cache import holdings_on
 from capital.engine.scenarios.moves import Scenarios
 
 MOST_POSITIONS = 125_000
-Survey = dict[str, Any]
-"""What the whole needs to know of a piece before any scenario can be made."""
-How = tuple[int, tuple[int, ...]]
-"""The arguments of `portfolios_after`."""
-Pricing = Callable[[Priced], Floats]
+
+
+class SurveyedOvernight(TypedDict):
+    """A partition's hypothetical P&L by portfolio on the next day, and the factors that it took."""
+
+    hypothetical: dict[str, float] | None
+    factors: list[str]
+
+
+class Survey(TypedDict):
+    """What the whole book needs to know of a partition before any scenario can be made. Factors are given by place."""
+
+    factors: list[int]
+    volatilities: dict[str, list[int]]
+    fixings_used: list[str]
+    carried_fixings: list[str]
+    matured: list[str]
+    model_factors: NotRequired[list[int]]
+    overnight: NotRequired[SurveyedOvernight]
 
 
 def position_count(book: Book, day: date) -> int:
-    return sum(each.count for each in book.snapshots_on(day) if each.kind == POSITIONS)
+    """The number of positions that AtRisk prices on the day."""
+    return sum(snapshot.count for snapshot in book.snapshots_on(day) if snapshot.kind == POSITIONS)
+
+
+def partitions_of(book: Book, day: date) -> list[Book]:
+    """The day's positions as books of equal size. The first also has the supplied vectors."""
+    total = max(position_count(book, day), 1)
+    fewest_partitions = math.ceil(total / MOST_POSITIONS)
+    size = math.ceil(total / fewest_partitions)
+    partitions: list[list[Snapshot]] = [[] for _ in range(math.ceil(total / size))]
+    first_row = 0
+    for snapshot in book.snapshots_on(day):
+        if snapshot.kind != POSITIONS or snapshot.count == 0:
+            partitions[0].append(snapshot)
+            continue
+        last_row = first_row + snapshot.count - 1
+        for number in range(first_row // size, last_row // size + 1):
+            start = max(number * size - first_row, 0)
+            stop = min((number + 1) * size - first_row, snapshot.count)
+            part = replace(snapshot, count=stop - start, content=partial(_rows, snapshot, start, stop))
+            partitions[number].append(part)
+        first_row += snapshot.count
+    return [replace(book, snapshots=by_portfolio(snapshots)) for snapshots in partitions]
 
 
 def _rows(snapshot: Snapshot, start: int, stop: int) -> Positions:
     return snapshot.content().take(np.arange(start, stop))
 
 
-def partitions_of(book: Book, day: date) -> list[Book]:
-    """Of equal size. The first also has the supplied vectors."""
-    total = position_count(book, day)
-    size = math.ceil(total / (math.ceil(total / MOST_POSITIONS) or 1)) or 1
-    pieces: list[list[Snapshot]] = [[] for _ in range(math.ceil(total / size) or 1)]
-    first = 0
-    for each in book.snapshots_on(day):
-        if each.kind != POSITIONS or not each.count:
-            pieces[0].append(each)
-            continue
-        for number in range(first // size, (first + each.count - 1) // size + 1):
-            start, stop = max(number * size - first, 0), min((number + 1) * size - first, each.count)
-            pieces[number].append(replace(each, count=stop - start, content=partial(_rows, each, start, stop)))
-        first += each.count
-    return [replace(book, snapshots=by_portfolio(piece)) for piece in pieces]
-
-
-def survey(piece: Holdings) -> Survey:
+def survey(partition: Holdings) -> Survey:
+    """The survey of one partition's holdings."""
     return {
-        "factors": piece.factors.tolist(),
-        "volatilities": {name: places.tolist() for name, places in piece.volatilities.items()},
-        "fixings_used": sorted(piece.fixings_used),
-        "carried_fixings": sorted(piece.carried_fixings),
-        "matured": piece.matured_names,
+        "factors": partition.factors.tolist(),
+        "volatilities": {risk_class: places.tolist() for risk_class, places in partition.volatilities.items()},
+        "fixings_used": sorted(partition.fixings_used),
+        "carried_fixings": sorted(partition.carried_fixings),
+        "matured": partition.matured_names,
     }
 
 
-def _values(priced: Priced) -> Floats:
-    return priced.values[:, None]
+@dataclass(frozen=True, eq=False)
+class _Request:
+    """What is asked of every partition: its P&L on some scenarios, or without them its values.
+
+    `days` and `maturities` are the arguments of `Holdings.portfolios_after`.
+    """
+
+    days: int
+    maturities: tuple[int, ...]
+    scenarios: Scenarios | None = None
+
+    @property
+    def key(self) -> str:
+        """The name that workers store their answers under."""
+        if self.scenarios is None:
+            subject = "values"
+        else:
+            subject = hashlib.sha256(self.scenarios.factors.tobytes() + self.scenarios.moves.tobytes()).hexdigest()
+        return f"{subject} {(self.days, self.maturities)}"
+
+    def zeros(self, portfolio_count: int) -> Floats:
+        """An answer of the right shape, with nothing in it."""
+        states = 1 if self.scenarios is None else len(self.scenarios)
+        return np.zeros((portfolio_count * (len(self.maturities) + 1), states))
+
+    def answer(self, partition: Holdings) -> Floats:
+        priced = partition.portfolios_after(self.days, self.maturities)
+        return priced.values[:, None] if self.scenarios is None else priced.pnl(self.scenarios)
 
 
 @dataclass(eq=False)
-class _Summed:
+class _SumOfPartitions:
+    """The `Priced` of a partitioned book."""
+
     holdings: "PartitionedHoldings"
-    how: How
+    days: int
+    maturities: tuple[int, ...]
     base: Market
 
     @property
     def values(self) -> Floats:
-        return self.holdings.summed(f"values {self.how}", self.how, 1, _values)[:, 0]
+        return self.holdings.summed(_Request(self.days, self.maturities))[:, 0]
 
     def pnl(self, scenarios: Scenarios) -> Floats:
-        key = hashlib.sha256(scenarios.factors.tobytes() + scenarios.moves.tobytes()).hexdigest()
-        return self.holdings.summed(f"{key} {self.how}", self.how, len(scenarios), lambda each: each.pnl(scenarios))
+        return self.holdings.summed(_Request(self.days, self.maturities, scenarios))
 
 
 class PartitionedHoldings(Holdings):
-    """It holds no positions. What workers have priced is looked up, and anything else is priced here."""
+    """A large book's holdings, which keep no positions in memory and so give results by portfolio only.
+
+    What workers have `priced`, with one mapping from each worker, is looked up. Anything else is priced here.
+    """
 
     def __init__(
         self, book: Book, day: date, surveys: Sequence[Survey] = (), priced: Iterable[Mapping[str, Floats]] = ()
     ) -> None:
         self._choose_snapshots(book, day)
         self.pieces = partitions_of(book, day)
-        sums, counts = dict[str, Floats](), Counter[str]()
-        for part in priced:
-            sums |= {key: sums.get(key, 0.0) + amounts for key, amounts in part.items()}
-            counts.update(part.keys())
-        self._known = {key: total for key, total in sums.items() if counts[key] == len(self.pieces)}
-        surveys = surveys or [survey(Holdings(piece, day)) for piece in self.pieces]
+        self._known = _complete_sums(priced, len(self.pieces))
+        if not surveys:
+            surveys = [survey(Holdings(partition, day)) for partition in self.pieces]
+        self._join_surveys(surveys)
 
-        def union(lists: Iterable[list[int]]) -> np.ndarray:
-            return np.array(sorted({place for places in lists for place in places}), np.int64)
-
-        self.factors = union(each["factors"] for each in surveys)
+    def _join_surveys(self, surveys: Sequence[Survey]) -> None:
+        self.factors = _union(surveyed["factors"] for surveyed in surveys)
         if "model_factors" in surveys[0]:
-            self.model_factors = union(each["model_factors"] for each in surveys)
-        classes = sorted({name for each in surveys for name in each["volatilities"]})
-        self.volatilities = {name: union(each["volatilities"].get(name, []) for each in surveys) for name in classes}
-        self.fixings_used, self.carried_fixings = (
-            {name for each in surveys for name in each[key]} for key in ("fixings_used", "carried_fixings")
-        )
-        self.matured_names = [name for each in surveys for name in each["matured"]]
-
-    def placed(self, piece: Holdings, amounts: Floats) -> Floats:
-        by_portfolio = amounts.reshape(len(piece.portfolios), -1)
-        whole = np.zeros((len(self.portfolios), by_portfolio.shape[1]))
-        whole[[self._place[name] for name in piece.portfolios]] = by_portfolio
-        return whole.reshape(-1, amounts.shape[1])
-
-    def summed(self, key: str, how: How, states: int, pricing: Pricing) -> Floats:
-        if key in self._known:
-            return self._known[key].copy()
-        rows = len(self.portfolios) * (len(how[1]) + 1)
-        total, values = np.zeros((rows, states)), np.zeros((rows, 1))
-        for piece in map(partial(Holdings, day=self.day), self.pieces):
-            total += self.placed(piece, pricing(piece.portfolios_after(*how)))
-            values += self.placed(piece, _values(piece.portfolios_after(*how)))
-        # Values are taken on the way, since setting a piece up is much of its cost.
-        self._known[f"values {how}"] = values
-        return total
+            self.model_factors = _union(surveyed["model_factors"] for surveyed in surveys)
+        self.fixings_used = set()
+        self.carried_fixings = set()
+        self.matured_names = []
+        volatilities: dict[str, list[list[int]]] = {}
+        for surveyed in surveys:
+            self.fixings_used.update(surveyed["fixings_used"])
+            self.carried_fixings.update(surveyed["carried_fixings"])
+            self.matured_names += surveyed["matured"]
+            for risk_class, places in surveyed["volatilities"].items():
+                volatilities.setdefault(risk_class, []).append(places)
+        self.volatilities = {risk_class: _union(volatilities[risk_class]) for risk_class in sorted(volatilities)}
 
     def portfolios_after(self, days: int, maturities: tuple[int, ...] = ()) -> Priced:
-        return _Summed(self, (days, maturities), self.base)
+        return _SumOfPartitions(self, days, maturities, self.base)
+
+    def summed(self, request: _Request) -> Floats:
+        """The sum of the partitions' answers."""
+        key = request.key
+        if key in self._known:
+            return self._known[key].copy()
+        # Values are taken on the way, since setting a partition up is much of its cost.
+        values_request = replace(request, scenarios=None)
+        total = request.zeros(len(self.portfolios))
+        values = values_request.zeros(len(self.portfolios))
+        for book in self.pieces:
+            partition = Holdings(book, self.day)
+            total += self._answer(request, partition)
+            values += self._answer(values_request, partition)
+        self._known[values_request.key] = values
+        return total
+
+    def _answer(self, request: _Request, partition: Holdings) -> Floats:
+        """One partition's answer, in the rows of the whole book's portfolios."""
+        amounts = request.answer(partition)
+        row_per_portfolio = amounts.reshape(len(partition.portfolios), -1)
+        whole = np.zeros((len(self.portfolios), row_per_portfolio.shape[1]))
+        whole[[self._place[name] for name in partition.portfolios]] = row_per_portfolio
+        return whole.reshape(-1, amounts.shape[1])
+
+
+def _complete_sums(priced: Iterable[Mapping[str, Floats]], partition_count: int) -> dict[str, Floats]:
+    """The sums of the workers' answers, for the requests that every partition has answered."""
+    sums: dict[str, Floats] = {}
+    counts: Counter[str] = Counter()
+    for answers in priced:
+        for key, amounts in answers.items():
+            sums[key] = sums.get(key, 0.0) + amounts
+            counts[key] += 1
+    return {key: total for key, total in sums.items() if counts[key] == partition_count}
+
+
+def _union(lists_of_places: Iterable[list[int]]) -> Ints:
+    union: set[int] = set()
+    for places in lists_of_places:
+        union.update(places)
+    return np.array(sorted(union), np.int64)
 
 
 class OnePartition(PartitionedHoldings):
-    """Stands in for the whole while it is measured, and prices one piece on its share of what is asked.
+    """Stands in for the whole book while it is measured, and prices one partition on its share of the requests.
 
-    The answers are zeros: which scenarios a method asks for does not depend on their P&L.
+    `share` is this worker's number and the number of workers, who take the requests in turn. The answers are kept in
+    `priced`. The method itself is given zeros: which scenarios it asks for does not depend on their P&L.
     """
 
-    def __init__(self, book: Book, day: date, surveys: Sequence[Survey], piece: int, share: tuple[int, int]) -> None:
+    def __init__(
+        self, book: Book, day: date, surveys: Sequence[Survey], partition: int, share: tuple[int, int]
+    ) -> None:
         super().__init__(book, day, surveys)
-        self._own, self._share, self._asked = Holdings(self.pieces[piece], day), share, dict[str, int]()
+        self._partition = Holdings(self.pieces[partition], day)
+        self._worker, self._worker_count = share
+        self._keys_asked: set[str] = set()
         self.priced: dict[str, Floats] = {}
 
-    def summed(self, key: str, how: How, states: int, pricing: Pricing) -> Floats:
-        number, shares = self._share
-        if self._asked.setdefault(key, len(self._asked)) % shares == number and key not in self.priced:
-            self.priced[key] = self.placed(self._own, pricing(self._own.portfolios_after(*how)))
-        return np.zeros((len(self.portfolios) * (len(how[1]) + 1), states))
+    def summed(self, request: _Request) -> Floats:
+        key = request.key
+        if key not in self._keys_asked:
+            is_our_turn = len(self._keys_asked) % self._worker_count == self._worker
+            if is_our_turn:
+                self.priced[key] = self._answer(request, self._partition)
+            self._keys_asked.add(key)
+        return request.zeros(len(self.portfolios))
 
 
 def holdings_within_memory(book: Book, day: date, surveys: Sequence[Survey] = ()) -> Holdings:
-    """For work that needs P&L by portfolio only."""
-    return (
-        PartitionedHoldings(book, day, surveys) if position_count(book, day) > MOST_POSITIONS else Holdings(book, day)
-    )
+    """The day's holdings, partitioned if they are many, for work that needs P&L by portfolio only."""
+    if position_count(book, day) > MOST_POSITIONS:
+        return PartitionedHoldings(book, day, surveys)
+    return holdings_on(book, day)

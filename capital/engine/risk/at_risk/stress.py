@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from capital.engine.core.arrays import Floats, Ints
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, listed
 from capital.engine.core.records import Record
-from capital.engine.market.factors import KINDS, PRICE_KINDS
+from capital.engine.market.factors import KINDS, PRICE_KINDS, Factor
+from capital.engine.pricing.units import BASIS_POINTS_IN_ONE, PERCENT_IN_ONE
 from capital.engine.risk.measurement import Measurement
 from capital.engine.scenarios.history import History
 from capital.engine.scenarios.moves import Scenarios, undated
@@ -25,92 +26,140 @@ EPISODES = {
     "2022: rate rises": ("2022-01-03", "2022-06-16"),
 }
 FLOW_SHOCKS = ("inflows", "outflows", "liquidity")
+# Factors of any other kind are shocked in basis points.
 SHOCKED_IN_PERCENT = (*PRICE_KINDS, "property", "fx", "volatility")
+
+
+class StressLoss(TypedDict):
+    """The P&L of one stress scenario, in total and by portfolio."""
+
+    name: str
+    pnl: float
+    portfolios: dict[str, float]
+
+
+class StressLosses(TypedDict):
+    """The stress scenarios from the worst on, and the names of the preset episodes that the data do not reach."""
+
+    scenarios: list[StressLoss]
+    out_of_reach: list[str]
 
 
 @dataclass(frozen=True, eq=False)
 class Stresses:
+    """Named stress scenarios, ready to be priced."""
+
     names: list[str]
     scenarios: Scenarios
     flow_shocks: list[dict[str, float]]
+    """For each scenario, the relative changes that it states for inflows, outflows and liquidity."""
     out_of_reach: list[str]
     findings: list[Finding]
 
 
-def _episode(book: Book, factors: Ints, day: date, start: str, end: str) -> History:
-    days = np.array([book.calendar.shift(date.fromisoformat(each), 0) for each in (start, end)], "datetime64[D]")
-    if not days[0] < days[1] <= np.datetime64(day):
-        raise InputError(f"it must start before it ends, and end by {day}.")
-    return History.of(book, factors, days).require_usable()
+class _Stress(NamedTuple):
+    moves: Floats
+    flow_shocks: dict[str, float]
+    findings: list[Finding]
 
 
-def _hypothetical(book: Book, factors: Ints, levels: Floats, shocks: dict[str, float], moves: Floats) -> Floats:
-    known = {*FLOW_SHOCKS, *KINDS, *book.factors.place, *book.factors.curves, *book.factors.surfaces}
-    if unknown := sorted(shocks.keys() - known):
-        raise InputError(f"{listed(unknown)} is no factor, curve, surface or kind. Correct the name.")
-    for row, factor in enumerate(book.factors.all[place] for place in factors):
-        # The most specific line wins.
-        shock = next(
-            (shocks[n] for n in (factor.name, factor.curve_name, factor.surface, factor.kind) if n in shocks), None
-        )
-        if shock is not None:
-            difference = levels[row] * shock / 100 if factor.kind in SHOCKED_IN_PERCENT else shock / 10_000
-            moves[row] = difference / levels[row] if factor.shock == "relative" else difference
-    return moves
+def stress_losses(measured: Measurement, lines: list[Record]) -> tuple[StressLosses, list[Finding]]:
+    """The priced positions' P&L in the scenarios that `lines` define, and in the preset episodes."""
+    holdings = measured.holdings
+    stressed = stresses(holdings.book, holdings.day, holdings.factors, lines)
+    pnl = holdings.by_portfolio.pnl(stressed.scenarios)
+    losses = []
+    for column in np.argsort(pnl.sum(axis=0), stable=True).tolist():
+        portfolios = dict(zip(holdings.portfolios, pnl[:, column].tolist(), strict=True))
+        losses.append(StressLoss(name=stressed.names[column], pnl=float(pnl[:, column].sum()), portfolios=portfolios))
+    findings = list(stressed.findings)
+    if holdings.vectors:
+        message = "Stress losses and notional amounts leave out the trades that come as P&L vectors."
+        findings.append(Finding("vectors_not_stressed", "warning", message))
+    return {"scenarios": losses, "out_of_reach": stressed.out_of_reach}, findings
 
 
 def stresses(book: Book, day: date, factors: Ints, lines: list[Record]) -> Stresses:
-    """The user's scenarios, and the preset episodes that the data reach. Shocks override an episode's moves."""
+    """The user's scenarios on these factors, and the preset episodes that the data reach."""
     levels = History.of(book, factors, np.array([day], "datetime64[D]")).levels[:, 0]
-    moves, flow_shocks, out_of_reach, findings = dict[str, Floats](), [], [], list[Finding]()
-
-    def episode(name: str, start: str, end: str) -> Floats:
-        history = _episode(book, factors, day, start, end)
-        findings.extend(history.proxy_findings(f"in the stress scenario '{name}'"))
-        return history.scenarios().moves[:, 0]
-
+    by_name: dict[str, _Stress] = {}
     for name in dict.fromkeys(line["scenario"] for line in lines):
-        own = [line for line in lines if line["scenario"] == name]
+        scenario_lines = [line for line in lines if line["scenario"] == name]
         try:
-            if any((None in (x["factor"], x["shock"])) == (None in (x["start"], x["end"])) for x in own):
-                raise InputError("each line needs either a factor and a shock, or a start and an end.")
-            episodes = [episode(name, line["start"], line["end"]) for line in own if line["start"]]
-            shocks = {line["factor"]: line["shock"] for line in own if line["factor"]}
-            moves[name] = _hypothetical(
-                book, factors, levels, shocks, episodes[0] if episodes else np.zeros(len(factors))
-            )
+            by_name[name] = _user_scenario(book, day, factors, levels, name, scenario_lines)
         except InputError as error:
             raise InputError(*(f"Stress scenario '{name}': {problem}" for problem in error.problems)) from None
-        flow_shocks.append({each: shocks[each] / 100 for each in FLOW_SHOCKS if each in shocks})
-    for name in (name for name in EPISODES if name not in moves):
-        try:
-            moves[name] = episode(name, *EPISODES[name])
-            flow_shocks.append({})
-        except InputError:
-            out_of_reach.append(name)
-    matrix = np.array(list(moves.values())).reshape(len(moves), len(factors)).T
+
+    out_of_reach = []
+    for name, (start, end) in EPISODES.items():
+        if name not in by_name:
+            try:
+                by_name[name] = _episode(book, day, factors, name, start, end)
+            except InputError:
+                out_of_reach.append(name)
+
+    moves = np.zeros((len(by_name), len(factors)))
+    findings = []
+    for row, stress in enumerate(by_name.values()):
+        moves[row] = stress.moves
+        findings += stress.findings
     return Stresses(
-        list(moves),
-        Scenarios(undated(len(moves)), factors, book.factors.is_relative[factors], matrix),
-        flow_shocks,
-        out_of_reach,
-        findings,
+        names=list(by_name),
+        scenarios=Scenarios(undated(len(by_name)), factors, book.factors.is_relative[factors], moves.T),
+        flow_shocks=[stress.flow_shocks for stress in by_name.values()],
+        out_of_reach=out_of_reach,
+        findings=findings,
     )
 
 
-def stress_losses(measured: Measurement, lines: list[Record]) -> tuple[dict[str, Any], list[Finding]]:
-    """The scenarios from the worst, so that the k-th worst is the k-th."""
-    holdings = measured.holdings
-    found = stresses(holdings.book, holdings.day, holdings.factors, lines)
-    pnl = holdings.by_portfolio.pnl(found.scenarios)
-    scenarios = [
-        {
-            "name": found.names[place],
-            "pnl": float(pnl[:, place].sum()),
-            "portfolios": dict(zip(holdings.portfolios, pnl[:, place].tolist(), strict=True)),
-        }
-        for place in np.argsort(pnl.sum(axis=0), stable=True).tolist()
-    ]
-    message = "Stress losses and notional amounts leave out the trades that come as P&L vectors."
-    findings = found.findings + [Finding("vectors_not_stressed", "warning", message)] * bool(holdings.vectors)
-    return {"scenarios": scenarios, "out_of_reach": found.out_of_reach}, findings
+def _episode(book: Book, day: date, factors: Ints, name: str, start: str, end: str) -> _Stress:
+    """The factors' moves between two days of history."""
+    first = book.calendar.shift(date.fromisoformat(start), 0)
+    last = book.calendar.shift(date.fromisoformat(end), 0)
+    if not first < last <= day:
+        raise InputError(f"it must start before it ends, and end by {day}.")
+    history = History.of(book, factors, np.array([first, last], "datetime64[D]")).require_usable()
+    findings = history.proxy_findings(f"in the stress scenario '{name}'")
+    return _Stress(history.scenarios().moves[:, 0], {}, findings)
+
+
+def _user_scenario(book: Book, day: date, factors: Ints, levels: Floats, name: str, lines: list[Record]) -> _Stress:
+    """The scenario that some lines define. Its shocks override the moves of its episode, if it has one."""
+    for line in lines:
+        is_shock = line["factor"] is not None and line["shock"] is not None
+        is_episode = line["start"] is not None and line["end"] is not None
+        if is_shock == is_episode:
+            raise InputError("each line needs either a factor and a shock, or a start and an end.")
+
+    episodes = [_episode(book, day, factors, name, line["start"], line["end"]) for line in lines if line["start"]]
+    moves = episodes[0].moves if episodes else np.zeros(len(factors))
+    findings = []
+    for episode in episodes:
+        findings += episode.findings
+
+    shocks = {line["factor"]: line["shock"] for line in lines if line["factor"]}
+    known = {*FLOW_SHOCKS, *KINDS, *book.factors.place, *book.factors.curves, *book.factors.surfaces}
+    unknown = sorted(shocks.keys() - known)
+    if unknown:
+        raise InputError(f"{listed(unknown)} is no factor, curve, surface or kind. Correct the name.")
+    for row, place in enumerate(factors):
+        factor = book.factors.all[place]
+        shock = _most_specific_shock(factor, shocks)
+        if shock is not None:
+            moves[row] = _move(factor, levels[row], shock)
+    flow_shocks = {flow: shocks[flow] / PERCENT_IN_ONE for flow in FLOW_SHOCKS if flow in shocks}
+    return _Stress(moves, flow_shocks, findings)
+
+
+def _most_specific_shock(factor: Factor, shocks: dict[str, float]) -> float | None:
+    for name in (factor.name, factor.curve_name, factor.surface, factor.kind):
+        if name in shocks:
+            return shocks[name]
+    return None
+
+
+def _move(factor: Factor, level: float, shock: float) -> float:
+    """A shock in percent or basis points, as the factor's own kind of move."""
+    is_in_percent = factor.kind in SHOCKED_IN_PERCENT
+    difference = level * shock / PERCENT_IN_ONE if is_in_percent else shock / BASIS_POINTS_IN_ONE
+    return difference / level if factor.shock == "relative" else difference

@@ -1,48 +1,69 @@
 """Splits a day's hypothetical P&L by risk class and by position."""
 
 from datetime import date
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from capital.engine.book.book import Book
 from capital.engine.risk.holdings import Holdings
 from capital.engine.risk.partitions import partitions_of
-from capital.engine.scenarios.history import History
 from capital.engine.scenarios.risk_classes import MAIN_CLASSES, class_scenarios
 
-MOST_POSITIONS = 25
+MOST_POSITIONS_LISTED = 25
 
 
-def _split(holdings: Holdings) -> dict[str, Any]:
-    book, count = holdings.book, len(holdings.positions)
-    day = np.array([book.calendar.shift(holdings.day, 1)], "datetime64[D]")
-    scenario = History.behind(book, holdings.factors, day).require_usable().scenarios()
-    by_position = holdings.revaluation(np.arange(count), count).pnl(scenario)[:, 0]
-    classes = dict(class_scenarios(scenario, book.factors, holdings.volatilities, split_equity=False))
-    largest = np.argsort(-np.abs(by_position), stable=True)[:MOST_POSITIONS].tolist()
+class PositionPnl(TypedDict):
+    """One position's hypothetical P&L."""
+
+    portfolio: str
+    id: str
+    type: str
+    pnl: float
+
+
+class PnlSplit(TypedDict):
+    """A day's hypothetical P&L in total, by risk class, and for the positions that moved most."""
+
+    total: float
+    classes: dict[str, float]
+    positions: list[PositionPnl]
+
+
+def split_pnl(book: Book, day: date) -> PnlSplit:
+    """The day's P&L on the previous close's priced positions, with no time passing. The worst position is first."""
+    previous = book.calendar.shift(day, -1)
+    splits = [_split(Holdings(partition, previous)) for partition in partitions_of(book, previous)]
+    classes = {}
+    for name in MAIN_CLASSES:
+        classes[name] = sum(split["classes"][name] for split in splits)
+    positions = []
+    for split in splits:
+        positions += split["positions"]
+    largest = sorted(positions, key=lambda position: -abs(position["pnl"]))[:MOST_POSITIONS_LISTED]
     return {
-        "total": float(by_position.sum()),
-        "classes": {name: float(holdings.by_portfolio.pnl(classes[name]).sum()) for name in MAIN_CLASSES},
-        "positions": [
-            {
-                "portfolio": holdings.portfolios[holdings.portfolio_of_row[row]],
-                "id": str(holdings.positions["id"][row]),
-                "type": str(holdings.positions["type"][row]),
-                "pnl": float(by_position[row]),
-            }
-            for row in largest
-        ],
+        "total": sum(split["total"] for split in splits),
+        "classes": classes,
+        "positions": sorted(largest, key=lambda position: position["pnl"]),
     }
 
 
-def split_pnl(book: Book, day: date) -> dict[str, Any]:
-    """Of the previous close's positions that AtRisk prices, with no time passing."""
-    previous = book.calendar.shift(day, -1)
-    splits = [_split(Holdings(piece, previous)) for piece in partitions_of(book, previous)]
-    largest = sorted((each for split in splits for each in split["positions"]), key=lambda each: -abs(each["pnl"]))
+def _split(holdings: Holdings) -> PnlSplit:
+    scenario = holdings.next_day_scenario()
+    pnl = holdings.by_position().pnl(scenario)[:, 0]
+    by_class = dict(class_scenarios(scenario, holdings.book.factors, holdings.volatilities, split_equity=False))
+    largest_rows = np.argsort(-np.abs(pnl), stable=True)[:MOST_POSITIONS_LISTED].tolist()
+    positions = [
+        PositionPnl(
+            portfolio=holdings.portfolios[holdings.portfolio_of_row[row]],
+            id=str(holdings.positions["id"][row]),
+            type=str(holdings.positions["type"][row]),
+            pnl=float(pnl[row]),
+        )
+        for row in largest_rows
+    ]
     return {
-        "total": sum(split["total"] for split in splits),
-        "classes": {name: sum(split["classes"][name] for split in splits) for name in MAIN_CLASSES},
-        "positions": sorted(largest[:MOST_POSITIONS], key=lambda each: each["pnl"]),
+        "total": float(pnl.sum()),
+        "classes": {name: float(holdings.by_portfolio.pnl(by_class[name]).sum()) for name in MAIN_CLASSES},
+        "positions": positions,
     }
