@@ -1,4 +1,4 @@
-"""What a backtest gives, and simulated p-values for those that few exceptions make unreliable."""
+"""What a statistical test gives, and simulated p-values for the tests that few exceptions make unreliable."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,15 +9,27 @@ import numpy as np
 from capital.engine.core.arrays import Floats
 
 LEVEL = 0.05
-MOST_SAMPLES, MOST_DRAWS = 1999, 2_000_000
+"""A test rejects the model at a p-value below this."""
 SEED = 1996
+MOST_SAMPLES = 1999
+FEWEST_SAMPLES = 199
+# A long series gets fewer samples, so that samples x days stays within this.
+MOST_DRAWS = 2_000_000
+# Statistics that differ by less than this are equal.
+TIE_TOLERANCE = 1e-9
 
 Statistic = Callable[[Floats, float], Floats]
-"""From samples x days of forecast probabilities, and the tail's probability. Higher speaks against the model."""
+"""A test statistic. A higher value speaks against the model.
+
+It takes forecast probabilities of shape (samples, days) and the tail's probability, and gives the shape (samples,).
+A day is an exception if its forecast probability is below the tail's.
+"""
 
 
 @dataclass(frozen=True)
 class Result:
+    """The outcome of one test. `Result()` stands for a test that could not be run."""
+
     statistic: float | None = None
     p_value: float | None = None
     small_sample_p_value: float | None = None
@@ -34,20 +46,34 @@ class Result:
 
 
 @lru_cache(maxsize=1)
-def _chances(days: int) -> Floats:
-    return np.random.default_rng(SEED).random((max(min(MOST_SAMPLES, MOST_DRAWS // days), 199), days))
+def _uniform_probabilities(days: int) -> Floats:
+    """Samples x days of a correct model's forecast probabilities, which are uniform and independent."""
+    samples = max(min(MOST_SAMPLES, MOST_DRAWS // days), FEWEST_SAMPLES)
+    return np.random.default_rng(SEED).random((samples, days))
 
 
 @lru_cache(maxsize=256)
-def under_a_correct_model(statistic: Statistic, days: int, tail: float) -> Floats:
-    values = statistic(_chances(days), tail)
+def _null_distribution(statistic: Statistic, days: int, tail: float) -> Floats:
+    """The values that the statistic takes under a correct model, in rising order."""
+    values = statistic(_uniform_probabilities(days), tail)
     return np.sort(values[~np.isnan(values)])
 
 
-def simulated(statistic: Statistic, observed: float, days: int, tail: float, p_value: float | None = None) -> Result:
-    null = under_a_correct_model(statistic, days, tail)
-    if np.isnan(observed) or not len(null):
+def simulated_test(
+    statistic: Statistic, observed: float, days: int, tail: float, asymptotic_p_value: float | None = None
+) -> Result:
+    """Holds an observed statistic against its simulated null distribution.
+
+    The small-sample p-value is (k + 1) / (n + 1), where k of the n simulated values are at least the observed one.
+    """
+    null = _null_distribution(statistic, days, tail)
+    if np.isnan(observed) or len(null) == 0:
         return Result()
-    at_least = len(null) - int(np.searchsorted(null, observed - 1e-9))
-    chance = (at_least + 1) / (len(null) + 1)
-    return Result(observed, chance if p_value is None else p_value, chance, float(np.quantile(null, 1 - LEVEL)))
+    at_least_observed = len(null) - int(np.searchsorted(null, observed - TIE_TOLERANCE))
+    simulated_p_value = (at_least_observed + 1) / (len(null) + 1)
+    return Result(
+        statistic=observed,
+        p_value=simulated_p_value if asymptotic_p_value is None else asymptotic_p_value,
+        small_sample_p_value=simulated_p_value,
+        critical_value=float(np.quantile(null, 1 - LEVEL)),
+    )

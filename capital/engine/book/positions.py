@@ -1,4 +1,4 @@
-"""Positions as columns."""
+"""Positions, held as one array for each column."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -52,12 +52,16 @@ LABELS = ("id", "type", "quantity", "issuer", "rating", "sector", "equity_type")
 
 
 def blank_column(kind: ColumnKind, length: int) -> np.ndarray:
+    """A column of empty cells: NaN for numbers, NaT for dates and "" for the rest."""
     if kind == "number":
         return np.full(length, np.nan)
-    return np.full(length, "NaT", "datetime64[D]") if kind == "date" else np.full(length, "")
+    if kind == "date":
+        return np.full(length, "NaT", "datetime64[D]")
+    return np.full(length, "")
 
 
 def is_blank(column: np.ndarray) -> Flags:
+    """Which cells of a column of any kind are empty."""
     return column == "" if column.dtype.kind == "U" else np.isnan(column)
 
 
@@ -74,6 +78,7 @@ class Positions:
         return self.columns[name] if name in self.columns else blank_column(COLUMNS[name], len(self))
 
     def cell(self, name: str, row: int) -> object:
+        """One value, without building the whole of a column that is absent."""
         return self.columns[name][row] if name in self.columns else blank_column(COLUMNS[name], 1)[0]
 
     def cells(self, name: str) -> list[str]:
@@ -82,12 +87,14 @@ class Positions:
         return np.where(is_blank(column), "", column.astype(str)).tolist()
 
     def take(self, rows: Ints | Flags) -> "Positions":
+        """The positions in the given rows."""
         return Positions({name: column[rows] for name, column in self.columns.items()})
 
     def canonical(self) -> "Positions":
-        """In order of id and without blank columns, so that neither hash nor sums depend on a file's layout."""
+        """The positions in order of id and without blank columns, so that no hash or sum depends on a file's layout."""
         filled = {name: column for name, column in self.columns.items() if not is_blank(column).all()}
-        return Positions(filled).take(np.lexsort([self["maturity"], self["id"]]))
+        by_id_then_maturity = np.lexsort([self["maturity"], self["id"]])
+        return Positions(filled).take(by_id_then_maturity)
 
     def encode(self) -> bytes:
         return encode_arrays(self.columns)
@@ -98,5 +105,11 @@ class Positions:
 
     @classmethod
     def joined(cls, parts: Sequence["Positions"]) -> "Positions":
-        names = {name for part in parts for name in part.columns}
-        return cls({name: np.concatenate([part[name] for part in parts]) for name in names})
+        """The parts' rows end to end, with every column that any part has."""
+        names: set[str] = set()
+        for part in parts:
+            names.update(part.columns)
+        columns = {}
+        for name in names:
+            columns[name] = np.concatenate([part[name] for part in parts])
+        return cls(columns)

@@ -9,7 +9,11 @@ from capital.engine.book.positions import Positions
 from capital.engine.book.vectors import Vectors
 from capital.engine.core.encoding import digest
 
-POSITIONS, VECTORS, CASCADES = "positions", "vectors", "frtb_vectors"
+# The kinds of snapshot.
+POSITIONS = "positions"
+VECTORS = "vectors"
+CASCADES = "frtb_vectors"
+
 DECODERS: dict[str, Callable[[bytes], Any]] = {
     POSITIONS: Positions.decode,
     VECTORS: Vectors.decode,
@@ -19,7 +23,7 @@ DECODERS: dict[str, Callable[[bytes], Any]] = {
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """It holds from its day until the portfolio's next of the same kind."""
+    """What one portfolio holds, from the snapshot's day until the portfolio's next of the same kind."""
 
     portfolio: str
     kind: str
@@ -28,24 +32,35 @@ class Snapshot:
     runs_off: date | None
     """The first day on which nothing is left, if there is one."""
     count: int
+    """The number of positions or trades."""
     content: Callable[[], Any]
     """Fetches the Positions or Vectors, which are too large to keep for every day."""
 
     @classmethod
     def of(cls, portfolio: str, day: date, content: Positions | Vectors) -> "Snapshot":
-        kind, runs_off = VECTORS, None
+        """A snapshot of content that is already in memory."""
+        kind = VECTORS
         if isinstance(content, Positions):
-            kind, content = POSITIONS, content.canonical()
-            runs_off = content["maturity"].max().item() if len(content) else None
+            kind = POSITIONS
+            content = content.canonical()
         return cls(
-            portfolio,
-            kind,
-            day,
-            digest(content.encode()),
-            runs_off if len(content) else day,
-            len(content),
-            lambda: content,
+            portfolio=portfolio,
+            kind=kind,
+            day=day,
+            digest=digest(content.encode()),
+            runs_off=_run_off_day(content, day),
+            count=len(content),
+            content=lambda: content,
         )
 
     def holds_anything_on(self, day: date) -> bool:
         return self.runs_off is None or day < self.runs_off
+
+
+def _run_off_day(content: Positions | Vectors, day: date) -> date | None:
+    if len(content) == 0:
+        return day
+    if isinstance(content, Vectors):
+        return None
+    # If any position never matures, the latest maturity is NaT, which becomes None.
+    return content["maturity"].max().item()

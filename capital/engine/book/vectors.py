@@ -23,13 +23,14 @@ VECTOR_CLASSES = {
 
 @dataclass(frozen=True, eq=False)
 class Vectors:
-    """One portfolio's trades on one day, in the entity's currency."""
+    """The scenario P&L of one portfolio's trades on one day, in the entity's currency."""
 
     ids: Texts
     risk_classes: Texts
     values: Floats
-    """NaN where no market value was given."""
+    """Each trade's market value. NaN where none was given."""
     days: Days
+    """The scenario days, in rising order."""
     pnl: Floats
     """Trades x scenario days. NaN where a trade lacks a scenario."""
 
@@ -44,22 +45,33 @@ class Vectors:
         return cls(**decode_arrays(content))
 
     def covers(self, days: Days) -> Flags:
-        return np.isin(days, self.days[~np.isnan(self.pnl).any(axis=0)])
+        """Which of the days every trade has a P&L for."""
+        has_gap = np.isnan(self.pnl).any(axis=0)
+        return np.isin(days, self.days[~has_gap])
 
     def on(self, days: Days) -> Floats:
+        """Trades x days of P&L. Each day must be one of the scenario days."""
         return self.pnl[:, np.searchsorted(self.days, days)]
 
     def require_aligned(self, days: Days, calendar: Calendar, portfolio: str, day: date) -> None:
-        """The vectors must have each of these consecutive business days, and no other day among them."""
-        whose, problems = f"The P&L vectors of {portfolio} for {day}", []
-        if len(absent := np.setdiff1d(days, self.days)):
-            problems.append(f"{whose} lack {counted(len(absent), 'scenario')}: {listed(absent)}. Supply them.")
-        elif (gaps := np.isnan(self.on(days))).any():
-            trade = np.any(gaps, axis=1).argmax()
-            problems.append(f"{whose} lack scenarios for trade '{self.ids[trade]}': {listed(days[gaps[trade]])}.")
-        if len(strays := np.setdiff1d(self.days[(self.days > days[0]) & (self.days < days[-1])], days)):
+        """Refuses vectors that lack any of these consecutive business days, or have another day among them."""
+        subject = f"The P&L vectors of {portfolio} for {day}"
+        problems = []
+
+        absent = np.setdiff1d(days, self.days)
+        if len(absent):
+            problems.append(f"{subject} lack {counted(len(absent), 'scenario')}: {listed(absent)}. Supply them.")
+        else:
+            gaps = np.isnan(self.on(days))
+            if gaps.any():
+                trade = np.any(gaps, axis=1).argmax()
+                problems.append(f"{subject} lack scenarios for trade '{self.ids[trade]}': {listed(days[gaps[trade]])}.")
+
+        within_window = self.days[(self.days > days[0]) & (self.days < days[-1])]
+        strays = np.setdiff1d(within_window, days)
+        if len(strays):
             problems.append(
-                f"{whose} are misaligned: {listed(strays)} are not {calendar.name} business days. "
+                f"{subject} are misaligned: {listed(strays)} are not {calendar.name} business days. "
                 "Make the scenarios on the entity's calendar."
             )
         if problems:

@@ -1,0 +1,1 @@
+"""What every other part of the engine rests on: arrays, dates, calendars, errors, findings and hashing."""

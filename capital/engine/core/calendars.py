@@ -1,4 +1,4 @@
-"""Business days and month arithmetic."""
+"""Calendars of business days, and the weeks and quarters that they end."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -10,18 +10,26 @@ import numpy as np
 from capital.engine.core.arrays import Days
 from capital.engine.core.errors import InputError
 
-FIRST_YEAR, LAST_YEAR = 1950, 2100
+FIRST_YEAR = 1950
+LAST_YEAR = 2100
+MONTHS_IN_QUARTER = 3
+DAYS_IN_WEEK = 7
+# The codes by which the `holidays` package knows these calendars.
 MARKET_CALENDARS = {"TARGET": "XECB", "NYSE": "XNYS"}
 
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
+    """The days on which an entity or a market does business."""
+
     name: str
     holidays: tuple[date, ...] = ()
     weekmask: str = "1111100"
+    """A digit for each day from Monday to Sunday: 1 for a working day, 0 for the weekend."""
 
     @cached_property
     def rules(self) -> np.busdaycalendar:
+        """The calendar as NumPy's business-day functions take it."""
         return np.busdaycalendar(self.weekmask, np.array(self.holidays, "datetime64[D]"))
 
     def is_business_day(self, day: date) -> bool:
@@ -38,11 +46,16 @@ class Calendar:
 
     def shift(self, day: date, count: int) -> date:
         """The business day `count` after `day` (before it, if negative). Zero rolls a holiday forward."""
-        shifted = np.busday_offset(day, count, "backward" if count > 0 else "forward", busdaycal=self.rules)
+        if count > 0:
+            shifted = np.busday_offset(day, count, "backward", busdaycal=self.rules)
+        else:
+            shifted = np.busday_offset(day, count, "forward", busdaycal=self.rules)
         return cast(date, shifted.item())
 
     def with_day_before(self, days: Days) -> Days:
-        return np.insert(days, 0, np.datetime64(self.shift(days[0].item(), -1)))
+        """The days, led by the business day before the first of them."""
+        day_before = self.shift(days[0].item(), -1)
+        return np.insert(days, 0, np.datetime64(day_before))
 
     def between(self, first: date, last: date) -> Days:
         """The business days from `first` to `last`, both included."""
@@ -54,25 +67,30 @@ class Calendar:
         return self.between(self.shift(last, 1 - count), last)
 
     def ends_quarter(self, day: date) -> bool:
-        return period_start(self.shift(day, 1), 3) > day
+        """Whether the next business day is in a later quarter."""
+        return period_start(self.shift(day, 1), MONTHS_IN_QUARTER) > day
 
     def last_quarter_end(self, day: date) -> date:
         """The last business day of a quarter, on or before the business day `day`."""
-        return day if self.ends_quarter(day) else self.shift(period_start(day, 3), -1)
+        if self.ends_quarter(day):
+            return day
+        return self.shift(period_start(day, MONTHS_IN_QUARTER), -1)
 
     def ends_week(self, day: date) -> bool:
+        """Whether a weekend comes before the next business day."""
         until_next = np.arange(np.datetime64(day), np.datetime64(self.shift(day, 1)))
         return not np.is_busday(until_next, self.weekmask).all()
 
 
 @cache
 def calendar_named(name: str) -> Calendar:
-    """`TARGET`, `NYSE`, `weekdays`, or a country's ISO code."""
+    """The calendar called `TARGET`, `NYSE` or `weekdays`, or that of a country's ISO code."""
     if name.lower() == "weekdays":
         return Calendar("weekdays")
     import holidays  # Slow to import, and many commands never need it.
 
-    code, years = name.upper(), range(FIRST_YEAR, LAST_YEAR + 1)
+    code = name.upper()
+    years = range(FIRST_YEAR, LAST_YEAR + 1)
     try:
         if code in MARKET_CALENDARS:
             closed = holidays.financial_holidays(MARKET_CALENDARS[code], years=years)
@@ -82,10 +100,11 @@ def calendar_named(name: str) -> Calendar:
         raise InputError(
             f"'{name}' is not a calendar. Use TARGET, NYSE, weekdays or a country code such as GB."
         ) from None
-    weekmask = "".join("0" if weekday in closed.weekend else "1" for weekday in range(7))
+    weekmask = "".join("0" if weekday in closed.weekend else "1" for weekday in range(DAYS_IN_WEEK))
     return Calendar(code, tuple(sorted(closed)), weekmask)
 
 
 def period_start(day: date, months: int) -> date:
     """The first day of the calendar quarter (3 months) or half-year (6) that `day` is in."""
-    return date(day.year, (day.month - 1) // months * months + 1, 1)
+    periods_passed = (day.month - 1) // months
+    return date(day.year, periods_passed * months + 1, 1)

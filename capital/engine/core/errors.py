@@ -14,9 +14,11 @@ class InputError(Exception):
         self.problems = list(problems)
 
     def __str__(self) -> str:
-        hidden = len(self.problems) - MOST_PROBLEMS_SHOWN
-        more = [f"... and {hidden} more problems."] if hidden > 0 else []
-        return "\n".join(self.problems[:MOST_PROBLEMS_SHOWN] + more)
+        lines = self.problems[:MOST_PROBLEMS_SHOWN]
+        hidden = len(self.problems) - len(lines)
+        if hidden:
+            lines.append(f"... and {hidden} more problems.")
+        return "\n".join(lines)
 
 
 class Problems:
@@ -30,11 +32,15 @@ class Problems:
 
     @contextmanager
     def gathering(self, where: str = "") -> Iterator[None]:
+        """Catches an InputError and keeps its problems, each led by `where`."""
         try:
             yield
         except InputError as error:
-            self.found += [f"{where}: {problem}" if where else problem for problem in error.problems]
+            for problem in error.problems:
+                self.add(f"{where}: {problem}" if where else problem)
 
     def raise_any(self) -> None:
+        """Raises one InputError that names each problem once, if there are any."""
         if self.found:
-            raise InputError(*dict.fromkeys(self.found))
+            without_repeats = dict.fromkeys(self.found)
+            raise InputError(*without_repeats)

@@ -9,7 +9,10 @@ Severity = Literal["info", "warning"]
 
 @dataclass(frozen=True)
 class Finding:
+    """One thing for the approver to see."""
+
     code: str
+    """A stable name for the kind of finding, such as `carried_quote`."""
     severity: Severity
     message: str
 
@@ -17,9 +20,13 @@ class Finding:
 def listed(items: Iterable[object], most: int = 8) -> str:
     """The first few items as running text, and how many were left out."""
     words = [str(item) for item in items]
-    hidden = len(words) - most
-    return ", ".join(words[:most]) + (f" and {hidden} more" if hidden > 0 else "")
+    shown = ", ".join(words[:most])
+    if len(words) > most:
+        return f"{shown} and {len(words) - most} more"
+    return shown
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    """The number and its noun, such as "1 day" or "1,200 days"."""
+    ending = "" if number == 1 else "s"
+    return f"{number:,} {noun}{ending}"

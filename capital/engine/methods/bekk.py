@@ -7,56 +7,78 @@ import numpy as np
 from capital.engine.core.arrays import Floats
 from capital.engine.methods.distributions import FitError
 
-STEP = 1e-6
+DIFFERENCE_STEP = 1e-6
+# The cost of parameters that give no valid covariance.
 IMPOSSIBLE = 1e6
+# The search starts from these multiples of the identity matrix.
+START_MEMORY = 0.92
+START_REACTION = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Bekk:
+    """A fitted model. Each matrix has the shape (series, series)."""
+
     memory: Floats
-    """A."""
+    """The matrix A, which carries the last covariance forward."""
     reaction: Floats
-    """B."""
+    """The matrix B, which brings in the last shock."""
     forecast: Floats
+    """The covariance H for the day after the sample."""
 
 
 def _covariances(candidates: Floats, shocks: Floats) -> tuple[Floats, Floats]:
-    """Days + 1 x candidates x k x k, and each candidate's C'C, which is set so that H's mean is the sample's."""
-    size = shocks.shape[1]
-    memory, reaction = candidates.reshape(-1, 2, size, size).swapaxes(0, 1)
-    sample = shocks.T @ shocks / len(shocks)
+    """Runs the recursion for several candidates, each of them a row with the entries of A and then B.
+
+    It gives H in the shape (days + 1, candidates, series, series), and each candidate's C'C. That is set so that
+    the mean of H is the sample covariance, which is also the first day's H.
+    """
+    days, series = shocks.shape
+    matrices = candidates.reshape(-1, 2, series, series)
+    memory = matrices[:, 0]
+    reaction = matrices[:, 1]
+    sample = shocks.T @ shocks / days
     constant = sample - memory.mT @ sample @ memory - reaction.mT @ sample @ reaction
-    news = np.einsum("ti,cij->tcj", shocks, reaction)
-    covariances = np.concatenate(
-        [np.broadcast_to(sample, (1, *constant.shape)), constant + news[..., None] * news[..., None, :]]
-    )
-    for day in range(len(shocks)):
+
+    news = np.einsum("ti,cij->tcj", shocks, reaction)  # e'B, for each day and candidate.
+    first_day = np.broadcast_to(sample, (1, *constant.shape))
+    later_days = constant + news[..., None] * news[..., None, :]
+    covariances = np.concatenate([first_day, later_days])
+    for day in range(days):
         covariances[day + 1] += memory.mT @ covariances[day] @ memory
     return covariances, constant
 
 
 def _cost_and_gradient(parameters: Floats, shocks: Floats) -> tuple[float, Floats]:
-    """All the finite differences run through the recursion together, which is what makes the fit quick."""
-    candidates = parameters + STEP * np.vstack([np.zeros(len(parameters)), np.eye(len(parameters))])
+    """The mean of ln det H + e' H^-1 e, which falls as the normal likelihood rises, and its gradient.
+
+    All the finite differences run through the recursion together, which is what makes the fit quick.
+    """
+    count = len(parameters)
+    candidates = parameters + DIFFERENCE_STEP * np.vstack([np.zeros(count), np.eye(count)])
     with np.errstate(all="ignore"):
         covariances, constants = _covariances(candidates, shocks)
     if not np.isfinite(covariances).all() or np.linalg.eigvalsh(constants).min() <= 0:
-        return IMPOSSIBLE, np.zeros(len(parameters))
-    daily = np.broadcast_to(shocks[:, None, :, None], (*covariances[:-1].shape[:-1], 1))
-    distances = (daily * np.linalg.solve(covariances[:-1], daily)).sum(axis=(2, 3))
-    costs = (np.linalg.slogdet(covariances[:-1])[1] + distances).mean(axis=0)
-    return float(costs[0]), (costs[1:] - costs[0]) / STEP
+        return IMPOSSIBLE, np.zeros(count)
+
+    in_sample = covariances[:-1]
+    shock_columns = np.broadcast_to(shocks[:, None, :, None], (*in_sample.shape[:-1], 1))
+    distances = (shock_columns * np.linalg.solve(in_sample, shock_columns)).sum(axis=(2, 3))
+    costs = (np.linalg.slogdet(in_sample).logabsdet + distances).mean(axis=0)
+    return float(costs[0]), (costs[1:] - costs[0]) / DIFFERENCE_STEP
 
 
 def fit_bekk(shocks: Floats) -> Bekk:
-    """`shocks` is days x series, with means of zero and variances near one."""
-    from scipy.optimize import minimize
+    """Fits the model by maximum likelihood to days x series of shocks, with means of zero and variances near one."""
+    from scipy.optimize import minimize  # Slow to import.
 
-    identity = np.eye(shocks.shape[1]).ravel()
-    start = np.concatenate([0.92 * identity, 0.25 * identity])
+    series = shocks.shape[1]
+    identity = np.eye(series).ravel()
+    start = np.concatenate([START_MEMORY * identity, START_REACTION * identity])
     # SLSQP backs away from the wall of impossible parameters, where L-BFGS stops.
-    found = minimize(_cost_and_gradient, start, (shocks,), "SLSQP", jac=True, options={"maxiter": 300, "ftol": 1e-7})
-    if not found.success or found.fun >= IMPOSSIBLE:
+    best = minimize(_cost_and_gradient, start, (shocks,), "SLSQP", jac=True, options={"maxiter": 300, "ftol": 1e-7})
+    if not best.success or best.fun >= IMPOSSIBLE:
         raise FitError("the BEKK likelihood did not converge")
-    memory, reaction = found.x.reshape(2, shocks.shape[1], -1)
-    return Bekk(memory, reaction, _covariances(found.x[None], shocks)[0][-1, 0])
+    memory, reaction = best.x.reshape(2, series, series)
+    covariances, _ = _covariances(best.x[None], shocks)
+    return Bekk(memory, reaction, forecast=covariances[-1, 0])

@@ -1,6 +1,6 @@
 """From series of scenario P&L to their distributions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,71 +10,102 @@ from capital.engine.core.findings import Finding, listed
 from capital.engine.methods import extremes, parametric, volatility
 from capital.engine.methods.distributions import AgeWeighted, Distribution, Empirical, FitError, Linear, Scaled
 
+# A generalised Pareto fit must reach at least this far into the distribution.
 WIDEST_TAIL = 0.025
+# A series whose range is within this share of its size is constant.
+CONSTANT_RANGE = 1e-12
 # What stands in for a method whose fit fails.
 FALLBACKS = {"gev": "historical", "gpd": "historical", "garch": "ewma", "student_t": "normal", "skewed_t": "normal"}
 
 
 def _age_weighted(pnl: Floats, decay: float) -> AgeWeighted:
-    weights: Floats = np.power(decay, np.arange(len(pnl))[::-1])
-    weights /= weights.sum()
-    return AgeWeighted(pnl, weights, fit={"decay": decay, "mean_age": float(weights @ np.arange(len(pnl), 0, -1))})
+    """Each day is `decay` times as likely as the day after it."""
+    days_before_last = np.arange(len(pnl))[::-1]
+    probabilities: Floats = np.power(decay, days_before_last)
+    probabilities /= probabilities.sum()
+    mean_age = float(probabilities @ np.arange(len(pnl), 0, -1))
+    return AgeWeighted(pnl, probabilities, fit={"decay": decay, "mean_age": mean_age})
 
 
-def _peaks(pnl: Floats, total: Floats, threshold: float | None) -> Distribution:
-    """A given threshold is the total's. Each part takes the same share of its own losses."""
-    if threshold is None or pnl is not total:
-        share = extremes.USUAL_TAIL_SHARE if threshold is None else float(np.mean(-total > threshold))
-        threshold = float(np.quantile(-pnl, 1 - share))
-    return extremes.fit_peaks(pnl, threshold, WIDEST_TAIL)
+def _threshold(pnl: Floats, total: Floats, total_threshold: float | None) -> float:
+    """A threshold in the parameters is the total's. Each part takes the same share of its own losses."""
+    if total_threshold is None:
+        share = extremes.USUAL_TAIL_SHARE
+    elif pnl is total:
+        return total_threshold
+    else:
+        share = float(np.mean(-total > total_threshold))
+    return float(np.quantile(-pnl, 1 - share))
 
 
-def _estimator(method: str, parameters: Parameters, total: Floats) -> Callable[[Floats], Distribution]:
-    fitted: dict[str, Callable[[Floats], Distribution]] = {
-        "age_weighted": lambda pnl: _age_weighted(pnl, parameters.age_decay),
-        "normal": parametric.fit_normal,
-        "student_t": lambda pnl: parametric.fit_student(pnl, parameters.df),
-        "skewed_t": parametric.fit_skewed_student,
-        "ewma": lambda pnl: volatility.fit_ewma(pnl, parameters.ewma_decay),
-        "garch": lambda pnl: (
-            volatility.fit_garch(pnl, parameters.garch_p, parameters.garch_q, parameters.errors).distribution
-        ),
-        "gev": lambda pnl: extremes.fit_block_maxima(pnl, parameters.block, parameters.family),
-        "gpd": lambda pnl: _peaks(pnl, total, parameters.threshold),
-        "variance_covariance": lambda pnl: Linear(pnl, float(pnl[-1]), float(np.linalg.norm(pnl[:-1]))),
-    }
-    return fitted.get(method, lambda pnl: Empirical(pnl, parameters.quantile))
+def _fit(method: str, pnl: Floats, total: Floats, parameters: Parameters) -> Distribution:
+    match method:
+        case "age_weighted":
+            return _age_weighted(pnl, parameters.age_decay)
+        case "normal":
+            return parametric.fit_normal(pnl)
+        case "student_t":
+            return parametric.fit_student(pnl, parameters.df)
+        case "skewed_t":
+            return parametric.fit_skewed_student(pnl)
+        case "ewma":
+            return volatility.fit_ewma(pnl, parameters.ewma_decay)
+        case "garch":
+            return volatility.fit_garch(pnl, parameters.garch_p, parameters.garch_q, parameters.errors).distribution
+        case "gev":
+            return extremes.fit_block_maxima(pnl, parameters.block, parameters.family)
+        case "gpd":
+            return extremes.fit_peaks(pnl, _threshold(pnl, total, parameters.threshold), WIDEST_TAIL)
+        case "variance_covariance":
+            return Linear.of_responses(pnl)
+        case _:
+            # The historical, filtered and Monte Carlo methods differ only in their scenarios.
+            return Empirical(pnl, parameters.quantile)
+
+
+def _distribution(pnl: Floats, total: Floats, parameters: Parameters) -> Distribution:
+    """A constant series is taken as certain, and is not left to fail a fit."""
+    if parameters.method in FALLBACKS and np.ptp(pnl) <= CONSTANT_RANGE * np.abs(pnl).max():
+        return Scaled(pnl, mean=float(pnl.mean()), deviation=0.0)
+    return _fit(parameters.method, pnl, total, parameters)
+
+
+def _failed_fit_findings(method: str, names_by_reason: dict[str, list[str]]) -> list[Finding]:
+    findings = []
+    for reason, names in names_by_reason.items():
+        message = f"{method} could not be fitted to {listed(names)}: {reason}. {FALLBACKS[method]} is used there."
+        findings.append(Finding("failed_fit", "warning", message))
+    return findings
+
+
+def _infinite_shortfall_findings(names: Sequence[str], distributions: list[Distribution]) -> list[Finding]:
+    too_heavy = []
+    for name, distribution in zip(names, distributions, strict=True):
+        if distribution.fit.get("xi", 0) >= 1:
+            too_heavy.append(name)
+    if not too_heavy:
+        return []
+    message = f"The tail of {listed(too_heavy)} has xi of 1 or more, so its ES is infinite."
+    return [Finding("infinite_shortfall", "warning", message)]
 
 
 def estimate(series: Floats, names: Sequence[str], parameters: Parameters) -> tuple[list[Distribution], list[Finding]]:
-    """One distribution for each row, the first of which is the total."""
-    method, rows = parameters.method, list(series)
-    fit, distributions, failures = _estimator(method, parameters, rows[0]), list[Distribution](), dict[str, list[str]]()
-    known: dict[bytes, Distribution] = {}
+    """One distribution for each row of series x scenarios of P&L, and the findings. The first row is the total."""
+    rows = list(series)
+    total = rows[0]
+    distributions = []
+    failed_by_reason: dict[str, list[str]] = {}
+    # A unit with one portfolio has that portfolio's P&L, which is fitted only once.
+    fitted: dict[bytes, Distribution] = {}
     for name, pnl in zip(names, rows, strict=True):
-        # A unit with one portfolio has that portfolio's P&L.
-        if (key := pnl.tobytes()) not in known:
+        content = pnl.tobytes()
+        if content not in fitted:
             try:
-                is_constant = method in FALLBACKS and np.ptp(pnl) <= 1e-12 * np.abs(pnl).max()
-                known[key] = Scaled(pnl, float(pnl.mean()), 0.0) if is_constant else fit(pnl)
+                fitted[content] = _distribution(pnl, total, parameters)
             except FitError as error:
-                failures.setdefault(str(error), []).append(name)
-                known[key] = _estimator(FALLBACKS[method], parameters, rows[0])(pnl)
-        distributions.append(known[key])
-    findings = [
-        Finding(
-            "failed_fit",
-            "warning",
-            f"{method} could not be fitted to {listed(failed)}: {why}. {FALLBACKS[method]} is used there.",
-        )
-        for why, failed in failures.items()
-    ]
-    if heavy := [name for name, each in zip(names, distributions, strict=True) if each.fit.get("xi", 0) >= 1]:
-        findings.append(
-            Finding(
-                "infinite_shortfall",
-                "warning",
-                f"The tail of {listed(heavy)} has xi of 1 or more, so its ES is infinite.",
-            )
-        )
+                failed_by_reason.setdefault(str(error), []).append(name)
+                fitted[content] = _fit(FALLBACKS[parameters.method], pnl, total, parameters)
+        distributions.append(fitted[content])
+    findings = _failed_fit_findings(parameters.method, failed_by_reason)
+    findings += _infinite_shortfall_findings(names, distributions)
     return distributions, findings

@@ -12,32 +12,39 @@ from capital.engine.market.quotes import NO_QUOTES
 from capital.engine.scenarios.moves import Scenarios
 
 OLDEST_USABLE_QUOTE = 5
-"""In business days. An older quote is stale."""
+"""The age in business days up to which a quote is carried forward. An older quote is stale."""
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Factors x consecutive business days. A level is the last quote on or before its day."""
+    """The levels of some factors on consecutive business days."""
 
     book: Book
     factors: Ints
     days: Days
     levels: Floats
+    """Factors x days: the last quote on or before the day, in the unit that pricing uses."""
     quoted: Days
+    """Factors x days: the date of that quote."""
 
     @classmethod
     def of(cls, book: Book, factors: Ints, days: Days, *, proxies: bool = True) -> "History":
-        levels = np.empty((len(factors), len(days)))
-        quoted = np.empty(levels.shape, "datetime64[D]")
+        """Looks up the levels. With `proxies`, a proxy's moves fill the days before a factor's first quote."""
+        quotes = np.empty((len(factors), len(days)))
+        quoted = np.empty(quotes.shape, "datetime64[D]")
         for row, name in enumerate(book.factors.names[factors].tolist()):
             series = book.series(name) if proxies else book.quotes.get(name, NO_QUOTES)
-            levels[row], quoted[row] = series.last_quotes(days)
-        return cls(book, factors, days, levels / book.factors.quotes_per_level[factors, None], quoted)
+            quotes[row], quoted[row] = series.last_quotes(days)
+        levels = quotes / book.factors.quotes_per_level[factors, None]
+        return cls(book, factors, days, levels, quoted)
 
     @classmethod
     def behind(cls, book: Book, factors: Ints, scenario_days: Days) -> "History":
         """The history that the given scenarios are made from: it starts one business day earlier."""
         return cls.of(book, factors, book.calendar.with_day_before(scenario_days))
+
+    def _name(self, row: int | np.integer) -> str:
+        return self.book.factors.all[self.factors[row]].name
 
     def _stale(self) -> Flags:
         oldest = np.busday_offset(self.days, -OLDEST_USABLE_QUOTE, busdaycal=self.book.calendar.rules)
@@ -47,57 +54,75 @@ class History:
         return self.book.factors.is_relative[self.factors, None] & (self.levels <= 0)
 
     def usable_scenarios(self) -> Flags:
-        stale = np.any(self._stale(), axis=0)
-        return ~(stale[:-1] | stale[1:] | np.any(self._no_base_for_a_return(), axis=0)[:-1])
+        """Which scenarios have fresh quotes at both ends, and a positive level to start every return from."""
+        is_stale = np.any(self._stale(), axis=0)
+        lacks_base = np.any(self._no_base_for_a_return(), axis=0)
+        return ~(is_stale[:-1] | is_stale[1:] | lacks_base[:-1])
 
     def require_usable(self, *, last_day_is_shocked: bool = False) -> "History":
+        """Refuses stale quotes, and levels that no return can start from. It names each factor's first such day.
+
+        A return starts from the last day's level only if scenarios are applied to it: `last_day_is_shocked`.
+        """
         problems = Problems()
-        names = self.book.factors.names[self.factors]
-        stale, no_base = self._stale(), self._no_base_for_a_return()
-        no_base[:, -1] &= last_day_is_shocked
+        stale = self._stale()
         for row in np.flatnonzero(stale.any(axis=1)):
-            column = stale[row].argmax()
-            day, quoted = self.days[column], self.quoted[row, column]
-            if np.isnat(quoted):
-                problems.add(f"{names[row]} has no quote on or before {day}. Load its history, or name a proxy.")
-            else:
-                problems.add(
-                    f"{names[row]} is stale on {day}: its last quote is of {quoted}, more than "
-                    f"{OLDEST_USABLE_QUOTE} business days earlier. Load the missing quotes."
-                )
+            problems.add(self._stale_quote_problem(row, stale[row].argmax()))
+
+        no_base = self._no_base_for_a_return()
+        if not last_day_is_shocked:
+            no_base[:, -1] = False
         for row in np.flatnonzero(no_base.any(axis=1)):
             column = no_base[row].argmax()
             problems.add(
-                f"{names[row]} is {self.levels[row, column]:g} on {self.days[column]}, and a relative move "
+                f"{self._name(row)} is {self.levels[row, column]:g} on {self.days[column]}, and a relative move "
                 "needs a positive level. Correct the quote, or set the factor's shock to absolute."
             )
         problems.raise_any()
         return self
 
+    def _stale_quote_problem(self, row: np.integer, column: np.integer) -> str:
+        day = self.days[column]
+        quoted = self.quoted[row, column]
+        if np.isnat(quoted):
+            return f"{self._name(row)} has no quote on or before {day}. Load its history, or name a proxy."
+        return (
+            f"{self._name(row)} is stale on {day}: its last quote is of {quoted}, more than "
+            f"{OLDEST_USABLE_QUOTE} business days earlier. Load the missing quotes."
+        )
+
     def scenarios(self) -> Scenarios:
+        """The moves from each day to the next. A scenario bears the date on which its move ends."""
         moves = np.diff(self.levels, axis=1)
-        relative = self.book.factors.is_relative[self.factors]
+        is_relative = self.book.factors.is_relative[self.factors]
         with np.errstate(divide="ignore", invalid="ignore"):  # Callers leave out the unusable scenarios.
-            moves[relative] /= self.levels[relative, :-1]
-        return Scenarios(self.days[1:], self.factors, relative, moves)
+            moves[is_relative] /= self.levels[is_relative, :-1]
+        return Scenarios(self.days[1:], self.factors, is_relative, moves)
 
     def proxy_findings(self, where: str) -> list[Finding]:
-        factors = (self.book.factors.all[place] for place in self.factors)
-        proxied = [
-            f"{factor.proxy} for {factor.name} before {first_quoted}"
-            for factor in factors
-            if factor.proxy and (first_quoted := self.book.quotes[factor.name].days[0]) > self.days[0]
-        ]
-        return [Finding("proxy", "warning", f"A proxy's moves stand in {where}: {listed(proxied)}.")] * bool(proxied)
+        """A finding if a proxy stands in on any day. `where` names the days, such as "in the VaR window"."""
+        stand_ins = []
+        for place in self.factors:
+            factor = self.book.factors.all[place]
+            if not factor.proxy:
+                continue
+            first_quoted = self.book.quotes[factor.name].days[0]
+            if first_quoted > self.days[0]:
+                stand_ins.append(f"{factor.proxy} for {factor.name} before {first_quoted}")
+        if not stand_ins:
+            return []
+        return [Finding("proxy", "warning", f"A proxy's moves stand in {where}: {listed(stand_ins)}.")]
 
     def carried_findings(self, where: str, severity: Severity) -> list[Finding]:
-        counts = (self.quoted != self.days).sum(axis=1)
-        names = self.book.factors.names[self.factors]
-        rows = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
-        if not len(rows):
+        """A finding if any quote was carried forward. The factors carried most often are named first."""
+        days_carried = (self.quoted != self.days).sum(axis=1)
+        most_carried_first = np.argsort(-days_carried, kind="stable")
+        carried = []
+        for row in most_carried_first[: np.count_nonzero(days_carried)]:
+            if len(self.days) == 1:
+                carried.append(f"{self._name(row)} (of {self.quoted[row, 0]})")
+            else:
+                carried.append(f"{self._name(row)} ({days_carried[row]} of {len(self.days)} days)")
+        if not carried:
             return []
-        if len(self.days) == 1:
-            details = (f"{names[row]} (of {self.quoted[row, 0]})" for row in rows)
-        else:
-            details = (f"{names[row]} ({counts[row]} of {len(self.days)} days)" for row in rows)
-        return [Finding("carried_quote", severity, f"Earlier quotes were carried {where}: {listed(details)}.")]
+        return [Finding("carried_quote", severity, f"Earlier quotes were carried {where}: {listed(carried)}.")]
