@@ -13,6 +13,7 @@ from capital.engine.one_year.economic import capital_at_risk
 
 
 def allocated(losses, name="tvar", confidence=0.95, probabilities=None, seed=1):
+    """The allocations and the totals of units x scenarios of losses."""
     losses = np.asarray(losses, float)
     measure = Measure(name, confidence, losses.shape[1], probabilities)
     return allocate(losses, measure, seed), totals(losses.sum(axis=0), measure)
@@ -23,17 +24,23 @@ def random_case(seed):
     random = np.random.default_rng(seed)
     losses = random.standard_t(3, (random.integers(2, 6), random.integers(40, 300))) + 0.3
     probabilities = random.dirichlet(np.ones(losses.shape[1])) if seed % 3 == 0 else None
-    return (losses.round() / 10 if seed % 2 else losses), probabilities
+    if seed % 2:
+        losses = losses.round() / 10
+    return losses, probabilities
 
 
 def test_normal_losses_meet_the_closed_forms():
-    means, deviations = np.array([1.0, 2, 0]), np.array([10.0, 20, 15])
+    means = np.array([1.0, 2, 0])
+    deviations = np.array([10.0, 20, 15])
     covariance = np.array([[1, 0.5, 0.2], [0.5, 1, -0.3], [0.2, -0.3, 1]]) * np.outer(deviations, deviations)
     losses = np.random.default_rng(1).multivariate_normal(means, covariance, 400_000).T
     shares, figures = allocated(losses, "var", 0.99)
-    z, whole = norm.ppf(0.99), np.sqrt(covariance.sum())
-    shortfall, euler = norm.pdf(z) / 0.01, covariance.sum(axis=1) / whole
-    var, alone = means.sum() + z * whole, means + z * deviations
+    z = norm.ppf(0.99)
+    whole = np.sqrt(covariance.sum())
+    shortfall = norm.pdf(z) / 0.01
+    euler = covariance.sum(axis=1) / whole
+    var = means.sum() + z * whole
+    alone = means + z * deviations
     without = np.sqrt(whole**2 - 2 * covariance.sum(axis=1) + deviations**2)
     expected = {
         "undiversified": alone,
@@ -47,29 +54,44 @@ def test_normal_losses_meet_the_closed_forms():
     assert [figures[name] for name in MEASURES] == pytest.approx(
         [var, 3 + shortfall * whole, shortfall * whole], rel=0.007
     )
-    for name, each in expected.items():
-        assert shares[name] == pytest.approx(each, abs=0.7), name
+    for name, by_unit in expected.items():
+        assert shares[name] == pytest.approx(by_unit, abs=0.7), name
 
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("name", MEASURES)
-def test_allocations_add_up_whatever_the_order_of_units_and_scenarios(name, seed):
+def test_the_additive_allocations_leave_nothing_unallocated(name, seed):
     losses, probabilities = random_case(seed)
     shares, figures = allocated(losses, name, probabilities=probabilities)
     left = unallocated(shares, figures, name)
-    assert [left[each] for each in ADDITIVE] == pytest.approx([0] * len(ADDITIVE), abs=1e-9)
-    units, scenarios = (np.random.default_rng(seed).permutation(size) for size in losses.shape)
-    shuffled = None if probabilities is None else probabilities[scenarios]
-    again = allocated(losses[units][:, scenarios], name, probabilities=shuffled)[0]
-    for each in ALLOCATIONS:
-        assert again[each] == pytest.approx(shares[each][units], abs=1e-9), each
+    for allocation in ADDITIVE:
+        assert left[allocation] == pytest.approx(0, abs=1e-9), allocation
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_tvar_is_subadditive_and_no_unit_gets_more_than_alone(seed):
+@pytest.mark.parametrize("name", MEASURES)
+def test_the_order_of_units_and_scenarios_changes_no_allocation(name, seed):
+    losses, probabilities = random_case(seed)
+    shares, _ = allocated(losses, name, probabilities=probabilities)
+    units = np.random.default_rng(seed).permutation(losses.shape[0])
+    scenarios = np.random.default_rng(seed).permutation(losses.shape[1])
+    shuffled = None if probabilities is None else probabilities[scenarios]
+    again, _ = allocated(losses[units][:, scenarios], name, probabilities=shuffled)
+    for allocation in ALLOCATIONS:
+        assert again[allocation] == pytest.approx(shares[allocation][units], abs=1e-9), allocation
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_tvar_is_subadditive(seed):
     losses, probabilities = random_case(seed)
     shares, figures = allocated(losses, probabilities=probabilities)
     assert is_subadditive(figures["tvar"], shares["undiversified"])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_co_tvar_lies_between_the_marginal_and_the_undiversified(seed):
+    losses, probabilities = random_case(seed)
+    shares, _ = allocated(losses, probabilities=probabilities)
     assert (shares["marginal"] <= shares["co_tvar"] + 1e-9).all()
     assert (shares["co_tvar"] <= shares["undiversified"] + 1e-9).all()
 
@@ -90,39 +112,63 @@ def test_scenarios_tied_at_the_boundary_share_its_weight():
 
 
 def test_probabilities_count_as_repeated_scenarios():
-    losses, repeats = np.random.default_rng(2).normal(size=(3, 30)), np.arange(30) % 4 + 1
-    weighted = allocated(losses, confidence=0.9, probabilities=repeats / repeats.sum())
-    repeated = allocated(np.repeat(losses, repeats, axis=1), confidence=0.9)
-    assert weighted[1] == pytest.approx(repeated[1])
+    losses = np.random.default_rng(2).normal(size=(3, 30))
+    repeats = np.arange(30) % 4 + 1
+    weighted_shares, weighted_totals = allocated(losses, confidence=0.9, probabilities=repeats / repeats.sum())
+    repeated_shares, repeated_totals = allocated(np.repeat(losses, repeats, axis=1), confidence=0.9)
+    assert weighted_totals == pytest.approx(repeated_totals)
     for name in set(ALLOCATIONS) - {"co_var"}:
-        assert weighted[0][name] == pytest.approx(repeated[0][name]), name
+        assert weighted_shares[name] == pytest.approx(repeated_shares[name]), name
 
 
-def test_a_hedge_gets_negative_capital_and_a_constant_gets_its_amount():
+def shares_of_risk_hedge_and_constant():
     risk = np.random.default_rng(3).normal(size=2000)
-    shares = allocated([risk, -0.4 * risk, np.full(2000, 0.1)])[0]
-    assert shares["undiversified"][1] > 0
-    assert all(shares[name][1] < 0 for name in ("diversified", "marginal", "co_var", "co_tvar", "co_xtvar"))
-    assert [shares[name][2] for name in ("co_tvar", "shapley", "co_xtvar", "diversified")] == pytest.approx(
-        [0.1, 0.1, 0, 0]
-    )
+    shares, _ = allocated([risk, -0.4 * risk, np.full(2000, 0.1)])
+    return shares
+
+
+def test_a_hedge_gets_negative_capital_although_it_is_risky_alone():
+    hedge = {name: by_unit[1] for name, by_unit in shares_of_risk_hedge_and_constant().items()}
+    assert hedge["undiversified"] > 0
+    for name in ("diversified", "marginal", "co_var", "co_tvar", "co_xtvar"):
+        assert hedge[name] < 0, name
+
+
+def test_a_constant_loss_gets_its_amount_and_nothing_beyond_its_mean():
+    constant = {name: by_unit[2] for name, by_unit in shares_of_risk_hedge_and_constant().items()}
+    assert (constant["co_tvar"], constant["shapley"]) == pytest.approx((0.1, 0.1))
+    assert (constant["co_xtvar"], constant["diversified"]) == pytest.approx((0, 0))
+
+
+def shapley_of(losses):
+    shares, _ = allocated(losses)
+    return shares["shapley"]
 
 
 def test_shapley_is_the_mean_marginal_over_all_orders():
-    losses, expected = np.random.default_rng(4).lognormal(size=(4, 200)), np.zeros(4)
-    for order in map(list, permutations(range(4))):
-        expected[order] += np.diff(expected_shortfall(-losses[order].cumsum(axis=0), 0.95), prepend=0) / 24
-    assert allocated(losses)[0]["shapley"] == pytest.approx(expected)
+    losses = np.random.default_rng(4).lognormal(size=(4, 200))
+    orders = [list(order) for order in permutations(range(4))]
+    expected = np.zeros(4)
+    for order in orders:
+        risk_so_far = expected_shortfall(-losses[order].cumsum(axis=0), 0.95)
+        expected[order] += np.diff(risk_so_far, prepend=0) / len(orders)
+    assert shapley_of(losses) == pytest.approx(expected)
 
 
-def test_sampled_shapley_is_near_the_exact_one_and_ignores_the_order_of_units(monkeypatch):
-    losses = np.random.default_rng(5).normal(size=(8, 500)) * np.arange(3, 11)[:, None]
-    exact = allocated(losses)[0]["shapley"]
+EIGHT_UNITS = np.random.default_rng(5).normal(size=(8, 500)) * np.arange(3, 11)[:, None]
+
+
+def test_sampled_shapley_is_near_the_exact_one_and_has_the_same_sum(monkeypatch):
+    exact = shapley_of(EIGHT_UNITS)
     monkeypatch.setattr(shapley_module, "MOST_UNITS_EXACT", 2)
-    sampled = allocated(losses)[0]["shapley"]
+    sampled = shapley_of(EIGHT_UNITS)
     assert sampled == pytest.approx(exact, abs=0.02 * exact.sum())
     assert sampled.sum() == pytest.approx(exact.sum())
-    assert allocated(losses[::-1])[0]["shapley"][::-1] == pytest.approx(sampled)
+
+
+def test_sampled_shapley_ignores_the_order_of_units(monkeypatch):
+    monkeypatch.setattr(shapley_module, "MOST_UNITS_EXACT", 2)
+    assert shapley_of(EIGHT_UNITS[::-1])[::-1] == pytest.approx(shapley_of(EIGHT_UNITS))
 
 
 @pytest.mark.parametrize("confidence", [0.9, 0.995, 0.99997])
@@ -130,7 +176,8 @@ def test_long_rows_give_the_plain_figures_even_where_the_sample_misleads(confide
     losses = np.random.default_rng(6).normal(size=(3, 50_001))
     losses[1, ::SCREENING_STRIDE] += 100
     losses[2] = losses[2] > 2
-    var, tvar = (Measure(name, confidence, 50_001).of(losses) for name in ("var", "tvar"))
+    var = Measure("var", confidence, 50_001).of(losses)
+    tvar = Measure("tvar", confidence, 50_001).of(losses)
     assert var.tolist() == value_at_risk(-losses, confidence, "loss_cdf").tolist()
     assert tvar == pytest.approx(expected_shortfall(-losses, confidence))
 
@@ -145,7 +192,8 @@ def test_the_simulation_error_is_the_spread_between_seeds(name, shape):
     random = np.random.default_rng(7)
     years = random.normal(size=(150, 10_000))
     if shape == "rare":
-        years += 100 * (random.random(years.shape) < 0.05) * random.pareto(1.5, years.shape)
+        has_disaster = random.random(years.shape) < 0.05
+        years += np.where(has_disaster, 100 * random.pareto(1.5, years.shape), 0)
     runs = [capital_at_risk(total, Measure(name, 0.995, 10_000)) for total in years]
     spread = np.std([run["capital"] for run in runs])
     assert np.mean([run["simulation_error"] for run in runs]) == pytest.approx(spread, rel=0.2)

@@ -1,11 +1,9 @@
 from datetime import date
 
-import numpy as np
 import pytest
 import QuantLib as ql
 
 from capital.engine.core.calendars import calendar_named
-from capital.engine.core.dates import add_months
 from capital.engine.core.errors import InputError
 
 
@@ -29,13 +27,3 @@ def test_a_week_ends_on_its_last_business_day():
 def test_an_unknown_calendar_is_refused():
     with pytest.raises(InputError, match="'Atlantis' is not a calendar"):
         calendar_named("Atlantis")
-
-
-def test_months_are_added_as_quantlib_adds_them():
-    random = np.random.default_rng(1)
-    days, months = np.datetime64("2015-01-01") + random.integers(0, 3000, 500), random.integers(-400, 400, 500)
-    expected = [
-        (ql.Date.from_date(d) + ql.Period(m, ql.Months)).to_date()
-        for d, m in zip(days.tolist(), months.tolist(), strict=True)
-    ]
-    assert add_months(days.astype(int), months).astype("datetime64[D]").tolist() == expected

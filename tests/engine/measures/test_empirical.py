@@ -36,11 +36,31 @@ def test_a_tail_of_less_than_one_observation_is_refused():
         value_at_risk(losses_up_to(99), 0.99, "weibull")
 
 
-@settings(derandomize=True, max_examples=40, deadline=None)
-@given(st.integers(0, 10_000), st.floats(0.01, 1000))
-def test_shortfall_is_subadditive_scales_and_is_at_least_var(seed, scale):
-    first, second = np.random.default_rng(seed).standard_t(3, (2, 250))
-    shortfall = expected_shortfall(first, 0.975)
-    assert expected_shortfall(first + second, 0.975) <= shortfall + expected_shortfall(second, 0.975) + 1e-12
-    assert expected_shortfall(scale * first, 0.975) == pytest.approx(scale * shortfall)
-    assert shortfall >= value_at_risk(first, 0.975, "loss_cdf")
+SEEDS = st.integers(0, 10_000)
+repeatable = settings(derandomize=True, max_examples=40, deadline=None)
+
+
+def two_heavy_tailed_series(seed):
+    return np.random.default_rng(seed).standard_t(3, (2, 250))
+
+
+@repeatable
+@given(SEEDS)
+def test_shortfall_is_subadditive(seed):
+    first, second = two_heavy_tailed_series(seed)
+    apart = expected_shortfall(first, 0.975) + expected_shortfall(second, 0.975)
+    assert expected_shortfall(first + second, 0.975) <= apart + 1e-12
+
+
+@repeatable
+@given(SEEDS, st.floats(0.01, 1000))
+def test_shortfall_scales_with_pnl(seed, scale):
+    pnl, _ = two_heavy_tailed_series(seed)
+    assert expected_shortfall(scale * pnl, 0.975) == pytest.approx(scale * expected_shortfall(pnl, 0.975))
+
+
+@repeatable
+@given(SEEDS)
+def test_shortfall_is_at_least_var(seed):
+    pnl, _ = two_heavy_tailed_series(seed)
+    assert expected_shortfall(pnl, 0.975) >= value_at_risk(pnl, 0.975, "loss_cdf")

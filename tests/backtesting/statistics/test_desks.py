@@ -15,17 +15,16 @@ QUIET = np.linspace(-5, 5, 250)
 
 
 def status(days=YEAR, modelled=QUIET, **pnl):
-    """With a VaR of 20 at 99%, and of 10 at 97.5%."""
+    """The status of a desk that has, on `days`, a VaR of 20 at 99% and of 10 at 97.5%. `pnl` is supplied."""
     measured = {
         day: SimpleNamespace(desks={"A": [20, None]}, desk_var_975={"A": 10}, hypothetical={"A": amount})
         for day, amount in zip(YEAR, [0, *modelled], strict=True)
         if day in days
     }
-    supplied = {
-        SuppliedKey("pnl", item, day, "A"): amount
-        for item, series in pnl.items()
-        for day, amount in zip(YEAR[1:], series, strict=False)
-    }
+    supplied = {}
+    for series, amounts in pnl.items():
+        for day, amount in zip(YEAR[1:], amounts, strict=False):
+            supplied[SuppliedKey("pnl", series, day, "A")] = amount
     return assess_desk("A", DAY, calendar_named("weekdays"), measured, supplied)["status"]
 
 
@@ -36,12 +35,15 @@ def with_losses(count, size):
 @pytest.mark.parametrize("series", ["hypothetical", "actual"])
 @pytest.mark.parametrize(("most", "size"), [(12, 30), (30, 10)])
 def test_a_desk_fails_with_one_exception_more_than_allowed(series, most, size):
-    statuses = [status(**{"hypothetical": QUIET, series: with_losses(count, size)}) for count in (most, most + 1)]
-    assert statuses[0] in ("green", "amber") and statuses[1] == "failed_backtest"
+    at_the_limit = {"hypothetical": QUIET, series: with_losses(most, size)}
+    one_more = {"hypothetical": QUIET, series: with_losses(most + 1, size)}
+    assert status(**at_the_limit) in ("green", "amber")
+    assert status(**one_more) == "failed_backtest"
 
 
 def test_a_day_without_pnl_is_an_exception():
-    assert [status(hypothetical=QUIET, actual=QUIET[:-gap]) for gap in (12, 13)] == ["green", "failed_backtest"]
+    assert status(hypothetical=QUIET, actual=QUIET[:-12]) == "green"
+    assert status(hypothetical=QUIET, actual=QUIET[:-13]) == "failed_backtest"
 
 
 def test_supplied_risk_theoretical_pnl_takes_the_place_of_the_models():
@@ -49,7 +51,14 @@ def test_supplied_risk_theoretical_pnl_takes_the_place_of_the_models():
     assert status(hypothetical=QUIET, modelled=-QUIET, risk_theoretical=QUIET) == "green"
 
 
-def test_no_desk_passes_on_too_little():
-    assert status(days=YEAR[1:], hypothetical=QUIET) == status(hypothetical=QUIET[:-13]) == "short_history"
+def test_less_than_a_year_of_var_is_a_short_history():
+    assert status(days=YEAR[1:], hypothetical=QUIET) == "short_history"
+
+
+def test_more_than_twelve_days_without_hypothetical_pnl_are_a_short_history():
     assert status(hypothetical=QUIET[:-12]) == "green"
+    assert status(hypothetical=QUIET[:-13]) == "short_history"
+
+
+def test_no_desk_passes_on_the_models_own_pnl():
     assert status() == "no_hypothetical"
