@@ -8,7 +8,7 @@ from django.db import DatabaseError
 from django.http import HttpRequest, JsonResponse
 from redis import Redis, RedisError
 
-from reports.management.base import pending_migrations
+from reports.selectors.schema_version import pending_migrations
 
 
 @login_not_required
