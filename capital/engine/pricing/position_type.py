@@ -75,11 +75,3 @@ class PositionType:
     def reads(self, column: str) -> bool:
         """Whether a value in this column means anything for a position of this type."""
         return column in LABELS or column in self.required_columns or column in self.optional_columns
-
-    @property
-    def needs(self) -> tuple[str, ...]:
-        return self.required_columns
-
-    @property
-    def takes(self) -> tuple[str, ...]:
-        return self.optional_columns
