@@ -38,6 +38,8 @@ class Attachment(Generic[Content]):
 
     build: Callable[[Content, datetime], bytes]
     download_name: Callable[[Content, datetime], str]
+    folder: str = ""
+    """The folder that `export` puts it in, where its prescribed name does not say what it is."""
 
 
 class Report(Generic[Content]):

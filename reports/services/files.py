@@ -138,6 +138,10 @@ class StatementFiles:
             owner += f"-{statement.kind.replace('_', '-')}"
         return f"{prefix}{owner}-{statement.day}-v{statement.version}-{name}"
 
+    def folder(self, name: str) -> str:
+        """The folder that one of `names` is exported to. Most have none."""
+        return self._attachments[name].folder if name in self._attachments else ""
+
     def download(self, name: str, user: User | None) -> bytes:
         """The file, with a record of who took it."""
         statement = self.statement

@@ -1,0 +1,1 @@
+"""The sections and tables that the documents of several kinds share."""

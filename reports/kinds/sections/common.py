@@ -6,9 +6,10 @@ from typing import Any
 
 from capital.engine.book.parameters import PARAMETER_FIELDS
 from capital.engine.core.findings import listed
-from reports.documents.blocks import Cell, Column, Document, Row, Section, Table, Text, Value, facts
-from reports.kinds import Content
-from reports.kinds.stamp import Stamp
+from capital.engine.risk.daily import StoredFinding
+from reports.documents.blocks import Cell, Column, Document, Row, Section, Style, Table, Text, Value, facts
+from reports.kinds.schema import StatementContent
+from reports.kinds.stamp import RestatedFigure, Stamp
 
 BASIS_SHEET = "Basis and sign-off"
 Facts = Sequence[tuple[str, Cell | Value]]
@@ -18,46 +19,60 @@ def day_of(text: str) -> date:
     return date.fromisoformat(text)
 
 
-def currency_of(content: Content) -> str:
+def currency_of(content: StatementContent) -> str:
     return content["context"]["entity"]["currency"]
 
 
-def findings_section(findings: Iterable[Mapping[str, str]], sheet: str, shown: Any) -> Section:
-    rows = [Row([each["severity"].capitalize(), each["message"]]) for each in findings]
+def findings_section(findings: Iterable[StoredFinding], sheet: str, shown: Any) -> Section:
+    """Lists the findings. `sheet` and `shown` are those of `Section`."""
+    rows = [Row([finding["severity"].capitalize(), finding["message"]]) for finding in findings]
     listing = Table([Column("Severity"), Column("Finding")], rows) if rows else Text("There are none.")
     return Section("Findings", [listing], sheet, shown)
 
 
 def parameter_rows(parameters: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """Without the windows, which documents give by their dates."""
-    shown = (name for name in PARAMETER_FIELDS if name in parameters and name not in ("stress_start", "stress_days"))
-    return [(PARAMETER_FIELDS[name].label, str(parameters[name])) for name in shown]
-
-
-def _restatement(content: Content, stamp: Stamp) -> list[Section]:
-    if stamp.original is None:
-        return []
+    """The labels and values of model parameters, without the stress window, which documents give by its dates."""
     rows = []
-    for figure in stamp.restated_figures:
-        before, after, style = figure.before, figure.after, figure.style
-        change = None
-        if isinstance(before, int | float) and isinstance(after, int | float):
-            change = Cell(after - before, style, "{after}-{before}")
-        cells = [Cell(value, "count" if style == "text" else style) for value in (before, after)]
-        rows.append(Row([figure.label, *cells, change], "marked" if before != after else ""))
+    for name, parameter in PARAMETER_FIELDS.items():
+        if name in parameters and name not in ("stress_start", "stress_days"):
+            rows.append((parameter.label, str(parameters[name])))
+    return rows
+
+
+def _restated_row(figure: RestatedFigure) -> Row:
+    before = figure.before
+    after = figure.after
+    change = None
+    if isinstance(before, int | float) and isinstance(after, int | float):
+        change = Cell(after - before, figure.style, "{after}-{before}")
+    # Text takes a number's style here, so that it lines up on the right with the rest of its column.
+    style: Style = "count" if figure.style == "text" else figure.style
+    return Row([figure.label, Cell(before, style), Cell(after, style), change], "marked" if before != after else "")
+
+
+def _restated_days(original: Mapping[str, Any], content: Mapping[str, Any]) -> list[str]:
+    """The days whose line differs, in statements that have a daily history."""
+    original_lines = {line["date"]: line for line in original.get("days", ())}
+    return [line["date"] for line in content.get("days", ()) if original_lines.get(line["date"]) != line]
+
+
+def _restatement(content: StatementContent, stamp: Stamp) -> list[Section]:
+    original = stamp.original
+    if original is None:
+        return []
+    remarks = [f"This restates {stamp.restates[0].lower()}{stamp.restates[1:]}."]
+    if inputs := [name for name, digest in content["inputs"].items() if original["inputs"].get(name) != digest]:
+        remarks.append(f"Inputs that differ: {listed(inputs)}.")
+    if days := _restated_days(original, content):
+        remarks.append(f"Days whose VaR or P&L differs: {listed(days)}.")
     columns = [
         Column("Figure"),
         Column("Original", "amount", "before"),
         Column("Restated", "amount", "after"),
         Column("Change", "amount"),
     ]
-    original_days = {line["date"]: line for line in stamp.original.get("days", ())}
-    days = [line["date"] for line in content.get("days", ()) if original_days.get(line["date"]) != line]
-    inputs = [name for name, digest in content["inputs"].items() if stamp.original["inputs"][name] != digest]
-    remarks = [f"This restates {stamp.restates[0].lower()}{stamp.restates[1:]}."]
-    remarks += [f"Inputs that differ: {listed(inputs)}."] if inputs else []
-    remarks += [f"Days whose VaR or P&L differs: {listed(days)}."] if days else []
-    return [Section("Comparison with the original", [Text(" ".join(remarks)), Table(columns, rows)])]
+    table = Table(columns, [_restated_row(figure) for figure in stamp.restated_figures])
+    return [Section("Comparison with the original", [Text(" ".join(remarks)), table])]
 
 
 def _period(window: dict | None) -> str:
@@ -66,7 +81,7 @@ def _period(window: dict | None) -> str:
     )
 
 
-def _var_model(content: Content) -> Facts:
+def _var_model(content: Any) -> Facts:
     rules, parameters = content["rules"], content["parameters"]
     rows: list[tuple[str, Cell | Value]] = [
         ("Confidence and holding period", f"{rules['var_confidence']:.0%}, one-tailed; {rules['holding_days']} days"),
@@ -78,7 +93,7 @@ def _var_model(content: Content) -> Facts:
     return rows
 
 
-def _basis(content: Content, model: Facts) -> Section:
+def _basis(content: StatementContent, model: Facts) -> Section:
     rows = [*model, ("Engine version", content["engine_version"])]
     rows += [(f"Hash of {name}", Cell(digest, "hash")) for name, digest in sorted(content["inputs"].items())]
     return Section("Model and inputs", [facts(*rows)], BASIS_SHEET)
@@ -86,31 +101,47 @@ def _basis(content: Content, model: Facts) -> Section:
 
 def _sign_off(stamp: Stamp) -> Section:
     rows: list[tuple[str, Cell | Value]] = [("Status", stamp.status), ("Version", str(stamp.version))]
-    rows += [("Restates", stamp.restates)] if stamp.restates else []
+    if stamp.restates:
+        rows.append(("Restates", stamp.restates))
     rows.append(("Statement hash (SHA-256)", Cell(stamp.digest, "hash")))
-    rows += [("Audit chain at approval", Cell(stamp.chain_head, "hash"))] if stamp.chain_head else []
-    rows += [("This PDF is signed with", stamp.certificate)] if stamp.certificate else []
-    columns = [Column("Step"), Column("By"), Column("Time (UTC)"), Column("Comment")]
-    signatures = [Row([each.step, each.person, each.time, each.comment]) for each in stamp.signatures]
-    return Section(
-        "Sign-off", [*([Table(columns, signatures)] if signatures else []), facts(*rows)], BASIS_SHEET, "files"
-    )
+    if stamp.chain_head:
+        rows.append(("Audit chain at approval", Cell(stamp.chain_head, "hash")))
+    if stamp.certificate:
+        rows.append(("This PDF is signed with", stamp.certificate))
+    tables = [facts(*rows)]
+    if stamp.signatures:
+        columns = [Column("Step"), Column("By"), Column("Time (UTC)"), Column("Comment")]
+        steps = [Row([signed.step, signed.person, signed.time, signed.comment]) for signed in stamp.signatures]
+        tables.insert(0, Table(columns, steps))
+    return Section("Sign-off", tables, BASIS_SHEET, "files")
+
+
+def _status(content: StatementContent, stamp: Stamp) -> str:
+    words = [stamp.status]
+    if content["provisional"]:
+        words.append("provisional")
+    if stamp.restates:
+        words.append("restatement")
+    if content["context"].get("is_parallel"):
+        words.append("parallel run")
+    return ", ".join(words)
 
 
 def statement_document(
-    content: Content, stamp: Stamp, title: str, basis: str, sections: Sequence[Section], model: Facts = ()
+    content: StatementContent, stamp: Stamp, title: str, basis: str, sections: Sequence[Section], model: Facts = ()
 ) -> Document:
-    """Puts findings, basis and sign-off after the document's own sections, and its annexes last."""
+    """Frames a document's own sections: findings, the model and the sign-off follow them, and annexes come last.
+
+    `basis` is the law or template that it answers to, and `model` describes what made its figures.
+    """
     body = [section for section in sections if section.shown != "annex"]
     annexes = [section for section in sections if section.shown == "annex"]
-    status = [stamp.status, *["provisional"] * content["provisional"], *["restatement"] * bool(stamp.restates)]
-    status += ["parallel run"] * content["context"].get("is_parallel", False)
     return Document(
         title=title,
         basis=basis,
         entity=content["context"]["entity"],
         day=day_of(content["date"]),
-        status=", ".join(status),
+        status=_status(content, stamp),
         is_draft=not stamp.approved,
         footer=f"Version {stamp.version} \N{MIDDLE DOT} statement {stamp.digest[:16]}",
         sections=[
@@ -125,7 +156,7 @@ def statement_document(
     )
 
 
-def quarter_note(content: Content) -> str:
+def quarter_note(content: Any) -> str:
     return (
         "" if content["ends_quarter"] else "This day is not the end of a quarter, so the template is for information."
     )
