@@ -24,7 +24,7 @@ from capital.engine.risk.daily import (
 )
 from capital.engine.risk.daily import DayFigures as DayFigures
 from capital.engine.risk.daily import hypothetical_pnl as hypothetical_pnl
-from capital.engine.risk.holdings import Holdings
+from capital.engine.risk.holdings_cache import holdings_on
 from capital.engine.risk.measurement import Measurement
 from capital.engine.scenarios.stress import spans_twelve_months
 
@@ -84,8 +84,8 @@ def measure_day(book: Book, day: date, *, stressed: bool = True, by_position: bo
     previous = book.calendar.shift(day, -1)
     overnight = Overnight()
     if has_var and book.snapshots_on(previous):
-        overnight = Overnight.of(Holdings(book, previous))
-    measured = day_measurement(Holdings(book, day))
+        overnight = Overnight.of(holdings_on(book, previous))
+    measured = day_measurement(holdings_on(book, day))
     risk = day_risk(measured, overnight, stressed=stressed)
     if by_position and has_var:
         return replace(risk, positions=day_positions(measured))

@@ -14,7 +14,8 @@ from capital.engine.methods.flags import var_flags
 from capital.engine.risk.fingerprint import Fingerprint, fingerprint
 from capital.engine.risk.holdings import Holdings
 from capital.engine.risk.measurement import Measurement, Window
-from capital.engine.risk.position_risk import PositionRisk, position_risk, quoted_moves
+from capital.engine.risk.position_risk import PositionRisk, position_risk
+from capital.engine.risk.sensitivities import quoted_moves
 
 # The stored figures are defined by these: `var_10d` is a 99% VaR over ten days. Every regime's rules agree.
 VAR_CONFIDENCE = 0.99
