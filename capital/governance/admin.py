@@ -1,3 +1,5 @@
+"""Admin pages for users, legal entities, roles, approval stages and the audit log."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -14,21 +16,31 @@ from capital.governance.admin_base import EntityAdmin, GovernedAdmin, ReadOnlyAd
 from capital.governance.models import ApprovalStage, AuditEntry, LegalEntity, Role, RoleGrant, User
 from capital.governance.rights import Right, active_grants
 
-# Rights come from roles alone.
-admin.site.unregister(Group)
-# Whoever could edit these could sign in as anyone.
-for _model in [model for model in admin.site._registry if model.__module__.startswith("allauth.")]:
-    admin.site.unregister(_model)
+
+def _remove_other_packages_pages() -> None:
+    # Rights come from roles alone.
+    admin.site.unregister(Group)
+    # Whoever could edit django-allauth's records could sign in as anyone.
+    for model in list(admin.site._registry):
+        if model.__module__.startswith("allauth."):
+            admin.site.unregister(model)
+
+
+_remove_other_packages_pages()
 
 
 def visible_users(request: HttpRequest) -> QuerySet[User]:
+    """The users of the entities that the viewer may inspect, and new users, who have no role yet."""
     if user_of(request).is_superuser:
         return User.objects.all()
-    ours_or_new = Q(grants__entity__in=entities_of(request, Right.INSPECT)) | Q(grants=None, is_superuser=False)
-    return User.objects.filter(pk__in=User.objects.filter(ours_or_new).values("pk"))
+    is_colleague = Q(grants__entity__in=entities_of(request, Right.INSPECT))
+    is_new = Q(grants=None, is_superuser=False)
+    return User.objects.filter(pk__in=User.objects.filter(is_colleague | is_new).values("pk"))
 
 
 class NewUserForm(UserCreationForm):
+    """Adds a user, with a first password."""
+
     class Meta:
         model = User
         fields = ("username", "first_name", "last_name", "email")
@@ -36,27 +48,31 @@ class NewUserForm(UserCreationForm):
 
 @admin.register(User)
 class UserAdmin(EntityAdmin):
-    """Sets no existing account's password: whoever could do that could sign as anyone."""
+    """Adds and edits users. It sets no existing account's password: whoever could do that could sign as anyone."""
 
     list_display = ("username", "name", "email", "is_active", "roles")
     search_fields = ("username", "first_name", "last_name", "email")
     fixed_fields = ("username",)
 
     def entity_of(self, record: Any) -> None:
-        return None
+        """A user belongs to no single entity."""
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         grants = active_grants().filter(entity__in=entities_of(request, Right.INSPECT)).select_related("entity")
-        return visible_users(request).order_by("username").prefetch_related(Prefetch("grants", grants, "shown_grants"))
+        shown_grants = Prefetch("grants", grants, to_attr="shown_grants")
+        return visible_users(request).order_by("username").prefetch_related(shown_grants)
 
     def get_list_display(self, request: HttpRequest) -> Any:
-        return (*self.list_display, *["grant"] * bool(entities_of(request, Right.ADMINISTER)))
+        if entities_of(request, Right.ADMINISTER):
+            return (*self.list_display, "grant")
+        return self.list_display
 
     def name(self, user: User) -> str:
         return user.get_full_name()
 
     def roles(self, user: Any) -> str:
-        return "; ".join(f"{grant.get_role_display()} in {grant.entity}" for grant in user.shown_grants) or "None"
+        roles = [f"{grant.get_role_display()} in {grant.entity}" for grant in user.shown_grants]
+        return "; ".join(roles) or "None"
 
     @admin.display(description="New role")
     def grant(self, user: User) -> str:
@@ -66,21 +82,31 @@ class UserAdmin(EntityAdmin):
         return ["is_active"]
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        return (*NewUserForm.Meta.fields, *(("is_active",) if obj else ("password1", "password2")))
+        if obj is None:
+            return (*NewUserForm.Meta.fields, "password1", "password2")
+        return (*NewUserForm.Meta.fields, "is_active")
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
-        return super().get_form(request, obj, change, **kwargs | ({} if obj else {"form": NewUserForm}))
+        if obj is None:
+            kwargs["form"] = NewUserForm
+        return super().get_form(request, obj, change, **kwargs)
 
     def administers(self, request: HttpRequest, record: Any) -> bool:
-        administered = entities_of(request, Right.ADMINISTER)
+        """Only someone who administers every entity in which a user has a role may edit that user."""
         if user_of(request).is_superuser:
             return True
-        elsewhere = record and (record.is_superuser or record.grants.exclude(entity__in=administered).exists())
-        return bool(administered) and not elsewhere
+        administered = entities_of(request, Right.ADMINISTER)
+        if not administered:
+            return False
+        if record is None:
+            return True
+        return not record.is_superuser and not record.grants.exclude(entity__in=administered).exists()
 
 
 @admin.register(LegalEntity)
 class LegalEntityAdmin(EntityAdmin):
+    """Adds and edits legal entities. Whoever adds one becomes its administrator."""
+
     entity_path = "pk"
     list_display = ("name", "code", "currency", "calendar")
     search_fields = ("name", "code")
@@ -103,6 +129,8 @@ class LegalEntityAdmin(EntityAdmin):
 
 @admin.register(RoleGrant)
 class RoleGrantAdmin(GovernedAdmin):
+    """Proposes roles for approval, and revokes them."""
+
     list_display = ("user", "role", "entity", "status", "revoked")
     list_filter = ("role", "revoked")
     list_select_related = ("entity", "approval", "user")
@@ -122,6 +150,8 @@ class RoleGrantAdmin(GovernedAdmin):
 
 @admin.register(ApprovalStage)
 class ApprovalStageAdmin(EntityAdmin):
+    """Adds, edits and deletes the stages of an entity's approvals."""
+
     list_display = ("entity", "scope", "position", "role")
     list_filter = ("scope",)
     search_fields = ("entity__name",)
@@ -132,6 +162,8 @@ class ApprovalStageAdmin(EntityAdmin):
 
 @admin.register(AuditEntry)
 class AuditEntryAdmin(ReadOnlyAdmin):
+    """Shows the audit log. Only a superuser sees the entries that belong to no entity."""
+
     list_display = ("sequence", "time", "actor", "event", "summary", "entity")
     list_filter = ("event",)
     list_select_related = ("entity",)
@@ -139,7 +171,6 @@ class AuditEntryAdmin(ReadOnlyAdmin):
     date_hierarchy = "time"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[AuditEntry]:
-        entries = AuditEntry.objects.all()
-        return (
-            entries if user_of(request).is_superuser else entries.filter(entity__in=entities_of(request, Right.INSPECT))
-        )
+        if user_of(request).is_superuser:
+            return AuditEntry.objects.all()
+        return AuditEntry.objects.filter(entity__in=entities_of(request, Right.INSPECT))

@@ -18,6 +18,7 @@ from capital.engine.solvency.input_tables import SOLVENCY_TABLES
 
 
 def _row_pages(tables: Iterable[str]) -> list[str]:
+    """The names of the proxy models that stand for these input tables."""
     return [f"{table.title().replace('_', '')}Row" for table in tables]
 
 
@@ -39,30 +40,36 @@ GROUPS = {
 }
 
 
+def _menu_section(title: str, pages: list[object]) -> dict[str, object]:
+    """A section of the menu, in the form that Django's templates expect of an app."""
+    slug = slugify(title)
+    return {"name": title, "app_label": slug, "app_url": f"{reverse('admin:index')}#{slug}", "models": pages}
+
+
 class RoleAdminSite(admin.AdminSite):
-    site_header = site_title = "AtRisk administration"
+    """The administration, which is open to administrators, auditors and superusers."""
+
+    site_header = "AtRisk administration"
+    site_title = site_header
     index_title = "Data and settings"
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
-        """Grouped by what an administrator wants to do, and not by app."""
+        """The menu, grouped by what an administrator wants to do and not by app."""
         apps = super().get_app_list(request, app_label)
         if app_label:
             return apps
-        pages = {page["object_name"]: page for app in apps for page in app["models"]}
-        groups = {title: [pages.pop(name) for name in names if name in pages] for title, names in GROUPS.items()}
-        groups["Records"] = list(pages.values())
-        return [
-            {
-                "name": title,
-                "app_label": slugify(title),
-                "app_url": f"{reverse('admin:index')}#{slugify(title)}",
-                "models": own,
-            }
-            for title, own in groups.items()
-            if own
-        ]
+        ungrouped = {}
+        for app in apps:
+            for page in app["models"]:
+                ungrouped[page["object_name"]] = page
+        groups = {}
+        for title, model_names in GROUPS.items():
+            groups[title] = [ungrouped.pop(name) for name in model_names if name in ungrouped]
+        groups["Records"] = list(ungrouped.values())
+        return [_menu_section(title, pages) for title, pages in groups.items() if pages]
 
     def has_permission(self, request: HttpRequest) -> bool:
+        # The site may be made before the models are loaded.
         from capital.governance.models import User
         from capital.governance.rights import Right, entities_for
 
@@ -71,7 +78,7 @@ class RoleAdminSite(admin.AdminSite):
 
     @method_decorator(login_not_required)
     def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
-        """There is one way to sign in, and it is not here."""
+        """Sends the visitor to the application's sign-in page, which is the only one."""
         if request.user.is_authenticated and not self.has_permission(request):
             raise PermissionDenied("The administration is for administrators and auditors.")
         return redirect_to_login(request.GET.get("next", "/admin/"))

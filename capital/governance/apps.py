@@ -1,3 +1,5 @@
+"""Registers the governance app, and connects its signal receivers."""
+
 from typing import Any
 
 from django.apps import AppConfig
@@ -10,6 +12,8 @@ def _create_cache_table(using: str, **_: Any) -> None:
 
 
 class GovernanceConfig(AppConfig):
+    """Keeps the database's guards in place across migrations, and logs changes to second factors."""
+
     name = "capital.governance"
     verbose_name = "Governance"
 

@@ -4,7 +4,6 @@ import hashlib
 import hmac
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 from django.conf import settings
 from django.db import connection, transaction
@@ -16,33 +15,63 @@ from capital.governance.models import AppendOnly, AuditEntry, ChainHead, Event, 
 from capital.governance.row_seals import seal_rows
 
 WRITE_LOCK = 0x41745269  # Any number that no other user of the database takes for an advisory lock.
+KEY_ID_LENGTH = 16
+
+
+def _id_of(key: str) -> str:
+    return digest(f"key id:{key}".encode())[:KEY_ID_LENGTH]
+
+
+def _current_key_id() -> str:
+    return _id_of(str(settings.AUDIT_KEY))
+
+
+def _last_entrys_key_id() -> str | None:
+    return AuditEntry.objects.order_by("-sequence").values_list("key_id", flat=True).first()
 
 
 def keys() -> dict[str, bytes]:
-    """By their id, the one in use last. Earlier ones only check what they wrote."""
-    return {key_id(str(key)): str(key).encode() for key in (*settings.OLD_AUDIT_KEYS, settings.AUDIT_KEY)}
+    """The audit keys by their id. The last is in use, and the earlier ones only check what they wrote."""
+    texts = [str(key) for key in (*settings.OLD_AUDIT_KEYS, settings.AUDIT_KEY)]
+    # An empty entry in the list of old keys is no key.
+    return {_id_of(text): text.encode() for text in texts if text}
 
 
-def key_id(key: str = "") -> str:
-    return digest(f"key id:{key or settings.AUDIT_KEY}".encode())[:16]
-
-
-def _mac(its_key: str, *parts: Any) -> str:
-    key = keys().get(its_key)
-    return hmac.new(key, encode_json(parts), hashlib.sha256).hexdigest() if key else "no key"
+def _mac(key_id: str, *parts: object) -> str:
+    key = keys().get(key_id)
+    if not key:
+        return "no key"
+    return hmac.new(key, encode_json(parts), hashlib.sha256).hexdigest()
 
 
 def entry_mac(entry: AuditEntry, previous_mac: str) -> str:
-    where = (entry.sequence, entry.time.isoformat(), entry.actor, entry.entity_id, entry.key_id)
-    return _mac(entry.key_id, "entry", previous_mac, *where, entry.event, entry.summary, entry.details_json)
+    """The MAC that the entry must have, if it follows the entry with `previous_mac`."""
+    return _mac(
+        entry.key_id,
+        "entry",
+        previous_mac,
+        entry.sequence,
+        entry.time.isoformat(),
+        entry.actor,
+        entry.entity_id,
+        entry.key_id,
+        entry.event,
+        entry.summary,
+        entry.details_json,
+    )
+
+
+def _head_seal(key_id: str, sequence: int, mac: str) -> str:
+    return _mac(key_id, "head", sequence, mac)
 
 
 def is_sealed(head: ChainHead) -> bool:
-    """By the key of the last entry, so that a retired key cannot seal anything after its own time."""
-    its_key = AuditEntry.objects.values_list("key_id", flat=True).first() or key_id()
-    return its_key in keys() and hmac.compare_digest(
-        head.seal.encode(), _mac(its_key, "head", head.sequence, head.mac).encode()
-    )
+    """Whether the key of the last entry sealed the head. So a retired key seals nothing after its time."""
+    key_id = _last_entrys_key_id() or _current_key_id()
+    if key_id not in keys():
+        return False
+    expected = _head_seal(key_id, head.sequence, head.mac)
+    return hmac.compare_digest(head.seal.encode(), expected.encode())
 
 
 @contextmanager
@@ -58,7 +87,15 @@ def audited() -> Iterator[None]:
         yield
 
 
-def _sound_head() -> tuple[int, str]:
+def _current_key_was_retired() -> bool:
+    """Whether the key in use wrote earlier entries, but another key has written since."""
+    if len(keys()) == 1 or _last_entrys_key_id() == _current_key_id():
+        return False
+    return AuditEntry.objects.filter(key_id=_current_key_id()).exists()
+
+
+def _verified_end() -> tuple[int, str]:
+    """The sequence number and the MAC of the last entry, if this process may write after it."""
     head = ChainHead.objects.first()
     if head is None and not AuditEntry.objects.exists():
         return 0, ""
@@ -69,11 +106,7 @@ def _sound_head() -> tuple[int, str]:
             " or keys/audit.key under ATRISK_HOME) or list it in ATRISK_OLD_AUDIT_KEYS, then run `atrisk audit`."
         )
     # A process that was not given the new key cannot get here. One that was given the two the wrong way round can.
-    if (
-        len(keys()) > 1
-        and AuditEntry.objects.values_list("key_id", flat=True).first() != key_id()
-        and AuditEntry.objects.filter(key_id=key_id()).exists()
-    ):
+    if _current_key_was_retired():
         raise InputError("Nothing was stored: ATRISK_AUDIT_KEY is a key that was retired. Set the new one.")
     return head.sequence, head.mac
 
@@ -85,7 +118,7 @@ def record(
     user: User | None,
     entity: LegalEntity | None,
     rows: Sequence[AppendOnly] = (),
-    **details: Any,
+    **details: object,
 ) -> AuditEntry:
     """Appends an entry. Inside a caller's transaction, it stands or falls with the action it records.
 
@@ -94,20 +127,19 @@ def record(
     with audited():
         if rows:
             details["rows"] = seal_rows(rows)
-        sequence, previous_mac = _sound_head()
+        previous_sequence, previous_mac = _verified_end()
         entry = AuditEntry(
-            sequence=sequence + 1,
+            sequence=previous_sequence + 1,
             time=timezone.now(),
             actor=user.username if user else "",
             entity=entity,
             event=event,
             summary=summary,
             details_json=encode_json(details).decode(),
-            key_id=key_id(),
+            key_id=_current_key_id(),
         )
         entry.mac = entry_mac(entry, previous_mac)
         entry.save(force_insert=True)
-        ChainHead(
-            pk=1, sequence=entry.sequence, mac=entry.mac, seal=_mac(entry.key_id, "head", entry.sequence, entry.mac)
-        ).save()
+        seal = _head_seal(entry.key_id, entry.sequence, entry.mac)
+        ChainHead(pk=1, sequence=entry.sequence, mac=entry.mac, seal=seal).save()
     return entry

@@ -17,6 +17,7 @@ class AlteredError(InputError):
 
 
 def store(content: bytes) -> str:
+    """Stores the content unless it is there already, and returns its hash, which is the key to read it by."""
     key = digest(content)
     if not Blob.objects.filter(digest=key).exists():
         blob = Blob(digest=key, compressed=zlib.compress(content, COMPRESSION_LEVEL))
@@ -25,22 +26,27 @@ def store(content: bytes) -> str:
 
 
 def unpack(key: str, compressed: bytes | memoryview | None) -> bytes:
+    """Decompresses a blob, and raises `AlteredError` unless the content has the hash `key`."""
     try:
         content = zlib.decompress(compressed or b"")
-        if digest(content) == key:
-            return content
     except zlib.error:
-        pass
-    raise AlteredError(f"The stored content {key} is missing or was altered. Restore it from a backup.")
+        content = None
+    if content is None or digest(content) != key:
+        raise AlteredError(f"The stored content {key} is missing or was altered. Restore it from a backup.")
+    return content
 
 
 def read(key: str) -> bytes:
-    return unpack(key, Blob.objects.filter(digest=key).values_list("compressed", flat=True).first())
+    """The content with this hash, checked against it."""
+    compressed = Blob.objects.filter(digest=key).values_list("compressed", flat=True).first()
+    return unpack(key, compressed)
 
 
-def store_json(value: Any) -> str:
+def store_json(value: object) -> str:
+    """Stores the value as canonical JSON, and returns its hash."""
     return store(encode_json(value))
 
 
 def read_json(key: str) -> Any:
+    """The value that `store_json` stored under this hash."""
     return json.loads(read(key))

@@ -1,7 +1,6 @@
 """Database triggers that refuse to change or delete the rows of append-only tables."""
 
-from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 from django.apps import apps
 from django.db import DEFAULT_DB_ALIAS, connections
@@ -16,45 +15,67 @@ POSTGRESQL_FUNCTION = f"""
 """
 
 
-def _triggers(connection: BaseDatabaseWrapper) -> Iterator[tuple[str, str, str]]:
-    """Each trigger's name, table and definition."""
-    existing = connection.introspection.table_names()
-    for model in apps.get_models():
-        table = model._meta.db_table
-        if not issubclass(model, AppendOnly) or table not in existing:
-            continue
-        events = {"UPDATE": f"FOR EACH ROW WHEN ({model.REFUSE_UPDATE_WHEN})", "DELETE": "FOR EACH ROW"}
+class _Trigger(NamedTuple):
+    name: str
+    table: str
+    definition: str
+
+
+def _triggers_of(model: type[AppendOnly], vendor: str) -> list[_Trigger]:
+    table = model._meta.db_table
+    scopes = {"UPDATE": f"FOR EACH ROW WHEN ({model.REFUSE_UPDATE_WHEN})", "DELETE": "FOR EACH ROW"}
+    if vendor == "postgresql":
+        scopes["TRUNCATE"] = "FOR EACH STATEMENT"
+        action = "EXECUTE FUNCTION atrisk_refuse()"
+    else:
         action = f"BEGIN SELECT RAISE(ABORT, '{REFUSAL}'); END"
-        if connection.vendor == "postgresql":
-            events["TRUNCATE"], action = "FOR EACH STATEMENT", "EXECUTE FUNCTION atrisk_refuse()"
-        for event, scope in events.items():
-            name = f"{table}_no_{event.lower()}"
-            yield name, table, f"CREATE TRIGGER {name} BEFORE {event} ON {table} {scope} {action}"
+    triggers = []
+    for event, scope in scopes.items():
+        name = f"{table}_no_{event.lower()}"
+        triggers.append(_Trigger(name, table, f"CREATE TRIGGER {name} BEFORE {event} ON {table} {scope} {action}"))
+    return triggers
 
 
-def remove(using: str = DEFAULT_DB_ALIAS, **_: Any) -> None:
+def _triggers(connection: BaseDatabaseWrapper) -> list[_Trigger]:
+    """The triggers that the database should have, on those append-only tables that exist so far."""
+    tables = connection.introspection.table_names()
+    triggers = []
+    for model in apps.get_models():
+        if issubclass(model, AppendOnly) and model._meta.db_table in tables:
+            triggers += _triggers_of(model, connection.vendor)
+    return triggers
+
+
+def remove(using: str = DEFAULT_DB_ALIAS, **_: object) -> None:
+    """Drops the triggers, as a migration needs."""
     connection = connections[using]
     with connection.cursor() as cursor:
-        for name, table, _definition in _triggers(connection):
-            cursor.execute(f"DROP TRIGGER IF EXISTS {name}" + (f" ON {table}" * (connection.vendor == "postgresql")))
+        for trigger in _triggers(connection):
+            if connection.vendor == "postgresql":
+                cursor.execute(f"DROP TRIGGER IF EXISTS {trigger.name} ON {trigger.table}")
+            else:
+                cursor.execute(f"DROP TRIGGER IF EXISTS {trigger.name}")
 
 
-def install(using: str = DEFAULT_DB_ALIAS, **_: Any) -> None:
+def install(using: str = DEFAULT_DB_ALIAS, **_: object) -> None:
+    """Creates the triggers, in place of any that are there."""
     remove(using)
     connection = connections[using]
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             cursor.execute(POSTGRESQL_FUNCTION)
-        for _name, _table, definition in _triggers(connection):
-            cursor.execute(definition)
+        for trigger in _triggers(connection):
+            cursor.execute(trigger.definition)
 
 
 def missing() -> list[str]:
+    """The names of the triggers that are absent or switched off."""
     connection = connections[DEFAULT_DB_ALIAS]
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
+            # O and A are the states in which a trigger fires in an ordinary session.
             cursor.execute("SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A')")
         else:
             cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
         present = {name for (name,) in cursor.fetchall()}
-    return [name for name, _table, _definition in _triggers(connection) if name not in present]
+    return [trigger.name for trigger in _triggers(connection) if trigger.name not in present]

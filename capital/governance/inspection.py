@@ -4,142 +4,199 @@ import hmac
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from django.apps import apps
 
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import listed
 from capital.governance import audit, blobs, guards, row_seals
-from capital.governance.models import (
-    AppendOnly,
-    Approval,
-    AuditEntry,
-    Blob,
-    ChainHead,
-    Decision,
-    Event,
-    RoleGrant,
-)
+from capital.governance.models import AppendOnly, Approval, AuditEntry, Blob, ChainHead, Decision, Event, RoleGrant
+from capital.governance.models.approvals import ApprovalState, DecisionFacts
 
 CHECKED_BY_OTHER_MEANS = (Approval, AuditEntry, Blob, Decision)
-
-
-@dataclass
-class _Log:
-    """What the entries say should be stored."""
-
-    entries: int = 0
-    head: str = "0:"
-    decisions: dict[int, dict[str, Any]] = field(default_factory=dict)
-    approvals: dict[int, dict[str, Any]] = field(default_factory=dict)
-    revoked: set[int] = field(default_factory=set)
-    seals: list[row_seals.Seal] = field(default_factory=list)
-
-    def note(self, entry: AuditEntry) -> None:
-        details = entry.details
-        self.seals += details.get("rows", [])
-        if entry.event == Event.DECISION:
-            self.decisions[entry.sequence] = details["decision"]
-            self.approvals[details["approval"]["id"]] = details["approval"]
-        elif entry.event == Event.ROLE_REVOKED:
-            self.revoked.add(details["grant"])
+"""The append-only models whose rows have no seals."""
+MAC_LENGTH = 64
+BLOBS_IN_MEMORY = 20
 
 
 @dataclass(frozen=True)
 class Inspection:
+    """How much was checked, where the audit log ends, and what is wrong. No problems means that all is intact."""
+
     entries: int
     blobs: int
     head: str
     problems: list[str]
 
 
-def _chain(log: _Log) -> Iterator[str]:
-    sequence, mac, keys, keys_used = 0, "", audit.keys(), list[str]()
+@dataclass
+class _Log:
+    """The audit log as read so far: where it ends, and what its sound entries say should be stored."""
+
+    entries: int = 0
+    last_sequence: int = 0
+    last_mac: str = ""
+    keys_used: list[str] = field(default_factory=list)
+    """The ids of the keys, in the order in which they came into use."""
+    decisions: dict[int, DecisionFacts] = field(default_factory=dict)
+    """The decisions, by the sequence number of their entry."""
+    approvals: dict[int, ApprovalState] = field(default_factory=dict)
+    revoked_grants: set[int] = field(default_factory=set)
+    seals: list[row_seals.Seal] = field(default_factory=list)
+
+    @property
+    def head(self) -> str:
+        return f"{self.last_sequence}:{self.last_mac}"
+
+    def believe(self, entry: AuditEntry) -> None:
+        """Takes note of what an entry says, once it has been verified."""
+        if entry.key_id not in self.keys_used:
+            self.keys_used.append(entry.key_id)
+        details = entry.details
+        self.seals += details.get("rows", [])
+        if entry.event == Event.DECISION:
+            self.decisions[entry.sequence] = details["decision"]
+            self.approvals[details["approval"]["id"]] = details["approval"]
+        elif entry.event == Event.ROLE_REVOKED:
+            self.revoked_grants.add(details["grant"])
+
+
+def _entry_problem(entry: AuditEntry, log: _Log, known_keys: set[str]) -> str:
+    """What is wrong with an entry as the next one of the log. It is empty if the entry is sound."""
+    if entry.sequence != log.last_sequence + 1:
+        return f"The audit log jumps from entry {log.last_sequence} to {entry.sequence}: entries were removed."
+    if entry.key_id not in known_keys:
+        return f"Audit entry {entry.sequence} was not written with this audit key, or with an old one that is listed."
+    retired_keys = log.keys_used[:-1]
+    if entry.key_id in retired_keys:
+        return f"Audit entry {entry.sequence} was written with a key that had been retired."
+    if not hmac.compare_digest(entry.mac.encode(), audit.entry_mac(entry, log.last_mac).encode()):
+        return f"Audit entry {entry.sequence} was edited or moved, or the one before it was."
+    return ""
+
+
+def _read_log() -> tuple[_Log, list[str]]:
+    """Verifies each entry in turn. Returns what the sound ones say, and the problems of the others."""
+    log = _Log()
+    problems = []
+    known_keys = set(audit.keys())
     for entry in AuditEntry.objects.order_by("sequence").iterator():
-        if entry.sequence != sequence + 1:
-            yield f"The audit log jumps from entry {sequence} to {entry.sequence}: entries were removed."
-        elif entry.key_id not in keys:
-            yield (
-                f"Audit entry {entry.sequence} was not written with this audit key, or with an old one that is listed."
-            )
-        elif entry.key_id in keys_used[:-1]:
-            yield f"Audit entry {entry.sequence} was written with a key that had been retired."
-        elif hmac.compare_digest(entry.mac.encode(), audit.entry_mac(entry, mac).encode()):
-            log.note(entry)
-            keys_used += [entry.key_id] * (entry.key_id not in keys_used)
+        problem = _entry_problem(entry, log, known_keys)
+        if problem:
+            problems.append(problem)
         else:
-            yield f"Audit entry {entry.sequence} was edited or moved, or the one before it was."
-        sequence, mac, log.entries = entry.sequence, entry.mac, log.entries + 1
-    log.head, head = f"{sequence}:{mac}", ChainHead.objects.first()
-    if head is None and sequence:
-        yield "The record of where the audit log ends is missing."
-    elif head and not audit.is_sealed(head):
+            log.believe(entry)
+        log.entries += 1
+        log.last_sequence = entry.sequence
+        log.last_mac = entry.mac
+    return log, problems
+
+
+def _stored_head_problems(log: _Log) -> Iterator[str]:
+    head = ChainHead.objects.first()
+    if head is None:
+        if log.last_sequence:
+            yield "The record of where the audit log ends is missing."
+    elif not audit.is_sealed(head):
         yield "The record of where the audit log ends was altered, or the audit key is not the one that sealed it."
-    elif head and str(head) != log.head:
-        yield f"The audit log ends at entry {sequence}, and was sealed at {head.sequence}: its end was changed."
+    elif str(head) != log.head:
+        yield (
+            f"The audit log ends at entry {log.last_sequence}, and was sealed at {head.sequence}: its end was changed."
+        )
 
 
-def _workflow(log: _Log) -> Iterator[str]:
+def _known_head_problems(head: str) -> Iterator[str]:
+    sequence, _, mac = head.strip().partition(":")
+    if not sequence.isdecimal() or len(mac) != MAC_LENGTH:
+        raise InputError(f"'{head}' is not a chain head. Copy it whole from an approved document: NUMBER:HASH.")
+    if not AuditEntry.objects.filter(sequence=int(sequence), mac=mac).exists():
+        yield f"The audit log does not hold the head {head}: it was cut short or replaced."
+
+
+def _decision_problems(log: _Log) -> Iterator[str]:
+    unmatched = dict(log.decisions)
     for decision in Decision.objects.iterator():
-        if log.decisions.pop(decision.entry_id, None) != decision.facts():
+        logged = unmatched.pop(decision.entry_id, None)
+        if logged != decision.facts():
             yield f"Decision {decision.pk} ({decision}) is not what the audit log recorded."
-    yield from (f"The decision of audit entry {sequence} is missing." for sequence in log.decisions)
+    for sequence in unmatched:
+        yield f"The decision of audit entry {sequence} is missing."
+
+
+def _approval_problems(log: _Log) -> Iterator[str]:
+    unmatched = dict(log.approvals)
     for approval in Approval.objects.iterator():
-        if log.approvals.pop(approval.pk, None) != approval.state():
+        logged = unmatched.pop(approval.pk, None)
+        if logged != approval.state():
             yield f"The state of '{approval}' is not what its last decision left."
-    yield from (f"The approval of '{state['title']}' is missing." for state in log.approvals.values())
-    for grant in RoleGrant.objects.filter(pk__in=log.revoked, revoked=False):
+    for state in unmatched.values():
+        yield f"The approval of '{state['title']}' is missing."
+
+
+def _revived_grants(log: _Log) -> Iterator[str]:
+    for grant in RoleGrant.objects.filter(pk__in=log.revoked_grants, revoked=False):
         yield f"'{grant}' was revoked, and is active again."
 
 
-def _rows(log: _Log) -> Iterator[str]:
+def _changed_rows(log: _Log) -> Iterator[str]:
+    for seal in log.seals:
+        if not row_seals.is_intact(seal):
+            rows = f"Row {seal['first']}" if seal["count"] == 1 else f"One of rows {seal['first']} to {seal['last']}"
+            yield f"{rows} of {seal['model']} was changed or removed."
+
+
+def _unsealed_rows(log: _Log) -> Iterator[str]:
     sealed: Counter[str] = Counter()
     for seal in log.seals:
         sealed[seal["model"]] += seal["count"]
-        if row_seals.hash_of(seal) != seal["hash"]:
-            rows = f"Row {seal['first']}" if seal["count"] == 1 else f"One of rows {seal['first']} to {seal['last']}"
-            yield f"{rows} of {seal['model']} was changed or removed."
     for model in apps.get_models():
         if issubclass(model, AppendOnly) and model not in CHECKED_BY_OTHER_MEANS:
-            extra = model._default_manager.count() - sealed[model._meta.label_lower]
+            label = model._meta.label_lower
+            extra = model._default_manager.count() - sealed[label]
             if extra > 0:
-                yield f"{model._meta.label_lower} has {extra} more rows than the audit log accounts for."
+                yield f"{label} has {extra} more rows than the audit log accounts for."
 
 
-def _references() -> Iterator[str]:
+def _missing_blobs() -> Iterator[str]:
     """A removed blob shows as a reference to nothing, which the database may have been told not to check."""
     for model in apps.get_models():
-        for reference in model._meta.concrete_fields:
-            if reference.related_model is Blob:
-                dangling = model._default_manager.exclude(**{f"{reference.attname}__in": Blob.objects.values("pk")})
-                for digest in filter(None, dangling.values_list(reference.attname, flat=True)):
+        columns = [column.attname for column in model._meta.concrete_fields if column.related_model is Blob]
+        for column in columns:
+            dangling = model._default_manager.exclude(**{f"{column}__in": Blob.objects.values("pk")})
+            for digest in dangling.values_list(column, flat=True):
+                if digest:
                     yield f"The stored content {digest}, which {model._meta.label_lower} refers to, is missing."
 
 
-def _blobs() -> Iterator[str]:
-    for digest, compressed in Blob.objects.values_list("digest", "compressed").iterator(chunk_size=20):
+def _altered_blobs() -> Iterator[str]:
+    for digest, compressed in Blob.objects.values_list("digest", "compressed").iterator(chunk_size=BLOBS_IN_MEMORY):
         try:
             blobs.unpack(digest, compressed)
         except InputError as error:
             yield str(error)
 
 
-def _known_head(head: str) -> Iterator[str]:
-    sequence, _, mac = head.strip().partition(":")
-    if not sequence.isdecimal() or len(mac) != 64:
-        raise InputError(f"'{head}' is not a chain head. Copy it whole from an approved document: NUMBER:HASH.")
-    if not AuditEntry.objects.filter(sequence=int(sequence), mac=mac).exists():
-        yield f"The audit log does not hold the head {head}: it was cut short or replaced."
-
-
 def inspect(known_heads: list[str]) -> Inspection:
-    """`known_heads` come from outside the database. They show a log that was rolled back together with its seal."""
-    log = _Log()
+    """Verifies the audit log, and checks the stored rows, blobs and triggers against it.
+
+    `known_heads` come from outside the database. They show a log that was rolled back together with its seal.
+    """
     with audit.audited():
-        problems = [*_chain(log), *(problem for head in known_heads for problem in _known_head(head))]
-        problems += [*_workflow(log), *_rows(log), *_references()]
-    problems += _blobs()
-    if missing := guards.missing():
-        problems.append(f"These triggers are missing or off: {listed(missing)}. `atrisk migrate` puts them back.")
+        log, problems = _read_log()
+        problems += _stored_head_problems(log)
+        for head in known_heads:
+            problems += _known_head_problems(head)
+        problems += _decision_problems(log)
+        problems += _approval_problems(log)
+        problems += _revived_grants(log)
+        problems += _changed_rows(log)
+        problems += _unsealed_rows(log)
+        problems += _missing_blobs()
+    # Reading every blob is slow, and needs no lock: each is checked against its own hash.
+    problems += _altered_blobs()
+    missing_triggers = guards.missing()
+    if missing_triggers:
+        problems.append(
+            f"These triggers are missing or off: {listed(missing_triggers)}. `atrisk migrate` puts them back."
+        )
     return Inspection(log.entries, Blob.objects.count(), log.head, problems)

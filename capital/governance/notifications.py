@@ -3,29 +3,37 @@
 from collections.abc import Iterable
 
 from django.conf import settings
+from django.db.models import QuerySet
 
 from capital.governance import eligibility, outbox, rights
 from capital.governance.models import Approval, LegalEntity, Status, User, Verb
+from capital.governance.models.approvals import PREPARING_VERBS
 
 
 def _send(recipients: Iterable[User], subject: str, text: str, link: str) -> None:
-    outbox.post([each.email for each in recipients if each.email], subject, f"{text}\n\n{settings.SITE_URL}{link}")
+    addresses = [user.email for user in recipients if user.email]
+    outbox.post(addresses, subject, f"{text}\n\n{settings.SITE_URL}{link}")
+
+
+def _preparers(approval: Approval) -> QuerySet[User]:
+    user_ids = approval.decisions.filter(verb__in=PREPARING_VERBS).values("user")
+    return User.objects.filter(pk__in=user_ids, is_active=True)
 
 
 def announce(approval: Approval, verb: Verb, user: User, comment: str) -> None:
+    """Tells of a step that `user` took: the next approvers while there are any, and otherwise the preparers."""
     if approval.status == Status.SUBMITTED:
-        recipients, news = eligibility.next_approvers(approval), f"Your approval is due by {approval.due}"
+        recipients = eligibility.next_approvers(approval)
+        news = f"Your approval is due by {approval.due}"
     else:
-        preparers = approval.decisions.filter(verb__in=(Verb.DRAFT, Verb.SUBMIT)).values("user")
-        recipients, news = User.objects.filter(pk__in=preparers, is_active=True).exclude(pk=user.pk), verb.label
-    lines = [f"{verb.label} by {user}.", comment.strip()]
-    _send(
-        recipients,
-        f"{news}: {approval} ({approval.entity})",
-        "\n\n".join(filter(None, lines)),
-        approval.get_absolute_url(),
-    )
+        recipients = _preparers(approval).exclude(pk=user.pk)
+        news = verb.label
+    text = f"{verb.label} by {user}."
+    if comment.strip():
+        text += f"\n\n{comment.strip()}"
+    _send(recipients, f"{news}: {approval} ({approval.entity})", text, approval.get_absolute_url())
 
 
 def tell(entity: LegalEntity, right: rights.Right, subject: str, text: str, link: str) -> None:
+    """Mails everyone who has this right in the entity. `link` is the path of a page."""
     _send(rights.holders(entity, *right.roles), f"{subject} ({entity})", text, link)

@@ -13,42 +13,58 @@ from django.utils import timezone
 from capital.governance.models import UnsentMail
 
 logger = logging.getLogger(__name__)
-PAUSE, KEPT_FOR = timedelta(minutes=5), timedelta(days=5)
+
+PAUSE = timedelta(minutes=5)
+"""The time between two tries of one mail."""
+KEPT_FOR = timedelta(days=5)
 FIRST_LASTING_REFUSAL = 500
+"""SMTP reply codes from this one on mean that trying again will not help."""
 
 
 def post(addresses: Iterable[str], subject: str, body: str) -> None:
-    mails = [UnsentMail(address=address, subject=" ".join(subject.split()), body=body) for address in addresses]
+    """Stores one mail for each address, and sends them once the current transaction is committed."""
+    one_line_subject = " ".join(subject.split())
+    mails = [UnsentMail(address=address, subject=one_line_subject, body=body) for address in addresses]
     ids = [mail.pk for mail in UnsentMail.objects.bulk_create(mails)]
-    # Robust: a fault in sending does not make a stored decision look failed.
+    # With `robust`, a fault in sending does not make a stored decision look failed.
     transaction.on_commit(lambda: _deliver(UnsentMail.objects.filter(pk__in=ids)), robust=True)
 
 
 def send_again() -> None:
+    """Gives up the mail that has waited too long, and tries the rest whose pause is over."""
     for mail in UnsentMail.objects.filter(written__lt=timezone.now() - KEPT_FOR):
         logger.error("%s is given up after %s days", mail, KEPT_FOR.days)
         mail.delete()
     _deliver(UnsentMail.objects.all())
 
 
-def _is_finished_with(mail: UnsentMail) -> bool:
+def _is_lasting(refusal: Exception) -> bool:
+    if isinstance(refusal, SMTPRecipientsRefused):
+        return all(code >= FIRST_LASTING_REFUSAL for code, _message in refusal.recipients.values())
+    if isinstance(refusal, SMTPDataError):
+        return refusal.smtp_code >= FIRST_LASTING_REFUSAL
+    return True  # The address is malformed.
+
+
+def _try_to_send(mail: UnsentMail) -> None:
+    """Deletes the mail if the server takes it, or refuses it for good."""
     try:
-        send_mail(mail.subject, mail.body, None, [mail.address])
-    except (SMTPRecipientsRefused, SMTPDataError, ValueError) as error:
-        logger.error("%s was refused: %s", mail, error)
-        if isinstance(error, SMTPRecipientsRefused):
-            return all(code >= FIRST_LASTING_REFUSAL for code, _ in error.recipients.values())
-        return isinstance(error, ValueError) or error.smtp_code >= FIRST_LASTING_REFUSAL
-    return True
+        send_mail(mail.subject, mail.body, from_email=None, recipient_list=[mail.address])
+    except (SMTPRecipientsRefused, SMTPDataError, ValueError) as refusal:
+        logger.error("%s was refused: %s", mail, refusal)
+        if not _is_lasting(refusal):
+            return
+    mail.delete()
 
 
 def _deliver(mails: QuerySet[UnsentMail]) -> None:
     due = mails.filter(next_try__lte=timezone.now())
     try:
         for mail in due.order_by("pk"):
-            # Whoever moves its time on has it, so two processes do not both send it.
-            if due.filter(pk=mail.pk).update(next_try=timezone.now() + PAUSE) and _is_finished_with(mail):
-                mail.delete()
+            # Only one process succeeds in moving its time on, so two do not both send it.
+            is_claimed = due.filter(pk=mail.pk).update(next_try=timezone.now() + PAUSE)
+            if is_claimed:
+                _try_to_send(mail)
     except OSError as error:
         # The others wait too: each try could take as long as the time-out.
         due.update(next_try=timezone.now() + PAUSE)

@@ -11,6 +11,8 @@ _STAFF = (Role.PREPARER, Role.RISK_OFFICER, Role.SENIOR_APPROVER, Role.ADMINISTR
 
 
 class Right(Enum):
+    """Something that a user may do: the words for it in a refusal, and the roles that allow it."""
+
     READ_FILED = "read filed reports", (*_STAFF, Role.REGULATOR)
     READ = "read this", _STAFF
     PREPARE = "start runs and prepare statements", (Role.PREPARER, Role.RISK_OFFICER)
@@ -23,29 +25,37 @@ class Right(Enum):
     ADMINISTER = "change its data", (Role.ADMINISTRATOR,)
 
     def __init__(self, activity: str, roles: tuple[Role, ...]) -> None:
-        self.activity, self.roles = activity, roles
+        self.activity = activity
+        self.roles = roles
 
 
 def active_grants() -> QuerySet[RoleGrant]:
+    """The grants that count: approved, not revoked, and of a user whose account is active."""
     return RoleGrant.objects.in_force().filter(revoked=False, user__is_active=True)
 
 
 def roles_of(user: User, entity: LegalEntity) -> set[str]:
+    """The roles that the user holds in the entity now."""
     roles = set(active_grants().filter(user=user, entity=entity).values_list("role", flat=True))
     # A superuser administers every entity. Any other role must be granted, as it is to anyone else.
-    return roles | {Role.ADMINISTRATOR} if user.is_superuser and user.is_active else roles
+    if user.is_superuser and user.is_active:
+        roles.add(Role.ADMINISTRATOR)
+    return roles
 
 
 def may(user: User, right: Right, entity: LegalEntity) -> bool:
+    """Whether one of the user's roles in the entity gives this right."""
     return not roles_of(user, entity).isdisjoint(right.roles)
 
 
 def require(user: User, right: Right, entity: LegalEntity) -> None:
+    """Raises `PermissionDenied` unless the user has this right in the entity."""
     if not may(user, right, entity):
         raise PermissionDenied(f"{user.username} has no role in {entity} that may {right.activity}.")
 
 
 def entities_for(user: User, right: Right) -> QuerySet[LegalEntity]:
+    """The entities in which the user has this right."""
     if user.is_superuser and Role.ADMINISTRATOR in right.roles:
         return LegalEntity.objects.all()
     granted = active_grants().filter(user=user, role__in=right.roles)
@@ -53,4 +63,6 @@ def entities_for(user: User, right: Right) -> QuerySet[LegalEntity]:
 
 
 def holders(entity: LegalEntity, *roles: str) -> QuerySet[User]:
-    return User.objects.filter(pk__in=active_grants().filter(entity=entity, role__in=roles).values("user"))
+    """The users who hold any of these roles in the entity."""
+    grants = active_grants().filter(entity=entity, role__in=roles)
+    return User.objects.filter(pk__in=grants.values("user"))

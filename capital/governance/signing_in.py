@@ -20,12 +20,15 @@ from requests import RequestException
 
 
 def has_second_factor(request: HttpRequest) -> bool:
-    """One that has been removed since no longer counts."""
-    used = [record["id"] for record in get_authentication_records(request, request.user) if record["method"] == "mfa"]
-    return bool(used) and Authenticator.objects.filter(pk__in=used).exists()
+    """Whether the user signed in with a second factor that has not been removed since."""
+    records = get_authentication_records(request, request.user)
+    authenticator_ids = [record["id"] for record in records if record["method"] == "mfa"]
+    return Authenticator.objects.filter(pk__in=authenticator_ids).exists()
 
 
 class SignInFaults(MiddlewareMixin):
+    """Explains a fault of the identity provider or of the secret key on the sign-in page."""
+
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if isinstance(exception, RequestException):
             messages.error(request, "The identity provider does not answer. Try again later, or use your password.")
@@ -41,20 +44,26 @@ class SignInFaults(MiddlewareMixin):
 
 
 class AccountAdapter(DefaultAccountAdapter):
+    """Signing in with a password. Only an administrator or the operator makes accounts."""
+
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
 
     def pre_authenticate(self, request: HttpRequest, **credentials: Any) -> None:
-        """django-axes counts wrong passwords. A second count here would outlast `--unlock`."""
+        """Does nothing: django-axes counts wrong passwords, and a second count here would outlast `--unlock`."""
 
     def add_message(
         self, request: HttpRequest, level: int, message_template: str | None = None, *args: Any, **kwargs: Any
     ) -> None:
-        if "logged_" not in (message_template or ""):
-            super().add_message(request, level, message_template, *args, **kwargs)
+        """Leaves out the messages that only say that the user has signed in or out."""
+        if message_template and "logged_" in message_template:
+            return
+        super().add_message(request, level, message_template, *args, **kwargs)
 
 
 class IdentityAdapter(DefaultSocialAccountAdapter):
+    """Single sign-on, for those identities alone that the operator has linked to an account."""
+
     def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
         """An identity is never matched by name or email: whoever could edit those could sign as anyone."""
         if not sociallogin.is_existing:
@@ -66,14 +75,17 @@ class IdentityAdapter(DefaultSocialAccountAdapter):
 
 
 def _cipher() -> MultiFernet:
-    keys = (
-        hashlib.sha256(f"authenticator {key}".encode()).digest()
-        for key in (settings.SECRET_KEY, *settings.SECRET_KEY_FALLBACKS)
-    )
-    return MultiFernet([Fernet(base64.urlsafe_b64encode(key)) for key in keys])
+    """Encrypts under the secret key, and decrypts under it or any of the old ones."""
+    ciphers = []
+    for secret in (settings.SECRET_KEY, *settings.SECRET_KEY_FALLBACKS):
+        key = hashlib.sha256(f"authenticator {secret}".encode()).digest()
+        ciphers.append(Fernet(base64.urlsafe_b64encode(key)))
+    return MultiFernet(ciphers)
 
 
 class AuthenticatorAdapter(DefaultMFAAdapter):
+    """Encrypts the secrets of authenticator apps before they are stored."""
+
     def encrypt(self, text: str) -> str:
         return _cipher().encrypt(text.encode()).decode()
 

@@ -1,3 +1,5 @@
+"""Users and legal entities, approvals, stored content and the audit log."""
+
 from capital.governance.models.approvals import Approval, ApprovalStage, Decision, Governed, RoleGrant, Status, Verb
 from capital.governance.models.evidence import AppendOnly, AuditEntry, Blob, ChainHead, Event
 from capital.governance.models.mail import UnsentMail

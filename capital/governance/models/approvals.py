@@ -1,7 +1,8 @@
 """Four-eyes approval. Anything that needs it subclasses Governed."""
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar, TypedDict
 
 from django.apps import apps
 from django.db import models
@@ -13,6 +14,8 @@ from capital.governance.models.people import LegalEntity, Role, User
 
 
 class Status(models.TextChoices):
+    """Where a governed record stands."""
+
     DRAFT = "draft"
     SUBMITTED = "submitted", "Awaiting approval"
     APPROVED = "approved"
@@ -26,6 +29,8 @@ IN_FORCE = (Status.APPROVED, Status.FILED)
 
 
 class Verb(models.TextChoices):
+    """A step of the workflow."""
+
     DRAFT = "draft", "Drafted"
     ADOPT = "adopt", "Took effect without approval"
     SUBMIT = "submit", "Submitted"
@@ -36,17 +41,51 @@ class Verb(models.TextChoices):
     FILE = "file", "Filed"
 
 
+PREPARING_VERBS = (Verb.DRAFT, Verb.SUBMIT)
+DECIDING_VERBS = (Verb.APPROVE, Verb.REJECT)
+APPROVING_ROLES = (Role.RISK_OFFICER, Role.SENIOR_APPROVER)
+
+
+class ApprovalState(TypedDict):
+    """What a decision's audit entry records of the approval after that decision."""
+
+    id: int
+    entity_id: int
+    subject: str
+    title: str
+    content_id: str
+    status: str
+    stages: list[str]
+    stages_passed: int
+    revision: int
+
+
+class DecisionFacts(TypedDict):
+    """What a decision's audit entry records of the decision itself."""
+
+    approval_id: int
+    revision: int
+    verb: str
+    user_id: int | None
+    signed_as: str
+    role: str
+    comment: str
+    acknowledged: list[str]
+
+
 class ApprovalStage(models.Model):
+    """One of the approvals that an entity requires, in turn, of its statements or of its changes."""
+
     class Scope(models.TextChoices):
+        """The records that a stage applies to."""
+
         STATEMENTS = "statements"
         CHANGES = "changes", "Changes to parameters, adjustments and roles"
 
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="stages")
     scope = models.CharField(max_length=20, choices=Scope, help_text="With no stage, one risk officer approves.")
     position = models.PositiveSmallIntegerField(help_text="Stages run in this order, each by a different person.")
-    role = models.CharField(
-        max_length=20, choices=[(role.value, role.label) for role in (Role.RISK_OFFICER, Role.SENIOR_APPROVER)]
-    )
+    role = models.CharField(max_length=20, choices=[(role.value, role.label) for role in APPROVING_ROLES])
 
     class Meta:
         ordering = ["entity", "scope", "position"]
@@ -87,10 +126,12 @@ class Approval(AppendOnly):
 
     @property
     def model(self) -> type["Governed"]:
+        """The class of the governed record."""
         return apps.get_model(self.subject)
 
     @cached_property
     def record(self) -> "Governed":
+        """The record that is to be approved."""
         return self.model._default_manager.get(approval=self)
 
     @property
@@ -99,15 +140,28 @@ class Approval(AppendOnly):
 
     @property
     def next_role(self) -> Role | None:
-        return Role(self.stages[self.stages_passed]) if self.status == Status.SUBMITTED else None
+        """The role that must approve next, while the record awaits approval."""
+        if self.status != Status.SUBMITTED:
+            return None
+        return Role(self.stages[self.stages_passed])
 
-    def state(self) -> dict[str, Any]:
-        """What each decision's audit entry says of the approval after it."""
-        names = ("id", "entity_id", "subject", "title", "content_id", "status", "stages", "stages_passed", "revision")
-        return {name: getattr(self, name) for name in names}
+    def state(self) -> ApprovalState:
+        return ApprovalState(
+            id=self.id,
+            entity_id=self.entity_id,
+            subject=self.subject,
+            title=self.title,
+            content_id=self.content_id,
+            status=self.status,
+            stages=self.stages,
+            stages_passed=self.stages_passed,
+            revision=self.revision,
+        )
 
 
 class Decision(AppendOnly):
+    """A step that was taken on an approval, with who took it. Its audit entry has the time."""
+
     approval = models.ForeignKey(Approval, models.PROTECT, related_name="decisions")
     revision = models.PositiveIntegerField()
     verb = models.CharField(max_length=20, choices=Verb)
@@ -125,13 +179,24 @@ class Decision(AppendOnly):
     def __str__(self) -> str:
         return f"{self.get_verb_display()} by {self.signed_as}"
 
-    def facts(self) -> dict[str, Any]:
-        names = ("approval_id", "revision", "verb", "user_id", "signed_as", "role", "comment", "acknowledged")
-        return {name: getattr(self, name) for name in names}
+    def facts(self) -> DecisionFacts:
+        return DecisionFacts(
+            approval_id=self.approval_id,
+            revision=self.revision,
+            verb=self.verb,
+            user_id=self.user_id,
+            signed_as=self.signed_as,
+            role=self.role,
+            comment=self.comment,
+            acknowledged=self.acknowledged,
+        )
 
 
 class GovernedQuerySet(models.QuerySet):
+    """Queries of governed records."""
+
     def in_force(self) -> "GovernedQuerySet":
+        """The records that are approved or filed."""
         return self.filter(approval__status__in=IN_FORCE)
 
 
@@ -152,29 +217,33 @@ class Governed(AppendOnly):
     def get_absolute_url(self) -> str:
         return self.approval.get_absolute_url()
 
-    def content(self) -> dict[str, Any]:
+    def content(self) -> Mapping[str, object]:
+        """All that is approved, as JSON values. It must stay the same for as long as the record is stored."""
         raise NotImplementedError
 
     def describe(self) -> list[tuple[str, str]]:
-        """What an approver is shown."""
+        """The labels and values that an approver is shown."""
         return [(name.replace("_", " ").capitalize(), str(value)) for name, value in self.content().items()]
 
     def findings(self) -> list[Finding]:
+        """The findings that an approver must acknowledge."""
         return []
 
     def obstacle(self, verb: Verb) -> str:
-        """Why the record itself does not allow this step, if it does not."""
+        """Why the record itself does not allow this step. It is empty if the record allows it."""
         return "Only statements are filed." if verb == Verb.FILE else ""
 
     def interested_parties(self) -> dict[int, str]:
-        """The users, besides its preparers, who cannot approve it, each with the reason."""
+        """The ids of the users, besides its preparers, who cannot approve it, each with the reason."""
         return {}
 
     def take_effect(self) -> None:
-        """Called in the transaction of the last approval."""
+        """Does whatever follows from the record's approval. It is called in the transaction of the last stage."""
 
 
 class RoleGrant(Governed):
+    """A user's role in an entity. It counts from its approval until it is revoked."""
+
     PREPARED_BY = (Role.ADMINISTRATOR,)
     CHANGING_FIELDS = ("revoked",)
     REFUSE_UPDATE_WHEN = """
@@ -192,7 +261,7 @@ class RoleGrant(Governed):
     def __str__(self) -> str:
         return f"Role {self.get_role_display().lower()} for {self.user.username}"
 
-    def content(self) -> dict[str, Any]:
+    def content(self) -> dict[str, str]:
         return {"entity": self.entity.code, "user": self.user.username, "role": self.role}
 
     def interested_parties(self) -> dict[int, str]:

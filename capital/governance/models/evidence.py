@@ -12,15 +12,17 @@ class AppendOnly(models.Model):
     """A table whose rows database triggers keep from being deleted or changed."""
 
     REFUSE_UPDATE_WHEN: ClassVar[str] = "1 = 1"
-    """An SQL condition on OLD and NEW that both SQLite and PostgreSQL understand."""
+    """The updates to refuse, as an SQL condition on OLD and NEW that both SQLite and PostgreSQL understand."""
     CHANGING_FIELDS: ClassVar[tuple[str, ...]] = ()
-    """Left out of the row's hash in the audit log."""
+    """The fields that may change, and so are left out of the row's hash in the audit log."""
 
     class Meta:
         abstract = True
 
 
 class Blob(AppendOnly):
+    """Bulk content, such as quotes, positions or a document. `capital.governance.blobs` stores and reads it."""
+
     digest = models.CharField(primary_key=True, max_length=64, help_text="SHA-256 of the content before compression.")
     compressed = models.BinaryField()
 
@@ -29,6 +31,8 @@ class Blob(AppendOnly):
 
 
 class Event(models.TextChoices):
+    """The kinds of action that the audit log records."""
+
     RECORD_SAVED = "record.saved", "Saved a record"
     RECORD_DELETED = "record.deleted", "Deleted a record"
     INPUTS_LOADED = "inputs.loaded", "Loaded inputs"
@@ -50,6 +54,8 @@ class Event(models.TextChoices):
 
 
 class AuditEntry(AppendOnly):
+    """One action in the audit log. `capital.governance.audit` writes it."""
+
     sequence = models.PositiveBigIntegerField(primary_key=True)
     time = models.DateTimeField()
     actor = models.CharField(max_length=150, help_text="A username; empty for the command line and the system.")
@@ -71,11 +77,12 @@ class AuditEntry(AppendOnly):
 
     @property
     def details(self) -> dict[str, Any]:
+        """What was recorded besides the summary. The keys depend on the event."""
         return json.loads(self.details_json)
 
     @property
     def head(self) -> str:
-        """Names the chain up to this entry."""
+        """The text that identifies the whole log up to this entry, as documents print it."""
         return f"{self.sequence}:{self.mac}"
 
 

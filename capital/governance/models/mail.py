@@ -1,9 +1,11 @@
+"""Email that waits to be sent."""
+
 from django.db import models
 from django.utils import timezone
 
 
 class UnsentMail(models.Model):
-    """Stored with what it tells of, and deleted once the mail server has taken it."""
+    """A mail that is stored in the transaction of what it tells of, and deleted once the mail server has taken it."""
 
     address = models.TextField()
     subject = models.TextField()

@@ -1,6 +1,6 @@
 """Users, legal entities and roles."""
 
-from typing import Any
+from typing import TypedDict
 from zoneinfo import available_timezones
 
 from django.contrib.auth.models import AbstractUser
@@ -14,12 +14,16 @@ from capital.readers.settings import LONGEST_CODE, LONGEST_NAME, EntitySettings
 
 
 class User(AbstractUser):
+    """A person or a program that signs in. What it may do comes from its roles in each entity."""
+
     def __str__(self) -> str:
         name = self.get_full_name()
         return f"{name} ({self.username})" if name else self.username
 
 
 class Role(models.TextChoices):
+    """A part that a user plays in a legal entity. `capital.governance.rights` says what each may do."""
+
     PREPARER = "preparer"
     RISK_OFFICER = "risk_officer", "Risk officer"
     SENIOR_APPROVER = "senior_approver", "Senior approver"
@@ -28,7 +32,24 @@ class Role(models.TextChoices):
     REGULATOR = "regulator"
 
 
+class EntityParticulars(TypedDict):
+    """What a statement records of its entity."""
+
+    code: str
+    name: str
+    currency: str
+    calendar: str
+    notice: str
+    lei: str
+    country: str
+    consolidation: str
+    accounting: str
+    disclosure_months: int
+
+
 class LegalEntity(models.Model):
+    """A bank or an insurer that reports its own capital. All data and all roles belong to one."""
+
     code = models.SlugField(
         max_length=LONGEST_CODE, unique=True, help_text="The stable key in addresses, books and commands."
     )
@@ -90,12 +111,22 @@ class LegalEntity(models.Model):
         return calendar_named(self.calendar)
 
     def settings(self) -> EntitySettings:
+        """The entity as a book's settings describe it. Making them checks the values."""
         return EntitySettings(self.code, self.name, self.currency, self.calendar)
 
-    def particulars(self) -> dict[str, Any]:
-        """What a statement records of its entity."""
-        for_filings = ("lei", "country", "consolidation", "accounting", "disclosure_months")
-        return {name: getattr(self, name) for name in ("code", "name", "currency", "calendar", "notice", *for_filings)}
+    def particulars(self) -> EntityParticulars:
+        return EntityParticulars(
+            code=self.code,
+            name=self.name,
+            currency=self.currency,
+            calendar=self.calendar,
+            notice=self.notice,
+            lei=self.lei,
+            country=self.country,
+            consolidation=self.consolidation,
+            accounting=self.accounting,
+            disclosure_months=self.disclosure_months,
+        )
 
     def clean(self) -> None:
         if self.time_zone not in available_timezones():

@@ -1,10 +1,12 @@
+"""Tokens by which programs use the API."""
+
 from django.db import models
 
 from capital.governance.models.people import User
 
 
 class ApiToken(models.Model):
-    """It acts as its user, in the API alone. Only its hash is kept."""
+    """A secret that acts as its user, in the API alone. Only its hash is kept."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
     name = models.CharField(max_length=100, help_text="What uses it, such as: nightly load.")
