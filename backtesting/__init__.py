@@ -1,1 +1,1 @@
-"""P&L, exceptions and the multiplier."""
+"""Backtesting: the P&L that a bank supplies, its exceptions' explanations and exclusions, and the statistics."""

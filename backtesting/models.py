@@ -1,4 +1,6 @@
-from typing import Any
+"""Supplied figures, and the exclusions and explanations of exceptions."""
+
+from typing import TypedDict
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -30,10 +32,21 @@ class SuppliedFigure(AppendOnly):
         return f"{self.item} on {self.day}" + (f" for {self.portfolio}" if self.portfolio else "")
 
 
+class ExclusionContent(TypedDict):
+    """An exclusion as it is approved, and as a statement records it."""
+
+    entity: str
+    date: str
+    series: str
+    reason: str
+
+
 class Exclusion(Governed):
     """Takes a day's exceptions out of the count. Of several approved for one day, the latest stands."""
 
     class Scope(models.TextChoices):
+        """The P&L series whose exception is excluded."""
+
         BOTH = "both", "Hypothetical and actual"
         HYPOTHETICAL = "hypothetical", "Hypothetical only"
         ACTUAL = "actual", "Actual only"
@@ -47,22 +60,37 @@ class Exclusion(Governed):
         return f"Exclusion of the exception of {self.day}"
 
     def clean(self) -> None:
-        if self.entity_id and self.day and not self.entity.results.filter(day__gte=self.day).exists():
+        if not (self.entity_id and self.day):
+            return  # The form reports the missing fields.
+        if not self.entity.results.filter(day__gte=self.day).exists():
             raise ValidationError(
                 {"day": "This day has not been closed, and an exception cannot be excluded in advance."}
             )
 
-    def content(self) -> dict[str, Any]:
-        return {"entity": self.entity.code, "date": self.day.isoformat(), "series": self.series, "reason": self.reason}
+    def content(self) -> ExclusionContent:
+        return ExclusionContent(
+            entity=self.entity.code, date=self.day.isoformat(), series=self.series, reason=self.reason
+        )
 
     def take_effect(self) -> None:
         inputs_changed.send(type(self), entity=self.entity, since=self.day)
+
+
+class NoteContent(TypedDict):
+    """The explanation of an exception, as a statement records it."""
+
+    date: str
+    cause: str
+    commentary: str
+    notified: str | None
 
 
 class ExceptionNote(AppendOnly):
     """The explanation of a day's exception. Each edit is a further row."""
 
     class Cause(models.TextChoices):
+        """Why the loss was above the VaR."""
+
         MARKET = "market", "Market move beyond the model's confidence"
         MODEL = "model", "Weakness of the model"
         INTRADAY = "intraday", "Intraday trading"
@@ -86,7 +114,10 @@ class ExceptionNote(AppendOnly):
     def __str__(self) -> str:
         return f"Explanation of the exception of {self.day}"
 
-    def content(self) -> dict[str, Any]:
-        notified = self.notified.isoformat() if self.notified else None
-        cause = self.get_cause_display()
-        return {"date": self.day.isoformat(), "cause": cause, "commentary": self.commentary, "notified": notified}
+    def content(self) -> NoteContent:
+        return NoteContent(
+            date=self.day.isoformat(),
+            cause=self.get_cause_display(),
+            commentary=self.commentary,
+            notified=self.notified.isoformat() if self.notified else None,
+        )

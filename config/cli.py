@@ -32,29 +32,30 @@ def _overview() -> str:
     import django
 
     django.setup()
-    summaries = {name: import_module(f"reports.management.commands.{name}").Command.help for name in COMMANDS}
-    return "\n".join(
-        [
-            "usage: atrisk COMMAND [options]\n",
-            *(f"  {name:<9} {summary}" for name, summary in summaries.items()),
-            "\n`atrisk COMMAND --help` lists a command's options. Django's commands, such as migrate, work too.",
-        ]
-    )
+    lines = ["usage: atrisk COMMAND [options]", ""]
+    for name in COMMANDS:
+        command = import_module(f"reports.management.commands.{name}").Command
+        lines.append(f"  {name:<9} {command.help}")
+    lines += ["", "`atrisk COMMAND --help` lists a command's options. Django's commands, such as migrate, work too."]
+    return "\n".join(lines)
 
 
 def main() -> None:
+    """Runs the subcommand that the command line names. Django is imported only once the environment is set."""
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
     # The matrices are small: BLAS threads cost more than they give, and vary the order of sums.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if sys.argv[1:] in ([], ["-h"], ["--help"], ["help"]):
+    arguments = sys.argv[1:]
+    if arguments in ([], ["-h"], ["--help"], ["help"]):
         print(_overview())
         return
     import django
     from django.conf import settings
     from django.core.management import execute_from_command_line
 
-    if sys.argv[1] not in COMMANDS and settings.EMBEDDED_DATABASE:
+    # Django's own commands, such as migrate, would not make the database's folder.
+    if arguments[0] not in COMMANDS and settings.EMBEDDED_DATABASE:
         settings.ATRISK_HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
     django.setup()
     gc.freeze()  # What is imported stays, so the collector need not walk it again and again.
-    execute_from_command_line(["atrisk", *sys.argv[1:]])
+    execute_from_command_line(["atrisk", *arguments])

@@ -13,26 +13,29 @@ SECONDS_BETWEEN_RENEWALS = 30
 
 
 def content_security_policy(respond: View) -> View:
+    """Tells the browser to load nothing from other sites, and to run no inline script."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
         response = respond(request)
-        leads_out = request.resolver_match and request.resolver_match.url_name in PAGES_THAT_LEAD_OUT
-        response["Content-Security-Policy"] = POLICY + ("" if leads_out else "; form-action 'self'")
+        page = request.resolver_match.url_name if request.resolver_match else None
+        if page in PAGES_THAT_LEAD_OUT:
+            response["Content-Security-Policy"] = POLICY
+        else:
+            response["Content-Security-Policy"] = f"{POLICY}; form-action 'self'"
         return response
 
     return middleware
 
 
 def renew_session(respond: View) -> View:
-    """A session lapses unless it is saved again. A page that polls by itself is no sign of its user."""
+    """Saves the session again while its user is active, so that it does not lapse. Polling is not activity."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         is_polling = request.method == "GET" and "HX-Request" in request.headers
-        if (
-            request.user.is_authenticated
-            and not is_polling
-            and time.time() - request.session.get("seen", 0) > SECONDS_BETWEEN_RENEWALS
-        ):
-            request.session["seen"] = time.time()
+        if request.user.is_authenticated and not is_polling:
+            seconds_since_renewal = time.time() - request.session.get("seen", 0)
+            if seconds_since_renewal > SECONDS_BETWEEN_RENEWALS:
+                request.session["seen"] = time.time()
         return respond(request)
 
     return middleware

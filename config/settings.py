@@ -1,6 +1,5 @@
 """Settings, read from the environment. docs/operations.md lists the variables."""
 
-from collections.abc import Iterator
 from datetime import timedelta
 from functools import cache
 from pathlib import Path
@@ -20,23 +19,29 @@ PRODUCTION = env.bool("ATRISK_PRODUCTION", default=False)
 SHORTEST_SECRET = 50
 
 
-def _lacking_for_production() -> Iterator[str]:
+def _require_production_variables() -> None:
+    lacking = []
     for name in ("DATABASE_URL", "REDIS_URL", "ATRISK_SIGNING_PKCS12"):
         if not env(name, default=""):
-            yield name
+            lacking.append(name)
     for name in ("ATRISK_SECRET_KEY", "ATRISK_AUDIT_KEY"):
         if len(env(name, default="")) < SHORTEST_SECRET:
-            yield f"{name} (at least {SHORTEST_SECRET} random characters)"
+            lacking.append(f"{name} (at least {SHORTEST_SECRET} random characters)")
     if not env("ATRISK_URL", default="").startswith("https://"):
-        yield "ATRISK_URL (an https address)"
+        lacking.append("ATRISK_URL (an https address)")
+    if lacking:
+        raise SystemExit(f"AtRisk does not start in production without: {', '.join(lacking)}.")
 
 
-if PRODUCTION and (_lacking := list(_lacking_for_production())):
-    raise SystemExit(f"AtRisk does not start in production without: {', '.join(_lacking)}.")
+if PRODUCTION:
+    _require_production_variables()
+
+# Keys
 
 
 @cache
 def _secret(variable: str, file_name: str) -> str:
+    """The variable's value or, if it is not set, a secret that is kept in a file."""
     return env(variable, default="") or kept_secret(ATRISK_HOME / "keys" / file_name)
 
 
@@ -47,6 +52,8 @@ SECRET_KEY_FALLBACKS = env.list("ATRISK_OLD_SECRET_KEYS", default=[])
 OLD_AUDIT_KEYS = env.list("ATRISK_OLD_AUDIT_KEYS", default=[])
 SIGNING_PKCS12 = env("ATRISK_SIGNING_PKCS12", default="")
 SIGNING_PASSWORD = env("ATRISK_SIGNING_PASSWORD", default="")
+
+# The server
 
 DEBUG = env.bool("ATRISK_DEBUG", default=False) and not PRODUCTION
 SITE_URL = env("ATRISK_URL", default="http://127.0.0.1:8000").rstrip("/")
@@ -59,10 +66,15 @@ WAITRESS = {
     "threads": 6,
     "url_scheme": "https" if PRODUCTION else "http",
 }
-SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PRODUCTION
-SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = PRODUCTION
-SECURE_HSTS_SECONDS = 365 * 24 * 3600 if PRODUCTION else 0
+SECURE_SSL_REDIRECT = PRODUCTION
+SESSION_COOKIE_SECURE = PRODUCTION
+CSRF_COOKIE_SECURE = PRODUCTION
+SECURE_HSTS_INCLUDE_SUBDOMAINS = PRODUCTION
+SECURE_HSTS_PRELOAD = PRODUCTION
+SECURE_HSTS_SECONDS = int(timedelta(days=365).total_seconds()) if PRODUCTION else 0
 DROP_FOLDER = Path(env("ATRISK_DROP", default="") or ATRISK_HOME / "drop")
+
+# Apps and pages
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -126,14 +138,16 @@ NINJA_PAGINATION_MAX_LIMIT = 1000
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 
+# The database
+
 EMBEDDED_DATABASE = not env("DATABASE_URL", default="")
-DATABASES: dict[str, dict[str, Any]] = {
-    "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ATRISK_HOME / "atrisk.sqlite3"}
-    if EMBEDDED_DATABASE
-    else env.db("DATABASE_URL")
-}
-if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
-    DATABASES["default"]["OPTIONS"] = {
+_database: dict[str, Any]
+if EMBEDDED_DATABASE:
+    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": ATRISK_HOME / "atrisk.sqlite3"}
+else:
+    _database = env.db("DATABASE_URL")
+if _database["ENGINE"].endswith("sqlite3"):
+    _database["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 120,
         # Without recursive triggers, INSERT OR REPLACE would get past the guards on deletion.
@@ -142,10 +156,13 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
 else:
     # Keep-alives find a connection that was dropped without a word, which would otherwise hang its step.
     _limits = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
-    DATABASES["default"]["OPTIONS"] = _limits | DATABASES["default"].get("OPTIONS", {})
+    _database["OPTIONS"] = _limits | _database.get("OPTIONS", {})
+DATABASES = {"default": _database}
 # Shared by all processes, since it limits the guesses at a code and stops one from being used twice.
 CACHES = {"default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "atrisk_cache"}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# Signing in
 
 AUTH_USER_MODEL = "governance.User"
 AUTH_PASSWORD_VALIDATORS = [
@@ -153,7 +170,8 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
-LOGIN_URL = LOGOUT_REDIRECT_URL = "account_login"
+LOGIN_URL = "account_login"
+LOGOUT_REDIRECT_URL = LOGIN_URL
 LOGIN_REDIRECT_URL = "home"
 SESSION_COOKIE_AGE = 60 * env.int("ATRISK_IDLE_MINUTES", default=30)
 ACCOUNT_ADAPTER = "capital.governance.signing_in.AccountAdapter"
@@ -163,11 +181,16 @@ ACCOUNT_SESSION_REMEMBER = True
 ACCOUNT_RATE_LIMITS = {"login": None, "login_failed": "10/15m/key"}
 AXES_LOCKOUT_PARAMETERS = ["username"]
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
-AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 5, timedelta(minutes=15)
-AXES_RESET_ON_SUCCESS, AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT, AXES_ENABLE_ADMIN = True, False, False
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_ENABLE_ADMIN = False
 AXES_LOCKOUT_TEMPLATE = "pages/locked.html"
 MFA_ADAPTER = "capital.governance.signing_in.AuthenticatorAdapter"
-MFA_TOTP_ISSUER, MFA_TOTP_TOLERANCE, MFA_ALLOW_UNVERIFIED_EMAIL = "AtRisk", 1, True
+MFA_TOTP_ISSUER = "AtRisk"
+MFA_TOTP_TOLERANCE = 1  # The codes just before and just after the current one count too.
+MFA_ALLOW_UNVERIFIED_EMAIL = True
 SOCIALACCOUNT_ADAPTER = "capital.governance.signing_in.IdentityAdapter"
 IDENTITY_PROVIDER = "sso"
 if env("ATRISK_OIDC_ISSUER", default=""):
@@ -180,17 +203,29 @@ if env("ATRISK_OIDC_ISSUER", default=""):
     }
     SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [_provider], "OAUTH_PKCE_ENABLED": True}}
 
+# Language and time
+
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"
 USE_TZ = True
 FORMAT_MODULE_PATH = "config.formats"
 
+# Email
+
 EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
 EMAIL_FILE_PATH = ATRISK_HOME / "mail"
 if env("EMAIL_URL", default=""):
-    vars().update(env.email("EMAIL_URL"))
+    vars().update(env.email("EMAIL_URL"))  # Sets EMAIL_BACKEND, EMAIL_HOST and the like.
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = env("ATRISK_MAIL_FROM", default="atrisk@localhost")
+
+# Tasks
+
+
+def _periodic(task: str, seconds: float) -> dict[str, Any]:
+    """An entry of beat's schedule. Its messages expire, and so never pile up."""
+    return {"task": task, "schedule": seconds, "options": {"expires": seconds, "queue": "clock"}}
+
 
 # Named and not imported, so that a command that sends no task does not load Celery.
 TASK_APPLICATION = "config.celery.app"
@@ -199,13 +234,12 @@ EMBEDDED_WORKER = not env("REDIS_URL", default="")
 CELERY_BROKER_URL = "memory://" if EMBEDDED_WORKER else env("REDIS_URL")
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "daily"
-CELERY_TASK_QUEUES: dict[str, dict] = {
-    name: {"routing_key": name, "exchange": name} for name in ("clock", "daily", "long")
-}
-# Workers take from their queues in turn, so an alarm does not wait for a slow close. Ticks expire, and never pile up.
-CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
-    name: {"task": f"atrisk.{name}", "schedule": seconds, "options": {"expires": seconds, "queue": "clock"}}
-    for name, seconds in (("sweep", LEASE_SECONDS / 2), ("nightly", LEASE_SECONDS), ("mail", 2 * LEASE_SECONDS))
+# Workers take from their queues in turn, so an alarm does not wait for a slow close.
+CELERY_TASK_QUEUES = {name: {"routing_key": name, "exchange": name} for name in ("clock", "daily", "long")}
+CELERY_BEAT_SCHEDULE = {
+    "sweep": _periodic("atrisk.sweep", LEASE_SECONDS / 2),
+    "nightly": _periodic("atrisk.nightly", LEASE_SECONDS),
+    "mail": _periodic("atrisk.mail", 2 * LEASE_SECONDS),
 }
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
@@ -215,10 +249,12 @@ if EMBEDDED_WORKER:
     CELERY_WORKER_PREFETCH_MULTIPLIER = 0
 else:
     # Late acknowledgement keeps a busy worker from holding a step that an idle one could do.
-    CELERY_TASK_ACKS_LATE = CELERY_TASK_REJECT_ON_WORKER_LOST = True
+    CELERY_TASK_ACKS_LATE = True
+    CELERY_TASK_REJECT_ON_WORKER_LOST = True
     CELERY_WORKER_PREFETCH_MULTIPLIER = 1
     CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
-    CELERY_WORKER_MAX_MEMORY_PER_CHILD = 1_500_000
+    CELERY_WORKER_MAX_MEMORY_PER_CHILD = 1_500_000  # In kilobytes.
+    # It must outlast the longest step, and Celery reads it from three settings.
     CELERY_VISIBILITY_TIMEOUT = 3600
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "visibility_timeout": CELERY_VISIBILITY_TIMEOUT,
@@ -227,6 +263,8 @@ else:
         "socket_keepalive": True,
     }
     CELERY_RESULT_BACKEND_TRANSPORT_OPTIONS = CELERY_BROKER_TRANSPORT_OPTIONS
+
+# Logging
 
 _level = "INFO" if PRODUCTION else "WARNING"
 LOGGING = {
@@ -237,8 +275,14 @@ LOGGING = {
         "stderr": {"class": "logging.StreamHandler", "level": _level, "formatter": "json" if PRODUCTION else "plain"}
     },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {name: {"level": _level} for name in ("capital", "reports")}
-    | {name: {"level": "ERROR"} for name in ("django.request", "fontTools", "waitress.queue")}
-    | {"axes": {"level": "WARNING" if PRODUCTION else "ERROR"}}
-    | {name: {"level": "CRITICAL"} for name in ("pyhanko", "pyhanko_certvalidator")},
+    "loggers": {
+        "capital": {"level": _level},
+        "reports": {"level": _level},
+        "axes": {"level": "WARNING" if PRODUCTION else "ERROR"},
+        "django.request": {"level": "ERROR"},
+        "fontTools": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+        "pyhanko": {"level": "CRITICAL"},
+        "pyhanko_certvalidator": {"level": "CRITICAL"},
+    },
 }

@@ -1,3 +1,5 @@
+"""The address of every page. Those in `entity_pages` lie under /entities/CODE/."""
+
 from allauth.account import views as allauth
 from allauth.socialaccount import views as identities
 from django.contrib import admin

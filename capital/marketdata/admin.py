@@ -1,3 +1,5 @@
+"""Admin pages for risk factors and the versions of market data."""
+
 from itertools import islice
 
 from django.contrib import admin
@@ -10,6 +12,8 @@ from capital.marketdata.selectors import quotes_in, version_digests
 
 @admin.register(RiskFactor)
 class RiskFactorAdmin(EntityAdmin):
+    """Adds and edits risk factors, and shows their latest quotes."""
+
     list_display = ("name", "kind", "currency", "tenor", "unit", "shock", "simulated", "entity")
     list_filter = ("kind", "currency", "simulated")
     list_select_related = ("entity",)
@@ -27,6 +31,8 @@ class RiskFactorAdmin(EntityAdmin):
 
 @admin.register(MarketDataVersion)
 class MarketDataVersionAdmin(UploadedAdmin):
+    """Shows what each load of market data added or corrected."""
+
     list_display = ("__str__", "entity", "added", "corrected", "first_day", "last_day", "loaded")
     list_select_related = ("entity",)
     search_fields = ("quotes__digest",)
@@ -35,5 +41,7 @@ class MarketDataVersionAdmin(UploadedAdmin):
     def series(self, version: MarketDataVersion) -> str:
         labels = {factor.name: str(factor) for factor in version.entity.factors.all()}
         quotes = quotes_in((version.quotes_id,))
-        rows = ((labels[name], len(s), s.days[0], s.days[-1], s.values[-1]) for name, s in quotes.items())
-        return preview(("Factor", "Quotes", "First", "Last", "Last value"), islice(rows, PREVIEW_ROWS), len(quotes))
+        rows = []
+        for name, series in islice(quotes.items(), PREVIEW_ROWS):
+            rows.append((labels[name], len(series), series.days[0], series.days[-1], series.values[-1]))
+        return preview(("Factor", "Quotes", "First", "Last", "Last value"), rows, len(quotes))

@@ -1,3 +1,5 @@
+"""Risk factors, and the versions of their quotes."""
+
 from dataclasses import asdict, fields
 
 from django.core.exceptions import ValidationError
@@ -15,10 +17,13 @@ def _choices(values: tuple[str, ...]) -> list[tuple[str, str]]:
 
 
 def kind_choices() -> list[tuple[str, str]]:
+    """The kinds of factor. Migrations refer to this function by name, so that a new kind needs no migration."""
     return _choices(factors.KINDS)
 
 
 class RiskFactor(models.Model):
+    """The stored definition of a risk factor. It has a column for each field of the engine's `Factor`."""
+
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="factors")
     name = models.CharField(
         max_length=factors.LONGEST_NAME,
@@ -80,22 +85,27 @@ class RiskFactor(models.Model):
         return f"{self.name} (simulated)" if self.simulated else self.name
 
     def definition(self) -> Factor:
+        """The factor as the engine takes it. Making it checks the values and fills in the defaults."""
         return Factor(**{field.name: getattr(self, field.name) for field in fields(Factor)})
 
     def define_as(self, factor: Factor) -> None:
+        """Copies the factor's fields to this row, without saving it."""
         for name, value in asdict(factor).items():
             setattr(self, name, value)
 
     def clean(self) -> None:
-        if self.entity_id and self.name and self.kind:
-            others = RiskFactor.objects.filter(entity=self.entity).exclude(pk=self.pk).exclude(name=self.name)
-            if others.filter(name__iexact=self.name).exists():
-                raise ValidationError("Another factor has this name, but for its capitals.")
-            try:
-                self.define_as(self.definition())
-                FactorSet([self.definition(), *(other.definition() for other in others)])
-            except InputError as error:
-                raise ValidationError(error.problems) from None
+        if not (self.entity_id and self.name and self.kind):
+            return  # The form reports the missing fields.
+        others = RiskFactor.objects.filter(entity=self.entity).exclude(pk=self.pk).exclude(name=self.name)
+        if others.filter(name__iexact=self.name).exists():
+            raise ValidationError("Another factor has this name, but for its capitals.")
+        try:
+            # The way through the engine's record fills in the defaults.
+            self.define_as(self.definition())
+            # Making the set checks that the factors fit together, such as the points of a curve.
+            FactorSet([self.definition(), *(other.definition() for other in others)])
+        except InputError as error:
+            raise ValidationError(error.problems) from None
 
 
 class MarketDataVersion(AppendOnly):

@@ -1,3 +1,5 @@
+"""Stores risk factors and quotes. The caller writes the audit entry."""
+
 from collections.abc import Iterable
 
 import numpy as np
@@ -30,17 +32,22 @@ def store_quotes(*, entity: LegalEntity, quotes: Quotes) -> MarketDataVersion | 
     """Adds a version with the quotes that are new or differ, if there are any."""
     digests = version_digests(entity)
     stored = quotes_in(digests)
-    news = {name: series.absent_from(stored.get(name, NO_QUOTES)) for name, series in quotes.items()}
-    news = {name: series for name, series in news.items() if len(series)}
-    if not news:
+    changes = {}
+    corrected = 0
+    for name, series in quotes.items():
+        stored_series = stored.get(name, NO_QUOTES)
+        changed = series.absent_from(stored_series)
+        if len(changed):
+            changes[name] = changed
+            corrected += int(np.isin(changed.days, stored_series.days).sum())
+    if not changes:
         return None
-    corrected = sum(int(np.isin(series.days, stored.get(name, NO_QUOTES).days).sum()) for name, series in news.items())
     return MarketDataVersion.objects.create(
         entity=entity,
         number=len(digests) + 1,
-        quotes_id=blobs.store(encode_quotes(news)),
-        added=sum(map(len, news.values())) - corrected,
+        quotes_id=blobs.store(encode_quotes(changes)),
+        added=sum(len(series) for series in changes.values()) - corrected,
         corrected=corrected,
-        first_day=min(series.days[0] for series in news.values()).item(),
-        last_day=max(series.days[-1] for series in news.values()).item(),
+        first_day=min(series.days[0] for series in changes.values()).item(),
+        last_day=max(series.days[-1] for series in changes.values()).item(),
     )

@@ -1,1 +1,1 @@
-"""Business units, portfolios and their position snapshots."""
+"""Business units, portfolios, their position snapshots and their limits."""

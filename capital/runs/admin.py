@@ -1,3 +1,5 @@
+"""Admin pages for parameters, stress windows, challengers, runs and daily results."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -6,46 +8,57 @@ from django.http import HttpRequest
 from capital.engine.book.parameters import PARAMETER_FIELDS
 from capital.governance.admin_base import GovernedAdmin, ReadOnlyAdmin, preview, user_of
 from capital.governance.rights import Right, entities_for
-from capital.runs import admin_records  # noqa: F401
+from capital.runs.admin_records import register_input_tables
 from capital.runs.forms import ParameterForm, parameters_to_start_from
 from capital.runs.models import Challenger, DayResult, ParameterSet, Run, StressWindow
+
+register_input_tables()
 
 
 @admin.register(ParameterSet)
 class ParameterSetAdmin(GovernedAdmin):
+    """Proposes new parameters, starting from those in force, and shows earlier sets."""
+
     list_display = ("__str__", "entity", "status", "differences", "reason")
     search_fields = ("reason",)
     readonly_fields = ("status", "parameters")
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        return ("entity", *self.readonly_fields) if obj else ("entity", "effective", "reason", *PARAMETER_FIELDS)
+        if obj is None:
+            return ("entity", "effective", "reason", *PARAMETER_FIELDS)
+        return ("entity", *self.readonly_fields)
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
-        return super().get_form(request, obj, change, **kwargs | ({} if obj else {"form": ParameterForm}))
+        if obj is None:
+            kwargs["form"] = ParameterForm
+        return super().get_form(request, obj, change, **kwargs)
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         entity = entities_for(user_of(request), Right.ADMINISTER).first()
-        return parameters_to_start_from(entity) | {"entity": entity.pk} if entity else {}
+        if entity is None:
+            return {}
+        return {**parameters_to_start_from(entity), "entity": entity.pk}
 
     def differences(self, record: ParameterSet) -> str:
-        return (
-            "; ".join(f"{label}: {value}" for label, value in record.describe()[2:] if "(changed from" in value)
-            or "None"
-        )
+        _effective, _reason, *parameters = record.describe()
+        changes = [f"{label}: {value}" for label, value in parameters if "(changed from" in value]
+        return "; ".join(changes) or "None"
 
     def parameters(self, record: ParameterSet) -> str:
-        return preview(("Parameter", "Value"), record.describe(), 0)
+        return preview(("Parameter", "Value"), record.describe())
 
 
 @admin.register(StressWindow)
 class StressWindowAdmin(GovernedAdmin):
+    """Proposes a stress window, and shows earlier ones."""
+
     list_display = ("start", "effective", "entity", "status", "reason")
     search_fields = ("reason",)
 
 
 @admin.register(Challenger)
 class ChallengerAdmin(ReadOnlyAdmin):
-    """Challengers are added on the page Models."""
+    """Shows and deletes challengers. They are added on the page Models."""
 
     list_display = ("name", "entity", "values")
     search_fields = ("name",)
@@ -56,6 +69,8 @@ class ChallengerAdmin(ReadOnlyAdmin):
 
 @admin.register(Run)
 class RunAdmin(ReadOnlyAdmin):
+    """Shows runs with their steps."""
+
     list_display = ("title", "entity", "progress", "started_by", "started", "ended")
     list_filter = ("progress",)
     list_select_related = ("entity", "started_by")
@@ -66,11 +81,13 @@ class RunAdmin(ReadOnlyAdmin):
     @admin.display(description="Steps")
     def step_list(self, run: Run) -> str:
         rows = run.steps.values_list("stage", "title", "progress", "attempts")
-        return preview(("Stage", "Step", "Progress", "Attempts"), rows, 0)
+        return preview(("Stage", "Step", "Progress", "Attempts"), rows)
 
 
 @admin.register(DayResult)
 class DayResultAdmin(ReadOnlyAdmin):
+    """Shows the stored results, including those that a later one has replaced."""
+
     list_display = ("day", "entity", "one_day_var", "run")
     list_select_related = ("entity", "run")
     search_fields = ("run__title",)

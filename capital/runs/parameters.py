@@ -1,8 +1,8 @@
-"""Stores the parameters of a book."""
+"""Stores the parameters that a book's settings state."""
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
+from typing import NamedTuple
 
 from capital.engine.book.book import ALWAYS
 from capital.governance import workflow
@@ -12,37 +12,78 @@ from capital.runs.models import ParameterSet
 from capital.runs.selectors import first_open_day
 
 FROM_BOOK = "Loaded from the book's settings."
+"""The reason of every set that comes from a book, by which such sets are also recognised."""
 
 
-def _from_book(entity: LegalEntity, effective: date, values: dict[str, Any]) -> ParameterSet:
-    return ParameterSet(entity=entity, effective=effective, values=values, reason=FROM_BOOK)
+class _StatedSet(NamedTuple):
+    """An unsaved parameter set from the book, and whether the book gave its date."""
+
+    record: ParameterSet
+    is_dated: bool
 
 
-def _is_news(model: ModelSettings, effective: date, stored: list[ParameterSet]) -> bool:
+def _stated_sets(entity: LegalEntity, models: Sequence[ModelSettings]) -> list[_StatedSet]:
+    """The book's sets, earliest first."""
+    stated = []
+    for model in sorted(models, key=lambda model: model.effective or ALWAYS):
+        if model.effective:
+            effective = model.effective
+        elif len(models) > 1:
+            effective = ALWAYS  # Beside dated sets, the one without a date is the first.
+        else:
+            effective = first_open_day(entity)
+        record = ParameterSet(entity=entity, effective=effective, values=model.parameters.to_json(), reason=FROM_BOOK)
+        stated.append(_StatedSet(record, is_dated=model.effective is not None))
+    return stated
+
+
+def _values_in_force(stored: list[ParameterSet], day: date) -> dict[str, object]:
+    in_force = [record for record in stored if record.approval.in_force and record.effective <= day]
+    if not in_force:
+        return {}
+    return max(in_force, key=lambda record: (record.effective, record.pk)).values
+
+
+def _last_loaded(stored: list[ParameterSet], stated: _StatedSet) -> ParameterSet | None:
+    """The set that a book last gave for the same date or, if this one has no date, for any."""
+    for record in reversed(stored):
+        is_from_book = record.reason == FROM_BOOK and record.approval.status != Status.REPLACED
+        if is_from_book and (not stated.is_dated or record.effective == stated.record.effective):
+            return record
+    return None
+
+
+def _is_new(stated: _StatedSet, stored: list[ParameterSet]) -> bool:
     """A book that still holds what was loaded before asks for nothing new, whatever was decided on it since."""
-    values = model.parameters.to_json()
-    in_force = [each for each in stored if each.approval.in_force and each.effective <= effective]
-    current = max(in_force, key=lambda each: (each.effective, each.pk)).values if in_force else {}
-    loaded = [each for each in stored if each.reason == FROM_BOOK and each.approval.status != Status.REPLACED]
-    same_date = [each.values for each in loaded if each.effective == effective or not model.effective]
-    return values not in [current, *same_date[-1:]]
+    if stated.record.values == _values_in_force(stored, stated.record.effective):
+        return False
+    last_loaded = _last_loaded(stored, stated)
+    return last_loaded is None or last_loaded.values != stated.record.values
+
+
+def _adopt_first_sets(records: list[ParameterSet]) -> list[ParameterSet]:
+    if records:
+        records[0].effective = ALWAYS  # The earliest set covers all history.
+    return [workflow.adopt(record, reason="A new entity has nobody yet to approve them.") for record in records]
+
+
+def _replace_abandoned(stored: list[ParameterSet], in_book: list[ParameterSet], user: User | None) -> None:
+    """Ends the workflow of the sets from an earlier load that still wait, and that the book no longer holds."""
+    still_stated = [(record.effective, record.values) for record in in_book]
+    for record in stored:
+        is_waiting = record.reason == FROM_BOOK and record.approval.status in (Status.DRAFT, Status.SUBMITTED)
+        if is_waiting and (record.effective, record.values) not in still_stated:
+            workflow.replace(record.approval, user=user)
 
 
 def store_parameters(*, entity: LegalEntity, models: Sequence[ModelSettings], user: User | None) -> list[ParameterSet]:
-    """An entity's first parameters take effect at once. Later ones wait for approval."""
+    """Stores and returns the sets that are new. An entity's first take effect at once; later ones wait for approval."""
     stored = list(ParameterSet.objects.filter(entity=entity).select_related("approval").order_by("pk"))
-    models = sorted(models, key=lambda model: model.effective or ALWAYS)
-    days = [model.effective or (ALWAYS if len(models) > 1 else first_open_day(entity)) for model in models]
+    stated_sets = _stated_sets(entity, models)
+    in_book = [stated.record for stated in stated_sets]
     if not stored and not entity.results.exists():
-        sets = (
-            _from_book(entity, day, model.parameters.to_json())
-            for day, model in zip([ALWAYS, *days[1:]], models, strict=False)
-        )
-        return [workflow.adopt(each, reason="A new entity has nobody yet to approve them.") for each in sets]
-    news = [(day, model) for day, model in zip(days, models, strict=True) if _is_news(model, day, stored)]
-    in_book = [(day, model.parameters.to_json()) for day, model in zip(days, models, strict=True)]
-    for each in stored if news else ():
-        is_waiting = each.reason == FROM_BOOK and each.approval.status in (Status.DRAFT, Status.SUBMITTED)
-        if is_waiting and (each.effective, each.values) not in in_book:
-            workflow.replace(each.approval, user=user)
-    return [workflow.propose(_from_book(entity, day, model.parameters.to_json()), user=user) for day, model in news]
+        return _adopt_first_sets(in_book)
+    new_records = [stated.record for stated in stated_sets if _is_new(stated, stored)]
+    if new_records:
+        _replace_abandoned(stored, in_book, user)
+    return [workflow.propose(record, user=user) for record in new_records]

@@ -13,67 +13,86 @@ from capital.governance.models import LegalEntity, Status, User
 from capital.governance.signals import inputs_changed
 from capital.runs.models import InputRow, YearModel
 
+ROWS_PER_INSERT = 2000
+
 
 def _with_every_column(table: str, row: Record) -> Record:
-    """A row may be from a release that had fewer columns."""
+    """Fills in None for the columns that a row lacks because an earlier release stored it."""
     return dict.fromkeys(INPUT_TABLES[table].entries) | row
 
 
 def records_of(entity: LegalEntity, tables: Collection[str]) -> dict[str, list[Record]]:
+    """The stored rows of these tables, approved or not. A table with no rows is left out."""
     records: dict[str, list[Record]] = {}
     for table, values in entity.input_rows.filter(table__in=list(tables)).values_list("table", "values"):
         records.setdefault(table, []).append(_with_every_column(table, values))
     return records
 
 
-def approved_records(entity: LegalEntity, tables: Collection[str]) -> dict[str, list[Record]]:
+def _approved_governed_tables(entity: LegalEntity) -> dict[str, list[Record]]:
     model = YearModel.objects.in_force().filter(entity=entity).order_by("pk").last()
-    approved = {
-        name: [_with_every_column(name, row) for row in rows] for name, rows in (model.tables if model else {}).items()
-    }
-    return records_of(entity, set(tables) - set(GOVERNED_TABLES)) | approved
+    if model is None:
+        return {}
+    approved = {}
+    for table, rows in model.tables.items():
+        approved[table] = [_with_every_column(table, row) for row in rows]
+    return approved
+
+
+def approved_records(entity: LegalEntity, tables: Collection[str]) -> dict[str, list[Record]]:
+    """The rows that a run uses: all governed tables as they were last approved, and the other named ones as stored."""
+    ungoverned = set(tables) - set(GOVERNED_TABLES)
+    return records_of(entity, ungoverned) | _approved_governed_tables(entity)
 
 
 def require_usable(tables: Records) -> None:
-    """What can be told of the settings and correlations before a run knows the drivers."""
+    """Refuses settings and correlations whose faults can be seen before a run knows the risk drivers."""
     YearSettings.of(tables.get("year_settings", []))
     stated_correlations(tables.get("correlations", []))
 
 
 def model_change_waits(entity: LegalEntity) -> bool:
-    return records_of(entity, GOVERNED_TABLES) != approved_records(entity, ())
+    """Whether the stored settings and correlations differ from the approved ones."""
+    return records_of(entity, GOVERNED_TABLES) != _approved_governed_tables(entity)
 
 
 def _propose_model(entity: LegalEntity, user: User | None) -> None:
+    """Puts the stored settings and correlations up for approval, in place of any proposal that still waits."""
     tables = records_of(entity, GOVERNED_TABLES)
     require_usable(tables)
-    last = YearModel.objects.filter(entity=entity).select_related("approval").order_by("pk").last()
+    previous = YearModel.objects.filter(entity=entity).select_related("approval").order_by("pk").last()
     model = YearModel(entity=entity, tables=tables, editors=[user.pk] if user else [])
-    if last is None and user is None and not entity.runs.exists():
+    if previous is None and user is None and not entity.runs.exists():
         # After a run, figures may have been signed on the defaults, so even the first tables are a change.
         workflow.adopt(model, reason="The first settings and correlations, loaded with the book.")
         return
-    if last and not last.approval.in_force:
-        model.editors = sorted({*model.editors, *last.editors})
-        if last.approval.status != Status.REPLACED:
-            workflow.replace(last.approval, user=user)
+    if previous and not previous.approval.in_force:
+        # The earlier edits are part of this proposal, so those who made them cannot approve it either.
+        model.editors = sorted({*model.editors, *previous.editors})
+        if previous.approval.status != Status.REPLACED:
+            workflow.replace(previous.approval, user=user)
     if model_change_waits(entity):
         workflow.propose(model, user=user)
 
 
 def note_change(*, entity: LegalEntity, tables: Collection[str], user: User | None) -> None:
-    if not set(tables).isdisjoint(GOVERNED_TABLES):
+    """Follows up a change to these tables: proposes the governed ones, and has statements checked again."""
+    if not tables:
+        return
+    if any(table in GOVERNED_TABLES for table in tables):
         _propose_model(entity, user)
-    if tables:
-        inputs_changed.send(InputRow, entity=entity, since=date.min if FRTB_FACTORS in tables else date.max)
+    # Only the FRTB's table of factors bears on daily closes, and it bears on all of them.
+    since = date.min if FRTB_FACTORS in tables else date.max
+    inputs_changed.send(InputRow, entity=entity, since=since)
 
 
 def store_records(*, entity: LegalEntity, records: Records, user: User | None) -> list[str]:
-    """A loaded table takes the place of the stored one. Gives the tables that differed."""
+    """Stores each loaded table in place of the stored one, and returns the names of those that differed."""
     stored = records_of(entity, records)
     changed = [table for table, rows in records.items() if rows != stored.get(table, [])]
     entity.input_rows.filter(table__in=changed).delete()
-    rows = (InputRow(entity=entity, table=table, values=values) for table in changed for values in records[table])
-    InputRow.objects.bulk_create(rows, batch_size=2000)
+    for table in changed:
+        rows = [InputRow(entity=entity, table=table, values=values) for values in records[table]]
+        InputRow.objects.bulk_create(rows, batch_size=ROWS_PER_INSERT)
     note_change(entity=entity, tables=changed, user=user)
     return changed

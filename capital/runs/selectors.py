@@ -1,3 +1,5 @@
+"""Reads daily results, the progress of runs, and the parameters in force."""
+
 from datetime import date
 
 from django.db.models import Count, Max, Min, Q, QuerySet
@@ -10,8 +12,10 @@ from capital.runs.models import DayResult, ParameterSet, Progress, Run
 
 def results_between(entity: LegalEntity, first: date, last: date, last_id: int | None = None) -> dict[date, DayResult]:
     """Each day's latest result, of those stored up to `last_id`."""
-    rows = entity.results.filter(day__range=(first, last)).order_by("day", "pk")
-    return {row.day: row for row in (rows if last_id is None else rows.filter(pk__lte=last_id))}
+    results = entity.results.filter(day__range=(first, last))
+    if last_id is not None:
+        results = results.filter(pk__lte=last_id)
+    return {result.day: result for result in results.order_by("day", "pk")}
 
 
 def first_closed_day(entity: LegalEntity) -> date | None:
@@ -23,20 +27,20 @@ def last_closed_day(entity: LegalEntity) -> date | None:
 
 
 def first_open_day(entity: LegalEntity) -> date:
-    """From when a change applies if it is not to alter any closed day."""
+    """The first day from which a change can apply without altering a closed day."""
     last = last_closed_day(entity)
     return entity.business_days.shift(last, 1) if last else ALWAYS
 
 
 def with_progress(runs: QuerySet[Run]) -> QuerySet[Run]:
+    """The runs, newest first, each with the counts `steps_total` and `steps_done`."""
     done = Count("steps", filter=Q(steps__progress=Progress.DONE))
     return runs.annotate(steps_total=Count("steps"), steps_done=done).order_by("-pk")
 
 
 def parameters_in_force(entity: LegalEntity, day: date | None = None) -> Parameters:
-    """As approved, without the windows that searches found. By default those of the last close."""
-    sets = ParameterSet.objects.in_force().filter(
-        entity=entity, effective__lte=day or last_closed_day(entity) or date.max
-    )
+    """The approved parameters of a day, by default the last close. The windows that searches found are left out."""
+    day = day or last_closed_day(entity) or date.max
+    sets = ParameterSet.objects.in_force().filter(entity=entity, effective__lte=day)
     latest = sets.order_by("effective", "pk").last()
     return latest.parameters if latest else Parameters()

@@ -1,1 +1,1 @@
-"""Date formats."""
+"""The formats of dates on pages and in forms, by language."""

@@ -119,7 +119,7 @@ def test_an_entry_made_with_a_retired_key_is_found(statement, people, settings, 
     settings.AUDIT_KEY, settings.OLD_AUDIT_KEYS = "a new audit key", [old]
     last = audit.record(Event.ALARM, "With the new key", user=None, entity=None)
     with monkeypatch.context() as leaked:
-        leaked.setattr(audit, "_sound_head", lambda: (last.sequence, last.mac))
+        leaked.setattr(audit, "_verified_end", lambda: (last.sequence, last.mac))
         settings.AUDIT_KEY, settings.OLD_AUDIT_KEYS = old, ["a new audit key"]
         audit.record(Event.ALARM, "With the old key", user=None, entity=None)
     assert "had been retired" in inspect([]).problems[0]

@@ -1,3 +1,5 @@
+"""The tree of units and portfolios, position snapshots, and limits."""
+
 from capital.portfolios.models.limits import BreachReview, Limit, LimitCheck
 from capital.portfolios.models.tree import BusinessUnit, Placement, Portfolio, PositionSnapshot
 

@@ -1,6 +1,6 @@
 """Limits, their daily checks, and the reviews of breaches."""
 
-from typing import Any
+from typing import TypedDict
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -11,10 +11,25 @@ from capital.governance.models import AppendOnly, Governed, LegalEntity, User
 from capital.portfolios.models.tree import BusinessUnit, Portfolio
 
 
+class LimitContent(TypedDict):
+    """A limit as it is approved."""
+
+    entity: str
+    unit: str | None
+    portfolio: str | None
+    measure: str
+    amount: float | None
+    warning: int
+    reason: str
+    effective: str
+
+
 class Limit(Governed):
-    """Of several for one node and measure, the latest to take effect stands."""
+    """A ceiling on one measure of one node of the tree. Of several for the same, the latest to take effect stands."""
 
     class Measure(models.TextChoices):
+        """The figures that can be limited."""
+
         VAR_1D = "var_1d", "VaR, 1 day"
         VAR_10D = "var_10d", "VaR, 10 days"
         STRESSED_VAR = "stressed_var_10d", "Stressed VaR, 10 days"
@@ -51,47 +66,55 @@ class Limit(Governed):
 
     @property
     def node(self) -> str:
+        """The name of the portfolio, unit or entity that is limited."""
         return str(self.portfolio or self.unit or self.entity)
 
     @property
     def subject(self) -> str:
+        """What is limited, in words."""
         return f"{self.get_measure_display()} of {self.node}"
 
     @property
     def key(self) -> tuple[int | None, int | None, str]:
+        """What is limited. A later limit with the same key takes this one's place."""
         return self.unit_id, self.portfolio_id, self.measure
 
     def clean(self) -> None:
         if self.unit and self.portfolio:
             raise ValidationError("Choose a business unit or a portfolio, and not both.")
-        if self.entity_id and any(each and each.entity_id != self.entity_id for each in (self.unit, self.portfolio)):
+        node = self.unit or self.portfolio
+        if self.entity_id and node and node.entity_id != self.entity_id:
             raise ValidationError("That unit or portfolio belongs to another legal entity.")
 
-    def content(self) -> dict[str, Any]:
-        where = {
-            "entity": self.entity.code,
-            "unit": self.unit and self.unit.path,
-            "portfolio": self.portfolio and self.portfolio.name,
-        }
-        terms = {name: getattr(self, name) for name in ("measure", "amount", "warning", "reason")}
-        return where | terms | {"effective": self.effective.isoformat()}
+    def content(self) -> LimitContent:
+        return LimitContent(
+            entity=self.entity.code,
+            unit=self.unit.path if self.unit else None,
+            portfolio=self.portfolio.name if self.portfolio else None,
+            measure=self.measure,
+            amount=self.amount,
+            warning=self.warning,
+            reason=self.reason,
+            effective=self.effective.isoformat(),
+        )
 
-    def describe(self) -> list[tuple[str, str]]:
-        def amount(limit: Limit | None) -> str:
-            return (
-                f"{limit.amount:,.0f} {self.entity.currency}, warning at {limit.warning}%"
-                if limit and limit.amount
-                else "None"
-            )
-
-        same = Limit.objects.in_force().filter(
+    def _predecessor(self) -> "Limit | None":
+        """The approved limit whose place this one takes."""
+        same_subject = Limit.objects.in_force().filter(
             entity=self.entity, unit=self.unit, portfolio=self.portfolio, measure=self.measure
         )
-        previous = same.filter(pk__lt=self.pk, effective__lte=self.effective).order_by("effective", "pk").last()
+        return same_subject.filter(pk__lt=self.pk, effective__lte=self.effective).order_by("effective", "pk").last()
+
+    def _terms_of(self, limit: "Limit | None") -> str:
+        if limit is None or not limit.amount:
+            return "None"
+        return f"{limit.amount:,.0f} {self.entity.currency}, warning at {limit.warning}%"
+
+    def describe(self) -> list[tuple[str, str]]:
         return [
             ("On", self.subject),
-            ("Limit", amount(self)),
-            ("Before", amount(previous)),
+            ("Limit", self._terms_of(self)),
+            ("Before", self._terms_of(self._predecessor())),
             ("From", str(self.effective)),
             ("Reason", self.reason),
         ]
@@ -118,15 +141,25 @@ class LimitCheck(AppendOnly):
 
     @property
     def use(self) -> float:
+        """The share of the limit that is used. A lifted limit, which has no amount, is never checked."""
         return self.used / (self.limit.amount or 1)
 
     @property
     def state(self) -> str:
-        return "Breach" if self.is_breach else "Warning" if self.use >= self.limit.warning / 100 else "Within"
+        """Breach, Warning or Within."""
+        if self.is_breach:
+            return "Breach"
+        if self.use >= self.limit.warning / 100:
+            return "Warning"
+        return "Within"
 
 
 class BreachReview(AppendOnly):
+    """What a risk officer or a senior approver decided about a breach."""
+
     class Outcome(models.TextChoices):
+        """What follows from the breach."""
+
         REDUCE = "reduce", "The risk is to be reduced"
         TOLERATED = "tolerated", "Tolerated for the time being"
         RAISE = "raise", "A higher limit is to be proposed"

@@ -1,3 +1,5 @@
+"""Business units, the portfolios in them, and the portfolios' snapshots."""
+
 from django.core.exceptions import ValidationError
 from django.db import models
 
@@ -6,6 +8,8 @@ from capital.governance.models import AppendOnly, Blob, LegalEntity
 
 
 class BusinessUnit(models.Model):
+    """A division or a desk: a node of the tree between the entity and its portfolios."""
+
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="units")
     path = models.CharField(
         max_length=200,
@@ -21,7 +25,9 @@ class BusinessUnit(models.Model):
 
     @property
     def parts(self) -> tuple[str, ...]:
-        return tuple(part.strip() for part in self.path.split("/") if part.strip())
+        """The names in the path, from the top down."""
+        names = [part.strip() for part in self.path.split("/")]
+        return tuple(name for name in names if name)
 
     def clean(self) -> None:
         if self.path and not self.parts:
@@ -30,6 +36,8 @@ class BusinessUnit(models.Model):
 
 
 class Portfolio(models.Model):
+    """A leaf of the tree, which holds positions."""
+
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="portfolios")
     name = models.CharField(max_length=200, help_text="As in the positions and P&L files.")
     description = models.TextField(blank=True, help_text="What it trades, for readers of the administration.")

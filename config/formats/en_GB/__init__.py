@@ -1,0 +1,1 @@
+"""The formats for British English, which is the only language."""
