@@ -12,9 +12,9 @@ from backtesting.statistics.traffic_light import is_exception
 from capital.engine.book.supplied import Supplied, SuppliedKey
 from capital.engine.core.arrays import Floats
 from capital.engine.core.calendars import Calendar
-from capital.engine.regimes.daily import DayFigures
 from capital.engine.regimes.frtb.rules import RULES
 from capital.engine.regimes.rules import rules_on
+from capital.engine.risk.daily import DayFigures
 
 NO_HISTORY = "short_history"
 FAILED_BACKTEST = "failed_backtest"

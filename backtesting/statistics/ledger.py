@@ -4,21 +4,23 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from backtesting.statistics.pnl import Pnl, PnlSeries
 from capital.engine.book.book import Book
-from capital.engine.book.parameters import FRTB, US
 from capital.engine.book.supplied import Supplied, SuppliedKey
 from capital.engine.core.calendars import Calendar
-from capital.engine.regimes.daily import DayFigures
 from capital.engine.regimes.rules import rules_on
+from capital.engine.risk.daily import DayFigures
 
 SERIES = ("hypothetical", "actual")
-QUARTERS_ASSESSED = 4
+"""The two P&L series that VaR is backtested on."""
 
 
 @dataclass(frozen=True)
 class Line:
+    """One business day's risk figures, and its P&L against the previous close's VaR."""
+
     day: date
     source: str | None
     """Where the day's VaR is from: `run`, `supplied`, or None if it has none."""
@@ -26,15 +28,20 @@ class Line:
     var_10d: float | None
     stressed_var_10d: float | None
     tested: bool
+    """Whether the day counts in the backtest."""
     forecast: float | None
     """The one-day VaR of the previous close, which the day's P&L is held against."""
     pnl: Mapping[str, Pnl | None]
+    """For each of the SERIES. None where it is missing, or the day is not tested."""
 
 
 @dataclass(frozen=True)
 class Ledger:
+    """The lines of the backtest's year, the oldest first."""
+
     lines: list[Line]
     has_actual: bool
+    """Whether any actual P&L was ever supplied."""
     without_actual: list[str]
     """Portfolios whose actual P&L was never supplied, while that of others was."""
 
@@ -44,51 +51,64 @@ def first_ledger_day(calendar: Calendar, day: date) -> date:
     return calendar.shift(day, -rules_on(day).backtest_days)
 
 
-def assessment_days(calendar: Calendar, day: date) -> list[date]:
-    """The last four quarters' ends, the oldest first."""
-    days = [calendar.last_quarter_end(day)]
-    while len(days) < QUARTERS_ASSESSED:
-        days.insert(0, calendar.last_quarter_end(calendar.shift(days[0], -1)))
-    return days
+class _Risk(NamedTuple):
+    source: str | None
+    var_1d: float | None
+    var_10d: float | None
+    stressed_var_10d: float | None
 
 
-def first_day_used(calendar: Calendar, day: date, regime: str) -> date:
-    """The US factor and the FRTB's desks are assessed at quarters' ends, each on the year before it."""
-    ends = {US: assessment_days(calendar, day)[-1], FRTB: assessment_days(calendar, day)[0]}
-    return first_ledger_day(calendar, ends.get(regime, day))
+def _supplied_risk(day: date, supplied: Supplied) -> _Risk:
+    """A day's figures from the history table. A ten-day VaR that is not there is scaled from the one-day VaR."""
+    var_1d = supplied.get(SuppliedKey("history", "var_1d", day))
+    var_10d = supplied.get(SuppliedKey("history", "var_10d", day))
+    stressed_var_10d = supplied.get(SuppliedKey("history", "stressed_var_10d", day))
+    if var_10d is None and var_1d is not None:
+        var_10d = var_1d * math.sqrt(rules_on(day).holding_days)
+    has_a_figure = var_10d is not None or stressed_var_10d is not None
+    return _Risk("supplied" if has_a_figure else None, var_1d, var_10d, stressed_var_10d)
 
 
-def first_basis_day(calendar: Calendar, day: date, regime: str) -> date:
-    """A VaR statement reaches further back, since it explains its change from the day before."""
-    return first_day_used(calendar, day if regime == FRTB else calendar.shift(day, -1), regime)
-
-
-def _risk_on(day: date, measured: DayFigures | None, supplied: Supplied) -> tuple[str | None, list[float | None]]:
-    if measured:
-        return "run", [measured.var_1d, measured.var_10d, measured.stressed_var_10d]
-    risk = [supplied.get(SuppliedKey("history", item, day)) for item in ("var_1d", "var_10d", "stressed_var_10d")]
-    if risk[0] is not None and risk[1] is None:
-        risk[1] = risk[0] * math.sqrt(rules_on(day).holding_days)
-    return (None if risk == [None] * 3 else "supplied"), risk
+def _risk_on(day: date, figures: DayFigures | None, supplied: Supplied) -> _Risk:
+    if figures is None:
+        return _supplied_risk(day, supplied)
+    return _Risk("run", figures.var_1d, figures.var_10d, figures.stressed_var_10d)
 
 
 def build_ledger(
     book: Book, day: date, measured: Mapping[date, DayFigures], supplied: Supplied, first_closed: date
 ) -> Ledger:
-    """The lines up to `day`. Testing starts the day after the first one-day VaR, computed or supplied."""
-    history = [key for key in supplied if key.table == "history" and key.item not in SERIES]
-    first_var = min([first_closed, *(key.day for key in history if key.item == "var_1d")])
-    first_figure = min([first_closed, *(key.day for key in history)])
-    hypothetical, actual = (PnlSeries(item, supplied, book) for item in SERIES)
+    """The lines up to `day`, from the closes in `measured` and else from the supplied history.
+
+    `first_closed` is the first day that was ever closed. Testing starts on the day after the first one-day VaR,
+    whether that was computed or supplied.
+    """
+    supplied_risk = [key for key in supplied if key.table == "history" and key.item not in SERIES]
+    first_with_figure = min([first_closed] + [key.day for key in supplied_risk])
+    first_with_var = min([first_closed] + [key.day for key in supplied_risk if key.item == "var_1d"])
+    first_day = max(first_with_figure, first_ledger_day(book.calendar, day))
+    hypothetical = PnlSeries("hypothetical", supplied, book)
+    actual = PnlSeries("actual", supplied, book)
+
     lines: list[Line] = []
-    for each in book.calendar.between(max(first_figure, first_ledger_day(book.calendar, day)), day).tolist():
-        figures = measured.get(each)
-        source, (var_1d, var_10d, stressed_var_10d) = _risk_on(each, figures, supplied)
-        tested = bool(lines) and lines[-1].day >= first_var
-        pnl = {
-            "hypothetical": hypothetical.on(each, figures.hypothetical if figures else None) if tested else None,
-            "actual": actual.on(each) if tested and actual.ever_supplied else None,
-        }
-        forecast = lines[-1].var_1d if tested else None
-        lines.append(Line(each, source, var_1d, var_10d, stressed_var_10d, tested, forecast, pnl))
+    for close in book.calendar.between(first_day, day).tolist():
+        figures = measured.get(close)
+        risk = _risk_on(close, figures, supplied)
+        is_tested = len(lines) > 0 and lines[-1].day >= first_with_var
+        pnl: dict[str, Pnl | None] = dict.fromkeys(SERIES)
+        if is_tested:
+            pnl["hypothetical"] = hypothetical.on(close, modelled=figures.hypothetical if figures else None)
+            if actual.ever_supplied:
+                pnl["actual"] = actual.on(close)
+        line = Line(
+            day=close,
+            source=risk.source,
+            var_1d=risk.var_1d,
+            var_10d=risk.var_10d,
+            stressed_var_10d=risk.stressed_var_10d,
+            tested=is_tested,
+            forecast=lines[-1].var_1d if is_tested else None,
+            pnl=pnl,
+        )
+        lines.append(line)
     return Ledger(lines, actual.ever_supplied, sorted(actual.left_out))

@@ -24,7 +24,6 @@ _RANKS: dict[str, Callable[[int, Fraction], Fraction | int]] = {
     # The smallest loss whose cumulative probability reaches the confidence.
     "loss_cdf": lambda n, a: math.floor(n * a) + 1,
 }
-QUANTILE_RULES = tuple(_RANKS)
 
 
 @lru_cache
@@ -92,7 +91,7 @@ def _weighted_loss(pnl: Floats, weights: Floats) -> Floats:
 
 
 def value_at_risk(pnl: Floats, confidence: float, rule: str) -> Floats:
-    """Minus the a-quantile of P&L, by one of the QUANTILE_RULES. The shape (..., scenarios) becomes (...)."""
+    """Minus the a-quantile of P&L, by the named quantile rule. The shape (..., scenarios) becomes (...)."""
     return _weighted_loss(pnl, var_weights(pnl.shape[-1], confidence, rule))
 
 

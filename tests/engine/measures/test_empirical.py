@@ -3,8 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from capital.engine.book.parameters import QUANTILE_RULES
 from capital.engine.core.errors import InputError
-from capital.engine.measures.empirical import QUANTILE_RULES, expected_shortfall, value_at_risk
+from capital.engine.measures.empirical import expected_shortfall, value_at_risk
 
 
 def losses_up_to(count):
@@ -29,6 +30,11 @@ def test_rules_agree_with_numpy(rule, count, confidence):
     pnl = np.random.default_rng(count).standard_t(4, (3, count))
     expected = -np.quantile(pnl, 1 - confidence, axis=1, method=rule)
     assert value_at_risk(pnl, confidence, rule) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("rule", QUANTILE_RULES)
+def test_every_rule_that_the_parameters_offer_has_a_rank(rule):
+    assert 247 < value_at_risk(losses_up_to(250), 0.99, rule) < 249
 
 
 def test_a_tail_of_less_than_one_observation_is_refused():
