@@ -1,1 +1,1 @@
-"""The supervisory templates, as pure functions of a statement."""
+"""The statement under CRR Article 364, with its supervisory templates."""

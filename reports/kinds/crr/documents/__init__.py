@@ -1,0 +1,1 @@
+"""The five documents of the statement under CRR Article 364."""

@@ -1,0 +1,1 @@
+"""The sections, tables and charts that the documents of several regimes share."""

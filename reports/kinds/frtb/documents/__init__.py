@@ -1,0 +1,1 @@
+"""The two documents of the FRTB statement."""
