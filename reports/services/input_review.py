@@ -1,7 +1,13 @@
-"""What the person who loads inputs, and the approver of a statement that uses them, should look at."""
+"""Reviews inputs against what is stored, for the person who loads them and for the approver who relies on them.
 
-from collections.abc import Iterator
-from dataclasses import asdict
+`findings_on_load` runs before a load stores anything. To add a check to it, write a function that takes the entity and
+the tables and returns findings, and list it in `CHECKS_AGAINST_STORED`. `with_market_findings` runs when a daily
+statement is drafted.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
+from dataclasses import asdict, dataclass
 from datetime import date
 
 import numpy as np
@@ -10,7 +16,8 @@ from backtesting.selectors import last_supplied_id, supplied_between
 from capital.engine.book.snapshots import POSITIONS, Snapshot
 from capital.engine.core.calendars import calendar_named
 from capital.engine.core.findings import Finding, listed
-from capital.engine.market.quotes import NO_QUOTES, overlay
+from capital.engine.market.factors import Factor
+from capital.engine.market.quotes import NO_QUOTES, Series, overlay
 from capital.engine.risk.fingerprint import days_used
 from capital.governance.models import LegalEntity
 from capital.marketdata.checks import Oddity, Quotation, as_findings, revisions, used_oddities
@@ -22,106 +29,180 @@ from capital.runs.pinning import pinned_book
 from capital.runs.records import records_of
 from capital.runs.results import factor_names
 from capital.runs.selectors import results_between
-from reports.kinds import Content
 from reports.kinds.registry import daily_reports
+from reports.kinds.report import Content
+from reports.kinds.schema import warnings_first
 from reports.selectors.statement_inputs import Sources
 
 OTHER_TRADES = "other_trades"
+"""The code of the warning that a snapshot shares no trade with the one that it replaces."""
 
 
-def _loaded_oddities(known: LegalEntity | None, settings: EntitySettings, tables: BookTables) -> Iterator[Oddity]:
-    """New quotes are judged among the stored ones. What was reported when it was loaded is not repeated."""
-    factors = {factor.name: factor for factor in (*(factors_of(known) if known else ()), *tables.factors)}
-    stored, calendar = quotes_in(version_digests(known)) if known else {}, calendar_named(settings.calendar)
-    for name, series in tables.quotes.items():
-        earlier = stored.get(name, NO_QUOTES)
-        if len(news := series.absent_from(earlier)):
-            merged = overlay([{name: earlier}, {name: news}])[name] if len(earlier) else news
-            is_new = np.zeros(len(merged), bool)
-            is_new[np.searchsorted(merged.days, news.days)] = True
-            yield from Quotation(factors[name], merged, is_new).oddities(calendar)
-            yield from revisions(name, earlier, news)
-
-
-def _replacements(entity: LegalEntity, tables: BookTables) -> Iterator[tuple[Snapshot, str, int]]:
-    """With the stored snapshot's hash and count."""
-    rows = stored_snapshots(entity.pk).filter(day__in={each.day for each in tables.snapshots}).order_by("version")
-    latest = {row[:3]: row[3:] for row in rows.values_list("portfolio__name", "kind", "day", "content", "count")}
-    for each in tables.snapshots:
-        digest, count = latest.get((each.portfolio, each.kind, each.day), (each.digest, 0))
-        if digest != each.digest:
-            yield each, digest, count
-
-
-def _replaced_snapshots(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
-    for each, _, count in _replacements(entity, tables):
-        yield f"{each.portfolio} on {each.day} (from {count:,} to {each.count:,} rows)"
-
-
-def _with_other_trades(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
-    for each, digest, count in _replacements(entity, tables):
-        if not (count and each.count):
-            continue
-        contents = each.content(), content_of(each.kind, digest)
-        new, stored = (content["id"] if each.kind == POSITIONS else content.ids for content in contents)
-        if not np.isin(new, stored).any():
-            yield f"{each.portfolio} on {each.day}"
-
-
-def _replaced_figures(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
-    days = [key.day for key in tables.supplied]
-    stored = supplied_between(entity, min(days), max(days), last_supplied_id(entity)) if days else {}
-    for key, amount in tables.supplied.items():
-        if stored.get(key, amount) != amount:
-            whose, now = f" of {key.portfolio}" * bool(key.portfolio), "none" if amount is None else f"{amount:,}"
-            yield f"{key.item}{whose} on {key.day} (from {stored[key]:,} to {now})"
-
-
-def _redefined_factors(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
-    stored = {factor.name: factor for factor in factors_of(entity)}
-    for factor in tables.factors:
-        before = asdict(stored.get(factor.name, factor))
-        if changed := [name for name, value in asdict(factor).items() if value != before[name]]:
-            yield f"{factor.name} ({' and '.join(changed)})"
-
-
-def _replaced_tables(entity: LegalEntity, tables: BookTables) -> Iterator[str]:
-    for name, stored in records_of(entity, tables.records).items():
-        if stored != tables.records[name]:
-            yield f"{name} (from {len(stored):,} to {len(tables.records[name]):,} rows)"
-
-
-def findings_on_load(known: LegalEntity | None, settings: EntitySettings, tables: BookTables) -> list[Finding]:
-    findings = as_findings(_loaded_oddities(known, settings, tables))
-    for code, what, find in (
-        ("replaced_snapshot", "position snapshots", _replaced_snapshots),
-        ("replaced_figure", "supplied figures", _replaced_figures),
-        ("redefined_factor", "risk factors", _redefined_factors),
-        ("replaced_table", "whole tables", _replaced_tables),
-    ):
-        if known and (replaced := list(find(known, tables))):
-            findings.append(Finding(code, "info", f"These {what} replace stored ones: {listed(replaced)}."))
-    if known and (unrelated := list(_with_other_trades(known, tables))):
-        message = (
-            f"These have no trade in common with the stored ones that they replace: {listed(unrelated)}. Load all of"
-            " a portfolio's trades together."
-        )
-        findings.append(Finding(OTHER_TRADES, "warning", message))
+def findings_on_load(stored_entity: LegalEntity | None, settings: EntitySettings, tables: BookTables) -> list[Finding]:
+    """What is odd in the tables, and what they replace. On an entity's first load, `stored_entity` is None."""
+    findings = as_findings(_oddities_in_new_quotes(stored_entity, settings, tables))
+    if stored_entity is not None:
+        for check in CHECKS_AGAINST_STORED:
+            findings += check(stored_entity, tables)
     return findings
 
 
-def _used_oddities(entity: LegalEntity, kind: str, day: date, sources: Sources) -> Iterator[Oddity]:
-    book, result = pinned_book(sources["book"]), results_between(entity, day, day, sources["last_result"])[day]
+def _oddities_in_new_quotes(
+    stored_entity: LegalEntity | None, settings: EntitySettings, tables: BookTables
+) -> Iterator[Oddity]:
+    """Judges new quotes among the stored ones. What was reported when those were loaded is not repeated."""
+    stored_factors = factors_of(stored_entity) if stored_entity else ()
+    stored_quotes = quotes_in(version_digests(stored_entity)) if stored_entity else {}
+    factors = {factor.name: factor for factor in (*stored_factors, *tables.factors)}
+    calendar = calendar_named(settings.calendar)
+    for name, loaded in tables.quotes.items():
+        stored = stored_quotes.get(name, NO_QUOTES)
+        new = loaded.absent_from(stored)
+        if len(new):
+            yield from _quotation(factors[name], stored, new).oddities(calendar)
+            yield from revisions(name, stored, new)
+
+
+def _quotation(factor: Factor, stored: Series, new: Series) -> Quotation:
+    """The factor's series as it will be after the load, with the new quotes marked."""
+    merged = new
+    if len(stored):
+        merged = overlay([{factor.name: stored}, {factor.name: new}])[factor.name]
+    is_new = np.zeros(len(merged), bool)
+    is_new[np.searchsorted(merged.days, new.days)] = True
+    return Quotation(factor, merged, is_new)
+
+
+@dataclass(frozen=True)
+class SnapshotReplacement:
+    """A loaded snapshot that differs from the stored one of the same portfolio, kind and day."""
+
+    new: Snapshot
+    stored_digest: str
+    stored_count: int
+
+    @property
+    def subject(self) -> str:
+        return f"{self.new.portfolio} on {self.new.day}"
+
+    def has_only_other_trades(self) -> bool:
+        """Whether both snapshots have trades, and no trade is in both."""
+        if self.stored_count == 0 or self.new.count == 0:
+            return False
+        new = self.new.content()
+        stored = content_of(self.new.kind, self.stored_digest)
+        if self.new.kind == POSITIONS:
+            return not np.isin(new["id"], stored["id"]).any()
+        return not np.isin(new.ids, stored.ids).any()
+
+
+def _snapshot_replacements(entity: LegalEntity, tables: BookTables) -> list[SnapshotReplacement]:
+    days = {snapshot.day for snapshot in tables.snapshots}
+    rows = stored_snapshots(entity.pk).filter(day__in=days).order_by("version")
+    latest = {}
+    for portfolio, kind, day, digest, count in rows.values_list("portfolio__name", "kind", "day", "content", "count"):
+        latest[portfolio, kind, day] = (digest, count)
+
+    replacements = []
+    for snapshot in tables.snapshots:
+        key = (snapshot.portfolio, snapshot.kind, snapshot.day)
+        if key not in latest:
+            continue
+        stored_digest, stored_count = latest[key]
+        if stored_digest != snapshot.digest:
+            replacements.append(SnapshotReplacement(snapshot, stored_digest, stored_count))
+    return replacements
+
+
+def _replacement_notice(code: str, things: str, replaced: Sequence[str]) -> list[Finding]:
+    """One finding that lists what is replaced, or none if nothing is."""
+    if not replaced:
+        return []
+    return [Finding(code, "info", f"These {things} replace stored ones: {listed(replaced)}.")]
+
+
+def _replaced_snapshots(entity: LegalEntity, tables: BookTables) -> list[Finding]:
+    replaced = [
+        f"{replacement.subject} (from {replacement.stored_count:,} to {replacement.new.count:,} rows)"
+        for replacement in _snapshot_replacements(entity, tables)
+    ]
+    return _replacement_notice("replaced_snapshot", "position snapshots", replaced)
+
+
+def _replaced_figures(entity: LegalEntity, tables: BookTables) -> list[Finding]:
+    if not tables.supplied:
+        return []
+    days = [key.day for key in tables.supplied]
+    stored = supplied_between(entity, min(days), max(days), last_supplied_id(entity))
+    replaced = []
+    for key, amount in tables.supplied.items():
+        if key in stored and stored[key] != amount:
+            figure = f"{key.item} of {key.portfolio}" if key.portfolio else key.item
+            new_amount = "none" if amount is None else f"{amount:,}"
+            replaced.append(f"{figure} on {key.day} (from {stored[key]:,} to {new_amount})")
+    return _replacement_notice("replaced_figure", "supplied figures", replaced)
+
+
+def _redefined_factors(entity: LegalEntity, tables: BookTables) -> list[Finding]:
+    stored = {factor.name: factor for factor in factors_of(entity)}
+    redefined = []
+    for factor in tables.factors:
+        if factor.name not in stored:
+            continue
+        before = asdict(stored[factor.name])
+        changed_fields = [field for field, value in asdict(factor).items() if value != before[field]]
+        if changed_fields:
+            redefined.append(f"{factor.name} ({' and '.join(changed_fields)})")
+    return _replacement_notice("redefined_factor", "risk factors", redefined)
+
+
+def _replaced_tables(entity: LegalEntity, tables: BookTables) -> list[Finding]:
+    replaced = []
+    for name, stored_rows in records_of(entity, tables.records).items():
+        new_rows = tables.records[name]
+        if new_rows != stored_rows:
+            replaced.append(f"{name} (from {len(stored_rows):,} to {len(new_rows):,} rows)")
+    return _replacement_notice("replaced_table", "whole tables", replaced)
+
+
+def _snapshots_of_other_trades(entity: LegalEntity, tables: BookTables) -> list[Finding]:
+    """Such a file was probably meant to come on top of the stored trades, and would take their place."""
+    replacements = _snapshot_replacements(entity, tables)
+    subjects = [replacement.subject for replacement in replacements if replacement.has_only_other_trades()]
+    if not subjects:
+        return []
+    message = (
+        f"These have no trade in common with the stored ones that they replace: {listed(subjects)}. Load all of"
+        " a portfolio's trades together."
+    )
+    return [Finding(OTHER_TRADES, "warning", message)]
+
+
+CHECKS_AGAINST_STORED: tuple[Callable[[LegalEntity, BookTables], list[Finding]], ...] = (
+    _replaced_snapshots,
+    _replaced_figures,
+    _redefined_factors,
+    _replaced_tables,
+    _snapshots_of_other_trades,
+)
+
+
+def with_market_findings(entity: LegalEntity, content: Content, sources: Sources) -> Content:
+    """A copy of a daily statement's content, with findings on the odd quotes that its figures used."""
+    oddities = _oddities_in_used_quotes(entity, content["kind"], date.fromisoformat(content["date"]), sources)
+    findings = [Finding(**finding) for finding in content["findings"]]
+    reviewed = copy(content)
+    reviewed["findings"] = warnings_first(findings + as_findings(oddities))
+    return reviewed
+
+
+def _oddities_in_used_quotes(entity: LegalEntity, kind: str, day: date, sources: Sources) -> Iterator[Oddity]:
+    book = pinned_book(sources["book"])
+    result = results_between(entity, day, day, sources["last_result"])[day]
     regime = daily_reports()[kind].regime
     days = days_used(book, day, stressed=regime.needs_stressed_var and result.closed.has_stressed_var)
     if regime.has_own_measures:
         days = np.union1d(days, regime.market_days(book, day))
-    is_corrected = entity.market_versions.filter(corrected__gt=0).exists()
-    originals = first_quotes_in(version_digests(entity)) if is_corrected else {}
-    return used_oddities(book, factor_names(result.factors_id), days, originals)
-
-
-def with_market_findings(entity: LegalEntity, content: Content, sources: Sources) -> Content:
-    found = as_findings(_used_oddities(entity, content["kind"], date.fromisoformat(content["date"]), sources))
-    findings = [*content["findings"], *map(asdict, found)]
-    return content | {"findings": sorted(findings, key=lambda finding: finding["severity"] != "warning")}
+    has_corrections = entity.market_versions.filter(corrected__gt=0).exists()
+    original_quotes = first_quotes_in(version_digests(entity)) if has_corrections else {}
+    return used_oddities(book, factor_names(result.factors_id), days, original_quotes)

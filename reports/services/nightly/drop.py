@@ -1,11 +1,15 @@
-"""Takes an entity's files from its drop folder. Loading a file again changes nothing, so a crash loses nothing."""
+"""Takes an entity's files from its drop folder.
+
+A file that has stopped changing is moved to `loading`, is loaded from there, and ends in `loaded` or `refused`.
+Loading a file again changes nothing, so a crash at any point loses nothing. A file's `name` here is its path from
+the folder that it lies in, such as `market/2019.csv`.
+"""
 
 import json
 import logging
 import os
 import re
 import time
-from itertools import groupby
 from pathlib import Path
 
 from django.conf import settings
@@ -23,45 +27,86 @@ from capital.readers.files import TABLE_SUFFIXES
 from capital.runs.steps import MOST_ATTEMPTS
 from reports.services.input_review import OTHER_TRADES
 from reports.services.loading import Loaded, load_table
-from reports.services.uploads import remembered_reading
+from reports.services.remembered_readings import remembered_reading
 
 logger = logging.getLogger(__name__)
+
 # A file is moved here before it is read, so one that arrives under its name meanwhile is not taken for it.
 CLAIMED = "loading"
-UNDER_WAY = (".part", ".filepart", ".tmp")
+LOADED = "loaded"
+REFUSED = "refused"
+UNFINISHED_SUFFIXES = (".part", ".filepart", ".tmp")
+HIDDEN_PREFIXES = (".", "~$")
+LONGEST_NAME_BYTES = 240
+# A portfolio's vectors may be spread over files. In other tables a later file corrects an earlier one.
+TABLES_LOADED_TOGETHER = (VECTORS, CASCADES)
+
+
+def take_files(entity: LegalEntity) -> bool:
+    """Loads the files that have arrived, and says whether that was all of them.
+
+    While any table is still being written, none is taken, so that their order holds.
+    """
+    folder = settings.DROP_FOLDER / entity.code
+    _take_claimed(entity, folder)  # A crash may have left some.
+    names = _names_in(folder)
+    changing = _still_changing(folder, names)
+    if any(_table_of(name) for name in changing):
+        return False
+    for name in set(names) - changing:
+        _move(folder / name, folder / CLAIMED / name)
+    _take_claimed(entity, folder)
+    return True
 
 
 def _table_of(name: Path) -> str | None:
-    """By its folder, or by how its name begins."""
-    start = name.parts[0].lower() if name.suffix.lower() in TABLE_SUFFIXES else ""
-    return max((table for table in TABLES if re.match(rf"{table}(?![a-z])", start)), key=len, default=None)
+    """The table that a file is for, by its folder or by how its name begins. The longest match wins."""
+    if name.suffix.lower() not in TABLE_SUFFIXES:
+        return None
+    start = name.parts[0].lower()
+    matches = [table for table in TABLES if re.match(rf"{table}(?![a-z])", start)]
+    return max(matches, key=len, default=None)
 
 
 def _as_text(name: Path) -> str:
+    """The name as text that can be stored and mailed, even if its bytes are not UTF-8."""
     return os.fsencode(name.as_posix()).decode(errors="replace")
 
 
 def _names_in(folder: Path) -> list[Path]:
-    paths = [*folder.glob("*"), *(path for name in FOLDERS for path in (folder / name).rglob("*"))]
-    return [
-        path.relative_to(folder)
-        for path in paths
-        if path.is_file() and not path.name.startswith((".", "~$")) and path.suffix.lower() not in UNDER_WAY
-    ]
+    """The files in the folder and in its tables' folders, except those that are hidden or named as unfinished."""
+    paths = list(folder.glob("*"))
+    for table_folder in FOLDERS:
+        paths += (folder / table_folder).rglob("*")
+    names = []
+    for path in paths:
+        is_ignored = path.name.startswith(HIDDEN_PREFIXES) or path.suffix.lower() in UNFINISHED_SUFFIXES
+        if path.is_file() and not is_ignored:
+            names.append(path.relative_to(folder))
+    return names
 
 
-def _changing(folder: Path, names: list[Path]) -> set[Path]:
-    """Those that have not lain unchanged since an earlier tick. A file's own time may be from another clock."""
-    notes, now, seen = folder / ".seen", time.time(), {}
-    before = json.loads(notes.read_text()) if notes.exists() else {}
+def _still_changing(folder: Path, names: list[Path]) -> set[Path]:
+    """The files that have not lain unchanged since an earlier tick.
+
+    A file's own time may be from another clock, so `.seen` notes when each was first seen in its present state.
+    """
+    notes = folder / ".seen"
+    now = time.time()
+    earlier_notes = json.loads(notes.read_text()) if notes.exists() else {}
+    first_seen = {}
+    changing = set()
     for name in names:
         stat = (folder / name).stat()
         state = f"{name} {stat.st_size} {stat.st_mtime_ns}"
-        seen[name] = state, before.get(state, now)
-    if names or before:
-        notes.with_suffix(".new").write_text(json.dumps(dict(seen.values())))
-        notes.with_suffix(".new").replace(notes)
-    return {name for name, (_, since) in seen.items() if now - since <= settings.LEASE_SECONDS / 2}
+        first_seen[state] = earlier_notes.get(state, now)
+        if now - first_seen[state] <= settings.LEASE_SECONDS / 2:
+            changing.add(name)
+    if names or earlier_notes:
+        new_notes = notes.with_suffix(".new")
+        new_notes.write_text(json.dumps(first_seen))
+        new_notes.replace(notes)
+    return changing
 
 
 def _move(path: Path, target: Path) -> Path:
@@ -69,69 +114,91 @@ def _move(path: Path, target: Path) -> Path:
     return path.rename(target)
 
 
-def _put_away(folder: Path, name: Path, where: str) -> Path:
-    kept = f"{timezone.now():%Y%m%d-%H%M%S-%f}-{_as_text(Path(name.name))}".encode()[:240].decode(errors="ignore")
-    return _move(folder / CLAIMED / name, folder / where / kept)
+def _put_away(folder: Path, name: Path, destination: str) -> Path:
+    """Moves a claimed file to `loaded` or `refused`, with the time in front of its name."""
+    stamped = f"{timezone.now():%Y%m%d-%H%M%S-%f}-{_as_text(Path(name.name))}"
+    shortened = stamped.encode()[:LONGEST_NAME_BYTES].decode(errors="ignore")
+    return _move(folder / CLAIMED / name, folder / destination / shortened)
+
+
+def _take_claimed(entity: LegalEntity, folder: Path) -> None:
+    for names in _loads_in(folder / CLAIMED):
+        _take(entity, folder, names)
+
+
+def _loads_in(claimed: Path) -> list[list[Path]]:
+    """The files of each load, in the order of the tables and then of their times. Files for no table come last."""
+
+    def order(name: Path) -> tuple[int, float, Path]:
+        table = _table_of(name)
+        rank = len(TABLES) if table is None else TABLES.index(table)
+        return rank, (claimed / name).stat().st_mtime, name
+
+    loads: list[list[Path]] = []
+    previous_table = None
+    for name in sorted(_names_in(claimed), key=order):
+        table = _table_of(name)
+        if table == previous_table and table in TABLES_LOADED_TOGETHER:
+            loads[-1].append(name)
+        else:
+            loads.append([name])
+        previous_table = table
+    return loads
+
+
+def _take(entity: LegalEntity, folder: Path, names: list[Path]) -> None:
+    """Loads or refuses the files of one load, and puts them away."""
+    description = listed(_as_text(name) for name in names)
+    attempts = folder / CLAIMED / ".tries"
+    try:
+        _count_attempt(attempts, description)
+        loaded = _load(entity, folder / CLAIMED, names)
+    except InputError as error:
+        for name in names:
+            refused = _put_away(folder, name, REFUSED)
+            refused.with_name(f"{refused.name}.why").write_text(f"{error}\n", "utf-8")
+        _tell_loaders(entity, f"Refused: {description}", str(error))
+        logger.warning("Refused %s: %s", description, error)
+    else:
+        logger.info("Loaded %s. %s", description, loaded.summary)
+        _tell_of_warnings(entity, description, loaded)
+        for name in names:
+            _put_away(folder, name, LOADED)
+    attempts.unlink(missing_ok=True)
+
+
+def _count_attempt(attempts: Path, description: str) -> None:
+    """Counts on disk, a byte for each attempt, since a file that exhausts the worker's memory leaves no other trace."""
+    if attempts.exists() and attempts.stat().st_size >= MOST_ATTEMPTS:
+        raise InputError(f"Loading {description} was cut off {MOST_ATTEMPTS} times. The worker may lack memory.")
+    with attempts.open("a") as file:
+        file.write("x")
 
 
 def _load(entity: LegalEntity, claimed: Path, names: list[Path]) -> Loaded:
-    if (table := _table_of(names[0])) is None:
+    table = _table_of(names[0])
+    if table is None:
         raise InputError(f"{_as_text(names[0])} is not named for a table. Name it like positions-2018-12-31.csv.")
     files = {_as_text(name): read_file(claimed / name) for name in names}
     readings = [(name, remembered_reading(entity, table, name, content)) for name, content in files.items()]
     with transaction.atomic():
         loaded = load_table(entity=entity, table=table, files=files, user=None, readings=readings)
-        # Nobody is there to say whether it corrects the stored trades or comes on top of them.
-        if doubts := [finding.message for finding in loaded.findings if finding.code == OTHER_TRADES]:
+        # Nobody is there to say whether the file corrects the stored trades or comes on top of them.
+        doubts = [finding.message for finding in loaded.findings if finding.code == OTHER_TRADES]
+        if doubts:
             raise InputError(*doubts, "To replace them, use the page Load data.")
     return loaded
 
 
-def _take(entity: LegalEntity, folder: Path, names: list[Path]) -> None:
-    # The tries are counted on disk, since a file that exhausts the worker's memory leaves no other trace.
-    tries, which, link = folder / CLAIMED / ".tries", listed(map(_as_text, names)), f"/entities/{entity.code}/"
-    try:
-        if tries.exists() and tries.stat().st_size >= MOST_ATTEMPTS:
-            raise InputError(f"Loading {which} was cut off {MOST_ATTEMPTS} times. The worker may lack memory.")
-        with tries.open("a") as count:
-            count.write("x")
-        loaded = _load(entity, folder / CLAIMED, names)
-    except InputError as error:
-        for kept in (_put_away(folder, name, "refused") for name in names):
-            kept.with_name(f"{kept.name}.why").write_text(f"{error}\n", "utf-8")
-        notifications.tell(entity, Right.LOAD, f"Refused: {which}", str(error), link)
-        logger.warning("Refused %s: %s", which, error)
-    else:
-        logger.info("Loaded %s. %s", which, loaded.summary)
-        news = [each for each in loaded.findings if each.severity == "warning" or each.code.startswith("replaced_")]
-        if news:
-            text = "\n".join(each.message for each in news)
-            notifications.tell(entity, Right.LOAD, f"Loaded with warnings: {which}", text, link)
-        for name in names:
-            _put_away(folder, name, "loaded")
-    tries.unlink(missing_ok=True)
+def _tell_of_warnings(entity: LegalEntity, description: str, loaded: Loaded) -> None:
+    """Nobody saw a preview, so what the load replaced is told along with its warnings."""
+    messages = []
+    for finding in loaded.findings:
+        if finding.severity == "warning" or finding.code.startswith("replaced_"):
+            messages.append(finding.message)
+    if messages:
+        _tell_loaders(entity, f"Loaded with warnings: {description}", "\n".join(messages))
 
 
-def _take_claimed(entity: LegalEntity, folder: Path) -> None:
-    def order(name: Path) -> tuple[int, float, Path]:
-        return (*TABLES, None).index(_table_of(name)), (folder / CLAIMED / name).stat().st_mtime, name
-
-    # A portfolio's vectors may be spread over files. In other tables a later file corrects an earlier one.
-    def load_of(name: Path) -> object:
-        return table if (table := _table_of(name)) in (VECTORS, CASCADES) else name
-
-    for _, together in groupby(sorted(_names_in(folder / CLAIMED), key=order), load_of):
-        _take(entity, folder, list(together))
-
-
-def take_files(entity: LegalEntity) -> bool:
-    """Whether it has taken all there are. While a table is still being written, none is taken, so their order holds."""
-    folder = settings.DROP_FOLDER / entity.code
-    _take_claimed(entity, folder)
-    names = _names_in(folder)
-    if any(map(_table_of, changing := _changing(folder, names))):
-        return False
-    for name in set(names) - changing:
-        _move(folder / name, folder / CLAIMED / name)
-    _take_claimed(entity, folder)
-    return True
+def _tell_loaders(entity: LegalEntity, subject: str, text: str) -> None:
+    notifications.tell(entity, Right.LOAD, subject, text, f"/entities/{entity.code}/")

@@ -1,0 +1,43 @@
+"""Brings the database's tables up to date before they are used."""
+
+import sqlite3
+from contextlib import closing
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+
+from capital.engine.core.errors import InputError
+
+LOCK_TIMEOUT_SECONDS = 600
+
+
+def pending_migrations() -> bool:
+    """Whether this release has migrations that the database lacks."""
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def create_home() -> None:
+    """Creates the folder of the embedded database, which only its owner may read."""
+    settings.ATRISK_HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+
+def prepare_database() -> None:
+    """Creates and migrates the embedded database. A database server is only set up while it is empty."""
+    if settings.EMBEDDED_DATABASE:
+        _migrate_embedded_database()
+    elif pending_migrations():
+        if connection.introspection.table_names():
+            raise InputError("The database is from an earlier release. Run `atrisk backup`, then `atrisk migrate`.")
+        call_command("migrate", verbosity=0)
+
+
+def _migrate_embedded_database() -> None:
+    create_home()
+    # Two commands may start at once. A SQLite transaction is a lock that works on every platform.
+    with closing(sqlite3.connect(settings.ATRISK_HOME / "migrate.lock", timeout=LOCK_TIMEOUT_SECONDS)) as lock:
+        lock.execute("BEGIN EXCLUSIVE")
+        if pending_migrations():
+            call_command("migrate", verbosity=0)
