@@ -6,7 +6,7 @@ from typing import Any
 
 from capital.engine.core.findings import Finding
 from capital.readers.book import as_book, read_book, read_folder
-from reports.kinds.one_year.content import Simulation
+from reports.kinds.registry import one_year_reports
 from reports.management import base
 from reports.management.reading import add_reading_arguments, chosen_reading
 
@@ -32,7 +32,7 @@ class YearCommand(base.Command):
         given = [{"setting": name, "value": str(options[name])} for name in OVERRIDES if options[name] is not None]
         records = tables.records | {"year_settings": tables.records.get("year_settings", []) + given}
         with self.progress("Simulating") as report:
-            simulation = Simulation(kind, as_book(settings, tables), options["date"], records)
+            simulation = one_year_reports()[kind].simulation(as_book(settings, tables), options["date"], records)
             result, findings = simulation.result(simulation.losses(report))
         heading = base.Heading(title, settings.entity.name, options["date"], settings.entity.currency)
         return {"date": heading.day, "currency": heading.currency} | result, tables.findings + findings, heading

@@ -6,17 +6,11 @@ from contextlib import closing
 from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 
 from capital.engine.core.errors import InputError
+from reports.selectors.schema_version import pending_migrations
 
 LOCK_TIMEOUT_SECONDS = 600
-
-
-def pending_migrations() -> bool:
-    """Whether this release has migrations that the database lacks."""
-    executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
 def create_home() -> None:

@@ -27,7 +27,7 @@ class Command(YearCommand):
         else:
             table, rules = chosen_table(options["source"], options), solvency_rules_on(options["date"])
             rows, findings = read_records(table, CHARGES)
-            result = dict(solvency_capital({row["item"]: row["amount"] for row in rows}, rules), rules=rules["label"])
+            result = dict(solvency_capital({row["item"]: row["amount"] for row in rows}, rules), rules=rules.label)
             heading, sections = base.Heading("Solvency", table.source, options["date"]), [formula_template(result)]
             findings = findings + table.findings
         self.present(result, findings, sections, heading, options["out"])
