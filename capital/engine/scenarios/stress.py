@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from capital.engine.book.parameter_types import CALENDAR_YEAR
 from capital.engine.book.parameters import Parameters
 from capital.engine.core.arrays import Days, Floats, Ints
 from capital.engine.core.calendars import Calendar
@@ -36,7 +37,7 @@ def stress_scenario_days(calendar: Calendar, parameters: Parameters) -> Days:
 
 def spans_twelve_months(calendar: Calendar, days: Days) -> bool:
     """Whether consecutive business days cover twelve calendar months."""
-    return bool(len(days) >= window_lengths(calendar, days[:1], "year")[0])
+    return bool(len(days) >= window_lengths(calendar, days[:1], CALENDAR_YEAR)[0])
 
 
 def _var_by_start(pnl: Floats, lengths: Ints, confidence: float, rule: str) -> Floats:
