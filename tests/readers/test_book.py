@@ -1,5 +1,6 @@
+"""A book's files, read together and checked against one another."""
+
 import io
-import re
 
 import pandas as pd
 import pytest
@@ -9,9 +10,11 @@ from capital.engine.regimes.daily import measure_day
 from capital.readers.book import read_book
 from tests import books
 from tests.books import DAY, FACTORS, POSITIONS, SETTINGS
+from tests.readers.reading import bank_tables, finding_codes, refused
 
 
 def position(row):
+    """The change to the test bank that adds this position."""
     return {"positions_csv": f"{POSITIONS}2017-06-01,{row}\n"}
 
 
@@ -51,7 +54,7 @@ BAD_BOOKS = {
 
 @pytest.mark.parametrize("message", BAD_BOOKS)
 def test_bad_input_is_named(message):
-    with pytest.raises(InputError, match=re.escape(message)):
+    with refused(message):
         read_book(books.bank(**BAD_BOOKS[message]))
 
 
@@ -62,16 +65,21 @@ def test_problems_in_several_files_are_reported_together():
 
 
 def test_workbooks_and_the_long_layout_give_the_same_figures_and_hashes():
-    workbook = io.BytesIO()
-    pd.read_csv(io.StringIO(POSITIONS), parse_dates=["date", "maturity"]).to_excel(workbook, index=False)
-    long = books.csv(books.market().reset_index().melt("date", var_name="factor").sample(frac=1, random_state=1))
-    other = books.engine_book(positions_csv=None, positions_xlsx=workbook.getvalue(), market_csv=long)
-    assert measure_day(other, DAY).figures == measure_day(books.engine_book(), DAY).figures
+    positions = io.BytesIO()
+    pd.read_csv(io.StringIO(POSITIONS), parse_dates=["date", "maturity"]).to_excel(positions, index=False)
+    long_market = books.market().reset_index().melt("date", var_name="factor")
+    shuffled_market = books.csv(long_market.sample(frac=1, random_state=1))
+    restated = books.engine_book(positions_csv=None, positions_xlsx=positions.getvalue(), market_csv=shuffled_market)
+    assert measure_day(restated, DAY).figures == measure_day(books.engine_book(), DAY).figures
 
 
-def test_what_was_not_read_is_a_finding():
-    spare = books.bank(pnll_csv="date\n", portfolios_csv=books.PORTFOLIOS.replace("\n", ",trader\n"))
-    assert {finding.code for finding in read_book(spare)[1].findings} == {"ignored_file", "ignored_column"}
+def test_a_file_that_is_no_table_of_a_book_is_a_finding():
+    assert finding_codes(bank_tables(books.bank(pnll_csv="date\n"))) == ["ignored_file"]
+
+
+def test_a_column_that_was_not_read_is_a_finding():
+    files = books.bank(portfolios_csv=books.PORTFOLIOS.replace("\n", ",trader\n"))
+    assert finding_codes(bank_tables(files)) == ["ignored_column"]
 
 
 def test_the_code_is_made_from_the_name():

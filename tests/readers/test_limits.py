@@ -1,3 +1,5 @@
+"""Files that are too large are refused before they take much memory."""
+
 import io
 import re
 import tracemalloc
@@ -9,7 +11,11 @@ from capital.engine.core.errors import InputError
 from capital.readers import limits
 from capital.readers.book import read_file
 from reports.documents.archives import zipped
-from tests.readers.reading import table, workbook
+from tests.readers.reading import (
+    read_table,
+    refused,
+    workbook,
+)
 
 REPEATED_CELL = (
     '<d><table:table table:name="S"><table:table-row table:number-rows-repeated="1000000">'
@@ -41,7 +47,7 @@ def test_past_a_limit_a_file_is_refused_in_little_memory(message):
     tracemalloc.start()
     try:
         with pytest.raises(InputError, match=f"{message}.* the limit is"):
-            table(content)
+            read_table(content)
         assert tracemalloc.get_traced_memory()[1] < 50 * limits.MEGABYTE
     finally:
         tracemalloc.stop()
@@ -54,12 +60,15 @@ def test_a_file_that_is_too_large_is_not_opened(tmp_path):
         read_file(tmp_path / "large.csv")
 
 
-def test_the_limit_on_cells_is_for_all_the_sheets_that_are_read(monkeypatch):
+def test_the_limit_on_cells_is_for_all_sheets_together(monkeypatch):
     monkeypatch.setattr(limits, "MOST_WORKBOOK_CELLS", 5)
-    content = workbook(A=[["x"], [1], [2]], B=[["x"], [1], [2]])
-    with pytest.raises(InputError, match="6 cells or more"):
-        table(content)
-    assert len(table(content, sheet="B")) == 2
+    with refused("6 cells or more"):
+        read_table(workbook(A=[["x"], [1], [2]], B=[["x"], [1], [2]]))
+
+
+def test_a_sheet_that_is_not_read_does_not_count(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_WORKBOOK_CELLS", 5)
+    assert len(read_table(workbook(A=[["x"], [1], [2]], B=[["x"], [1], [2]]), sheet="B")) == 2
 
 
 def test_cells_without_an_address_count(monkeypatch):
@@ -67,4 +76,4 @@ def test_cells_without_an_address_count(monkeypatch):
     with zipfile.ZipFile(io.BytesIO(workbook(S=[["x"], [1], [2]]))) as archive:
         files = {name: re.sub(rb' r="A\d"', b"", archive.read(name)) for name in archive.namelist()}
     with pytest.raises(InputError, match="3 cells or more"):
-        table(zipped(files))
+        read_table(zipped(files))

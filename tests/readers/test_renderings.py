@@ -1,34 +1,58 @@
+"""A known table reads back the same, in whatever conventions it is written."""
+
+from contextlib import contextmanager
+
 import numpy as np
+import pytest
 
 from capital.readers.options import AmbiguityError
-from tests.readers.reading import table
+from tests.readers.reading import (
+    read_table,
+)
 from tests.readers.renderings import rendering
 
 SEEDS = range(600)
 
 
-def read_back(written, **options):
-    read = table(written.content, **options)
-    assert [header.lower() for header in read.headers] == list(written.columns)
+def assert_reads_back(written, **options):
+    table = read_table(written.content, **options)
+    assert [header.lower() for header in table.headers] == list(written.columns)
     for name, values in written.columns.items():
-        if name in ("date", "portfolio"):
-            assert (read.dates if name == "date" else read.texts)(name).tolist() == values
+        if name == "date":
+            assert table.dates(name).tolist() == values
+        elif name == "portfolio":
+            assert table.texts(name).tolist() == values
         else:
-            np.testing.assert_array_equal(read.numbers(name), [np.nan if v is None else float(v) for v in values])
+            amounts = [np.nan if value is None else float(value) for value in values]
+            np.testing.assert_array_equal(table.numbers(name), amounts)
 
 
-def test_a_table_reads_back_in_any_conventions_or_asks_for_the_option_that_settles_them():
-    asked = 0
+@contextmanager
+def naming_the_seed(seed, written):
+    try:
+        yield
+    except Exception as error:
+        error.add_note(f"Seed {seed}: {written.content[:300]!r}")
+        raise
+
+
+@pytest.mark.slow
+def test_with_its_options_a_table_reads_back_in_any_conventions():
     for seed in SEEDS:
         written = rendering(seed)
-        try:
+        with naming_the_seed(seed, written):
+            assert_reads_back(written, **written.options)
+
+
+@pytest.mark.slow
+def test_without_options_a_table_reads_back_or_in_a_few_cases_asks_for_one():
+    questions = 0
+    for seed in SEEDS:
+        written = rendering(seed)
+        with naming_the_seed(seed, written):
             try:
-                read_back(written)
+                assert_reads_back(written)
             except AmbiguityError as doubt:
                 assert any(f"Set {option} to" in str(doubt) for option in written.options), doubt
-                asked += 1
-            read_back(written, **written.options)
-        except Exception as error:
-            error.add_note(f"Seed {seed}: {written.content[:300]!r}")
-            raise
-    assert asked < len(SEEDS) / 10
+                questions += 1
+    assert questions < len(SEEDS) / 10

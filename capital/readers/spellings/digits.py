@@ -38,9 +38,11 @@ def plain_numbers(cells: Cells) -> Floats:
         return np.zeros(0)
     numbers = _decimal_numbers(cells)
     is_unread = np.isnan(numbers)
+    if not is_unread.any():
+        return numbers
     # Python reads the rest, such as 1e-5. It would also take 1_000 and inf, which are no numbers in a table.
     unread = cells[is_unread]
-    if len(unread) and b"_" not in unread.tobytes():
+    if b"_" not in unread.tobytes():
         with suppress(ValueError):
             numbers[is_unread] = np.fromiter(map(float, unread.tolist()), np.float64, len(unread))
             numbers[np.isinf(numbers)] = np.nan

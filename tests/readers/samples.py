@@ -1,16 +1,9 @@
-"""Headers, footers and vendors' layouts. No row of data may be lost, and no other row taken for data."""
+"""Small files that several tests share, and that the fuzzer damages."""
 
-import re
+DOWNLOAD = "Date,Open,Adj Close\n02/04/2019,1,101.5\n02/05/2019,2,102.5\n"
 
-import pytest
-
-from capital.engine.core.errors import InputError
-from capital.readers.pnl import read_backtest, read_outcomes
-from capital.readers.preview import describe_series
-from capital.readers.tables.units import unit_names
-from tests.readers.reading import numbers, series, table
-
-SOURCES = {
+# Each file has a series of this name with two quotes: 1204.5 on 11 March 2024, and 1219.25 on 14 March.
+VENDOR_FILES = {
     "FRED": ("A", "observation_date,A\n2024-03-11,1204.5\n2024-03-12,.\n2024-03-14,1219.25\n"),
     "US Treasury": ("10 Yr", 'Date,"1 Mo","10 Yr"\n03/14/2024,5.1,1219.25\n03/11/2024,,1204.5\n'),
     "Federal Reserve": (
@@ -59,13 +52,7 @@ SOURCES = {
     "pairs under their names": ("B", "Date,A,Date,B\n2024-03-07,5,2024-03-11,1204.5\n2024-03-08,6,2024-03-14,1219.25"),
 }
 
-
-@pytest.mark.parametrize("source", SOURCES)
-def test_sources(source):
-    name, content = SOURCES[source]
-    assert series(content)[name] == (2, "2024-03-11", 1204.5, "2024-03-14", 1219.25)
-
-
+# In each file, the data of the column x are 1.5, -2 and 4.25.
 SAME_AMOUNTS = [
     "x\n1,5\n-2\n4,25\n",
     "date,x,y\n,-,-\n2024-03-11,1.5,1\n2024-03-12,-2,1\n2024-03-13,4.25,1\n",
@@ -88,14 +75,8 @@ SAME_AMOUNTS = [
     "Scenario date,x\n2024-03-13,4.25\n2024-03-12,-2\n2024-03-11,1.5\n",
 ]
 
-
-@pytest.mark.parametrize("content", SAME_AMOUNTS)
-def test_only_the_data_are_read(content):
-    read = read_outcomes(table(content), losses=False)
-    assert set(read.names) <= {"x", "y"} and read.pnl[read.names.index("x")].tolist() == [1.5, -2, 4.25]
-
-
-REFUSED = {
+# Each file of P&L, with a part of the message that refuses it.
+REFUSED_LAYOUTS = {
     "x\nabout 1.5\n2\n3\n": "row 1 and row 2 could each be the column names",
     "pnl\nabout 1.5\n2\n3\n": "row 2, column pnl: 'about 1.5' is not a number",
     "x\n1\nlots\n2\n3\n4\n": "row 3, column x: 'lots' is not a number",
@@ -120,107 +101,3 @@ REFUSED = {
     "x,X\n1,2\n": "two columns named 'X'",
     "<!DOCTYPE html><p>Sign in": "is a web page or XML",
 }
-
-
-@pytest.mark.parametrize("content", REFUSED)
-def test_a_row_that_may_be_data_is_never_passed_over(content):
-    with pytest.raises(InputError, match=re.escape(REFUSED[content])):
-        read_outcomes(table(content), losses=False)
-
-
-def test_options_settle_the_first_and_last_row():
-    assert numbers("1001\n1\n2\n3\n", "1001", header_row=1, last_row=3) == [1, 2]
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "origin,12,24,36\n2021,10,15,16\n2022,11,17,\n2023,12,,\n",
-        "Paid claims\n,12,24,36\n2021,10,15,16\n2022,11,17\n2023,12\n",
-        "AY;12;24;36\nAY1;10;15;16\nAY2;11;17;\nAY3;12;;\n",
-        "year,12,24,36\n2021-12-31,10,15,16\n2022-12-31,11,17,\n2023-12-31,12,,\n",
-    ],
-)
-def test_a_triangle_has_numbers_for_names(content):
-    assert table(content).headers[1:] == ["12", "24", "36"]
-    assert numbers(content, "24") == [15, 17, None]
-
-
-def test_a_matrix_may_leave_its_corner_empty():
-    matrix = table(",market,life\nmarket,1,25%\nlife,25%,1\n")
-    assert matrix.texts(matrix.headers[0]).tolist() == ["market", "life"]
-    assert matrix.numbers("life").tolist() == [0.25, 1]
-
-
-@pytest.mark.parametrize("name", ["Total", "Note: closed", "Global Macro Desk", "EUR", "date"])
-def test_a_table_of_names_loses_no_row(name):
-    content = f"portfolio,business_unit,date\n{name},,\n100,A,2024-03-11\n200,A,2024-03-11\n{name},,\n"
-    assert table(content).texts("portfolio").tolist() == [name, "100", "200", name]
-
-
-def test_what_is_passed_over_is_reported():
-    findings = table("In EUR thousands\n\nitem,amount\nlife,1\nmarket,2\nTotal,3\n").findings
-    assert [finding.code for finding in findings] == ["skipped_rows", "unscaled_amounts"]
-    assert "row 1 ('In EUR thousands'), row 6 ('Total 3')" in findings[0].message
-
-
-def test_synonyms_stand_in_only_for_a_column_that_is_absent():
-    read = table("As of,Book,Desk,Qty, Business Unit ,currency,Ccy\n2024-03-11,A,B,5,U,EUR,USD\n")
-    assert (read.numbers("quantity"), read.texts("business_unit"), read.texts("currency")) == ([5], ["U"], ["EUR"])
-    assert read.headers[0] == "date"
-    with pytest.raises(InputError, match="'Book' and 'Desk' could each be the column portfolio"):
-        read.texts("portfolio")
-
-
-def test_remarks_are_told_from_amounts_that_cannot_be_read():
-    read = table("a,Remarks,b\n1,checked,1.2M\n2,,3M\n")
-    assert unit_names(read) == ["a", "b"] and "Remarks" in read.findings[0].message
-
-
-def test_an_empty_row_in_a_single_column_may_be_a_missing_value():
-    assert [finding.code for finding in table("x\n1\n\n2\n").findings] == ["empty_rows"]
-
-
-def test_identifiers_may_hold_another_separator():
-    assert numbers("id,quantity\n" + "A|20240311|123456789|B,5\n" * 3, "quantity") == [5, 5, 5]
-
-
-def test_a_total_that_does_not_add_up_is_not_added_to_its_parts():
-    with pytest.raises(InputError, match="'Total' is not the sum of the others"):
-        unit_names(table("a,b,Total\n1,2,4\n2,2,5\n"))
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "a,b,Firm\n" + "".join(f"{n % 3},{n * n},{n % 3 + n * n}\n" for n in range(8)),
-        "a,Total Return Swaps\n5,2\n2,7\n",
-        "a,Scenario weight\n5,0.25\n2,0.75\n",
-        "SE,NO\n5,0\n2,0\n4,100\n",
-        "Year 1,Year 2\n1,5\n2,9\n3,6\n",
-    ],
-)
-def test_a_column_that_may_be_no_unit_is_kept_with_a_warning(content):
-    read = table(content)
-    assert unit_names(read) == read.headers
-    assert [(finding.code, finding.severity) for finding in read.findings] == [("doubtful_unit", "warning")]
-
-
-def test_a_backtest_follows_dates_of_any_name_and_reports_what_it_left():
-    read = table("Desk,Trading day,var,pnl,Actual (EUR)\nA,2024-03-12,2,0,9\nA,2024-03-11,1,0,9\n")
-    assert read_backtest(read)["var"].tolist() == [1, 2]
-    assert "Actual (EUR)" in read.findings[-1].message
-
-
-def test_a_position_without_a_date_is_not_taken_for_a_total():
-    assert len(table("date,portfolio,id,type,quantity\n2024-03-11,A,x,cash,5\n,Total Return,y,cash,7\n")) == 2
-
-
-def test_a_scale_in_the_header_is_reported():
-    assert [finding.code for finding in table("a (EUR m),BN\n1,2\n").findings] == ["unscaled_amounts"]
-    assert not table("a,BN\n1,2\n").findings
-
-
-def test_quotes_after_dates_that_were_not_used_are_reported():
-    read = table("Date,A,Fixed on,B\n2024-03-11,1,2024-03-12,2\n2024-03-12,1,2024-03-13,2\n")
-    assert len(list(describe_series(read))) == 2 and read.findings[0].code == "unused_dates"
