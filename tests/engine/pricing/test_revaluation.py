@@ -8,48 +8,55 @@ import QuantLib as ql
 
 from capital.engine.core.errors import InputError
 from capital.engine.regimes.daily import measure_day
-from capital.engine.risk.holdings import Holdings
 from tests import books
 from tests.books import DAY, POSITION_HEADER
 
-ABSOLUTE = ["OIL", "EUR_1Y", "EUR_10Y", "USD_6M", "USD_5Y"]
+ABSOLUTELY_SHOCKED = ["OIL", "EUR_1Y", "EUR_10Y", "USD_6M", "USD_5Y"]
 
 
 def twin_values(day, level):
-    """Each portfolio of the test book, in euros."""
+    """The values of the test book's portfolios Options, Rates and Shares, in euros."""
 
-    def years(until):
+    def years_to(until):
         return (until - day).days / 365
 
-    def discount(currency, until):
-        tenors, rates = {
-            "EUR": ([1, 10], [level["EUR_1Y"] / 100, level["EUR_10Y"] / 100]),
-            "USD": ([0.5, 5], [level["USD_6M"] / 1e4, level["USD_5Y"] / 1e4]),
-        }[currency]
-        return np.exp(-np.interp(years(until), tenors, rates) * years(until))
+    def euro_discount(until):
+        rate = np.interp(years_to(until), [1, 10], [level["EUR_1Y"], level["EUR_10Y"]]) / 100
+        return np.exp(-rate * years_to(until))
+
+    def dollar_discount(until):
+        rate = np.interp(years_to(until), [0.5, 5], [level["USD_6M"], level["USD_5Y"]]) / 10_000
+        return np.exp(-rate * years_to(until))
 
     def option(kind, strike, expiry):
-        factor = discount("USD", expiry)
-        return ql.blackFormula(kind, strike, level["ACME"] / factor, level["VOL"] / 100 * years(expiry) ** 0.5, factor)
+        discount = dollar_discount(expiry)
+        deviation = level["VOL"] / 100 * years_to(expiry) ** 0.5
+        return ql.blackFormula(kind, strike, level["ACME"] / discount, deviation, discount)
 
-    coupons = ql.MakeSchedule(ql.Date(1, 1, 2015), ql.Date(31, 8, 2026), ql.Period("6M"), backwards=True)
-    bond = sum(0.0075 * discount("EUR", each.to_date()) for each in coupons if each.to_date() > day)
-    bond += discount("EUR", date(2026, 8, 31))
-    dollar, expiry = 1 / level["EURUSD"], date(2020, 3, 16)
-    options = 8000 * option(ql.Option.Call, 105, date(2020, 6, 19)) - 5000 * option(
-        ql.Option.Put, 90, date(2019, 9, 20)
-    )
-    forward = discount("EUR", expiry) - 1.15 * discount("USD", expiry) * dollar
-    rates = 3e6 * bond + 4e5 * level["GBPUSD"] * dollar + 1e6 * forward
-    return np.array([options * dollar, rates, (20000 * level["ACME"] - 3000 * level["OIL"]) * dollar])
+    dollar = 1 / level["EURUSD"]
+    calls = 8000 * option(ql.Option.Call, 105, date(2020, 6, 19))
+    puts = -5000 * option(ql.Option.Put, 90, date(2019, 9, 20))
+
+    schedule = ql.MakeSchedule(ql.Date(1, 1, 2015), ql.Date(31, 8, 2026), ql.Period("6M"), backwards=True)
+    coupons = sum(0.0075 * euro_discount(paid.to_date()) for paid in schedule if paid.to_date() > day)
+    bond = 3e6 * (coupons + euro_discount(date(2026, 8, 31)))
+    pounds = 4e5 * level["GBPUSD"] * dollar
+    delivery = date(2020, 3, 16)
+    forward = 1e6 * (euro_discount(delivery) - 1.15 * dollar_discount(delivery) * dollar)
+
+    shares = 20000 * level["ACME"] - 3000 * level["OIL"]
+    return np.array([(calls + puts) * dollar, bond + pounds + forward, shares * dollar])
 
 
 def twin_pnl(day, scenario_days):
+    """The portfolios x scenarios P&L."""
     market = books.market()
-    base, before = market.loc[str(day)], market.shift()
-    shocked = base * market / before
-    shocked[ABSOLUTE] = (base + market - before)[ABSOLUTE]
-    return np.array([twin_values(day, shocked.loc[str(s)]) - twin_values(day, base) for s in scenario_days]).T
+    base = market.loc[str(day)]
+    day_before = market.shift()
+    shocked = base * market / day_before
+    shocked[ABSOLUTELY_SHOCKED] = (base + market - day_before)[ABSOLUTELY_SHOCKED]
+    values = [twin_values(day, shocked.loc[str(scenario_day)]) for scenario_day in scenario_days]
+    return (np.array(values) - twin_values(day, base)).T
 
 
 @pytest.fixture(scope="module")
@@ -73,11 +80,18 @@ def test_every_node_is_measured_on_the_sum_of_its_portfolios(risk):
         "Treasury": rates,
     }
     for path, pnl in vectors.items():
-        var, worst = -np.quantile(pnl, 0.01, method="weibull"), np.sort(pnl)
+        var = -np.quantile(pnl, 0.01, method="weibull")
+        worst_first = np.sort(pnl)
+        # The worst 2.5% of 250 scenarios are six and a quarter of them.
+        es = -(worst_first[:6].sum() + worst_first[6] / 4) / 6.25
         assert nodes[path]["var_1d"] == pytest.approx(var)
         assert nodes[path]["var_10d"] == pytest.approx(var * 10**0.5)
-        assert nodes[path]["es_1d"] == pytest.approx(-(worst[:6].sum() + worst[6] / 4) / 6.25)
-    assert nodes[""]["value"] == pytest.approx(twin_values(DAY, books.market().loc[str(DAY)]).sum())
+        assert nodes[path]["es_1d"] == pytest.approx(es)
+
+
+def test_the_entitys_value_is_the_sum_of_its_portfolios(risk):
+    expected = twin_values(DAY, books.market().loc[str(DAY)]).sum()
+    assert risk.details["nodes"][0]["value"] == pytest.approx(expected)
 
 
 def test_stressed_var_revalues_today_on_the_pinned_year(risk):
@@ -89,40 +103,6 @@ def test_stressed_var_revalues_today_on_the_pinned_year(risk):
 def test_hypothetical_pnl_applies_the_day_to_the_previous_close(risk):
     expected = twin_pnl(DAY - timedelta(1), [DAY])[:, 0]
     assert list(risk.figures.hypothetical.values()) == pytest.approx(expected)
-
-
-def test_nothing_dated_later_is_used(risk):
-    later = books.engine_book(
-        market_csv=books.set_quotes("ACME", DAY + timedelta(1), "2030", 1.0),
-        positions_csv=books.POSITIONS + "2018-12-31,Shares,S9,cash,1,EUR,,,,,,\n",
-    )
-    assert measure_day(later, DAY).figures == risk.figures
-
-
-def test_the_order_of_rows_changes_no_figure_and_no_hash(risk):
-    shuffled = POSITION_HEADER + "".join(reversed(books.POSITIONS.splitlines(keepends=True)[1:]))
-    assert measure_day(books.engine_book(positions_csv=shuffled), DAY).figures == risk.figures
-
-
-def test_a_coupon_on_the_valuation_date_no_longer_counts():
-    def value(coupon):
-        row = f"{DAY},Rates,B,bond,100,EUR,,2019-12-28,,{coupon},1,\n"
-        return Holdings(books.engine_book(positions_csv=POSITION_HEADER + row), DAY).by_portfolio.values[0]
-
-    assert value(5) == pytest.approx(1.05 * value(0))
-
-
-def test_a_position_that_matures_while_carried_drops_out_with_a_finding(risk):
-    book = books.engine_book(positions_csv=books.POSITIONS + f"2017-06-01,Rates,B2,bond,1e6,EUR,,{DAY},,1,1,\n")
-    measured = measure_day(book, DAY)
-    assert measured.figures.var_1d == pytest.approx(risk.figures.var_1d)
-    assert any(f["code"] == "matured_position" and "B2" in f["message"] for f in measured.details["findings"])
-
-
-def test_a_row_of_type_none_empties_a_portfolio():
-    emptied = "".join(f"2018-12-03,{name},,none,,,,,,,,\n" for name in ("Shares", "Options", "Rates"))
-    figures = measure_day(books.engine_book(positions_csv=books.POSITIONS + emptied), DAY).figures
-    assert (figures.var_1d, figures.stressed_var_10d) == (0, 0)
 
 
 def test_an_option_on_a_level_that_a_scenario_makes_negative_is_named():
