@@ -67,7 +67,8 @@ class QuotedSwap(Curve):
 def _quoted_swap(discount: Curve, months: int, today: int) -> QuotedSwap:
     months_ahead = np.append(0, np.arange(months, 0, -MONTHS_BETWEEN_PREMIUMS)[::-1])
     days = dates.add_months(np.array([today]), months_ahead) - today
-    return QuotedSwap(discount.name, "swap", discount.currency, days / DAYS_IN_YEAR, discount.factors, discount, days)
+    years = days / DAYS_IN_YEAR
+    return QuotedSwap(discount.name, "quoted_swap", discount.currency, years, discount.factors, discount, days)
 
 
 class _SurvivalWeights(NamedTuple):
