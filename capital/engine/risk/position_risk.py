@@ -19,7 +19,6 @@ from capital.engine.risk.sensitivities import (
     as_columns,
     factor_sensitivities,
     position_sensitivities,
-    quoted_moves,  # noqa: F401
 )
 from capital.engine.scenarios.moves import Scenarios
 
