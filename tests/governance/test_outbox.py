@@ -14,8 +14,12 @@ pytestmark = pytest.mark.django_db
 
 
 class MailServer:
+    """An SMTP server on loopback. It keeps the address and subject of each mail that it takes."""
+
     def __init__(self, port):
-        self.taken, self.answers, self.is_up = [], {}, False
+        self.taken = []
+        self.answers = {}
+        self.is_up = False
         self._controller = Controller(self, hostname="127.0.0.1", port=port, server_hostname="localhost")
 
     def start(self):
@@ -37,7 +41,8 @@ class MailServer:
 
 @pytest.fixture
 def server(settings):
-    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
+    settings.EMAIL_HOST = "127.0.0.1"
+    settings.EMAIL_PORT = free_port()
     settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
     server = MailServer(settings.EMAIL_PORT)
     yield server
@@ -54,6 +59,7 @@ def post(django_capture_on_commit_callbacks):
 
 
 def after(time):
+    """Lets this much time pass for the waiting mail, and then tries it again."""
     UnsentMail.objects.update(written=F("written") - time, next_try=F("next_try") - time)
     outbox.send_again()
 
@@ -83,7 +89,8 @@ def test_stale_mail_is_given_up_and_logged(server, post, caplog):
     post("a@example.com")
     server.start()
     after(outbox.KEPT_FOR)
-    assert server.taken == [] and "a@example.com (No statement) is given up" in caplog.text
+    assert server.taken == []
+    assert "a@example.com (No statement) is given up" in caplog.text
 
 
 def test_what_was_rolled_back_is_not_told(server):

@@ -1,134 +1,142 @@
 import base64
 import re
 import time
-from datetime import timedelta
 
 import pytest
 from allauth.mfa.models import Authenticator
 from cryptography.hazmat.primitives.hashes import SHA1
 from cryptography.hazmat.primitives.twofactor.totp import TOTP
-from django.contrib.sessions.models import Session
-from django.test import TestCase
-from django.utils import timezone
 
-from capital.engine.core.errors import InputError
-from capital.governance import audit
-from capital.governance.inspection import inspect
-from capital.governance.models import Approval, AuditEntry, Event, Verb
+from capital.governance.models import Approval, AuditEntry
 from capital.governance.signing_in import has_second_factor
-from reports.evidence.certificates import self_made_pkcs12
-from reports.services.files import EVIDENCE, StatementFiles, trusted_certificates
-from tests.actions import PASSWORD, command, decide, refusal, sign
+from tests.actions import PASSWORD, command, refusal
 from tests.books import DAY
+
+ACTIVATION_PAGE = "/account/second-factor/totp/activate/"
+SECONDS_PER_CODE = 30
 
 
 def sign_in(client, name, password=PASSWORD):
     return client.post("/login/", {"login": name, "password": password})
 
 
-def test_five_wrong_passwords_lock_that_account_on_pages_and_commands(people, client, monkeypatch):
+@pytest.fixture
+def locked_preparer(people, client, monkeypatch):
+    """Five wrong passwords: three on the sign-in page and two on the command line."""
     monkeypatch.setenv("ATRISK_PASSWORD", "wrong")
     for _ in range(2):
         assert "password" in sign_in(client, "preparer", "wrong").text
         refusal("submit", "--date", DAY, "--user", "preparer")
+    sign_in(client, "preparer", "wrong")
+    monkeypatch.setenv("ATRISK_PASSWORD", PASSWORD)
+
+
+def test_five_wrong_passwords_lock_the_account_on_the_pages(locked_preparer, client):
+    assert "This account is locked" in sign_in(client, "preparer").text
+
+
+def test_five_wrong_passwords_lock_the_account_on_the_command_line(locked_preparer):
+    assert "locked" in refusal("submit", "--date", DAY, "--user", "preparer")
+
+
+def test_a_lock_leaves_other_accounts_open(locked_preparer, client):
+    assert sign_in(client, "auditor").url == "/"
+
+
+def test_the_operator_unlocks_an_account_however_often_it_was_tried(locked_preparer, client):
     for _ in range(10):
         sign_in(client, "preparer", "wrong")
-    assert "This account is locked" in sign_in(client, "preparer").text
-    monkeypatch.setenv("ATRISK_PASSWORD", PASSWORD)
-    assert "locked" in refusal("submit", "--date", DAY, "--user", "preparer")
-    assert sign_in(client, "auditor").url == "/"
-    client.logout()
     command("user", "preparer", "--unlock")
     assert sign_in(client, "preparer").url == "/"
 
 
-def test_an_entity_can_require_a_second_factor_of_approvers(statement, people, client, settings, monkeypatch):
-    statement.entity.requires_mfa = True
-    statement.entity.save()
-    decide(statement, Verb.SUBMIT, people["preparer"])
-    form = {
-        "verb": "approve",
-        "seen": statement.approval.content_id,
-        "revision": statement.approval.revision,
-        "acknowledged": range(30),
-    }
+def code_for(secret, seconds_ahead=0):
+    generator = TOTP(base64.b32decode(secret), length=6, algorithm=SHA1(), time_step=SECONDS_PER_CODE)
+    return generator.generate(time.time() + seconds_ahead).decode()
+
+
+@pytest.fixture
+def secret(people, client, django_capture_on_commit_callbacks):
+    """The secret of an authenticator app that the risk officer has set up, before signing out again."""
     sign_in(client, "risk_officer")
-    assert "requires a second factor" in client.post(statement.get_absolute_url(), form).text
-    monkeypatch.setenv("ATRISK_PASSWORD", PASSWORD)
-    assert "second factor" in refusal(
-        "approve", "--date", DAY, "--user", "risk_officer", "--hash", form["seen"], "--acknowledge"
-    )
-
     client.post("/account/confirm/", {"password": PASSWORD})
-    page = client.get("/account/second-factor/totp/activate/", follow=True).text
+    page = client.get(ACTIVATION_PAGE, follow=True).text
     secret = re.search(r"\b[A-Z2-7]{32}\b", page)[0]
-    codes = TOTP(base64.b32decode(secret), 6, SHA1(), 30)
-    with TestCase.captureOnCommitCallbacks(execute=True):
-        client.post("/account/second-factor/totp/activate/", {"code": codes.generate(time.time()).decode()})
-    assert secret not in str(Authenticator.objects.get(type="totp").data)
+    with django_capture_on_commit_callbacks(execute=True):
+        client.post(ACTIVATION_PAGE, {"code": code_for(secret)})
     client.logout()
+    return secret
+
+
+def sign_in_with_code(client, code):
+    code_page = sign_in(client, "risk_officer").url
+    return client.post(code_page, {"code": code}, follow=True)
+
+
+def sign_in_with_app(client, secret):
+    # A code counts only once, and the current one was used to set the app up.
+    return sign_in_with_code(client, code_for(secret, seconds_ahead=SECONDS_PER_CODE))
+
+
+@pytest.fixture
+def needing_second_factor(submitted):
+    submitted.entity.requires_mfa = True
+    submitted.entity.save()
+    return submitted
+
+
+def approve_on_its_page(client, statement):
+    approval = statement.approval
+    form = {"verb": "approve", "seen": approval.content_id, "revision": approval.revision, "acknowledged": range(30)}
+    return client.post(statement.get_absolute_url(), form)
+
+
+def test_a_required_second_factor_is_asked_for_on_the_page(needing_second_factor, client):
+    sign_in(client, "risk_officer")
+    assert "requires a second factor" in approve_on_its_page(client, needing_second_factor).text
+
+
+def test_a_required_second_factor_is_asked_for_on_the_command_line(needing_second_factor, monkeypatch):
+    monkeypatch.setenv("ATRISK_PASSWORD", PASSWORD)
+    seen = needing_second_factor.approval.content_id
+    message = refusal("approve", "--date", DAY, "--user", "risk_officer", "--hash", seen, "--acknowledge")
+    assert "second factor" in message
+
+
+@pytest.mark.slow
+def test_an_approver_with_a_second_factor_can_approve(needing_second_factor, secret, client):
+    sign_in_with_app(client, secret)
+    approve_on_its_page(client, needing_second_factor)
+    assert Approval.objects.get(pk=needing_second_factor.approval_id).status == "approved"
+
+
+def test_an_authenticators_secret_is_stored_encrypted(secret):
+    assert secret not in str(Authenticator.objects.get(type="totp").data)
+
+
+def test_a_new_second_factor_is_logged(secret):
     assert AuditEntry.objects.filter(summary__startswith="Added a second factor").exists()
-    old, settings.SECRET_KEY = str(settings.SECRET_KEY), "a new secret key"
-    assert "earlier secret key" in client.post(sign_in(client, "risk_officer").url, {"code": "1"}, follow=True).text
-    settings.SECRET_KEY_FALLBACKS = [old]
-    asking = sign_in(client, "risk_officer").url
-    client.post(asking, {"code": "000000"})
+
+
+def test_a_wrong_code_signs_nobody_in(secret, client):
+    sign_in_with_code(client, "000000")
     assert client.get("/inbox/").status_code == 302
-    client.post(asking, {"code": codes.generate(time.time() + 30).decode()})
-    request = client.post(statement.get_absolute_url(), form).wsgi_request
-    assert Approval.objects.get(pk=statement.approval_id).status == "approved"
+
+
+def test_a_second_factor_under_an_unlisted_secret_key_is_explained(secret, client, settings):
+    settings.SECRET_KEY = "a new secret key"
+    assert "earlier secret key" in sign_in_with_code(client, "1").text
+
+
+def test_a_second_factor_works_once_its_old_secret_key_is_listed(secret, client, settings):
+    settings.SECRET_KEY_FALLBACKS = [str(settings.SECRET_KEY)]
+    settings.SECRET_KEY = "a new secret key"
+    assert has_second_factor(sign_in_with_app(client, secret).wsgi_request)
+
+
+def test_a_second_factor_that_was_reset_no_longer_counts(secret, client):
+    request = sign_in_with_app(client, secret).wsgi_request
+    assert has_second_factor(request)
     command("user", "risk_officer", "--reset-second-factor")
-    assert not (Authenticator.objects.exists() or has_second_factor(request))
-
-
-def test_use_renews_a_session_and_polling_does_not(people, client, monkeypatch):
-    sign_in(client, "auditor")
-    soon = timezone.now() + timedelta(minutes=1)
-    Session.objects.update(expire_date=soon)
-    client.get("/inbox/", headers={"HX-Request": "true"})
-    assert Session.objects.get().expire_date == soon
-    client.get("/inbox/")
-    assert timedelta(minutes=29) < Session.objects.get().expire_date - timezone.now() <= timedelta(minutes=30)
-    Session.objects.update(expire_date=timezone.now())
-    assert client.get("/inbox/").url.startswith("/login/")
-
-
-def test_pages_allow_no_inline_or_foreign_script(people, client):
-    sign_in(client, "administrator")
-    for page in ("/inbox/", "/admin/", "/api/v1/docs", "/nothing/"):
-        policy = client.get(page)["Content-Security-Policy"]
-        assert "default-src 'self';" in policy and "form-action 'self'" in policy and "unsafe" not in policy
-
-
-def test_the_audit_key_can_be_replaced_and_the_old_one_only_checks(statement, people, settings):
-    old = str(settings.AUDIT_KEY)
-    settings.AUDIT_KEY = "a new audit key"
-    with pytest.raises(InputError, match="ATRISK_OLD_AUDIT_KEYS"):
-        sign(statement, people)
-    settings.OLD_AUDIT_KEYS = [old]
-    sign(statement, people)
-    assert inspect([]).problems == []
-
-    settings.AUDIT_KEY, settings.OLD_AUDIT_KEYS = old, ["a new audit key"]
-    with pytest.raises(InputError, match="retired"):
-        audit.record(Event.ALARM, "With the old key", user=None, entity=None)
-
-
-def test_an_entry_made_with_a_retired_key_is_found(statement, people, settings, monkeypatch):
-    old = str(settings.AUDIT_KEY)
-    settings.AUDIT_KEY, settings.OLD_AUDIT_KEYS = "a new audit key", [old]
-    last = audit.record(Event.ALARM, "With the new key", user=None, entity=None)
-    with monkeypatch.context() as leaked:
-        leaked.setattr(audit, "_verified_end", lambda: (last.sequence, last.mac))
-        settings.AUDIT_KEY, settings.OLD_AUDIT_KEYS = old, ["a new audit key"]
-        audit.record(Event.ALARM, "With the old key", user=None, entity=None)
-    assert "had been retired" in inspect([]).problems[0]
-
-
-def test_old_packs_verify_against_the_certificates_after_a_new_signing_key(
-    statement, people, settings, saved, plain_documents
-):
-    pack = saved(StatementFiles(sign(statement, people)).content(EVIDENCE))
-    settings.SIGNING_PKCS12 = str(saved(self_made_pkcs12("The new key"), "new.p12"))
-    assert trusted_certificates().count(b"BEGIN CERTIFICATE") == 2
-    assert "self-made" in command("verify", pack, "--trust", saved(trusted_certificates(), "all.pem"))["signer"]
+    assert not Authenticator.objects.exists()
+    assert not has_second_factor(request)

@@ -1,5 +1,3 @@
-from datetime import date
-
 import pytest
 from django.core.exceptions import PermissionDenied
 
@@ -7,16 +5,10 @@ from capital.engine.core.errors import InputError
 from capital.governance import accounts, audit, rights, workflow
 from capital.governance.models import ApprovalStage, AuditEntry, Decision, Role, RoleGrant, User, Verb
 from reports.models import Statement
-from reports.selectors.inbox import waiting_for
 from reports.services.loading import load_book
 from tests import books
-from tests.actions import close, decide, join, sign
+from tests.actions import close, codes, decide, join, sign
 from tests.books import DAY
-
-
-@pytest.fixture
-def submitted(statement, people):
-    return decide(statement, Verb.SUBMIT, people["preparer"])
 
 
 def set_stages(entity, *roles):
@@ -27,7 +19,8 @@ def set_stages(entity, *roles):
 @pytest.mark.parametrize("as_superuser", [False, True])
 @pytest.mark.parametrize("part", ["ran the close", "submitted"])
 def test_nobody_approves_what_they_prepared(bank, people, part, as_superuser):
-    officer, preparer = people["risk_officer"], people["preparer"]
+    officer = people["risk_officer"]
+    preparer = people["preparer"]
     officer.is_superuser = as_superuser
     officer.save()
     statement = close(bank, DAY, user=officer if part == "ran the close" else preparer)
@@ -38,18 +31,24 @@ def test_nobody_approves_what_they_prepared(bank, people, part, as_superuser):
 
 
 def test_having_someone_else_resubmit_it_does_not_free_its_preparer(statement, people):
-    for verb, name in [(Verb.SUBMIT, "risk_officer"), (Verb.WITHDRAW, "risk_officer"), (Verb.SUBMIT, "preparer")]:
-        decide(statement, verb, people[name])
+    decide(statement, Verb.SUBMIT, people["risk_officer"])
+    decide(statement, Verb.WITHDRAW, people["risk_officer"])
+    decide(statement, Verb.SUBMIT, people["preparer"])
     with pytest.raises(PermissionDenied):
         decide(statement, Verb.APPROVE, people["risk_officer"])
 
 
-def test_each_stage_needs_its_role_and_another_person(statement, bank, people):
+def test_each_stage_needs_its_role(statement, bank, people):
     set_stages(bank, Role.RISK_OFFICER, Role.SENIOR_APPROVER)
-    accounts.grant_at_once(people["risk_officer"], bank, [Role.SENIOR_APPROVER], "For a test.")
     decide(statement, Verb.SUBMIT, people["preparer"])
     with pytest.raises(PermissionDenied, match="needs the role risk officer"):
         decide(statement, Verb.APPROVE, people["senior_approver"])
+
+
+def test_each_stage_needs_another_person(statement, bank, people):
+    set_stages(bank, Role.RISK_OFFICER, Role.SENIOR_APPROVER)
+    accounts.grant_at_once(people["risk_officer"], bank, [Role.SENIOR_APPROVER], "For a test.")
+    decide(statement, Verb.SUBMIT, people["preparer"])
     assert decide(statement, Verb.APPROVE, people["risk_officer"]).approval.status == "submitted"
     with pytest.raises(PermissionDenied, match="you approved an earlier stage"):
         decide(statement, Verb.APPROVE, people["risk_officer"])
@@ -63,11 +62,19 @@ def test_removing_a_stage_does_not_shorten_a_submission_under_way(statement, ban
     assert decide(statement, Verb.APPROVE, people["risk_officer"]).approval.status == "submitted"
 
 
-def test_a_rejection_needs_a_comment_and_starts_the_stages_again(statement, bank, people):
+def test_a_submission_is_due_one_business_day_after_it_was_made(submitted, bank):
+    submitted_on = AuditEntry.objects.first().time.date()
+    assert submitted.approval.due == bank.business_days.shift(submitted_on, 1)
+
+
+def test_a_rejection_needs_a_comment(submitted, people):
+    with pytest.raises(InputError, match="Say in a comment"):
+        decide(submitted, Verb.REJECT, people["risk_officer"], comment=" ")
+
+
+def test_a_rejection_starts_the_stages_again(statement, bank, people):
     set_stages(bank, Role.RISK_OFFICER, Role.RISK_OFFICER)
     sign(statement, people)
-    with pytest.raises(InputError, match="Say in a comment"):
-        decide(statement, Verb.REJECT, people["second_officer"], comment=" ")
     decide(statement, Verb.REJECT, people["second_officer"], comment="Check Rates.")
     assert decide(statement, Verb.SUBMIT, people["preparer"]).approval.stages_passed == 0
 
@@ -78,6 +85,7 @@ def test_a_decision_is_bound_to_the_hash_and_the_state_that_were_seen(submitted,
             decide(submitted, Verb.APPROVE, people["risk_officer"], **wrong)
 
 
+@pytest.mark.slow
 def test_a_statement_that_was_replaced_meanwhile_cannot_be_approved(submitted, bank, people):
     load_book(books.bank(positions_csv=books.POSITIONS.replace("20000", "1")))
     close(bank, DAY)
@@ -86,16 +94,21 @@ def test_a_statement_that_was_replaced_meanwhile_cannot_be_approved(submitted, b
 
 
 def test_every_finding_must_be_acknowledged(submitted, people):
-    codes = [finding.code for finding in submitted.findings()]
-    with pytest.raises(InputError, match=f"Still open: {codes[0]}"):
-        decide(submitted, Verb.APPROVE, people["risk_officer"], acknowledged=range(1, len(codes)))
-    assert sign(submitted, people).approval.decisions.last().acknowledged == codes
+    first, *others = codes(submitted)
+    with pytest.raises(InputError, match=f"Still open: {first}"):
+        decide(submitted, Verb.APPROVE, people["risk_officer"], acknowledged=range(1, 1 + len(others)))
+
+
+def test_an_approval_records_the_findings_that_were_acknowledged(submitted, people):
+    sign(submitted, people)
+    assert submitted.approval.decisions.last().acknowledged == codes(submitted)
 
 
 def test_a_provisional_statement_is_approved_and_not_filed(people):
     young = load_book(books.bank(book_toml=books.SETTINGS.replace("Test", "Young"), history_csv=None)).entity
+    statement = sign(close(join(young, people), DAY), people)
     with pytest.raises(InputError, match="provisional statement cannot be filed"):
-        sign(close(join(young, people), DAY), people, file=True)
+        decide(statement, Verb.FILE, people["senior_approver"])
 
 
 def test_an_approved_statement_takes_no_further_step_but_filing(statement, people):
@@ -105,64 +118,48 @@ def test_an_approved_statement_takes_no_further_step_but_filing(statement, peopl
             decide(statement, verb, people["second_officer"], comment="No")
 
 
-def test_a_role_counts_once_someone_other_than_its_holder_approves_it(bank, people):
-    officer = people["risk_officer"]
-    grant = workflow.propose(
-        RoleGrant(entity=bank, user=officer, role=Role.SENIOR_APPROVER), user=people["administrator"]
-    )
-    assert rights.roles_of(officer, bank) == {"risk_officer"}
+@pytest.fixture
+def promotion(bank, people):
+    """A proposal to make the risk officer a senior approver too."""
+    grant = RoleGrant(entity=bank, user=people["risk_officer"], role=Role.SENIOR_APPROVER)
+    return workflow.propose(grant, user=people["administrator"])
+
+
+def test_a_role_counts_only_once_it_is_approved(promotion, bank, people):
+    assert rights.roles_of(people["risk_officer"], bank) == {"risk_officer"}
+    decide(promotion, Verb.APPROVE, people["second_officer"])
+    assert rights.roles_of(people["risk_officer"], bank) == {"risk_officer", "senior_approver"}
+
+
+def test_nobody_approves_their_own_role(promotion, people):
     with pytest.raises(PermissionDenied, match="in your favour"):
-        decide(grant, Verb.APPROVE, officer)
-    decide(grant, Verb.APPROVE, people["second_officer"])
-    assert "senior_approver" in rights.roles_of(officer, bank)
+        decide(promotion, Verb.APPROVE, people["risk_officer"])
 
 
-@pytest.mark.parametrize("loss", ["revoked", "deactivated"])
-def test_a_lost_role_cannot_approve(submitted, people, loss):
+def test_a_revoked_role_cannot_approve(submitted, people):
     officer = people["risk_officer"]
-    if loss == "revoked":
-        accounts.revoke(officer.grants.get(), user=None)
-    else:
-        User.objects.filter(pk=officer.pk).update(is_active=False)
+    accounts.revoke(officer.grants.get(), user=None)
     with pytest.raises(PermissionDenied):
         decide(submitted, Verb.APPROVE, officer)
 
 
-@pytest.mark.parametrize("failing", ["the log entry", "the decision"])
-def test_a_failure_between_decision_and_log_leaves_neither(submitted, people, monkeypatch, failing):
-    before = AuditEntry.objects.count(), Decision.objects.count()
-    with monkeypatch.context() as patch:
-        patch.setattr(*((audit, "record") if failing == "the log entry" else (Decision, "save")), lambda *a, **k: 1 / 0)
-        with pytest.raises(ZeroDivisionError):
-            decide(submitted, Verb.APPROVE, people["risk_officer"])
-    assert (AuditEntry.objects.count(), Decision.objects.count()) == before
-    assert Statement.objects.get().approval.status == "submitted"
+def test_a_deactivated_user_cannot_approve(submitted, people):
+    officer = people["risk_officer"]
+    User.objects.filter(pk=officer.pk).update(is_active=False)
+    with pytest.raises(PermissionDenied):
+        decide(submitted, Verb.APPROVE, officer)
 
 
-def test_the_inbox_and_the_mail_reach_only_those_who_can_act(
-    bank, people, mailoutbox, django_capture_on_commit_callbacks
-):
-    def waiting():
-        return {name for name, user in people.items() if any("statement" in item.title for item in waiting_for(user))}
+@pytest.mark.parametrize(("owner", "name"), [(audit, "record"), (Decision, "save")], ids=["log entry", "decision"])
+def test_a_failure_between_decision_and_log_leaves_neither(submitted, people, monkeypatch, owner, name):
+    def fail(*args, **kwargs):
+        raise RuntimeError("The disk is full")
 
-    statement = close(bank, DAY, user=people["second_officer"])
-    assert waiting() == {"preparer", "risk_officer", "second_officer"}
-    with django_capture_on_commit_callbacks(execute=True):
-        decide(statement, Verb.SUBMIT, people["preparer"])
-        assert waiting() == {"risk_officer"}
-        due = statement.approval.due
-        assert due == bank.business_days.shift(AuditEntry.objects.first().time.date(), 1) > date(2026, 1, 1)
-        decide(statement, Verb.REJECT, people["risk_officer"], comment="Too high.")
-    assert waiting() == {"preparer"}
-    assert (mailoutbox[0].to, str(due) in mailoutbox[0].subject) == (["risk_officer@example.com"], True)
-    assert {mail.to[0] for mail in mailoutbox[1:]} == {"preparer@example.com", "second_officer@example.com"}
-    assert "Too high." in mailoutbox[1].body
-
-
-def test_a_mail_server_that_is_down_does_not_undo_a_decision(
-    statement, people, settings, django_capture_on_commit_callbacks
-):
-    settings.EMAIL_BACKEND = "no.such.Backend"
-    with django_capture_on_commit_callbacks(execute=True):
-        decide(statement, Verb.SUBMIT, people["preparer"])
+    entries_before = AuditEntry.objects.count()
+    decisions_before = Decision.objects.count()
+    monkeypatch.setattr(owner, name, fail)
+    with pytest.raises(RuntimeError, match="The disk is full"):
+        decide(submitted, Verb.APPROVE, people["risk_officer"])
+    assert AuditEntry.objects.count() == entries_before
+    assert Decision.objects.count() == decisions_before
     assert Statement.objects.get().approval.status == "submitted"

@@ -1,3 +1,5 @@
+"""What users do in a browser."""
+
 from tests.actions import PASSWORD
 
 
@@ -10,6 +12,7 @@ def sign_in(page, address, username, password=PASSWORD):
 
 
 def approve(page):
+    """Opens the statement that waits, acknowledges its findings and signs it."""
     page.get_by_role("link", name="Review and approve").click()
     page.wait_for_selector("#sign-off")
     for finding in page.get_by_role("checkbox").all():

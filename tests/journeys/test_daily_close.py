@@ -5,6 +5,8 @@ from tests import books
 from tests.books import DAY
 from tests.journeys.browsing import approve, download, sign_in
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("mode", ["embedded", pytest.param("production", marks=pytest.mark.postgresql)])
 def test_from_login_through_a_run_to_an_approved_pdf(mode, request, page, tmp_path, pango):
@@ -33,7 +35,10 @@ def test_from_login_through_a_run_to_an_approved_pdf(mode, request, page, tmp_pa
     pdf = download(page, "Download PDF")
 
     closed = installation.run("close", "--date", DAY, "--from", "2018-10-01")
-    text = "".join(each.extract_text() for each in PdfReader(pdf.path()).pages)
-    assert (closed["version"], closed["status"]) == (1, "approved")
+    text = "".join(pdf_page.extract_text() for pdf_page in PdfReader(pdf.path()).pages)
+    assert closed["version"] == 1
+    assert closed["status"] == "approved"
     assert pdf.suggested_filename == f"test-bank-{DAY}-v1-capital.pdf"
-    assert f"{closed['own_funds']:,.0f}" in text and closed["hash"] in text and "DRAFT" not in text
+    assert f"{closed['own_funds']:,.0f}" in text
+    assert closed["hash"] in text
+    assert "DRAFT" not in text

@@ -1,14 +1,18 @@
+import pytest
+
 from tests import books
 from tests.journeys.browsing import download, sign_in
+
+pytestmark = pytest.mark.slow
 
 
 def test_from_a_vendors_file_to_stored_quotes(embedded, page, tmp_path):
     embedded.run("load", books.write(tmp_path / "book", books.bank()))
     embedded.run("user", "preparer", "--role", "preparer")
-    (file := tmp_path / "acme.csv").write_text(
-        "Kurse\n\nDatum;Kurs;Vol.\n02/04/2019;1.101,5;1M\n02/05/2019;1.102,5;2M\n"
-    )
-    sign_in(page, embedded.serve()[0], "preparer")
+    file = tmp_path / "acme.csv"
+    file.write_text("Kurse\n\nDatum;Kurs;Vol.\n02/04/2019;1.101,5;1M\n02/05/2019;1.102,5;2M\n")
+    address, _ = embedded.serve()
+    sign_in(page, address, "preparer")
 
     page.get_by_role("link", name="Load data").click()
     assert download(page, "Template for Positions").suggested_filename == "positions.csv"

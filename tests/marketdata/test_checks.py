@@ -14,58 +14,92 @@ from tests.books import DAY
 
 CALENDAR = calendar_named("weekdays")
 DAYS = CALENDAR.between(date(2020, 1, 1), date(2020, 12, 31))
+ROW = np.arange(len(DAYS))
 WALK = np.cumsum(np.random.default_rng(3).standard_t(5, len(DAYS)))
-PRICES, ROW = 50 * np.exp(WALK / 100), np.arange(len(DAYS))
-SHARE, OIL = Factor("A", "equity", "USD"), Factor("A", "commodity", "USD")
+PRICES = 50 * np.exp(WALK / 100)
+PRICES_WITH_A_NEGATIVE = np.where(np.datetime64("2020-04-20") == DAYS, -36.98, PRICES)
+
+SHARE = Factor("A", "equity", "USD")
 RATE = Factor("A", "zero_rate", "EUR", "1Y", "percent")
+FIXING = Factor("A", "fixing", unit="percent")
 
 
-def found(factor, values, keep=ROW >= 0):
-    quotation = Quotation(factor, Series(DAYS[keep], values[keep]), np.ones(keep.sum(), bool))
-    return list(quotation.oddities(CALENDAR))
+def oddities(factor, values, missing_rows=()):
+    is_quoted = ~np.isin(ROW, missing_rows)
+    series = Series(DAYS[is_quoted], values[is_quoted])
+    return list(Quotation(factor, series, in_question=np.ones(len(series), bool)).oddities(CALENDAR))
+
+
+def oddity_codes(factor, values):
+    return {oddity.code for oddity in oddities(factor, values)}
 
 
 @pytest.mark.parametrize(
-    ("factor", "values", "expected"),
+    ("factor", "values"),
     [
-        (SHARE, PRICES, set()),
-        (RATE, (WALK - WALK[100]) / 30, set()),
-        (Factor("A", "fixing", unit="percent"), np.where(ROW < 100, 0.25, 0.5), set()),
-        (SHARE, PRICES / np.where(ROW < 100, 1, 4), {"possible_split"}),
-        (SHARE, PRICES * np.where(ROW < 100, 1, 100), {"unit_change"}),
-        (RATE, (3 + WALK / 30) / np.where(ROW < 100, 1, 100), {"unit_change"}),
-        (SHARE, PRICES * np.where(ROW == 100, 1.3, 1), {"outlier"}),
-        (SHARE, np.where((ROW > 100) & (ROW < 110), PRICES[100], PRICES), {"flat_run"}),
+        pytest.param(SHARE, PRICES, id="a share with fat tails"),
+        pytest.param(RATE, (WALK - WALK[100]) / 30, id="a rate that crosses zero"),
+        pytest.param(FIXING, np.where(ROW < 100, 0.25, 0.5), id="a fixing that moves once"),
     ],
 )
-def test_what_is_found(factor, values, expected):
-    assert {each.code for each in found(factor, values)} == expected
+def test_an_ordinary_series_has_no_oddity(factor, values):
+    assert oddities(factor, values) == []
 
 
-def test_a_negative_price_matters_only_to_a_relative_shock():
-    prices = np.where(np.datetime64("2020-04-20") == DAYS, -36.98, PRICES)
-    assert found(OIL, prices) == [("non_positive_level", "A at -36.98 on 2020-04-20")]
-    assert {each.code for each in found(Factor("A", "commodity", "USD", shock="absolute"), prices)} == {"outlier"}
+@pytest.mark.parametrize(
+    ("factor", "values", "code"),
+    [
+        pytest.param(SHARE, PRICES / np.where(ROW < 100, 1, 4), "possible_split", id="four shares for one"),
+        pytest.param(SHARE, PRICES * np.where(ROW < 100, 1, 100), "unit_change", id="dollars to cents"),
+        pytest.param(RATE, (3 + WALK / 30) / np.where(ROW < 100, 1, 100), "unit_change", id="percent to decimal"),
+        pytest.param(SHARE, PRICES * np.where(ROW == 100, 1.3, 1), "outlier", id="one bad quote"),
+        pytest.param(SHARE, np.where((ROW > 100) & (ROW < 110), PRICES[100], PRICES), "flat_run", id="ten alike"),
+    ],
+)
+def test_a_fault_is_reported_under_its_own_code_alone(factor, values, code):
+    assert oddity_codes(factor, values) == {code}
+
+
+def test_a_negative_price_is_reported_under_a_relative_shock():
+    oil = Factor("A", "commodity", "USD")
+    assert oddities(oil, PRICES_WITH_A_NEGATIVE) == [("non_positive_level", "A at -36.98 on 2020-04-20")]
+
+
+def test_a_negative_price_is_only_an_outlier_under_an_absolute_shock():
+    oil = Factor("A", "commodity", "USD", shock="absolute")
+    assert oddity_codes(oil, PRICES_WITH_A_NEGATIVE) == {"outlier"}
 
 
 def test_a_gap_is_reported_once_it_would_stop_a_run():
-    assert found(SHARE, PRICES, (ROW < 3) | (ROW > 7)) == []
-    assert found(SHARE, PRICES, (ROW < 3) | (ROW > 8)) == [("quote_gap", "A between 2020-01-03 and 2020-01-14")]
+    assert oddities(SHARE, PRICES, missing_rows=range(3, 8)) == []
+    assert oddities(SHARE, PRICES, missing_rows=range(3, 9)) == [("quote_gap", "A between 2020-01-03 and 2020-01-14")]
 
 
-def test_the_loader_and_the_approver_hear_of_a_bad_correction(bank):
-    files = books.bank(
-        market_csv=books.set_quotes("ACME", "2018-10-01", "2018-10-01", 100 * books.market().ACME["2018-10-01"])
-    )
-    assert {"revised_quote", "unit_change"} <= {finding.code for finding in load_book(files).findings}
-    assert load_book(files).findings == []
+def bank_with_acme_at(price, day):
+    return books.bank(market_csv=books.set_quotes("ACME", day, day, price))
+
+
+@pytest.fixture
+def bad_correction(bank):
+    """The bank's files, with one stored quote restated in cents."""
+    return bank_with_acme_at(100 * books.market().ACME["2018-10-01"], "2018-10-01")
+
+
+def test_the_loader_hears_of_a_bad_correction_once(bad_correction):
+    assert {"revised_quote", "unit_change"} <= {finding.code for finding in load_book(bad_correction).findings}
+    assert load_book(bad_correction).findings == []
+
+
+def test_the_approver_hears_of_a_bad_correction(bank, bad_correction):
+    load_book(bad_correction)
     assert {"revised_quote", "unit_change"} <= set(codes(close(bank, DAY)))
 
 
+@pytest.mark.slow
 def test_quotes_that_a_statement_does_not_use_leave_it_as_it_is(bank):
     statement = close(bank, DAY)
-    for day in ("2017-06-15", "2019-01-15"):
-        assert load_book(books.bank(market_csv=books.set_quotes("ACME", day, day, 9000))).findings
+    for unused_day in ("2017-06-15", "2019-01-15"):
+        assert load_book(bank_with_acme_at(9000, unused_day)).findings
         assert close(bank, DAY) == statement
 
 
@@ -75,4 +109,5 @@ def test_a_book_folders_figures_come_with_its_oddities(name, tmp_path):
         table.loc["2018-11-01":, "ACME"] /= 4
 
     folder = books.write(tmp_path, year_books.bank_with_other_risks(market_csv=books.market(split)))
-    assert "possible_split" in [each["code"] for each in command(name, folder, "--date", DAY)["findings"]]
+    findings = command(name, folder, "--date", DAY)["findings"]
+    assert "possible_split" in [finding["code"] for finding in findings]
