@@ -95,4 +95,6 @@ class DayResultAdmin(ReadOnlyAdmin):
 
     @admin.display(description="One-day VaR")
     def one_day_var(self, result: DayResult) -> str:
+        if not result.has_var:
+            return self.get_empty_value_display()
         return f"{result.summary['var_1d']:,.0f} {result.entity.currency}"
