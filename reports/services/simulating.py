@@ -2,14 +2,15 @@
 
 from datetime import date
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
 from capital.engine.core.encoding import decode_arrays, encode_arrays
 from capital.engine.one_year.economic import what_if
 from capital.engine.one_year.input_tables import GOVERNED_TABLES, YearSettings
-from capital.engine.one_year.simulation import BLOCK
+from capital.engine.one_year.results import WhatIf
+from capital.engine.one_year.simulation import BLOCK, YearLosses
 from capital.governance import audit, blobs, rights
 from capital.governance.models import LegalEntity, User
 from capital.runs import steps
@@ -17,7 +18,9 @@ from capital.runs.models import Run, Step
 from capital.runs.pinning import current_pin, pinned_book
 from capital.runs.records import approved_records, records_of
 from capital.runs.steps import Outcome, Work, action
+from reports.kinds.economic.schema import EconomicContent
 from reports.kinds.one_year.content import Simulation
+from reports.kinds.one_year.schema import OneYearContext, RegulatoryCapital
 from reports.kinds.registry import REPORTS, one_year_reports
 from reports.models import Statement
 from reports.selectors.statements import latest_versions
@@ -25,22 +28,32 @@ from reports.services.corrections import mark_outdated
 from reports.services.drafting import store_draft
 
 
+class PinnedInputs(TypedDict):
+    """What every step of a run simulates from. `book` and `records` are the hashes of stored blobs."""
+
+    kind: str
+    day: str
+    book: str
+    records: str
+
+
 def create_simulation(*, entity: LegalEntity, kind: str, day: date, user: User | None, queued: bool) -> Run:
+    """Creates the run that drafts a day's report of one kind. Its first step plans the others."""
     if user:
         rights.require(user, rights.Right.PREPARE, entity)
     entity.business_days.require_business_day(day)
-    work = Work("Check the inputs", plan_year, {"kind": kind, "day": day.isoformat()})
-    return steps.create_run(
-        entity=entity, title=f"{REPORTS[kind].label} at {day}", first=work, user=user, queued=queued, is_long=True
-    )
+    title = f"{REPORTS[kind].label} at {day}"
+    planning = Work("Check the inputs", plan_year, {"kind": kind, "day": day.isoformat()})
+    return steps.create_run(entity=entity, title=title, first=planning, user=user, queued=queued, is_long=True)
 
 
 @lru_cache(maxsize=1)
-def _simulation(kind: str, day: str, book: str, records: str) -> Simulation:
+def _simulation(kind: str, day: str, book: str, records: str) -> Simulation[Any]:
+    """Sets the simulation up from pinned inputs. A worker keeps the last, since a run's steps all need the same."""
     return one_year_reports()[kind].simulation(pinned_book(book), date.fromisoformat(day), blobs.read_json(records))
 
 
-def _regulatory_capital(entity: LegalEntity, day: str) -> dict[str, Any] | None:
+def _regulatory_capital(entity: LegalEntity, day: str) -> RegulatoryCapital | None:
     statement = latest_versions(entity).filter(day__lte=day).first()
     if statement is None:
         return None
@@ -49,54 +62,71 @@ def _regulatory_capital(entity: LegalEntity, day: str) -> dict[str, Any] | None:
 
 @action
 def plan_year(step: Step) -> Outcome:
-    entity, kind = step.run.entity, step.arguments["kind"]
+    """Pins and checks the inputs. It plans a step for each block of years, and then one that joins them."""
+    entity = step.run.entity
+    kind = step.arguments["kind"]
+    day = step.arguments["day"]
     with audit.audited():
-        records, edited = approved_records(entity, one_year_reports()[kind].tables), records_of(entity, GOVERNED_TABLES)
-        inputs = step.arguments | {"book": blobs.store_json(current_pin(entity)), "records": blobs.store_json(records)}
-        context = {
-            "entity": entity.particulars(),
-            "regulatory": _regulatory_capital(entity, step.arguments["day"]),
-            "model_change_waits": any(edited.get(name) != records.get(name) for name in GOVERNED_TABLES),
+        approved = approved_records(entity, one_year_reports()[kind].tables)
+        as_edited = records_of(entity, GOVERNED_TABLES)
+        inputs: PinnedInputs = {
+            "kind": kind,
+            "day": day,
+            "book": blobs.store_json(current_pin(entity)),
+            "records": blobs.store_json(approved),
         }
-    year = _simulation(**inputs).year
-    blocks = [
+        context: OneYearContext = {
+            "entity": entity.particulars(),
+            "regulatory": _regulatory_capital(entity, day),
+            "model_change_waits": any(as_edited.get(name) != approved.get(name) for name in GOVERNED_TABLES),
+        }
+    simulating = [
         Work(f"Simulate from year {block * BLOCK + 1:,}", simulate_block, {"inputs": inputs, "block": block})
-        for block in year.blocks
+        for block in _simulation(**inputs).year.blocks
     ]
     joining = Work("Join the risks and draft the report", publish_year, {"inputs": inputs, "context": context})
-    return Outcome(then=[blocks, [joining]])
+    return Outcome(then=[simulating, [joining]])
 
 
 @action
 def simulate_block(step: Step) -> Outcome:
+    """Simulates one block of years, and gives each driver's losses as the step's output."""
     year = _simulation(**step.arguments["inputs"]).year
     return Outcome(output=encode_arrays(year.simulate(step.arguments["block"])))
 
 
+def _store_losses_by_leaf(losses: YearLosses) -> str:
+    # Only what-ifs read these, so half the size is worth the seventh digit.
+    return blobs.store(encode_arrays({"losses": losses.by_leaf().astype(np.float32)}))
+
+
 @action
 def publish_year(step: Step) -> Outcome:
-    run, inputs = step.run, step.arguments["inputs"]
+    """Joins the blocks, and drafts the statement."""
+    run = step.run
+    inputs: PinnedInputs = step.arguments["inputs"]
     simulation = _simulation(**inputs)
     losses = simulation.year.join([decode_arrays(output) for output in steps.outputs(run, simulate_block)])
     content = simulation.content(losses, step.arguments["context"])
     with audit.audited():
-        sources: dict[str, Any] = {"book": inputs["book"], "records": inputs["records"]}
-        if one_year_reports()[simulation.kind].keeps_losses:
-            # Only what-ifs read these, so half the size is worth the seventh digit.
-            by_leaf = encode_arrays({"losses": losses.by_leaf().astype(np.float32)})
-            sources |= {"losses": blobs.store(by_leaf), "leaves": losses.leaves}
+        sources: dict[str, object] = {"book": inputs["book"], "records": inputs["records"]}
+        if one_year_reports()[inputs["kind"]].keeps_losses:
+            sources["losses"] = _store_losses_by_leaf(losses)
+            sources["leaves"] = losses.leaves
         drafted = store_draft(entity=run.entity, content=content, sources=sources, user=run.started_by)
         # Inputs may have arrived while the blocks ran.
         mark_outdated(entity=run.entity, since=date.max)
         return steps.conclude(run, drafted.outcome())
 
 
-def scaled(statement: Statement, unit: str, scale: float) -> list[dict[str, Any]]:
-    """The use of capital as it is, and with the unit scaled. Nothing is stored."""
-    sources, settings = statement.sources, YearSettings(**statement.data["result"]["settings"])
-    by_leaf, records = (
-        decode_arrays(blobs.read(sources["losses"]))["losses"].astype(float),
-        blobs.read_json(sources["records"]),
-    )
-    leaves = [tuple(leaf) for leaf in sources["leaves"]]
-    return [what_if(leaves, by_leaf, records, settings, unit, factor) for factor in (1.0, scale)]
+def scaled(statement: Statement, unit: str, scale: float) -> tuple[WhatIf, WhatIf]:
+    """Gives an economic capital statement's use of capital as it is, and with one unit scaled. Nothing is stored."""
+    content: EconomicContent = statement.data
+    settings = YearSettings(**content["result"]["settings"])
+    leaves = [tuple(leaf) for leaf in statement.sources["leaves"]]
+    by_leaf = decode_arrays(blobs.read(statement.sources["losses"]))["losses"].astype(float)
+    records = blobs.read_json(statement.sources["records"])
+    # Both sides come from the stored losses, so that their rounding does not show as a change.
+    before = what_if(leaves, by_leaf, records, settings, unit, 1.0)
+    after = what_if(leaves, by_leaf, records, settings, unit, scale)
+    return before, after

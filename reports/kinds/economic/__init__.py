@@ -1,0 +1,1 @@
+"""The economic capital report: capital at risk over a year, its allocation, and RAROC."""

@@ -1,23 +1,28 @@
 """What a report declares if it rests on the one-year simulation."""
 
+from abc import ABC, abstractmethod
 from datetime import date
 
 from capital.engine.book.book import Book
 from capital.engine.core.records import Records
-from reports.kinds.one_year.content import TABLES, Simulation
-from reports.kinds.report import Content, Report
+from reports.kinds.one_year.content import Firm, Simulation
+from reports.kinds.one_year.schema import OneYearContent, Result
+from reports.kinds.report import Report
 
 
-class OneYearReport(Report[Content]):
+class OneYearReport(Report[OneYearContent[Result]], ABC):
     """A report of one day, from a year of simulated losses."""
 
+    tables: tuple[str, ...]
+    """The names of the input tables that it reads."""
     keeps_losses: bool = False
     """Whether the simulated losses are stored with the statement, for what-ifs."""
 
-    @property
-    def tables(self) -> tuple[str, ...]:
-        """The names of the input tables that it reads."""
-        return TABLES[self.kind]
+    @abstractmethod
+    def model_firm(self, book: Book, day: date, records: Records) -> Firm[Result]:
+        """Checks the inputs, and builds the year to simulate."""
 
-    def simulation(self, book: Book, day: date, records: Records) -> Simulation:
-        return Simulation(self.kind, book, day, records)
+    def simulation(self, book: Book, day: date, records: Records) -> Simulation[Result]:
+        """Sets up the simulation from those of the tables that this report reads."""
+        tables_read = {name: records[name] for name in self.tables if records.get(name)}
+        return Simulation(self.kind, self.model_firm, book, day, tables_read)

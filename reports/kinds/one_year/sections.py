@@ -1,36 +1,46 @@
-"""What the documents of the one-year simulation share."""
+"""The sections that the documents of the one-year simulation share."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Literal
 
 from capital.engine.core.findings import counted
+from capital.engine.one_year.input_tables import BASES
+from capital.engine.one_year.results import Correlations, Histogram, Performance, StatedSettings
 from reports.documents.blocks import Bar, Bars, Block, Cell, Chart, Column, Plot, Row, Section, Table, Text
 from reports.kinds.sections.common import Facts
 
 MOST_BARS = 16
-# Below the count of one, so that a single year still has a bar.
+MOST_CORRELATIONS_ON_A_PAGE = 30
+# The axis starts below a count of one, so that a single year still has a bar.
 FOOT_OF_AXIS = 0.5
+HURDLE_TOLERANCE = 1e-9
 
 
 def risk_label(risk: str) -> str:
+    """Writes a risk's name for a reader: non_life becomes Non-life."""
     return risk.replace("_", "-").capitalize()
 
 
 def node_label(path: Sequence[str], entity: str) -> str:
+    """Gives a unit's own name, or the entity's for the top of the tree."""
     return path[-1] if path else entity
 
 
-def distribution_section(histogram: Mapping[str, list[float]], var: float, label: str, currency: str) -> Section:
-    bins = list(zip(histogram["losses"], histogram["counts"], strict=True))
-    plots = [
-        Plot("Simulated years", "bars", [count if count and loss <= var else None for loss, count in bins]),
-        Plot(f"Beyond {label}", "tail", [count if count and loss > var else None for loss, count in bins]),
-    ]
+def distribution_section(histogram: Histogram, var: float, var_label: str, currency: str) -> Section:
+    """Draws the histogram of the year's loss, with the years beyond the VaR set apart."""
+    body: list[float | None] = []
+    tail: list[float | None] = []
+    for loss, count in zip(histogram["losses"], histogram["counts"], strict=True):
+        # A logarithmic axis has no place for an empty bin.
+        height = count or None
+        body.append(height if loss <= var else None)
+        tail.append(height if loss > var else None)
     chart = Chart(
         "Distribution of the one-year loss",
         "Years, on a logarithmic scale",
         histogram["losses"],
-        plots,
+        [Plot("Simulated years", "bars", body), Plot(f"Beyond {var_label}", "tail", tail)],
         baseline=FOOT_OF_AXIS,
         is_logarithmic=True,
         across=f"loss in {currency}",
@@ -39,90 +49,132 @@ def distribution_section(histogram: Mapping[str, list[float]], var: float, label
     return Section("The loss distribution and its tail", [chart, note], shown="not in workbook")
 
 
-def _performance_row(line: Mapping[str, Any], entity: str, return_on_capital: float) -> Row:
-    income = f"({{revenue}}-{{costs}}-{{loss}}+{return_on_capital!r}*{{capital}})*(1-{line['tax']!r})"
-    cells = [
-        node_label(line["path"], entity),
-        *(line[name] for name in ("revenue", "costs", "expected_loss", "capital")),
-        Cell(line["income"], formula=income),
-        Cell(line["raroc"], formula='IF({capital}>0,{income}/{capital},"")'),
-        line["hurdle"],
-        Cell(line["eva"], formula="{income}-{hurdle}*{capital}"),
-    ]
-    return Row(cells, "" if line["path"] else "total", len(line["path"]))
+def _bar_role(line: Performance) -> Literal["part", "fall", "total"]:
+    if line["eva"] is not None and line["eva"] < 0:
+        return "fall"
+    return "part" if line["path"] else "total"
 
 
-def _against_hurdle(lines: Sequence[Mapping[str, Any]], entity: str) -> list[Block]:
-    """The line is at the entity's hurdle. A unit with another says so in its label."""
-    hurdle, rated = lines[0]["hurdle"], [line for line in lines if line["raroc"] is not None]
-    highest = sorted(rated, key=lambda line: len(line["path"]))[:MOST_BARS]
-    others = [line for line in highest if abs(line["hurdle"] - hurdle) > 1e-9]
-    bars = [
-        Bar(
-            node_label(line["path"], entity) + f" ({line['hurdle']:.1%})" * (line in others),
-            line["raroc"],
-            role="fall" if line["eva"] < 0 else "part" if line["path"] else "total",
-        )
-        for line in rated
-        if line in highest
-    ]
-    notes = ["A unit's own hurdle is in brackets."] * bool(others)
-    notes += [f"The table has {counted(len(lines) - len(bars), 'more unit')}."] * (len(bars) < len(lines))
-    chart = Bars(f"RAROC, {lines[0]['basis']}", "RAROC", bars, "percent", ("Hurdle", hurdle))
-    return [chart, *[Text(" ".join(notes), is_note=True)] * bool(notes)]
+def _raroc_chart(lines: Sequence[Performance], basis: str, entity: str) -> Section:
+    """Draws each unit's RAROC against the entity's hurdle. A unit with another hurdle says so in its label."""
+    hurdle = lines[0]["hurdle"]
+    rated = [line for line in lines if line["raroc"] is not None]
+    nearest_the_top = sorted(rated, key=lambda line: len(line["path"]))[:MOST_BARS]
 
-
-def performance_sections(
-    lines: Sequence[Mapping[str, Any]], entity: str, settings: Mapping[str, Any]
-) -> Iterator[Section]:
-    amounts = {
-        "revenue": "Revenue",
-        "costs": "Costs",
-        "loss": "Expected loss",
-        "capital": "Capital",
-        "income": "Income after tax",
-    }
-    columns = [Column("Unit"), *(Column(label, "amount", key) for key, label in amounts.items())]
-    columns += [Column("RAROC", "percent"), Column("Hurdle", "percent", "hurdle"), Column("EVA", "amount")]
-    ratios = {"sharpe": "Sharpe ratio", "sortino": "Sortino ratio", "return_over_var": "Return over VaR"}
-    for basis in ("planned", "realised"):
-        own = [line for line in lines if line["basis"] == basis]
-        if not own:
+    bars = []
+    has_other_hurdles = False
+    for line in lines:
+        if line["raroc"] is None or line not in nearest_the_top:
             continue
-        yield Section(f"RAROC against the hurdle, {basis}", _against_hurdle(own, entity), shown="not in workbook")
-        table = Table(columns, [_performance_row(line, entity, settings["return_on_capital"]) for line in own])
-        note = Text("A unit that hedges the rest has no positive capital, and so an EVA and no RAROC.", is_note=True)
-        yield Section(f"RAROC and EVA, {basis}", [table, note], "Performance")
-        rows = [
-            Row([node_label(line["path"], entity), *map(line.get, ratios)], indent=len(line["path"])) for line in own
-        ]
-        others = Table([Column("Unit"), *(Column(label, "factor") for label in ratios.values())], rows)
-        yield Section(f"Other ratios, {basis}", [others], "Performance", "detail")
+        label = node_label(line["path"], entity)
+        if abs(line["hurdle"] - hurdle) > HURDLE_TOLERANCE:
+            label += f" ({line['hurdle']:.1%})"
+            has_other_hurdles = True
+        bars.append(Bar(label, line["raroc"], role=_bar_role(line)))
+
+    notes = []
+    if has_other_hurdles:
+        notes.append("A unit's own hurdle is in brackets.")
+    if len(bars) < len(lines):
+        notes.append(f"The table has {counted(len(lines) - len(bars), 'more unit')}.")
+    blocks: list[Block] = [Bars(f"RAROC, {basis}", "RAROC", bars, "percent", ("Hurdle", hurdle))]
+    if notes:
+        blocks.append(Text(" ".join(notes), is_note=True))
+    return Section(f"RAROC against the hurdle, {basis}", blocks, shown="not in workbook")
 
 
-def correlation_section(result: Mapping[str, Any]) -> Section:
-    names, matrix = result["correlations"]["drivers"], result["correlations"]["matrix"]
-    rows = [
-        Row([name, other, matrix[row][column]])
-        for row, name in enumerate(names)
-        for column, other in enumerate(names)
-        if column > row and matrix[row][column]
+def _raroc_row(line: Performance, entity: str, return_on_capital: float) -> Row:
+    income_formula = f"({{revenue}}-{{costs}}-{{loss}}+{return_on_capital!r}*{{capital}})*(1-{line['tax']!r})"
+    return Row(
+        [
+            node_label(line["path"], entity),
+            line["revenue"],
+            line["costs"],
+            line["expected_loss"],
+            line["capital"],
+            Cell(line["income"], formula=income_formula),
+            Cell(line["raroc"], formula='IF({capital}>0,{income}/{capital},"")'),
+            line["hurdle"],
+            Cell(line["eva"], formula="{income}-{hurdle}*{capital}"),
+        ],
+        role="" if line["path"] else "total",
+        indent=len(line["path"]),
+    )
+
+
+def raroc_title(basis: str) -> str:
+    """Gives the title of the table of RAROC and EVA, by which a key figure links to it."""
+    return f"RAROC and EVA, {basis}"
+
+
+def _raroc_table(lines: Sequence[Performance], basis: str, entity: str, return_on_capital: float) -> Section:
+    columns = [
+        Column("Unit"),
+        Column("Revenue", "amount", "revenue"),
+        Column("Costs", "amount", "costs"),
+        Column("Expected loss", "amount", "loss"),
+        Column("Capital", "amount", "capital"),
+        Column("Income after tax", "amount", "income"),
+        Column("RAROC", "percent"),
+        Column("Hurdle", "percent", "hurdle"),
+        Column("EVA", "amount"),
     ]
+    table = Table(columns, [_raroc_row(line, entity, return_on_capital) for line in lines])
+    note = Text("A unit that hedges the rest has no positive capital, and so an EVA and no RAROC.", is_note=True)
+    return Section(raroc_title(basis), [table, note], "Performance")
+
+
+def _other_ratios(lines: Sequence[Performance], basis: str, entity: str) -> Section:
+    columns = [
+        Column("Unit"),
+        Column("Sharpe ratio", "factor"),
+        Column("Sortino ratio", "factor"),
+        Column("Return over VaR", "factor"),
+    ]
+    rows = []
+    for line in lines:
+        label = node_label(line["path"], entity)
+        rows.append(Row([label, line["sharpe"], line["sortino"], line["return_over_var"]], indent=len(line["path"])))
+    return Section(f"Other ratios, {basis}", [Table(columns, rows)], "Performance", "detail")
+
+
+def performance_sections(lines: Sequence[Performance], entity: str, settings: StatedSettings) -> list[Section]:
+    """Gives a chart, a table of RAROC and a table of other ratios, for the planned year and for the realised one."""
+    sections = []
+    for basis in BASES:
+        lines_of_basis = [line for line in lines if line["basis"] == basis]
+        if lines_of_basis:
+            sections += [
+                _raroc_chart(lines_of_basis, basis, entity),
+                _raroc_table(lines_of_basis, basis, entity, settings["return_on_capital"]),
+                _other_ratios(lines_of_basis, basis, entity),
+            ]
+    return sections
+
+
+def correlation_section(correlations: Correlations) -> Section:
+    """Lists the pairs of drivers that are correlated. A long list is left to the workbook."""
+    drivers = correlations["drivers"]
+    rows = []
+    for first, second in combinations(range(len(drivers)), 2):
+        if correlation := correlations["matrix"][first][second]:
+            rows.append(Row([drivers[first], drivers[second], correlation]))
     table = Table([Column("Risk"), Column("With"), Column("Correlation", "factor")], rows)
     return Section(
         "Correlations",
         [table, Text("Every other pair has none.", is_note=True)],
         "Correlations",
-        "workbook" if len(rows) > 30 else "detail",
+        "workbook" if len(rows) > MOST_CORRELATIONS_ON_A_PAGE else "detail",
     )
 
 
-def simulation_facts(settings: Mapping[str, Any]) -> Facts:
+def simulation_facts(settings: StatedSettings) -> Facts:
+    """Describes the model, for the part of a document that gives its basis."""
     copula = f"Student, {settings['copula_df']:g} degrees of freedom" if settings["copula"] == "student" else "Gaussian"
+    assumption = settings["market_assumption"].replace("_", " ").capitalize()
     market = (
-        f"{settings['market_assumption'].replace('_', ' ').capitalize()}; {settings['market_periods']} periods of"
-        f" Student moves with {settings['market_df']:g} degrees of freedom, fitted to {settings['market_history']:,}"
-        " days"
+        f"{assumption}; {settings['market_periods']} periods of Student moves with {settings['market_df']:g} degrees"
+        f" of freedom, fitted to {settings['market_history']:,} days"
     )
     return [
         ("Simulated years", f"{settings['scenarios']:,}, from seed {settings['seed']}"),

@@ -1,66 +1,42 @@
 """The solvency report: the internal model, with the standard formula beside it."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import NamedTuple
 
-from reports.documents.blocks import (
-    Bars,
-    Cell,
-    Column,
-    Document,
-    Figure,
-    KeyFigures,
-    Row,
-    Section,
-    Table,
-    Text,
-    waterfall,
-)
+from capital.engine.solvency.results import InternalModel, Solvency, StandardFormula
+from reports.documents.blocks import Block, Cell, Column, Document, Figure, KeyFigures, Row, Section, Table, Text
 from reports.documents.formatting import shown
-from reports.kinds import Content
-from reports.kinds.one_year import sections as yearly
+from reports.kinds.one_year.sections import correlation_section, performance_sections, simulation_facts
 from reports.kinds.sections.common import Facts, currency_of, statement_document
-from reports.kinds.sections.risk_views import node_table
+from reports.kinds.solvency.documents.internal_model import model_sections, years_around_section
+from reports.kinds.solvency.documents.standard_formula import modules_section
+from reports.kinds.solvency.schema import SolvencyContent
 from reports.kinds.stamp import Stamp
 
-Result = Mapping[str, Any]
-COMPARISON, COVER = "Model and formula compared", "Own funds and the ratios"
-# Each line's groups in the model, and its modules in the formula.
-COMPARED = {
-    "Market and credit": (("market",), ("market",)),
-    "Counterparty default": (("default",), ("default",)),
-    "Non-life and health underwriting": (("non_life",), ("non_life", "health")),
-    "Life underwriting": (("life",), ("life",)),
-    "Operational": (("operational",), ("operational",)),
-    "Business, intangibles and other": (("business", "other"), ("intangibles",)),
-}
-MODULE_LABELS = {
-    "market": "Market",
-    "default": "Counterparty default",
-    "life": "Life",
-    "health": "Health",
-    "non_life": "Non-life",
-}
-PART_LABELS = {
-    "interest": "Interest rates, the higher of:",
-    "interest_up": "Rates up",
-    "interest_down": "Rates down",
-    "type1": "Type 1: reinsurers and banks",
-    "type2": "Type 2: receivables",
-    "premium_reserve": "Premium and reserve",
-    "nslt": "Not similar to life",
-    "slt": "Similar to life",
-}
+# The titles that key figures link to.
+COMPARISON = "Model and formula compared"
+COVER = "Own funds and the ratios"
 
 
-def _summary(result: Result, currency: str) -> Section:
-    model, standard, funds = result["internal_model"], result["standard_formula"], result["own_funds"]
+class Compared(NamedTuple):
+    """One line of the comparison, with its amount by the internal model and by the standard formula."""
+
+    label: str
+    model: float
+    formula: float
+    is_total: bool = False
+
+
+def _summary(result: Solvency, currency: str) -> Section:
+    model = result["internal_model"]
+    standard = result["standard_formula"]
+    funds = result["own_funds"]
+    error = shown(model["simulation_error"])
     figures = [
         Figure("SCR ratio", Cell(funds["scr_ratio"], "percent"), f"Warning below {result['warning_ratio']:.0%}", COVER),
         Figure(
             "SCR, internal model",
             Cell(model["scr"], "amount", name="scr"),
-            f"{currency}, \N{PLUS-MINUS SIGN} {shown(model['simulation_error'])}",
+            f"{currency}, \N{PLUS-MINUS SIGN} {error}",
             COMPARISON,
         ),
         Figure(
@@ -73,46 +49,58 @@ def _summary(result: Result, currency: str) -> Section:
     ]
     note = (
         "The SCR is the 99.5% loss of basic own funds over one year. One standard error of the simulation is"
-        f" {shown(model['simulation_error'])}, before tax."
+        f" {error}, before tax."
     )
     return Section("Summary", [KeyFigures(figures), Text(note, is_note=True)])
 
 
-def _comparison(result: Result, currency: str) -> Section:
-    model, standard = result["internal_model"], result["standard_formula"]
-    lines = {
-        label: (
-            sum(model["groups"][name]["diversified"] for name in groups if name in model["groups"]),
-            sum(standard[name] for name in modules),
-        )
-        for label, (groups, modules) in COMPARED.items()
-    }
-    lines = {label: pair for label, pair in lines.items() if any(pair)}
-    before = (model["var"], standard["bscr"] + standard["operational"])
-    lines["Diversification"] = (
-        before[0] - sum(a for a, _ in lines.values()),
-        before[1] - sum(b for _, b in lines.values()),
+def _compared_risks(model: InternalModel, standard: StandardFormula) -> list[Compared]:
+    """Sets the model's groups beside the formula's modules, and leaves out a risk that neither charges for."""
+
+    def modelled(*groups: str) -> float:
+        return sum(model["groups"][group]["diversified"] for group in groups if group in model["groups"])
+
+    risks = [
+        Compared("Market and credit", modelled("market"), standard["market"]),
+        Compared("Counterparty default", modelled("default"), standard["default"]),
+        Compared("Non-life and health underwriting", modelled("non_life"), standard["non_life"] + standard["health"]),
+        Compared("Life underwriting", modelled("life"), standard["life"]),
+        Compared("Operational", modelled("operational"), standard["operational"]),
+        Compared("Business, intangibles and other", modelled("business", "other"), standard["intangibles"]),
+    ]
+    return [risk for risk in risks if risk.model or risk.formula]
+
+
+def _compared_lines(model: InternalModel, standard: StandardFormula) -> list[Compared]:
+    risks = _compared_risks(model, standard)
+    before = Compared("Before loss absorbency", model["var"], standard["bscr"] + standard["operational"], is_total=True)
+    diversification = Compared(
+        "Diversification",
+        model=before.model - sum(risk.model for risk in risks),
+        formula=before.formula - sum(risk.formula for risk in risks),
     )
-    lines |= {
-        "Before loss absorbency": before,
-        "Absorbed by technical provisions": (model["lac_tp"], standard["lac_tp"]),
-        "Absorbed by deferred taxes": (model["lac_dt"], standard["lac_dt"]),
-        "Capital add-on": (standard["add_on"], standard["add_on"]),
-        "SCR": (model["scr"], standard["scr"]),
-    }
+    return [
+        *risks,
+        diversification,
+        before,
+        Compared("Absorbed by technical provisions", model["lac_tp"], standard["lac_tp"]),
+        Compared("Absorbed by deferred taxes", model["lac_dt"], standard["lac_dt"]),
+        Compared("Capital add-on", standard["add_on"], standard["add_on"]),
+        Compared("SCR", model["scr"], standard["scr"], is_total=True),
+    ]
+
+
+def _comparison(result: Solvency, currency: str) -> Section:
     columns = [
         Column(f"Risk ({currency})"),
         Column("Internal model", "amount", "model"),
         Column("Standard formula", "amount", "formula"),
         Column("Difference", "amount"),
     ]
-    rows = [
-        Row(
-            [label, ours, theirs, Cell(ours - theirs, formula="{model}-{formula}")],
-            "total" if label in ("SCR", "Before loss absorbency") else "",
-        )
-        for label, (ours, theirs) in lines.items()
-    ]
+    rows = []
+    for line in _compared_lines(result["internal_model"], result["standard_formula"]):
+        difference = Cell(line.model - line.formula, formula="{model}-{formula}")
+        rows.append(Row([line.label, line.model, line.formula, difference], "total" if line.is_total else ""))
     note = (
         "Each line is diversified within itself, except that the formula's non-life and health modules are added."
         " The formula adds operational risk without diversification."
@@ -120,9 +108,11 @@ def _comparison(result: Result, currency: str) -> Section:
     return Section(COMPARISON, [Table(columns, rows), Text(note, is_note=True)])
 
 
-def _cover(result: Result, currency: str) -> Section:
-    funds, sheet = result["own_funds"], result["balance_sheet"]
-    needs = {"SCR": result["internal_model"]["scr"], "MCR": result["mcr"]["mcr"]}
+def _ratios_table(result: Solvency, currency: str) -> Table:
+    def row(label: str, eligible_by_tier: list[float], requirement: float, ratio: float | None) -> Row:
+        return Row([label, sum(eligible_by_tier), requirement, Cell(ratio, formula='IF({need}>0,{funds}/{need},"")')])
+
+    funds = result["own_funds"]
     columns = [
         Column(f"Requirement ({currency})"),
         Column("Eligible own funds", "amount", "funds"),
@@ -130,127 +120,55 @@ def _cover(result: Result, currency: str) -> Section:
         Column("Ratio", "percent"),
     ]
     rows = [
-        Row(
-            [
-                name,
-                sum(funds[f"eligible_{name.lower()}"]),
-                need,
-                Cell(funds[f"{name.lower()}_ratio"], formula='IF({need}>0,{funds}/{need},"")'),
-            ]
-        )
-        for name, need in needs.items()
+        row("SCR", funds["eligible_scr"], result["internal_model"]["scr"], funds["scr_ratio"]),
+        row("MCR", funds["eligible_mcr"], result["mcr"]["mcr"], funds["mcr_ratio"]),
     ]
-    moved = [
-        Row(
-            [each["name"], each["own_funds"], each["ratio"]],
-            "marked" if (each["ratio"] or 0) < result["warning_ratio"] else "",
-        )
-        for each in result["sensitivities"]
-    ]
-    sensitivities = Table(
-        [Column("Sensitivity"), Column("Change in own funds", "amount"), Column("SCR ratio after", "percent")], moved
-    )
-    note = (
-        f"Own funds by tier are an input. The positions are worth {shown(sheet['assets'])}, and the liability cash"
-        f" flows {shown(sheet['liabilities'])}. A sensitivity moves own funds before tax, and holds the SCR."
-    )
-    return Section(COVER, [Table(columns, rows), *[sensitivities] * bool(moved), Text(note, is_note=True)])
+    return Table(columns, rows)
 
 
-def _model(model: Result, entity: str, currency: str) -> Iterator[Section]:
-    risks = sorted(model["risks"], key=lambda risk: -risk["alone"])
-    steps = [(yearly.risk_label(risk["risk"]), risk["alone"]) for risk in risks]
-    alone = sum(amount for _, amount in steps)
-    steps += [("Diversification", model["var"] - alone), ("Loss absorbency and add-on", model["scr"] - model["var"])]
-    yield Section(
-        "From stand-alone risks to the SCR",
-        [Bars("From stand-alone risks to the SCR", currency, waterfall(steps, "SCR"))],
-        shown="not in workbook",
-    )
-    yield yearly.distribution_section(model["histogram"], model["var"], "the 99.5% point", currency)
-    measures = {"alone": "Stand-alone", "share": "Diversified, by co-TVaR"}
-    rows = [Row([yearly.risk_label(risk["risk"]), risk["alone"], risk["share"]]) for risk in risks]
-    by_risk = Table(
-        [Column(f"Risk ({currency})"), *(Column(label, "amount") for label in measures.values())],
-        [*rows, Row(["Total", alone, model["var"]], "total")],
-    )
-    note = Text("The co-TVaR shares are scaled to add up to the 99.5% loss, before loss absorbency.", is_note=True)
-    yield Section(
-        "The model by risk and by unit",
-        [by_risk, node_table(model["nodes"], entity, currency, measures), note],
-        "Internal model",
-    )
-    errors = {"reserve": "Chain-ladder reserve", "mack_error": "Mack error", "one_year_error": "One-year error"}
-    columns = [
-        Column(f"Line ({currency})"),
-        *(Column(label, "amount") for label in ("99.5% loss, gross", "99.5% loss, net", *errors.values())),
-    ]
-    if lines := [
-        Row([each["line"], each["gross"], each["net"], *map((each["triangle"] or {}).get, errors)])
-        for each in model["lines"]
-    ]:
-        yield Section("Reinsurance and reserves", [Table(columns, lines)], "Internal model")
-
-
-def _around(model: Result, currency: str) -> Section:
-    """Risks run down and years across, since there can be many risks."""
-    middle = next(place for place, year in enumerate(model["around"]) if year["is_scr"])
-    years = model["around"][max(middle - 3, 0) : middle + 4]
-    columns = [
-        Column(f"Loss ({currency})"),
-        *(Column(f"Rank {year['rank']:,}" + "\n99.5%" * year["is_scr"], "amount") for year in years),
-    ]
-    rows = [
-        Row([yearly.risk_label(risk["risk"]), *(year["risks"][place] for year in years)])
-        for place, risk in enumerate(model["risks"])
-    ]
-    table = Table(columns, [*rows, Row(["Total", *(year["total"] for year in years)], "total")])
-    return Section("The years around the 99.5% point", [table], "Internal model", "detail")
-
-
-def _is_direction(part: str, parts: Result) -> bool:
-    """Both of the rate shocks are shown, though one usually costs nothing."""
-    return part.startswith("interest_") and bool(parts["interest"])
-
-
-def _formula(standard: Result, currency: str) -> Section:
+def _sensitivities_table(result: Solvency) -> Table:
+    columns = [Column("Sensitivity"), Column("Change in own funds", "amount"), Column("SCR ratio after", "percent")]
     rows = []
-    for name, label in MODULE_LABELS.items():
-        parts = standard["modules"][name]
-        rows.append(Row([label, parts["total"]], "total"))
-        rows += [
-            Row(
-                [PART_LABELS.get(part) or yearly.risk_label(part), parts[part]], indent=1 + part.startswith("interest_")
-            )
-            for part in sorted(parts, key=lambda part: PART_LABELS.get(part, part) if name != "market" else part)
-            if part != "total" and isinstance(parts[part], float) and (parts[part] or _is_direction(part, parts))
-        ]
-    return Section(
-        "The standard formula's modules",
-        [Table([Column(f"Module ({currency})"), Column("Charge", "amount")], rows)],
-        "Standard formula",
+    for sensitivity in result["sensitivities"]:
+        ratio = sensitivity["ratio"]
+        is_low = (ratio or 0) < result["warning_ratio"]
+        rows.append(Row([sensitivity["name"], sensitivity["own_funds"], ratio], "marked" if is_low else ""))
+    return Table(columns, rows)
+
+
+def _cover(result: Solvency, currency: str) -> Section:
+    blocks: list[Block] = [_ratios_table(result, currency)]
+    if result["sensitivities"]:
+        blocks.append(_sensitivities_table(result))
+    values = result["balance_sheet"]
+    note = (
+        f"Own funds by tier are an input. The positions are worth {shown(values['assets'])}, and the liability cash"
+        f" flows {shown(values['liabilities'])}. A sensitivity moves own funds before tax, and holds the SCR."
     )
+    return Section(COVER, [*blocks, Text(note, is_note=True)])
 
 
-def solvency_sections(result: Result, entity: str, currency: str) -> list[Section]:
+def solvency_sections(result: Solvency, entity: str, currency: str) -> list[Section]:
+    """Lays the report out: the ratios and the two SCRs first, and then where each comes from."""
     model = result["internal_model"]
     return [
         _summary(result, currency),
         _comparison(result, currency),
         _cover(result, currency),
-        *_model(model, entity, currency),
-        _formula(result["standard_formula"], currency),
-        *yearly.performance_sections(model["performance"], entity, result["settings"]),
-        _around(model, currency),
-        yearly.correlation_section(result),
+        *model_sections(model, entity, currency),
+        modules_section(result["standard_formula"]["modules"], currency),
+        *performance_sections(model["performance"], entity, result["settings"]),
+        years_around_section(model, currency),
+        correlation_section(result["correlations"]),
     ]
 
 
-def solvency_facts(result: Result) -> Facts:
-    return [("Standard formula", result["rules"]), *yearly.simulation_facts(result["settings"])]
+def solvency_facts(result: Solvency) -> Facts:
+    """Names the legal parameters and describes the model, for the part of a document that gives its basis."""
+    return [("Standard formula", result["rules"]), *simulation_facts(result["settings"])]
 
 
-def solvency_document(content: Content, stamp: Stamp) -> Document:
+def solvency_document(content: SolvencyContent, stamp: Stamp) -> Document:
     result = content["result"]
     sections = solvency_sections(result, content["context"]["entity"]["name"], currency_of(content))
     return statement_document(

@@ -1,0 +1,25 @@
+"""The figures and findings of an economic capital statement."""
+
+from dataclasses import dataclass
+
+from capital.engine.core.findings import Finding
+from capital.engine.one_year.economic import economic_capital
+from capital.engine.one_year.results import EconomicCapital
+from capital.engine.one_year.simulation import Year, YearLosses
+
+# Economic capital reads these only to say that it leaves them out.
+INSURANCE_TABLES = ("liabilities", "lines")
+
+
+@dataclass(eq=False)
+class EconomicModel:
+    """A firm's positions and other risks, without any insurance business."""
+
+    year: Year
+
+    def report(self, losses: YearLosses) -> tuple[EconomicCapital, list[Finding]]:
+        result, findings = economic_capital(self.year, losses)
+        if any(name in self.year.records for name in INSURANCE_TABLES):
+            message = "Insurance liabilities and underwriting risk are left out. The solvency report has them."
+            findings.insert(0, Finding("insurance_left_out", "warning", message))
+        return result, findings
