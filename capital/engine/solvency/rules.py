@@ -138,9 +138,6 @@ class Rules:
     segments: dict[str, Segment]
     correlations: CorrelationMatrices
 
-    def __getitem__(self, name: str) -> Any:
-        return getattr(self, name)
-
 
 def _spread_bands(by_step: Toml) -> dict[str, list[SpreadBand]]:
     bands = {}

@@ -19,6 +19,8 @@ from tests.books import DAY
 from tests.packs import parts_of, with_hashes_redone
 from tests.reports.kinds.one_year.statements import reloaded
 
+pytestmark = pytest.mark.slow
+
 
 def test_steps_in_any_order_give_what_the_command_gives(db, tmp_path):
     files = year_books.bank_with_other_risks(year_settings_csv=year_books.YEAR_SETTINGS.replace("4000", "25000"))

@@ -13,6 +13,7 @@ from tests.packs import parts_of
 from tests.spreadsheets import opened
 
 
+@pytest.mark.slow
 def test_the_what_if_starts_from_the_report_and_stores_nothing(economic, people, client):
     now, after = scaled(economic, "Banking", 0)
     assert now["total"]["capital"] == pytest.approx(economic.headline["economic_capital"], rel=1e-6)
@@ -22,6 +23,7 @@ def test_the_what_if_starts_from_the_report_and_stores_nothing(economic, people,
     assert "Run and draft" not in page and Statement.objects.count() == 1
 
 
+@pytest.mark.slow
 def test_an_insurers_economic_capital_says_what_it_leaves_out(economic, saved, plain_documents):
     report = simulate(load_book(year_books.insurer(correlations_csv=None)).entity, ECONOMIC_REPORT.kind, DAY)
     assert "insurance_left_out" in codes(report) and "insurance_left_out" not in codes(economic)

@@ -9,6 +9,7 @@ from tests.actions import command, printed, refusal
 from tests.books import DAY
 
 
+@pytest.mark.slow
 def test_an_insurers_first_page_is_its_solvency(solvency, people, client):
     client.force_login(people["preparer"])
     page = client.get("/entities/test-insurer/", follow=True).text
