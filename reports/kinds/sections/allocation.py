@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reports.documents.blocks import Cell, Column, Row, Section, Table, Text, facts
+from reports.documents.blocks import Cell, Column, Row, Section, Style, Table, Text, facts
 
 MEASURE_LABELS = {"var": "VaR", "tvar": "TVaR", "xtvar": "XTVaR"}
 ALLOCATION_LABELS = {
@@ -16,14 +16,18 @@ ALLOCATION_LABELS = {
     "co_tvar": "Co-TVaR",
     "co_xtvar": "Co-XTVaR",
 }
+# Smaller totals, such as those of returns, keep their decimals.
+SMALLEST_WHOLE_AMOUNT = 10_000
 
 
 def allocation_row(label: str, shares: Mapping[str, Any], role: Any = "", indent: int = 0) -> Row:
     return Row([label, *(shares[name] for name in ALLOCATION_LABELS)], role, indent)
 
 
-def allocation_table(heading: str, rows: Iterable[Row]) -> Table:
-    return Table([Column(heading), *(Column(label, "amount") for label in ALLOCATION_LABELS.values())], list(rows))
+def allocation_table(heading: str, rows: Iterable[Row], style: Style = "amount") -> Table:
+    """A column for each allocation, with rows from `allocation_row`."""
+    columns = [Column(label, style) for label in ALLOCATION_LABELS.values()]
+    return Table([Column(heading), *columns], list(rows))
 
 
 def allocation_note(measure: str) -> Text:
@@ -35,15 +39,13 @@ def allocation_note(measure: str) -> Text:
 
 
 def allocation_sections(result: Mapping[str, Any]) -> list[Section]:
-    totals = [
-        (label, Cell(result["total"][name], "number"))
-        for name, label in ({"mean": "Mean loss"} | MEASURE_LABELS).items()
-    ]
+    """What `allocate` prints: the total's measures, and each unit's share by every method."""
+    totals = [("Mean loss", Cell(result["total"]["mean"], "number"))]
+    totals += [(label, Cell(result["total"][name], "number")) for name, label in MEASURE_LABELS.items()]
     rows = [allocation_row(unit, shares) for unit, shares in result["units"].items()]
-    table = allocation_table("Unit", [*rows, allocation_row("Unallocated", result["unallocated"], "total")])
-    if abs(result["total"]["tvar"]) < 10_000:
-        table = Table([table.columns[0], *(Column(each.label, "number") for each in table.columns[1:])], table.rows)
+    rows.append(allocation_row("Unallocated", result["unallocated"], "total"))
+    style: Style = "number" if abs(result["total"]["tvar"]) < SMALLEST_WHOLE_AMOUNT else "amount"
     return [
         Section(f"The total, at {result['confidence'] * 100:g}%", [facts(*totals)]),
-        Section("Allocations", [table, allocation_note(result["measure"])]),
+        Section("Allocations", [allocation_table("Unit", rows, style), allocation_note(result["measure"])]),
     ]

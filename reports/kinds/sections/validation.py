@@ -3,6 +3,7 @@
 from typing import Any
 
 from backtesting.statistics.battery import TESTS
+from backtesting.statistics.schema import Battery
 from backtesting.statistics.coverage import zone_of
 from reports.documents.blocks import Cell, Column, Row, Section, Style, Table, Text, Value
 from reports.kinds import Content
@@ -24,7 +25,8 @@ def _style(name: str, statistic: float | None) -> Style:
     return "factor" if TESTS[name].failed else "number"
 
 
-def tests_table(tested: dict[str, Any]) -> Table:
+def tests_table(tested: Battery) -> Table:
+    """Every test of one series, with its p-values and verdict."""
     columns = [
         Column("Test"),
         Column("Statistic", "number"),
@@ -49,7 +51,7 @@ def tests_table(tested: dict[str, Any]) -> Table:
     return Table(columns, rows)
 
 
-def failed_tests(tested: dict[str, Any]) -> str:
+def failed_tests(tested: Battery) -> str:
     return ", ".join(TESTS[name].label for name in TESTS if tested["tests"][name]["rejected"]) or "None"
 
 

@@ -5,7 +5,7 @@ from datetime import date
 
 from capital.engine.book.book import Book
 from capital.engine.book.parameters import SEARCH, Parameters
-from capital.engine.regimes.rules import rules_on
+from capital.engine.risk.daily import VAR_CONFIDENCE
 from capital.engine.risk.holdings import Holdings
 from capital.governance.models import LegalEntity
 
@@ -34,18 +34,19 @@ KEPT = ("window", "quantile", "stress_start", "stress_days", "base_multiplier_va
 
 
 def model_names(entity: LegalEntity) -> list[str]:
+    """The official model, then the entity's challengers, then the presets."""
     return list(dict.fromkeys([OFFICIAL, *entity.challengers.values_list("name", flat=True), *PRESETS]))
 
 
 def parameters_named(entity: LegalEntity, name: str, book: Book, day: date) -> Parameters:
-    """With the stress window fixed as it was on `day`, so that no later knowledge enters."""
-    official = parameters = book.parameters_on(day)
+    """The named model's parameters, with the stress window fixed as on `day`, so that no later knowledge enters."""
+    official = book.parameters_on(day)
     if challenger := entity.challengers.filter(name=name).first():
         parameters = challenger.parameters
-    elif name != OFFICIAL:
-        parameters = Parameters.parse({key: getattr(official, key) for key in KEPT} | PRESETS[name])
+    elif name == OFFICIAL:
+        parameters = official
+    else:
+        parameters = Parameters.parse({kept: official.value(kept) for kept in KEPT} | PRESETS[name])
     if parameters.stress_start != SEARCH:
         return parameters
-    return replace(
-        parameters, stress_start=Holdings(book, day).worst_stress_start(parameters, rules_on(day).var_confidence)
-    )
+    return replace(parameters, stress_start=Holdings(book, day).worst_stress_start(parameters, VAR_CONFIDENCE))

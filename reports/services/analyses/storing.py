@@ -16,6 +16,7 @@ ANALYSIS_SCHEMA = 1
 
 
 def store_analysis(run: Run, kind: str, day: date, content: dict[str, Any], findings: Iterable[Finding]) -> Outcome:
+    """Stores the content with its findings, and ends the run with a link to it."""
     content = content | {"schema": ANALYSIS_SCHEMA, "entity": run.entity.particulars(), "date": day}
     with audit.audited():
         # The step may be delivered twice.
@@ -23,8 +24,7 @@ def store_analysis(run: Run, kind: str, day: date, content: dict[str, Any], find
         if analysis is None:
             digest = blobs.store_json(content | {"findings": [asdict(finding) for finding in findings]})
             analysis = Analysis.objects.create(entity=run.entity, run=run, kind=kind, day=day, content_id=digest)
-            audit.record(
-                Event.RESULTS_STORED, f"Stored: {run}", user=run.started_by, entity=run.entity, rows=[analysis]
-            )
+            summary = f"Stored: {run}"
+            audit.record(Event.RESULTS_STORED, summary, user=run.started_by, entity=run.entity, rows=[analysis])
         message = "The analysis is ready. No official figure has changed."
         return conclude(run, Outcome(message=message, link=analysis.get_absolute_url()))

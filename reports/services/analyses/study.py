@@ -13,6 +13,7 @@ from capital.runs.models import Run, Step
 from capital.runs.pinning import current_pin, pinned_book
 from capital.runs.records import records_of
 from capital.runs.steps import Outcome, Work, action
+from reports.services.analyses.documents.study import largest_contributions
 from reports.services.analyses.models_to_try import parameters_named
 from reports.services.analyses.storing import store_analysis
 
@@ -22,6 +23,7 @@ MOST_POSITIONS_KEPT = 50
 def create_study(
     *, entity: LegalEntity, day: date, model: str, confidence: float, horizon: int, user: User, queued: bool
 ) -> Run:
+    """Creates the run that measures the day with one of the models to try."""
     rights.require(user, rights.Right.ANALYSE, entity)
     entity.business_days.require_business_day(day)
     arguments = {"day": day.isoformat(), "model": model, "confidence": confidence, "horizon": horizon}
@@ -33,14 +35,16 @@ def create_study(
 
 @action
 def run_study(step: Step) -> Outcome:
-    entity, given, day = step.run.entity, step.arguments, date.fromisoformat(step.arguments["day"])
+    entity = step.run.entity
+    day = date.fromisoformat(step.arguments["day"])
+    model = step.arguments["model"]
+    question = Question(step.arguments["confidence"], step.arguments["horizon"], detail=True)
     with audit.audited():
-        pin, records = blobs.store_json(current_pin(entity)), records_of(entity, AT_RISK_TABLES)
-    book, question = pinned_book(pin), Question(given["confidence"], given["horizon"], detail=True)
-    measured = Measurement(
-        Holdings(book, day), parameters_named(entity, given["model"], book, day), question.confidence
-    )
+        book_digest = blobs.store_json(current_pin(entity))
+        records = records_of(entity, AT_RISK_TABLES)
+    book = pinned_book(book_digest)
+    measured = Measurement(Holdings(book, day), parameters_named(entity, model, book, day), question.confidence)
     result, findings = study_book(measured, records, question)
-    result["positions"] = sorted(result["positions"], key=lambda row: -abs(row["var"] or 0))[:MOST_POSITIONS_KEPT]
-    sources = {"book": pin, "records": blobs.store_json(records)}
-    return store_analysis(step.run, "study", day, result | {"model": given["model"], "sources": sources}, findings)
+    result["positions"] = largest_contributions(result["positions"], MOST_POSITIONS_KEPT)
+    sources = {"book": book_digest, "records": blobs.store_json(records)}
+    return store_analysis(step.run, "study", day, {**result, "model": model, "sources": sources}, findings)

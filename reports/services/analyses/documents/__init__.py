@@ -1,0 +1,1 @@
+"""The documents of analyses: a study, a model comparison, and the explanation of a change."""

@@ -1,11 +1,12 @@
 """The document of a model comparison."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
+from datetime import date
 
-from reports.documents.blocks import Cell, Chart, Column, Figure, KeyFigures, Plot, Row, Section, Table, Text
+from reports.documents.blocks import Cell, Chart, Column, Figure, KeyFigures, Plot, Row, Section, Table, Text, Value
 from reports.kinds.sections.common import day_of, parameter_rows
 from reports.kinds.sections.validation import LEVEL_NOTE, SCORES, tests_table
+from reports.services.analyses.schema import ComparedModel, Comparison
 
 CRITERIA = {
     "coverage": "Coverage",
@@ -21,84 +22,97 @@ RANKING_NOTE = (
 )
 
 
-def _failed(model: Mapping[str, Any]) -> str:
+def _failed(model: ComparedModel) -> str:
     return ", ".join(CRITERIA[criterion] for criterion in model["failed"])
 
 
-def _summary(models: list[dict[str, Any]], days: int) -> Section:
-    best, sound = models[0], sum(not model["failed"] for model in models)
+def _var_as_loss(model: ComparedModel) -> list[float]:
+    return [-var for var in model["series"]["var"]]
+
+
+def _summary(models: Sequence[ComparedModel], days: int) -> Section:
+    best = models[0]
+    verdict = f"Fails: {_failed(best)}" if best["failed"] else "Fails no test"
+    sound = [model for model in models if not model["failed"]]
     figures = [
-        Figure(
-            "Ranked first", Cell(best["name"], "text"), f"Fails: {_failed(best)}" if best["failed"] else "Fails no test"
-        ),
+        Figure("Ranked first", Cell(best["name"], "text"), verdict),
         Figure("Its exceptions", Cell(best["exceptions"], "count"), f"In {days:,} days"),
         Figure("Its capital", Cell(best["capital"], "amount"), f"At a factor of {best['multiplier']:.2f}"),
-        Figure("Models that pass all three tests", Cell(sound, "count"), f"Of {len(models)}"),
+        Figure("Models that pass all three tests", Cell(len(sound), "count"), f"Of {len(models)}"),
     ]
     return Section("Summary", [KeyFigures(figures)])
 
 
-def _ranking(models: list[dict[str, Any]]) -> list[Section]:
+def _ranking(models: Sequence[ComparedModel]) -> Section:
     columns = [
         Column("Model"),
         Column("Exceptions", "count"),
-        *(Column(f"{CRITERIA[name]} test", "percent") for name in ("coverage", "independence", "shortfall")),
+        Column("Coverage test", "percent"),
+        Column("Independence test", "percent"),
+        Column("ES test", "percent"),
+        Column("Loss", "amount"),
+        Column("Factor", "factor"),
+        Column("Capital", "amount"),
     ]
-    columns += [Column("Loss", "amount"), Column("Factor", "factor"), Column("Capital", "amount")]
-    keys = ("exceptions", "coverage", "independence", "shortfall", "loss", "multiplier", "capital")
-    rows = [Row([f"{place}. {model['name']}", *(model[key] for key in keys)]) for place, model in enumerate(models, 1)]
-    ranks = [Row([m["name"], _failed(m) or "None", *(m["ranks"][c] for c in CRITERIA)]) for m in models]
-    return [
-        Section("Ranking", [Table(columns, rows), Text(RANKING_NOTE, is_note=True)]),
-        Section(
-            "Rank on each criterion",
-            [
-                Table(
-                    [
-                        Column("Model"),
-                        Column("Tests that fail"),
-                        *(Column(label, "count") for label in CRITERIA.values()),
-                    ],
-                    ranks,
-                )
-            ],
-        ),
-    ]
+    rows = []
+    for place, model in enumerate(models, start=1):
+        cells: list[Value] = [f"{place}. {model['name']}", model["exceptions"]]
+        cells += [model["coverage"], model["independence"], model["shortfall"]]
+        cells += [model["loss"], model["multiplier"], model["capital"]]
+        rows.append(Row(cells))
+    return Section("Ranking", [Table(columns, rows), Text(RANKING_NOTE, is_note=True)])
 
 
-def comparison_sections(content: Mapping[str, Any]) -> list[Section]:
-    models, days = content["models"], [day_of(day) for day in content["days"]]
-    limits = [[-var for var in model["series"]["var"]] for model in models]
+def _ranks(models: Sequence[ComparedModel]) -> Section:
+    columns = [Column("Model"), Column("Tests that fail")]
+    columns += [Column(label, "count") for label in CRITERIA.values()]
+    rows = []
+    for model in models:
+        ranks = [model["ranks"][criterion] for criterion in CRITERIA]
+        rows.append(Row([model["name"], _failed(model) or "None", *ranks]))
+    return Section("Rank on each criterion", [Table(columns, rows)])
+
+
+def _chart(models: Sequence[ComparedModel], days: list[date], currency: str) -> Section:
+    best = models[0]
+    worst = models[-1]
     plots = [
-        Plot("Hypothetical P&L", "bars", models[0]["series"]["pnl"], "daily_pnl"),
-        Plot(f"Best: {models[0]['name']}", "line", limits[0], "daily_var0"),
+        Plot("Hypothetical P&L", "bars", best["series"]["pnl"], "daily_pnl"),
+        Plot(f"Best: {best['name']}", "line", _var_as_loss(best), "daily_var0"),
     ]
-    if len(models) > 1:
-        plots.append(Plot(f"Worst: {models[-1]['name']}", "dashed", limits[-1], f"daily_var{len(models) - 1}"))
+    if worst is not best:
+        plots.append(Plot(f"Worst: {worst['name']}", "dashed", _var_as_loss(worst), f"daily_var{len(models) - 1}"))
     scope = (
         f"Each model forecast each of {len(days)} days, {days[0]} to {days[-1]}, from the close before. P&L is"
         " hypothetical."
     )
+    chart = Chart("One-day VaR against P&L", currency, days, plots)
+    return Section("Forecasts against P&L", [chart, Text(scope, is_note=True)])
+
+
+def _all_tests(model: ComparedModel) -> Section:
+    settings = "; ".join(f"{label}: {value}" for label, value in parameter_rows(model["parameters"]))
+    note = Text(f"{LEVEL_NOTE} {SCORES[model['scores']]} {settings}.", is_note=True)
+    return Section(f"All tests: {model['name']}", [tests_table(model), note], "Tests", "detail")
+
+
+def _daily_forecasts(models: Sequence[ComparedModel], days: list[date]) -> Section:
     columns = [Column("Date", "date", "date"), Column("P&L", "amount", "pnl")]
-    columns += [
-        Column(f"{model['name']}: VaR as a loss", "amount", f"var{place}") for place, model in enumerate(models)
-    ]
-    daily = Table(columns, [Row(row) for row in zip(days, models[0]["series"]["pnl"], *limits, strict=True)], "daily")
-    details = [
-        Section(
-            f"All tests: {model['name']}",
-            [tests_table(model), Text(f"{LEVEL_NOTE} {SCORES[model['scores']]} {settings}.", is_note=True)],
-            "Tests",
-            "detail",
-        )
-        for model in models
-        for settings in ["; ".join(f"{label}: {value}" for label, value in parameter_rows(model["parameters"]))]
-    ]
-    chart = Chart("One-day VaR against P&L", content["entity"]["currency"], days, plots)
+    for place, model in enumerate(models):
+        columns.append(Column(f"{model['name']}: VaR as a loss", "amount", f"var{place}"))
+    forecasts = [_var_as_loss(model) for model in models]
+    rows = [Row(cells) for cells in zip(days, models[0]["series"]["pnl"], *forecasts, strict=True)]
+    return Section("Daily forecasts", [Table(columns, rows, "daily")], "Daily forecasts", "workbook")
+
+
+def comparison_sections(content: Comparison) -> list[Section]:
+    models = content["models"]
+    days = [day_of(day) for day in content["days"]]
     return [
         _summary(models, len(days)),
-        *_ranking(models),
-        Section("Forecasts against P&L", [chart, Text(scope, is_note=True)]),
-        *details,
-        Section("Daily forecasts", [daily], "Daily forecasts", "workbook"),
+        _ranking(models),
+        _ranks(models),
+        _chart(models, days, content["entity"]["currency"]),
+        *(_all_tests(model) for model in models),
+        _daily_forecasts(models, days),
     ]
