@@ -26,7 +26,6 @@ ON_COVARIANCE = ("variance_covariance", "monte_carlo")
 COVARIANCES = ("sample", "ewma", "ccc_garch", "bekk", "implied", "higher_of_two")
 QUANTILE_RULES = ("weibull", "linear", "hazen", "interpolated_inverted_cdf", "inverted_cdf", "loss_cdf")
 DEFAULT_REGIME = "crr"
-US, FRTB = "us", "frtb"
 NO_REGIME = "none"
 DEFAULT_EWMA_DECAY = 0.94
 DEFAULT_AGE_DECAY = 0.98

@@ -1,10 +1,8 @@
 """Tables of statistical backtests."""
 
-from typing import Any
-
 from backtesting.statistics.battery import TESTS
-from backtesting.statistics.schema import Battery
 from backtesting.statistics.coverage import zone_of
+from backtesting.statistics.schema import Battery
 from reports.documents.blocks import Cell, Column, Row, Section, Style, Table, Text, Value
 from reports.kinds import Content
 

@@ -3,8 +3,11 @@ from datetime import date
 import pytest
 from scipy.stats import binom
 
+from capital.engine.regimes.internal_model import InternalModelRegime
 from capital.engine.regimes.own_funds import OwnFunds, Term
+from capital.engine.regimes.registry import REGIMES
 from capital.engine.regimes.rules import rules_on
+from capital.engine.risk.daily import HOLDING_DAYS, VAR_CONFIDENCE
 
 RULES = rules_on(date(2018, 12, 31))
 
@@ -42,3 +45,9 @@ def test_addends_of_article_366():
 def test_zones_follow_the_binomial_rule(count):
     chance = binom.cdf(count, 250, 0.01)
     assert RULES.zone(count) == ("red" if chance >= 0.9999 else "yellow" if chance >= 0.95 else "green")
+
+
+@pytest.mark.parametrize("name", [name for name, regime in REGIMES.items() if isinstance(regime, InternalModelRegime)])
+def test_every_regime_asks_for_the_var_that_is_stored(name):
+    rules = REGIMES[name].rules_on(date.max)
+    assert (rules.var_confidence, rules.holding_days) == (VAR_CONFIDENCE, HOLDING_DAYS)

@@ -85,13 +85,14 @@ EDITS = {
 }
 
 
-def test_one_change_fails_even_when_the_hashes_were_redone(week, saved):
+@pytest.mark.parametrize("edit", EDITS)
+def test_one_change_fails_even_when_the_hashes_were_redone(week, saved, edit):
+    name, old, new, message = EDITS[edit]
     parts = parts_of(week)
-    for what, (name, old, new, message) in EDITS.items():
-        assert old in parts[name], what
-        edited = parts | {name: parts[name].replace(old, new, 1)}
-        assert f"{name} was altered" in refusal("verify", saved(edited)), what
-        assert message in refusal("verify", saved(with_hashes_redone(edited))), what
+    assert old in parts[name]
+    edited = parts | {name: parts[name].replace(old, new, 1)}
+    assert f"{name} was altered" in refusal("verify", saved(edited))
+    assert message in refusal("verify", saved(with_hashes_redone(edited)))
 
 
 @pytest.mark.parametrize(("error", "holds"), [(1e-11, True), (1e-8, False)])
@@ -110,47 +111,74 @@ def test_only_deep_finds_a_false_figure_that_is_consistent_with_the_rest(week, s
     assert "days/2018-12-26/var_1d" in refusal("verify", path, "--deep")
 
 
-def test_the_signature_is_checked_against_the_trusted_certificate(week, people, saved, settings):
-    parts, ours = parts_of(sign(week, people)), saved(certificate_pem(), "ours.pem")
-    unchecked = command("verify", saved(parts))
-    assert "self-made" in unchecked["signer"] and unchecked["findings"][0]["code"] == "unchecked_signer"
-    assert command("verify", saved(parts), "--trust", ours)["findings"] == []
+@pytest.fixture
+def signed_parts(statement, people):
+    return parts_of(sign(statement, people))
+
+
+def test_a_signer_that_nobody_vouches_for_is_a_warning(signed_parts, saved):
+    unchecked = command("verify", saved(signed_parts))
+    assert "self-made" in unchecked["signer"]
+    assert unchecked["findings"][0]["code"] == "unchecked_signer"
+
+
+def test_only_the_signers_certificate_vouches_for_a_pack(signed_parts, saved, settings):
+    pack = saved(signed_parts)
+    assert command("verify", pack, "--trust", saved(certificate_pem(), "ours.pem"))["findings"] == []
     settings.SIGNING_PKCS12 = str(saved(self_made_pkcs12(), "other.p12"))
-    assert "does not vouch" in refusal("verify", saved(parts), "--trust", saved(certificate_pem(), "other.pem"))
-    assert "holds no certificate" in refusal("verify", saved(parts), "--trust", saved(b"text", "text.pem"))
-
-    document = next(name for name in parts if name.startswith("documents/"))
-    assert "altered after it was signed" in refusal("verify", saved(with_hashes_redone(parts | {document: b"other"})))
-    assert "signature is damaged" in refusal("verify", saved(parts | {"manifest.p7s": parts["manifest.p7s"][:200]}))
-    del parts["manifest.p7s"]
-    assert "has no signature" in refusal("verify", saved(parts))
-    parts["approvals.json"] = parts["approvals.json"].replace(b"true", b"false")
-    assert "nothing to vouch for" in refusal("verify", saved(with_hashes_redone(parts)), "--trust", ours)
+    assert "does not vouch" in refusal("verify", pack, "--trust", saved(certificate_pem(), "other.pem"))
+    assert "holds no certificate" in refusal("verify", pack, "--trust", saved(b"text", "text.pem"))
 
 
-def test_damaged_and_oversized_packs_are_refused_plainly(week, saved):
-    parts = parts_of(week)
-    whole = zipped(parts)
-    refusals = [
-        ("is damaged", whole[: len(whole) // 2]),
-        ("not a zip file", b"text"),
-        ("has no manifest.json", {"other.txt": b""}),
-        ("unpacks to far too much", parts | {"zeros": bytes(200 * 1024**2)}),
-        ("far too many files", {str(number): b"" for number in range(100_001)}),
-        ("../extra was added", parts | {"../extra": b""}),
-        ("is missing from the pack", {name: parts[name] for name in parts if name != "results.json"}),
-        ("contents are not those of an evidence pack", with_hashes_redone(parts | {"results.json": b"[]"})),
-        ("from a later release", parts | {"manifest.json": b'{"format": 2}'}),
-    ]
-    for message, content in refusals:
-        assert message in refusal("verify", saved(content)), message
-    assert "over the limit" in refusal("verify", saved(parts | {"zeros": bytes(2 * 1024**2)}), "--max-megabytes", 1)
+def test_a_document_that_was_swapped_after_signing_is_found(signed_parts, saved):
+    document = next(name for name in signed_parts if name.startswith("documents/"))
+    swapped = with_hashes_redone(signed_parts | {document: b"other"})
+    assert "altered after it was signed" in refusal("verify", saved(swapped))
 
+
+def test_a_damaged_signature_is_refused(signed_parts, saved):
+    damaged = signed_parts | {"manifest.p7s": signed_parts["manifest.p7s"][:200]}
+    assert "signature is damaged" in refusal("verify", saved(damaged))
+
+
+def test_a_pack_without_its_signature_passes_neither_as_approved_nor_as_trusted(signed_parts, saved):
+    del signed_parts["manifest.p7s"]
+    assert "has no signature" in refusal("verify", saved(signed_parts))
+    signed_parts["approvals.json"] = signed_parts["approvals.json"].replace(b"true", b"false")
+    ours = saved(certificate_pem(), "ours.pem")
+    assert "nothing to vouch for" in refusal("verify", saved(with_hashes_redone(signed_parts)), "--trust", ours)
+
+
+DAMAGE = {
+    "is damaged": lambda parts: zipped(parts)[:20_000],
+    "not a zip file": lambda parts: b"text",
+    "has no manifest.json": lambda parts: {"other.txt": b""},
+    "unpacks to far too much": lambda parts: parts | {"zeros": bytes(200 * 1024**2)},
+    "far too many files": lambda parts: {str(number): b"" for number in range(100_001)},
+    "../extra was added": lambda parts: parts | {"../extra": b""},
+    "is missing from the pack": lambda parts: {name: parts[name] for name in parts if name != "results.json"},
+    "contents are not those of an evidence pack": lambda parts: with_hashes_redone(parts | {"results.json": b"[]"}),
+    "from a later release": lambda parts: parts | {"manifest.json": b'{"format": 2}'},
+}
+
+
+@pytest.mark.parametrize("message", DAMAGE)
+def test_a_damaged_pack_is_refused_plainly(statement, saved, message):
+    assert message in refusal("verify", saved(DAMAGE[message](parts_of(statement))))
+
+
+def test_a_pack_over_the_limit_is_refused(statement, saved):
+    large = parts_of(statement) | {"zeros": bytes(2 * 1024**2)}
+    assert "over the limit" in refusal("verify", saved(large), "--max-megabytes", 1)
+
+
+def test_random_damage_is_always_a_plain_refusal(statement, saved):
+    whole = zipped(parts_of(statement))
     chance = random.Random(3)
     for _ in range(150):
         place = chance.randrange(len(whole) - 400)
+        path = saved(whole[:place] + chance.randbytes(400) + whole[place + 400 :])
         with pytest.raises(InputError):
-            path = saved(whole[:place] + chance.randbytes(400) + whole[place + 400 :])
             verify_pack(path, trusted=None, deep=False, most_bytes=10**9, report=lambda *_: None)
 
 

@@ -4,7 +4,6 @@ from datetime import date
 
 import pytest
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 
 from backtesting.models import Exclusion
 from capital.engine.core.errors import InputError
@@ -52,12 +51,11 @@ CORRECTIONS = {
 }
 
 
-def test_a_correction_marks_exactly_the_statements_that_depend_on_it(signed):
-    for what, (files, expected) in CORRECTIONS.items():
-        with transaction.atomic():
-            load_book(books.bank(**files))
-            assert outdated_days() == expected, what
-            transaction.set_rollback(True)
+@pytest.mark.parametrize("correction", CORRECTIONS)
+def test_a_correction_marks_exactly_the_statements_that_depend_on_it(signed, correction):
+    files, expected = CORRECTIONS[correction]
+    load_book(books.bank(**files))
+    assert outdated_days() == expected
 
 
 def test_an_outdated_statement_cannot_be_filed_until_the_correction_is_undone(signed, people):
@@ -119,23 +117,40 @@ def test_the_yearly_review_falls_due_and_its_window_waits_for_approval(bank, peo
     assert "stress_review_due" not in codes(following) and outdated_days() == []
 
 
-def test_an_exception_is_recorded_explained_and_notified(bank, people, client, pango):
+NOTE = {"cause": "intraday", "commentary": "A block trade went wrong."}
+
+
+@pytest.fixture
+def duty(bank, people, client):
+    """The preparer's task after a day whose actual loss exceeded the VaR."""
     losses = f"date,portfolio,actual\n{DAY},Shares,-70000\n{DAY},Options,4000\n{DAY},Rates,-9000\n"
     load_book(books.bank(pnl_csv=losses))
     assert "new_exception" in codes(close(bank, DAY))
-    duty = next(item for item in waiting_for(people["preparer"]) if "exception" in item.title)
-    assert (duty.due, duty.is_overdue) == (date(2019, 1, 4), True)
     client.force_login(people["preparer"])
-    note = {"cause": "intraday", "commentary": "A block trade went wrong."}
-    refused = client.post(duty.link, note | {"notified": "2018-01-01"})
-    assert "between the day of the exception and today" in refused.text and note["commentary"] in refused.text
-    client.post(duty.link, note | {"notified": "2019-01-02"})
+    return next(item for item in waiting_for(people["preparer"]) if "exception" in item.title)
+
+
+def test_an_exception_must_be_notified_within_five_business_days(duty):
+    assert (duty.due, duty.is_overdue) == (date(2019, 1, 4), True)
+
+
+def test_a_notice_before_the_exception_is_refused_and_its_text_is_kept(duty, client):
+    refused = client.post(duty.link, NOTE | {"notified": "2018-01-01"})
+    assert "between the day of the exception and today" in refused.text
+    assert NOTE["commentary"] in refused.text
+
+
+def test_a_notified_exception_leaves_the_inbox_and_reaches_the_statement(duty, bank, people, client):
+    client.post(duty.link, NOTE | {"notified": "2019-01-02"})
     assert duty not in waiting_for(people["preparer"])
-    letter = pdf_text(client.get(f"{duty.link}letter.pdf").getvalue())
-    assert all(
-        text in letter for text in ("25,000", "Shares \N{MINUS SIGN}70,000; Rates", "A block trade", "2019-01-04")
-    )
     assert close(bank, DAY).data["context"]["explanations"][0]["cause"] == "Intraday trading"
+
+
+def test_the_letter_has_the_excess_the_desks_the_explanation_and_the_deadline(duty, client, pango):
+    client.post(duty.link, NOTE | {"notified": "2019-01-02"})
+    letter = pdf_text(client.get(f"{duty.link}letter.pdf").getvalue())
+    for text in ("25,000", "Shares \N{MINUS SIGN}70,000; Rates", "A block trade", "2019-01-04"):
+        assert text in letter
 
 
 def test_an_approved_statement_is_marked_while_a_later_draft_waits(statement, bank, people):
@@ -191,10 +206,11 @@ IMPOSSIBLE = {
 }
 
 
-def test_changes_that_no_close_could_use_are_refused_on_the_form(statement, people, client):
+@pytest.mark.parametrize("message", IMPOSSIBLE)
+def test_a_change_that_no_close_could_use_is_refused_on_the_form(statement, people, client, message):
+    kind, form = IMPOSSIBLE[message]
     client.force_login(people["preparer"])
-    for message, (kind, form) in IMPOSSIBLE.items():
-        assert message in client.post(f"/entities/test-bank/changes/{kind}/", form | {"reason": "R"}).text
+    assert message in client.post(f"/entities/test-bank/changes/{kind}/", form | {"reason": "R"}).text
 
 
 def test_whoever_loaded_the_inputs_cannot_approve_the_statement(bank, people):

@@ -38,7 +38,9 @@ def notional_section(lines: Sequence[NotionalCharge]) -> Section:
         Column("Weight", "percent"),
         Column("Weighted", "amount"),
     ]
-    rows = [Row([ASSET_CLASSES[line["asset_class"]], line["notional"], line["weight"], line["charge"]]) for line in lines]
+    rows = [
+        Row([ASSET_CLASSES[line["asset_class"]], line["notional"], line["weight"], line["charge"]]) for line in lines
+    ]
     notional = sum(line["notional"] for line in lines)
     charge = sum(line["charge"] for line in lines)
     rows.append(Row(["Total", notional, None, charge], "total"))
