@@ -1,29 +1,33 @@
-"""What the workflow commands share."""
+"""What `submit`, `approve` and `reject` share."""
 
-import getpass
-import os
-import sys
 from argparse import ArgumentParser
-from typing import Any, ClassVar
-
-from axes.utils import reset as reset_attempts
-from django.contrib.auth import authenticate
-from django.http import HttpRequest
+from typing import ClassVar
 
 from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding
 from capital.governance import workflow
 from capital.governance.models import Verb
-from reports.management.base import Command, add_statement_arguments, chosen_statement
+from reports.management.arguments import add_statement_arguments, chosen_statement
+from reports.management.base import Command, Options, finding_line
+from reports.management.passwords import sign_in
+from reports.models import Statement
+
+MOST_FINDINGS_SHOWN = 20
 
 
-def read_password(prompt: str) -> str:
-    """Never from an argument, which other users of the machine could see."""
-    if password := os.environ.get("ATRISK_PASSWORD"):
-        return password
-    return getpass.getpass(prompt) if sys.stdin.isatty() else sys.stdin.readline().rstrip("\r\n")
+def _request_to_confirm(statement: Statement, findings: list[Finding]) -> InputError:
+    """An approval binds to the hash that its approver read, so without one the statement is only shown."""
+    digest = statement.approval.content_id
+    return InputError(
+        f"{statement}. {statement.main_figure}.",
+        *(finding_line(finding) for finding in findings[:MOST_FINDINGS_SHOWN]),
+        f"Nothing was approved. If this is what you mean to approve, add: --hash {digest[:16]} --acknowledge",
+    )
 
 
 class DecidingCommand(Command):
+    """A command that takes one step of the workflow on a statement, in the name of a user."""
+
     verb: ClassVar[Verb]
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -34,21 +38,13 @@ class DecidingCommand(Command):
         if self.verb == Verb.APPROVE:
             parser.add_argument("--acknowledge", action="store_true", help="you have read the statement's findings")
 
-    def run(self, options: dict[str, Any]) -> None:
-        # With a request, wrong passwords count towards the lock-out here too.
-        password = read_password(f"Password of {options['user']}: ")
-        user = authenticate(HttpRequest(), username=options["user"], password=password)
-        if user is None:
-            raise InputError("The username or the password is wrong, or the account is locked for now.")
-        reset_attempts(username=user.get_username())
+    def run(self, options: Options) -> None:
+        user = sign_in(options["user"])
         statement = chosen_statement(options)
-        digest, findings = statement.approval.content_id, statement.findings()
+        digest = statement.approval.content_id
+        findings = statement.findings()
         if self.verb == Verb.APPROVE and not options["hash"]:
-            raise InputError(
-                f"{statement}. {statement.main_figure}.",
-                *(f"{finding.severity}: {finding.message}" for finding in findings[:20]),
-                f"Nothing was approved. If this is what you mean to approve, add: --hash {digest[:16]} --acknowledge",
-            )
+            raise _request_to_confirm(statement, findings)
         approval = workflow.decide(
             statement.approval,
             self.verb,

@@ -2,36 +2,42 @@
 
 from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
-from typing import Any
 
 from capital.readers.book import read_file
 from capital.readers.options import OPTIONS, Reading
 from capital.readers.table import Table
+from reports.management.arguments import flag_for
+from reports.management.base import Options
 
 
-def _pair(text: str) -> tuple[str, str]:
-    written, is_paired, ours = text.rpartition("=")
-    if not is_paired:
+def _column_mapping(text: str) -> tuple[str, str]:
+    """Splits THEIRS=OURS at the last equals sign, since a file's header may hold one too."""
+    if "=" not in text:
         raise ArgumentTypeError(f"'{text}' maps nothing. Write it like 'Adj Close=SPX'.")
-    return written, ours
+    theirs, ours = text.rsplit("=", 1)
+    return theirs, ours
 
 
 def add_reading_arguments(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading files", "Needed only where a file does not show it.")
     for name, option in OPTIONS.items():
-        group.add_argument(f"--{name.replace('_', '-')}", choices=option.choices or None, help=option.meaning)
+        group.add_argument(flag_for(name), choices=option.choices or None, help=option.meaning)
     group.add_argument(
         "--column",
-        type=_pair,
+        type=_column_mapping,
         action="append",
         metavar="THEIRS=OURS",
         help="reads a column under another name, or with none leaves it out; may be repeated",
     )
 
 
-def chosen_reading(options: dict[str, Any]) -> Reading:
-    return Reading.parse({name: options[name] for name in OPTIONS} | {"columns": dict(options["column"] or ())})
+def chosen_reading(options: Options) -> Reading:
+    """The reading that the flags describe."""
+    settings = {name: options[name] for name in OPTIONS}
+    settings["columns"] = dict(options["column"] or ())
+    return Reading.parse(settings)
 
 
-def chosen_table(path: Path, options: dict[str, Any]) -> Table:
+def chosen_table(path: Path, options: Options) -> Table:
+    """Reads the file as the flags say."""
     return Table.read(path.name, read_file(path), chosen_reading(options))

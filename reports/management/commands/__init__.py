@@ -1,0 +1,1 @@
+"""One module for each command, under the name that Django finds it by."""

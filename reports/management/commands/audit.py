@@ -1,5 +1,4 @@
 from argparse import ArgumentParser
-from typing import Any
 
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding
@@ -15,14 +14,19 @@ class Command(base.Command):
             "--head", action="append", default=[], help="a chain head from an approved document; may repeat"
         )
 
-    def run(self, options: dict[str, Any]) -> None:
+    def run(self, options: base.Options) -> None:
         with self.progress("Checking the audit log and the stored content"):
-            found = inspect(options["head"])
-        result = {"intact": not found.problems, "entries": found.entries, "blobs": found.blobs, "head": found.head}
-        if self.as_json or not found.problems:
-            text = (
-                f"Intact: {found.entries:,} audit entries and {found.blobs:,} stored contents.\nChain head {found.head}"
-            )
-            self.answer(result, [Finding("altered", "warning", problem) for problem in found.problems], text)
-        if found.problems:
-            raise InputError(*found.problems)
+            inspection = inspect(options["head"])
+        result = {
+            "intact": not inspection.problems,
+            "entries": inspection.entries,
+            "blobs": inspection.blobs,
+            "head": inspection.head,
+        }
+        if inspection.problems:
+            # A program gets its JSON as well as the failure.
+            if self.as_json:
+                self.answer(result, [Finding("altered", "warning", problem) for problem in inspection.problems])
+            raise InputError(*inspection.problems)
+        checked = f"{inspection.entries:,} audit entries and {inspection.blobs:,} stored contents"
+        self.answer(result, text=f"Intact: {checked}.\nChain head {inspection.head}")

@@ -1,10 +1,15 @@
 from argparse import ArgumentParser
-from typing import Any
 
 from capital.runs.steps import execute_here
 from reports.documents.formatting import shown
-from reports.kinds.registry import REPORTS
 from reports.management import base
+from reports.management.arguments import (
+    add_statement_arguments,
+    chosen_entity,
+    chosen_kind,
+    chosen_statement,
+    iso_date,
+)
 from reports.services.starting import create_report_run
 
 
@@ -12,28 +17,32 @@ class Command(base.Command):
     help = "Runs each business day, backtests, and drafts the capital statement, or another --report."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        base.add_statement_arguments(parser)
-        parser.add_argument("--from", type=base.iso_date, help="the first day to run, to fill in history")
+        add_statement_arguments(parser)
+        parser.add_argument("--from", type=iso_date, help="the first day to run, to fill in history")
 
-    def run(self, options: dict[str, Any]) -> None:
-        entity = base.chosen_entity(options["entity"])
-        kind = base.chosen_kind(entity, options)
+    def run(self, options: base.Options) -> None:
+        entity = chosen_entity(options["entity"])
+        kind = chosen_kind(entity, options)
         run = create_report_run(
             entity=entity, kind=kind, day=options["date"], first=options["from"], user=None, queued=False
         )
-        with self.progress(run.title) as report:
-            execute_here(run, report)
-        statement = base.chosen_statement(options)
-        figures, approval = statement.headline, statement.approval
-        rows = [
-            (item.label, shown(figures[name], item.style) or "none") for name, item in REPORTS[kind].figures.items()
-        ]
-        self.table((f"{entity}, {statement.day}", entity.currency), rows)
-        standing = {
+        with self.progress(run.title) as show_progress:
+            execute_here(run, show_progress)
+
+        statement = chosen_statement(options)
+        headline = statement.headline
+        rows = []
+        for name, figure in statement.report.figures.items():
+            rows.append((figure.label, shown(headline[name], figure.style) or "none"))
+        self.print_table((f"{entity}, {statement.day}", entity.currency), rows)
+
+        approval = statement.approval
+        result = {
+            **headline,
             "entity": entity.code,
             "report": kind,
             "version": statement.version,
             "status": approval.status,
             "hash": approval.content_id,
         }
-        self.answer(figures | standing, statement.findings(), f"\n{run.outcome} Hash {approval.content_id[:16]}.")
+        self.answer(result, statement.findings(), f"\n{run.outcome} Hash {approval.content_id[:16]}.")

@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
-from typing import Any
 
 from capital.governance.models import Role
+from reports.management import base
 from reports.management.commands import serve
 
 
@@ -12,16 +12,17 @@ class Command(serve.Command):
         super().add_arguments(parser)
         parser.add_argument("--no-serve", action="store_true", help="only build it")
 
-    def run(self, options: dict[str, Any]) -> None:
+    def run(self, options: base.Options) -> None:
         from reports.demo import build  # It brings in pandas, which the other commands do without.
 
         if not build.is_built():
-            with self.progress("Building the demo, which happens once") as report:
-                build.build_demo(report)
-        accounts = build.passwords()
-        rows = [(role.label, build.username(role), accounts[build.username(role)]) for role in Role]
-        rows.append(("Regulator of the insurer", build.INSURANCE_REGULATOR, accounts[build.INSURANCE_REGULATOR]))
-        self.table(("Role", "Username", "Password"), rows, numeric=False)
+            with self.progress("Building the demo, which happens once") as show_progress:
+                build.build_demo(show_progress)
+        usernames = {role.label: build.username(role) for role in Role}
+        usernames["Regulator of the insurer"] = build.INSURANCE_REGULATOR
+        passwords = build.passwords()
+        rows = [(role, username, passwords[username]) for role, username in usernames.items()]
+        self.print_table(("Role", "Username", "Password"), rows, numeric=False)
         self.stdout.write(f"\nSign in as {build.username(Role.RISK_OFFICER)}: a statement waits for approval.")
         if not options["no_serve"]:
             super().run(options)

@@ -1,14 +1,13 @@
-from typing import Any
-
-from reports.kinds import ECONOMIC_CAPITAL
 from reports.kinds.economic.document import economic_sections
-from reports.management.yearly import YearCommand
+from reports.kinds.economic.report import ECONOMIC_REPORT
+from reports.management import base
+from reports.management.one_year import OneYearCommand
 
 
-class Command(YearCommand):
+class Command(OneYearCommand):
     help = "Computes a book folder's economic capital, its allocation and RAROC. Needs no database."
 
-    def run(self, options: dict[str, Any]) -> None:
-        result, findings, heading = self.simulate(ECONOMIC_CAPITAL, "Economic capital", options)
-        sections = economic_sections(result, heading.subject, heading.currency, None)
-        self.present(result, findings, sections, heading, options["out"])
+    def run(self, options: base.Options) -> None:
+        year = self.simulate(ECONOMIC_REPORT, "Economic capital", options)
+        sections = economic_sections(year.result, year.heading.subject, year.heading.currency, None)
+        self.present(year.as_json(), year.findings, sections, year.heading, options["out"])

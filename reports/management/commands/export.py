@@ -1,42 +1,60 @@
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding
-from reports.kinds.crr.report import XBRL
 from reports.management import base
+from reports.management.arguments import (
+    add_statement_arguments,
+    chosen_statement,
+)
+from reports.models import Statement
 from reports.selectors.statements import statements_of
 from reports.services.files import StatementFiles, trusted_certificates
+
+
+def _chosen_version(options: base.Options) -> Statement:
+    latest = chosen_statement(options)
+    version = options["statement_version"]
+    if version is None:
+        return latest
+    if not 1 <= version <= latest.version:
+        raise InputError(f"The statement for {latest.day} has versions 1 to {latest.version}.")
+    return statements_of(latest.entity, latest.kind).get(day=latest.day, version=version)
 
 
 class Command(base.Command):
     help = "Writes a statement's documents and evidence pack to a folder, marked as drafts until it is approved."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        base.add_statement_arguments(parser)
+        add_statement_arguments(parser)
         parser.add_argument("--out", type=Path, required=True, help="the folder to write to")
         parser.add_argument("--statement-version", type=int, help="an earlier version than the latest")
 
-    def run(self, options: dict[str, Any]) -> None:
-        statement = base.chosen_statement(options)
-        if (version := options["statement_version"]) is not None:
-            if not 1 <= version <= statement.version:
-                raise InputError(f"The statement for {statement.day} has versions 1 to {statement.version}.")
-            statement = statements_of(statement.entity, statement.kind).get(day=statement.day, version=version)
-        options["out"].mkdir(parents=True, exist_ok=True)
-        files, contents = StatementFiles(statement), {}
-        with self.progress(f"Exporting: {statement}") as report:
-            for name in files.names:
-                # In a folder of its own, since its prescribed name does not say what it is.
-                folder = options["out"] / "xbrl-csv" if name == XBRL else options["out"]
-                contents[folder / files.download_name(name)] = files.download(name, None)
-                report(len(contents), len(files.names))
-        if files.stamp.approved:
-            contents[options["out"] / "certificate.pem"] = trusted_certificates()
+    def run(self, options: base.Options) -> None:
+        statement = _chosen_version(options)
+        folder = options["out"]
+        folder.mkdir(parents=True, exist_ok=True)
+        # All files are made before any is written, so that a failure leaves no partial export.
+        contents = self._make_files(statement, folder)
         for path, content in contents.items():
             path.parent.mkdir(exist_ok=True)
             path.write_bytes(content)
+
+        findings = []
+        if hasattr(statement, "outdated"):
+            findings.append(Finding("outdated", "warning", statement.outdated.reason))
         paths = [str(path) for path in contents]
-        outdated = [Finding("outdated", "warning", statement.outdated.reason)] if hasattr(statement, "outdated") else []
-        self.answer({"status": statement.approval.status, "files": paths}, outdated, "\n".join(paths))
+        self.answer({"status": statement.approval.status, "files": paths}, findings, "\n".join(paths))
+
+    def _make_files(self, statement: Statement, folder: Path) -> dict[Path, bytes]:
+        files = StatementFiles(statement)
+        contents = {}
+        with self.progress(f"Exporting: {statement}") as show_progress:
+            for name in files.names:
+                path = folder / files.folder(name) / files.download_name(name)
+                contents[path] = files.download(name, None)
+                show_progress(len(contents), len(files.names))
+        if files.stamp.approved:
+            contents[folder / "certificate.pem"] = trusted_certificates()
+        return contents

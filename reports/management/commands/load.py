@@ -1,6 +1,5 @@
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
 from capital.readers.book import read_folder
 from reports.management import base
@@ -15,7 +14,7 @@ class Command(base.Command):
         parser.add_argument("book", type=Path, help="a folder with book.toml and its tables")
         add_reading_arguments(parser)
 
-    def run(self, options: dict[str, Any]) -> None:
+    def run(self, options: base.Options) -> None:
         with self.progress(f"Loading {options['book']}"):
             loaded = load_book(read_folder(options["book"]), chosen_reading(options))
         text = f"{loaded.entity} ({loaded.entity.code}). {loaded.summary}"

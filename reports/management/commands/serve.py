@@ -23,16 +23,19 @@ class Command(base.Command):
         )
 
     def _listen(self, port: int | None) -> Any:
+        """A server on the given port, or else the configured one, or else the first usual one that is free."""
         application = get_wsgi_application()
-        port = settings.PORT if port is None else port
-        for candidate in USUAL_PORTS if port is None else [port]:
+        if port is None:
+            port = settings.PORT
+        candidates = USUAL_PORTS if port is None else [port]
+        for candidate in candidates:
             try:
                 return create_server(application, port=candidate, **settings.WAITRESS)
             except (OSError, OverflowError, ValueError):
                 continue
         raise InputError(f"Port {port or USUAL_PORTS[0]} cannot be used. Choose another with --port.")
 
-    def run(self, options: dict[str, Any]) -> None:
+    def run(self, options: base.Options) -> None:
         server = self._listen(options["port"])
         address = f"http://127.0.0.1:{server.effective_port}"
         if not os.environ.get("ATRISK_URL"):

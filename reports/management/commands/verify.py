@@ -1,12 +1,24 @@
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
 from capital.readers.book import read_file
 from reports.documents.archives import MEGABYTE
-from reports.evidence.verify import verify_pack
+from reports.evidence.verify import Verified, verify_pack
 from reports.kinds.registry import REPORTS
 from reports.management import base
+
+
+def _as_text(verified: Verified) -> str:
+    main_figure = REPORTS[verified.kind].in_a_line(verified.figures)
+    lines = [
+        f"The pack holds. {verified.entity}, {verified.figures['date']}. {main_figure}.",
+        f"Statement hash {verified.digest}",
+        "Checked:",
+    ]
+    lines += [f"  - {claim}" for claim in verified.checked]
+    lines.append("Taken on trust:")
+    lines += [f"  - {claim}" for claim in verified.trusted]
+    return "\n".join(lines)
 
 
 class Command(base.Command):
@@ -19,23 +31,18 @@ class Command(base.Command):
         parser.add_argument("--deep", action="store_true", help="recompute every day of its history too")
         parser.add_argument("--max-megabytes", type=int, default=1024, help="the limit on its unpacked size")
 
-    def run(self, options: dict[str, Any]) -> None:
-        trusted = read_file(options["trust"]) if options["trust"] else None
-        with self.progress(f"Verifying {options['pack']}") as report:
-            limit = options["max_megabytes"] * MEGABYTE
+    def run(self, options: base.Options) -> None:
+        certificate = read_file(options["trust"]) if options["trust"] else None
+        with self.progress(f"Verifying {options['pack']}") as show_progress:
             verified = verify_pack(
-                options["pack"], trusted=trusted, deep=options["deep"], most_bytes=limit, report=report
+                options["pack"],
+                trusted=certificate,
+                deep=options["deep"],
+                most_bytes=options["max_megabytes"] * MEGABYTE,
+                report=show_progress,
             )
-        figures = verified.figures
-        lines = [
-            f"The pack holds. {verified.entity}, {figures['date']}. {REPORTS[verified.kind].in_a_line(figures)}.",
-            f"Statement hash {verified.digest}",
-            "Checked:",
-            *(f"  - {each}" for each in verified.checked),
-            "Taken on trust:",
-            *(f"  - {each}" for each in verified.trusted),
-        ]
         result = {
+            **verified.figures,
             "verified": True,
             "report": verified.kind,
             "hash": verified.digest,
@@ -44,4 +51,4 @@ class Command(base.Command):
             "checked": verified.checked,
             "taken_on_trust": verified.trusted,
         }
-        self.answer(figures | result, verified.findings, "\n".join(lines))
+        self.answer(result, verified.findings, _as_text(verified))
