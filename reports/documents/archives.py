@@ -12,9 +12,12 @@ MEGABYTE = 1024**2
 MOST_ENTRIES = 100_000
 # Tables of figures compress about tenfold, and snapshots that repeat about a hundredfold.
 HIGHEST_COMPRESSION = 250
+HARMLESS_SIZE = 10 * MEGABYTE
+"""An archive that unpacks to no more than this may be compressed by any ratio."""
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
+    """A zip file of these contents, by name."""
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as writer:
         for name, content in files.items():
@@ -22,9 +25,11 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
     return archive.getvalue()
 
 
-def _require_sane(path: Path, entries: list[zipfile.ZipInfo], most_bytes: int) -> None:
+def _require_safe_to_unpack(path: Path, entries: list[zipfile.ZipInfo], most_bytes: int) -> None:
+    """Refuses, on the archive's directory alone, what would exhaust the memory or could be read in two ways."""
     size = sum(entry.file_size for entry in entries)
-    if len(entries) > MOST_ENTRIES or size > max(HIGHEST_COMPRESSION * path.stat().st_size, 10 * MEGABYTE):
+    largest_plausible_size = max(HIGHEST_COMPRESSION * path.stat().st_size, HARMLESS_SIZE)
+    if len(entries) > MOST_ENTRIES or size > largest_plausible_size:
         raise InputError(f"{path} is not an evidence pack: it has far too many files, or unpacks to far too much.")
     if size > most_bytes:
         raise InputError(f"{path} unpacks to {size // MEGABYTE:,} MB, which is over the limit. Raise --max-megabytes.")
@@ -35,21 +40,24 @@ def _require_sane(path: Path, entries: list[zipfile.ZipInfo], most_bytes: int) -
         raise InputError(f"{path} uses a compression that evidence packs do not. It was repacked.")
 
 
+def _unpack(path: Path, most_bytes: int) -> dict[str, bytes]:
+    if path.stat().st_size > most_bytes:
+        raise InputError(f"{path} is larger than the limit of {most_bytes // MEGABYTE:,} MB. Raise --max-megabytes.")
+    files = {}
+    with zipfile.ZipFile(path) as archive:
+        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+        _require_safe_to_unpack(path, entries, most_bytes)
+        for entry in entries:
+            with archive.open(entry) as file:
+                # The read is bounded, since an entry may hold more than it declares.
+                files[entry.filename] = file.read(entry.file_size + 1)
+    return files
+
+
 def unzipped(path: Path, most_bytes: int) -> dict[str, bytes]:
-    """The files, in memory. Sizes are checked before anything is unpacked, and nothing is written to disk."""
+    """The archive's files by name. Sizes are checked before anything is unpacked, and nothing is written to disk."""
     try:
-        if path.stat().st_size > most_bytes:
-            raise InputError(
-                f"{path} is larger than the limit of {most_bytes // MEGABYTE:,} MB. Raise --max-megabytes."
-            )
-        with zipfile.ZipFile(path) as archive:
-            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-            _require_sane(path, entries, most_bytes)
-            files = {}
-            for entry in entries:
-                with archive.open(entry) as file:
-                    files[entry.filename] = file.read(entry.file_size + 1)
-            return files
+        return _unpack(path, most_bytes)
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Give the path of an evidence pack.") from None
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:

@@ -15,15 +15,33 @@ NUMBER_FORMATS: dict[Style, str] = {
     "percent": "0.00%",
     "number": "General",
 }
-_TEXT_FORMATS = {"amount": "z,.0f", "factor": "z.2f", "count": "z,.0f", "percent": "z.2%", "number": "z.0f"}
+TEXT_FORMATS = {"amount": "z,.0f", "factor": "z.2f", "count": "z,.0f", "percent": "z.2%", "number": "z.0f"}
+SIGNIFICANT_DIGITS = 6
+MOST_DECIMALS = 8
+MINUS = "\N{MINUS SIGN}"
 
 
 def shown(value: Value, style: str | None = "amount") -> str:
+    """The value as a reader sees it. None is empty, and text and dates are as they are in any style."""
     if value is None:
         return ""
     if isinstance(value, str | date):
         return str(value)
-    if style == "number" and value:
-        text = f"{value:z,.{max(0, min(5 - math.floor(math.log10(abs(value))), 8))}f}".replace("-", "\N{MINUS SIGN}")
-        return text.rstrip("0").rstrip(".") if "." in text else text
-    return format(value, _TEXT_FORMATS.get(style or "", ",")).replace("-", "\N{MINUS SIGN}")
+    if style == "number" and value != 0:
+        return with_minus_sign(_to_significant_digits(value))
+    return with_minus_sign(format(value, TEXT_FORMATS.get(style or "", ",")))
+
+
+def with_minus_sign(number: str) -> str:
+    """The number with a true minus sign in place of a hyphen."""
+    return number.replace("-", MINUS)
+
+
+def _to_significant_digits(value: float) -> str:
+    """Every digit before the point is kept, and no zero at the end of the decimals."""
+    digits_before_point = math.floor(math.log10(abs(value))) + 1
+    decimals = max(0, min(SIGNIFICANT_DIGITS - digits_before_point, MOST_DECIMALS))
+    text = f"{value:z,.{decimals}f}"
+    if "." in text:
+        return text.rstrip("0").rstrip(".")
+    return text

@@ -10,6 +10,8 @@ from django.template.loader import render_to_string
 from capital.engine.core.errors import InputError
 from reports.documents.blocks import Document
 
+# No font has these, and PDF/A forbids a missing glyph.
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 # Pango's font state is shared by the whole process.
 _rendering = threading.Lock()
 
@@ -21,6 +23,8 @@ def _styles() -> str:
 
 
 def render_pdf(document: Document) -> bytes:
+    """The document as PDF/A. Its bytes differ from one call to the next."""
+    # WeasyPrint fails on import where Pango is missing, and everything but PDFs must work there.
     try:
         from weasyprint import HTML
         from weasyprint.urls import URLFetcher
@@ -30,8 +34,7 @@ def render_pdf(document: Document) -> bytes:
             "libharfbuzz-subset0` or `brew install pango`, then start AtRisk again."
         ) from error
     page: str = render_to_string("documents/pdf.html", {"document": document, "styles": _styles()})
-    # No font has these, and PDF/A forbids a missing glyph.
-    page = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", " ", page)
+    page = CONTROL_CHARACTERS.sub(" ", page)
     with _rendering:
         fetch_nothing = URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
         return HTML(string=page, url_fetcher=fetch_nothing).write_pdf(pdf_variant="pdf/a-3b")
