@@ -3,46 +3,51 @@
 import numpy as np
 import pandas as pd
 
-CORPORATE, RETAIL = "Banking/Corporate loans", "Banking/Mortgages"
+from reports.demo.tables import TableRow, table
 
-
-def table(columns: str, *rows: tuple[object, ...]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=columns.split())
+CORPORATE = "Banking/Corporate loans"
+RETAIL = "Banking/Mortgages"
+# The borrowers take turns at the sectors and at the probabilities of default.
+BORROWERS = 120
+SECTORS = ("Industry", "Services", "Property")
+DEFAULT_PROBABILITIES = (0.001, 0.003, 0.01, 0.03)
+LOSS_GIVEN_DEFAULT = 0.45
+PLANS = {
+    "Markets/Equities": (7e6, 4.6e6),
+    "Markets/Fixed income": (4.2e6, 3.1e6),
+    "Markets/FX and commodities": (3.4e6, 2.5e6),
+    "Treasury": (0.5e6, 0.3e6),
+    CORPORATE: (11e6, 4.5e6),
+    RETAIL: (10.5e6, 5.5e6),
+}
+"""Each unit's planned revenue and costs."""
+REVENUE_DEVIATION = 0.08
 
 
 def _obligors(random: np.random.Generator) -> pd.DataFrame:
-    sectors, chances = ("Industry", "Services", "Property"), (0.001, 0.003, 0.01, 0.03)
-    loans = [
-        (
-            f"Borrower {n}",
-            CORPORATE,
-            round(random.lognormal(15, 0.6), -4),
-            chances[n % 4],
-            0.45,
-            sectors[n % 3],
-            None,
-            None,
-        )
-        for n in range(1, 121)
-    ]
-    pool = ("Mortgage pool", RETAIL, 900e6, 0.008, 0.2, "Property", 0.15, 6000)
-    return table("obligor unit exposure pd lgd sector correlation count", *loans, pool)
+    rows: list[TableRow] = []
+    for number in range(1, BORROWERS + 1):
+        exposure = round(random.lognormal(mean=15, sigma=0.6), -4)
+        probability = DEFAULT_PROBABILITIES[number % len(DEFAULT_PROBABILITIES)]
+        sector = SECTORS[number % len(SECTORS)]
+        rows.append((f"Borrower {number}", CORPORATE, exposure, probability, LOSS_GIVEN_DEFAULT, sector, None, None))
+    rows.append(("Mortgage pool", RETAIL, 900e6, 0.008, 0.2, "Property", 0.15, 6000))
+    return table("obligor unit exposure pd lgd sector correlation count", *rows)
+
+
+def _performance(random: np.random.Generator) -> pd.DataFrame:
+    """The plans, and outcomes in which the revenue differs from them by chance."""
+    rows = [(unit, "planned", revenue, costs) for unit, (revenue, costs) in PLANS.items()]
+    for unit, (revenue, costs) in PLANS.items():
+        realised_revenue = round(revenue * random.normal(1, REVENUE_DEVIATION), -4)
+        rows.append((unit, "realised", realised_revenue, costs))
+    return table("unit basis revenue costs", *rows)
 
 
 def economic_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
-    plans = {
-        "Markets/Equities": (7e6, 4.6e6),
-        "Markets/Fixed income": (4.2e6, 3.1e6),
-        "Markets/FX and commodities": (3.4e6, 2.5e6),
-        "Treasury": (0.5e6, 0.3e6),
-        CORPORATE: (11e6, 4.5e6),
-        RETAIL: (10.5e6, 5.5e6),
-    }
-    lines = [
-        (unit, basis, round(revenue * (1 if basis == "planned" else random.normal(1, 0.08)), -4), costs)
-        for basis in ("planned", "realised")
-        for unit, (revenue, costs) in plans.items()
-    ]
+    """The tables by file name."""
+    performance = _performance(random)
+    obligors = _obligors(random)
     return {
         "year_settings.csv": table(
             "setting value",
@@ -62,7 +67,7 @@ def economic_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
             ("operational", "business", 0.2),
             ("business", "business", 0.5),
         ),
-        "obligors.csv": _obligors(random),
+        "obligors.csv": obligors,
         "operational_events.csv": table(
             "unit event frequency severity scale shape limit",
             ("Index options", "Unauthorised trading", 0.05, "pareto", 1e6, 1.5, 25e6),
@@ -73,7 +78,7 @@ def economic_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
             "unit distribution deviation", (CORPORATE, "normal", 1.1e6), (RETAIL, "student", 0.8e6)
         ),
         "stop_losses.csv": table("unit amount", ("Energy", 2e6)),
-        "performance.csv": table("unit basis revenue costs", *lines),
+        "performance.csv": performance,
         "budgets.csv": table(
             "unit amount", ("Markets", 30e6), ("Markets/Equities", 9e6), (CORPORATE, 30e6), (RETAIL, 18e6)
         ),

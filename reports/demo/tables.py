@@ -1,0 +1,16 @@
+"""What the demo's tables are made with."""
+
+import pandas as pd
+
+SEED = 2018
+
+TableRow = tuple[object, ...]
+
+
+def table(columns: str, *rows: TableRow) -> pd.DataFrame:
+    """A table of these rows. `columns` are its headers, with spaces between them."""
+    return pd.DataFrame(rows, columns=columns.split())
+
+
+def as_csv(frame: pd.DataFrame) -> bytes:
+    return frame.to_csv(index=False).encode()
