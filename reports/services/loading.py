@@ -9,7 +9,6 @@ from dataclasses import asdict, dataclass
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Model
 
 from backtesting.models import SuppliedFigure
 from backtesting.services import store_supplied
@@ -18,7 +17,7 @@ from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding
 from capital.engine.market.factors import Factor
 from capital.governance import audit, rights
-from capital.governance.models import Event, LegalEntity, User
+from capital.governance.models import AppendOnly, Event, LegalEntity, User
 from capital.marketdata.models import MarketDataVersion
 from capital.marketdata.selectors import factors_of
 from capital.marketdata.services import store_factors, store_quotes
@@ -83,9 +82,9 @@ class StoredInputs:
             "parameter_sets": len(self.parameter_sets),
         }
 
-    def audited_rows(self) -> list[Model]:
+    def audited_rows(self) -> list[AppendOnly]:
         """The rows that the load's audit entry vouches for."""
-        rows: list[Model] = []
+        rows: list[AppendOnly] = []
         if self.market_version:
             rows.append(self.market_version)
         return [*rows, *self.placements, *self.snapshots, *self.supplied]
