@@ -1,105 +1,205 @@
-"""The parts that every statement with a backtest has."""
+"""Builds the parts that every statement with a backtest has."""
 
+import json
 import math
-from collections.abc import Iterable
-from dataclasses import asdict
+from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import Any
+from typing import TypeVar, cast
 
 from backtesting.statistics.ledger import SERIES, Ledger, Line, build_ledger
+from backtesting.statistics.pnl import Pnl
 from backtesting.statistics.traffic_light import Backtest, BacktestException, backtest
 from capital.engine.book.supplied import WHOLE_ENTITY
+from capital.engine.core.encoding import encode_json
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding
 from capital.engine.regimes.rules import Rules
-from reports.kinds import Content
-from reports.kinds.daily.inputs import StatementInputs, statement_frame
+from reports.kinds.daily.inputs import StatementInputs, listed_findings, statement_frame
+from reports.kinds.daily.schema import (
+    BacktestedContent,
+    BacktestedFrame,
+    Contributor,
+    DatedAmount,
+    StoredAdjustment,
+    StoredBacktest,
+    StoredDay,
+    StoredException,
+    StoredParameters,
+    StoredRisk,
+    StoredRules,
+    Totals,
+)
 
-MAIN_CONTRIBUTORS = 3
+MOST_CONTRIBUTORS = 3
 OWN_FUNDS_ADJUSTMENT = "own_funds"
 
-
-def _line(line: Line) -> dict[str, Any]:
-    figures = {name: getattr(line, name) for name in ("source", "var_1d", "var_10d", "stressed_var_10d", "tested")}
-    return figures | {"date": line.day} | {name: pnl.total if pnl else None for name, pnl in line.pnl.items()}
+Content = TypeVar("Content", bound=BacktestedContent)
 
 
-def _exception(exception: BacktestException) -> dict[str, Any]:
-    parts = exception.pnl.parts if exception.pnl else {}
-    losses = sorted((amount, name) for name, amount in parts.items() if amount < 0 and name != WHOLE_ENTITY)
-    return {
-        "date": exception.day,
-        "series": exception.series,
-        "var": exception.forecast,
-        "pnl": exception.pnl.total if exception.pnl else None,
-        "excess": exception.excess,
-        "excluded": exception.excluded,
-        "contributors": [{"portfolio": name, "pnl": amount} for amount, name in losses[:MAIN_CONTRIBUTORS]],
-    }
+def stored_rules(rules: Rules) -> StoredRules:
+    """The rules as a statement records them. A field that is added to `Rules` does not reach it."""
+    return StoredRules(
+        effective=rules.effective.isoformat(),
+        var_confidence=rules.var_confidence,
+        holding_days=rules.holding_days,
+        shortest_window=rules.shortest_window,
+        average_days=rules.average_days,
+        average_weeks=rules.average_weeks,
+        crm_floor_rate=rules.crm_floor_rate,
+        risk_weight=rules.risk_weight,
+        backtest_days=rules.backtest_days,
+        addends=rules.addends,
+        yellow_from=rules.yellow_from,
+        red_from=rules.red_from,
+        series=rules.series,
+        quarterly_factor=rules.quarterly_factor,
+        stressed_by_weeks=rules.stressed_by_weeks,
+    )
 
 
-def _backtest(ledger: Ledger, test: Backtest, rules: Rules) -> dict[str, Any]:
-    sources = {pnl.source for line in ledger.lines if (pnl := line.pnl["hypothetical"])} or {"model"}
-    return {
-        "observations": test.observations,
-        "counts": {series: test.count(series) for series in SERIES},
-        "count": test.higher_count,
-        "zone": rules.zone(test.higher_count),
-        "addend": rules.addend(test.higher_count),
-        "hypothetical_source": sources.pop() if len(sources) == 1 else "mixed",
-        "exceptions": [_exception(each) for each in test.exceptions],
-    }
+def rules_of(content: BacktestedContent) -> Rules:
+    """The rules that a statement was made under."""
+    stored = content["rules"]
+    return Rules(
+        effective=date.fromisoformat(stored["effective"]),
+        var_confidence=stored["var_confidence"],
+        holding_days=stored["holding_days"],
+        shortest_window=stored["shortest_window"],
+        average_days=stored["average_days"],
+        average_weeks=stored["average_weeks"],
+        crm_floor_rate=stored["crm_floor_rate"],
+        risk_weight=stored["risk_weight"],
+        backtest_days=stored["backtest_days"],
+        addends=stored["addends"],
+        yellow_from=stored["yellow_from"],
+        red_from=stored["red_from"],
+        series=stored["series"],
+        quarterly_factor=stored["quarterly_factor"],
+        stressed_by_weeks=stored["stressed_by_weeks"],
+    )
 
 
-def totals(modelled: float, adjustments: list[dict[str, Any]], rules: Rules) -> dict[str, float]:
-    adjusted = math.fsum(each["amount"] for each in adjustments if each["target"] == OWN_FUNDS_ADJUSTMENT)
+def stored_amounts(figures: Iterable[tuple[date, float]]) -> list[DatedAmount]:
+    return [(day.isoformat(), amount) for day, amount in figures]
+
+
+def _total(pnl: Pnl | None) -> float | None:
+    return pnl.total if pnl else None
+
+
+def _stored_day(line: Line) -> StoredDay:
+    return StoredDay(
+        date=line.day.isoformat(),
+        source=line.source,
+        var_1d=line.var_1d,
+        var_10d=line.var_10d,
+        stressed_var_10d=line.stressed_var_10d,
+        tested=line.tested,
+        hypothetical=_total(line.pnl["hypothetical"]),
+        actual=_total(line.pnl["actual"]),
+    )
+
+
+def _largest_losses(pnl: Pnl | None) -> list[Contributor]:
+    if pnl is None:
+        return []
+    losses = sorted((amount, name) for name, amount in pnl.parts.items() if amount < 0 and name != WHOLE_ENTITY)
+    return [Contributor(portfolio=name, pnl=amount) for amount, name in losses[:MOST_CONTRIBUTORS]]
+
+
+def _stored_exception(exception: BacktestException) -> StoredException:
+    return StoredException(
+        date=exception.day.isoformat(),
+        series=exception.series,
+        var=exception.forecast,
+        pnl=_total(exception.pnl),
+        excess=exception.excess,
+        excluded=exception.excluded,
+        contributors=_largest_losses(exception.pnl),
+    )
+
+
+def _hypothetical_source(ledger: Ledger) -> str:
+    daily_pnl = [line.pnl["hypothetical"] for line in ledger.lines]
+    sources = {pnl.source for pnl in daily_pnl if pnl}
+    if len(sources) > 1:
+        return "mixed"
+    return sources.pop() if sources else "model"
+
+
+def _stored_backtest(ledger: Ledger, test: Backtest, rules: Rules) -> StoredBacktest:
+    return StoredBacktest(
+        observations=test.observations,
+        counts={series: test.count(series) for series in SERIES},
+        count=test.higher_count,
+        zone=rules.zone(test.higher_count),
+        addend=rules.addend(test.higher_count),
+        hypothetical_source=_hypothetical_source(ledger),
+        exceptions=[_stored_exception(exception) for exception in test.exceptions],
+    )
+
+
+def _stored_risk(inputs: StatementInputs) -> StoredRisk:
+    return StoredRisk(
+        nodes=inputs.details["nodes"],
+        classes=inputs.measured[inputs.day].classes,
+        fit=inputs.details["fit"],
+        window=inputs.details["window"],
+        stress_window=inputs.details["stress_window"],
+    )
+
+
+def own_funds_adjustments(adjustments: Iterable[StoredAdjustment]) -> list[StoredAdjustment]:
+    """The adjustments that change the requirement. The others only move amounts within a disclosure."""
+    return [adjustment for adjustment in adjustments if adjustment["target"] == OWN_FUNDS_ADJUSTMENT]
+
+
+def totals(modelled: float, adjustments: Iterable[StoredAdjustment], rules: Rules) -> Totals:
+    """Adds the manual adjustments to the model's requirement, and gives the risk-weighted assets."""
+    adjusted = math.fsum(adjustment["amount"] for adjustment in own_funds_adjustments(adjustments))
     if adjusted < -abs(modelled):
         raise InputError("The manual adjustments would make the own funds requirement negative. Reverse one.")
+    own_funds = modelled + adjusted
+    return Totals(modelled=modelled, adjustments=adjusted, own_funds=own_funds, rwa=rules.risk_weight * own_funds)
+
+
+def _excluded_exceptions(inputs: StatementInputs) -> set[tuple[date, str]]:
+    excluded = set()
+    for exclusion in inputs.context["exclusions"]:
+        for series in SERIES:
+            if exclusion["series"] in (series, "both"):
+                excluded.add((date.fromisoformat(exclusion["date"]), series))
+    return excluded
+
+
+def ledger_and_backtest(inputs: StatementInputs) -> tuple[Ledger, Backtest]:
+    """The daily history up to the statement's day, and its backtest on the P&L series that the rules count."""
+    uncounted = set(SERIES) - set(inputs.rules.series)
+    supplied = {key: amount for key, amount in inputs.supplied.items() if key.item not in uncounted}
+    first_closed = date.fromisoformat(inputs.context["first_closed"])
+    ledger = build_ledger(inputs.book, inputs.day, inputs.measured, supplied, first_closed)
+    return ledger, backtest(ledger, _excluded_exceptions(inputs))
+
+
+def backtested_frame(inputs: StatementInputs, ledger: Ledger, test: Backtest) -> BacktestedFrame:
+    """What every statement with a backtest has. It has no findings until it is `finished`."""
+    calendar = inputs.book.calendar
     return {
-        "modelled": modelled,
-        "adjustments": adjusted,
-        "own_funds": modelled + adjusted,
-        "rwa": rules.risk_weight * (modelled + adjusted),
+        **statement_frame(inputs, [], []),
+        "rules": stored_rules(inputs.rules),
+        "parameters": cast(StoredParameters, inputs.book.parameters_on(inputs.day).in_use()),
+        "risk": _stored_risk(inputs),
+        "average_from": calendar.shift(inputs.day, 1 - inputs.rules.average_days).isoformat(),
+        "days": [_stored_day(line) for line in ledger.lines],
+        "backtest": _stored_backtest(ledger, test, inputs.rules),
+        "ends_quarter": calendar.ends_quarter(inputs.day),
     }
 
 
-def ledger_and_backtest(basis: StatementInputs) -> tuple[Ledger, Backtest]:
-    first_closed = date.fromisoformat(basis.context["first_closed"])
-    supplied = {
-        key: amount
-        for key, amount in basis.supplied.items()
-        if key.item not in SERIES or key.item in basis.rules.series
-    }
-    ledger = build_ledger(basis.book, basis.day, basis.measured, supplied, first_closed)
-    excluded = {
-        (date.fromisoformat(exclusion["date"]), series)
-        for exclusion in basis.context["exclusions"]
-        for series in SERIES
-        if exclusion["series"] in (series, "both")
-    }
-    return ledger, backtest(ledger, excluded)
+def finished(content: Content, lacking: Sequence[str], findings: Iterable[Finding]) -> Content:
+    """The statement with its findings. Each reason in `lacking` makes it provisional.
 
-
-def common_content(basis: StatementInputs, ledger: Ledger, test: Backtest) -> Content:
-    day, rules = basis.day, basis.rules
-    return {
-        **statement_frame(basis, [], []),
-        "rules": asdict(rules),
-        "parameters": basis.book.parameters_on(day).in_use(),
-        "risk": {
-            name: value for name, value in basis.details.items() if name in ("nodes", "fit", "window", "stress_window")
-        }
-        | {"classes": basis.measured[day].classes},
-        "average_from": basis.book.calendar.shift(day, 1 - rules.average_days),
-        "days": [_line(line) for line in ledger.lines],
-        "backtest": _backtest(ledger, test, rules),
-        "ends_quarter": basis.book.calendar.ends_quarter(day),
-    }
-
-
-def with_findings(content: Content, provisional: list[str], findings: Iterable[Finding]) -> Content:
-    every = [*(Finding("provisional", "warning", f"Provisional: {reason}") for reason in provisional), *findings]
-    return content | {
-        "provisional": bool(provisional),
-        "findings": [asdict(each) for each in sorted(every, key=lambda f: f.severity != "warning")],
-    }
+    It goes through JSON once, so that it compares equal to a copy that was stored and read back.
+    """
+    with_findings = {**content, "provisional": bool(lacking), "findings": listed_findings(lacking, findings)}
+    return cast(Content, json.loads(encode_json(with_findings)))

@@ -14,7 +14,7 @@ from capital.engine.core.findings import Finding
 from capital.engine.regimes.internal_model import InternalModelRegime
 from capital.engine.regimes.regime import Regime
 from capital.engine.regimes.rules import Rules
-from capital.engine.risk.daily import DayDetails, DayFigures, DaySummary
+from capital.engine.risk.daily import DayDetails, DayFigures, DaySummary, StoredFinding
 from reports.kinds.daily.bridges import Bridges
 from reports.kinds.daily.schema import DailyContent, DailyContext
 from reports.kinds.schema import STATEMENT_SCHEMA, warnings_first
@@ -80,9 +80,14 @@ def input_hashes(inputs: StatementInputs) -> dict[str, str]:
     return hashes
 
 
+def listed_findings(lacking: Iterable[str], findings: Iterable[Finding]) -> list[StoredFinding]:
+    """A statement's findings, led by a warning for each reason that makes it provisional."""
+    provisional = [Finding("provisional", "warning", f"Provisional: {reason}") for reason in lacking]
+    return warnings_first([*provisional, *findings])
+
+
 def statement_frame(inputs: StatementInputs, lacking: list[str], findings: Iterable[Finding]) -> DailyContent:
     """The part that every daily statement has. Each reason in `lacking` makes it provisional."""
-    provisional = [Finding("provisional", "warning", f"Provisional: {reason}") for reason in lacking]
     return DailyContent(
         schema=STATEMENT_SCHEMA,
         kind=inputs.regime.report,
@@ -91,5 +96,5 @@ def statement_frame(inputs: StatementInputs, lacking: list[str], findings: Itera
         context=inputs.context,
         inputs=input_hashes(inputs),
         provisional=bool(lacking),
-        findings=warnings_first([*provisional, *findings]),
+        findings=listed_findings(lacking, findings),
     )

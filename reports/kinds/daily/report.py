@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 from capital.engine.core.calendars import Calendar
 from capital.engine.regimes.regime import Regime
+from reports.documents.blocks import Bars, Block
 from reports.kinds.daily.inputs import StatementInputs
-from reports.kinds.daily.schema import DailyContent
+from reports.kinds.daily.schema import DailyContent, StoredException
 from reports.kinds.report import Report
 
 Content = TypeVar("Content", bound=DailyContent)
@@ -19,6 +20,12 @@ class DailyReport(Report[Content], ABC):
 
     starts_from_previous_quarter: bool = False
     """Whether a quarter's last statement discloses a flow from the quarter before. It then writes `quarter_terms`."""
+    explains_change: bool = False
+    """Whether it explains its change by cause, so that the pages on VaR and its explanation serve it."""
+    backtest_basis: str = ""
+    """The law under which the supervisor is told of an exception."""
+    share_basis: str = ""
+    """What `portfolio_shares` are shares of, in words that follow 'of'."""
 
     def __init__(self, regime: Regime) -> None:
         self.regime = regime
@@ -49,10 +56,53 @@ class DailyReport(Report[Content], ABC):
         """The names of the bridges that explain its change. `has_stressed_var` has each day with a VaR."""
         return []
 
-    def exceptions(self, content: Content) -> Sequence[Mapping[str, Any]]:
+    def exceptions(self, content: Content) -> Sequence[StoredException]:
         """The exceptions of its backtest, the oldest first."""
         return []
 
     def quarter_terms(self, content: Content) -> Mapping[str, Any]:
         """The figures that the next quarter's last statement starts from."""
+        return {}
+
+    # What the pages ask of it.
+
+    @property
+    def watched_figures(self) -> tuple[str, ...]:
+        """The names of the headline amounts that the first screen follows from day to day."""
+        return (self.main_figure,)
+
+    def exception_count(self, headline: Mapping[str, Any]) -> int | None:
+        """The count of exceptions in a headline, or None if it has no backtest."""
+        return None
+
+    def factor(self, headline: Mapping[str, Any]) -> float | None:
+        """The multiplication factor in a headline, or None if it has none."""
+        return None
+
+    def change_chart(self, content: Content) -> Bars | None:
+        """Why its risk changed since the day before, if it can tell."""
+        return None
+
+    def overview_blocks(self, content: Content) -> list[Block]:
+        """The charts that the first screen shows of its history."""
+        return []
+
+    def effect_of_exceptions(self, content: Content) -> str:
+        """What the letter to the supervisor says of the count of exceptions and its effect on capital."""
+        return ""
+
+    def main_amount(self, content: Content) -> float:
+        """The requirement, which is what two regimes are compared by."""
+        return self.figures[self.main_figure].read(content)
+
+    def requirement_terms(self, content: Content) -> dict[str, float]:
+        """The regime's own terms by their labels. With `other_terms` they add up to the requirement."""
+        return {self.figures[self.main_figure].label: self.main_amount(content)}
+
+    def other_terms(self, content: Content) -> dict[str, float]:
+        """What the requirement has beyond the regime's own terms, by label."""
+        return {}
+
+    def portfolio_shares(self, content: Content) -> dict[str, float]:
+        """Each portfolio's fraction of the risk. It is empty if the risk is not shared out."""
         return {}

@@ -235,6 +235,8 @@ class VarCapital(Totals):
     """The figures that `irc` and `crm` average."""
     crm_positions: dict[str, float]
     """The assumed charges on net `long` and net `short` positions, which give the floor of `crm`."""
+    add_ons: NotRequired[ReadOnly[dict[str, DatedAmount]]]
+    """Supplied amounts beside the terms, under a regime that has any."""
 
 
 Path = list[tuple[str, float]]

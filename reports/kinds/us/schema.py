@@ -16,7 +16,7 @@ class QuarterlyFactor(TypedDict):
 class UsCapital(VarCapital):
     """The measure for market risk."""
 
-    add_ons: dict[str, DatedAmount]
+    add_ons: ReadOnly[dict[str, DatedAmount]]
     """The latest figure of each specific-risk add-on and of the de minimis charge, as far as they were supplied."""
     factor: QuarterlyFactor
 

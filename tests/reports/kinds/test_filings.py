@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from capital.engine.regimes.daily import measure_day
-from reports.kinds.crr import corep, pillar3
+from reports.kinds.crr import corep, corep_rules, pillar3
 from reports.kinds.crr.report import XBRL
 from reports.models import Adjustment, Outdated
 from reports.services.files import StatementFiles
@@ -87,7 +87,7 @@ def test_c2400_holds_the_statement_and_passes_the_rules(quarter_end):
         | {"0140": 1, "0150": 3, "0160": 3}
     )
     assert all(column in corep.module()["datapoints"][row] for row, column in cells)
-    assert not any(corep.validate(corep.as_filed(cells)).values())
+    assert not any(corep_rules.validate(corep.as_filed(cells)).values())
 
 
 BREAKS = {
@@ -108,9 +108,9 @@ BREAKS = {
 
 def test_each_validation_rule_catches_its_fault(quarter_end):
     filed = corep.as_filed(corep.cells(quarter_end.data))
-    assert BREAKS.keys() == {rule.code for rule in corep.RULES}
+    assert BREAKS.keys() == {rule.code for rule in corep_rules.RULES}
     for code, (row, column, value) in BREAKS.items():
-        assert corep.validate(filed | {(row, column): value})[code], code
+        assert corep_rules.validate(filed | {(row, column): value})[code], code
 
 
 def test_the_flow_statement_runs_from_the_last_quarter_to_this_one(quarter_end, bank):

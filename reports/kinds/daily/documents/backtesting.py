@@ -1,65 +1,64 @@
-"""The backtesting document: VaR against P&L, and each exception."""
+"""The chart of VaR against P&L, and the tables of exceptions."""
 
-from typing import Any
+from collections.abc import Sequence
 
-from backtesting.statistics.ledger import SERIES
-from reports.documents.blocks import (
-    Block,
-    Cell,
-    Chart,
-    Column,
-    Document,
-    Figure,
-    KeyFigures,
-    Plot,
-    Row,
-    Section,
-    Table,
-    Text,
-)
+from reports.documents.blocks import Block, Cell, Chart, Column, Plot, Row, Table, Text
 from reports.documents.formatting import shown
-from reports.kinds import Content
-from reports.kinds.daily.documents.days import daily_rows, daily_table
-from reports.kinds.daily.documents.multiplier import count_cell, multiplier_figure, multiplier_workings, zone_figure
-from reports.kinds.sections.common import currency_of, day_of, statement_document
-from reports.kinds.sections.validation import validation_sections
-from reports.kinds.stamp import Stamp
+from reports.kinds.daily.documents.days import DailyRow, backtested_rows
+from reports.kinds.daily.schema import BacktestedContent, StoredException, StoredNote
+from reports.kinds.sections.common import currency_of, day_of
 
 EXCEPTIONS = "Exceptions"
 HYPOTHETICAL_SOURCES = {
     "model": "Hypothetical P&L comes from the model's own pricing, so it cannot reveal a missing risk factor.",
     "supplied": "Hypothetical P&L was supplied by the bank.",
-    "mixed": "Hypothetical P&L was supplied by the bank where it has a series, and elsewhere comes from the model's "
-    "own pricing, which cannot reveal a missing risk factor.",
+    "mixed": (
+        "Hypothetical P&L was supplied by the bank where it has a series, and elsewhere comes from the model's own"
+        " pricing, which cannot reveal a missing risk factor."
+    ),
 }
 
 
-def comparison_blocks(content: Content) -> list[Block]:
-    """The chart of one-day VaR against both P&L series."""
-    rows = [row for row in daily_rows(content) if row["tested"]]
+def _exception_mark(row: DailyRow) -> float | None:
+    """Where the chart rings a day's exception: at the worse loss, or at zero if the P&L is missing."""
+    losses = [outcome.pnl or 0.0 for outcome in row.outcomes.values() if outcome.is_counted]
+    return min(losses, default=None)
+
+
+def comparison_blocks(content: BacktestedContent) -> list[Block]:
+    """The chart of one-day VaR against both P&L series, followed by a note on where the P&L is from."""
+    test = content["backtest"]
+    rows = backtested_rows(content)
     if not rows:
         return [Text("No day has been tested yet. The first test follows the next close.")]
-
-    def at_exception(row: dict[str, Any]) -> float | None:
-        losses = [row[series] or 0.0 for series in SERIES if row[f"{series}_exception"]]
-        return min(losses, default=None)
-
-    plots = [Plot("Hypothetical P&L", "bars", [row["hypothetical"] for row in rows], "daily_hypothetical")]
-    if content["backtest"]["counts"]["actual"] is not None:
-        plots.append(Plot("Actual P&L", "dots", [row["actual"] for row in rows], "daily_actual"))
-    plots.append(Plot("One-day VaR, as a loss", "line", [row["limit"] for row in rows], "daily_limit"))
-    plots.append(Plot("Exception", "rings", [at_exception(row) for row in rows]))
-    chart = Chart("One-day VaR against daily P&L", currency_of(content), [row["date"] for row in rows], plots)
-    return [chart, Text(HYPOTHETICAL_SOURCES[content["backtest"]["hypothetical_source"]], is_note=True)]
+    plots = [Plot("Hypothetical P&L", "bars", [row.figures["hypothetical"] for row in rows], "daily_hypothetical")]
+    if test["counts"]["actual"] is not None:
+        plots.append(Plot("Actual P&L", "dots", [row.figures["actual"] for row in rows], "daily_actual"))
+    plots.append(Plot("One-day VaR, as a loss", "line", [row.limit for row in rows], "daily_limit"))
+    plots.append(Plot("Exception", "rings", [_exception_mark(row) for row in rows]))
+    chart = Chart("One-day VaR against daily P&L", currency_of(content), [row.day for row in rows], plots)
+    return [chart, Text(HYPOTHETICAL_SOURCES[test["hypothetical_source"]], is_note=True)]
 
 
-def contributors_text(exception: dict[str, Any]) -> str:
-    if exception["excess"] is None:
-        return "No P&L for the day" if exception["pnl"] is None else "No VaR for the previous day"
-    return "; ".join(f"{each['portfolio']} {shown(each['pnl'])}" for each in exception["contributors"])
+def contributors_text(exception: StoredException) -> str:
+    """The portfolios that lost most, or else the figure for want of which the day is an exception."""
+    if exception["pnl"] is None:
+        return "No P&L for the day"
+    if exception["var"] is None:
+        return "No VaR for the previous day"
+    return "; ".join(f"{loss['portfolio']} {shown(loss['pnl'])}" for loss in exception["contributors"])
 
 
-def exceptions_table(exceptions: list[dict[str, Any]], currency: str) -> Table:
+def _exception_row(exception: StoredException) -> Row:
+    series = exception["series"].capitalize()
+    if exception["excluded"]:
+        series += " (excluded)"
+    excess = Cell(exception["excess"], formula="" if exception["excess"] is None else "-{pnl}-{var}")
+    day = day_of(exception["date"])
+    return Row([day, series, exception["pnl"], exception["var"], excess, contributors_text(exception)])
+
+
+def exceptions_table(exceptions: Sequence[StoredException], currency: str) -> Table:
     columns = [
         Column("Date", "date"),
         Column("P&L series"),
@@ -68,53 +67,39 @@ def exceptions_table(exceptions: list[dict[str, Any]], currency: str) -> Table:
         Column(f"Excess ({currency})", "amount"),
         Column("Largest losses, by portfolio"),
     ]
-    rows = []
-    for each in exceptions:
-        series = each["series"].capitalize() + " (excluded)" * each["excluded"]
-        excess = Cell(each["excess"], formula="-{pnl}-{var}" if each["excess"] is not None else "")
-        rows.append(Row([day_of(each["date"]), series, each["pnl"], each["var"], excess, contributors_text(each)]))
-    return Table(columns, rows)
+    return Table(columns, [_exception_row(exception) for exception in exceptions])
 
 
-def exception_blocks(content: Content) -> list[Block]:
-    exceptions, context = content["backtest"]["exceptions"], content["context"]
+def _commentary_row(day: str, note: StoredNote | None, reason_excluded: str | None) -> Row:
+    cause = note["cause"] if note else "Not yet explained"
+    notified = day_of(note["notified"]) if note and note["notified"] else "Not recorded"
+    remarks = []
+    if note and note["commentary"]:
+        remarks.append(note["commentary"])
+    if reason_excluded is not None:
+        remarks.append(f"Excluded: {reason_excluded}")
+    return Row([day_of(day), cause, " ".join(remarks), notified])
+
+
+def _commentary_rows(content: BacktestedContent) -> list[Row]:
+    """A row for each day with a loss to explain. An exception for want of a figure has one only if someone wrote."""
+    notes = {note["date"]: note for note in content["context"]["explanations"]}
+    exclusions = {exclusion["date"]: exclusion["reason"] for exclusion in content["context"]["exclusions"]}
+    days = set()
+    for exception in content["backtest"]["exceptions"]:
+        day = exception["date"]
+        if exception["excess"] is not None or day in notes or day in exclusions:
+            days.add(day)
+    return [_commentary_row(day, notes.get(day), exclusions.get(day)) for day in sorted(days)]
+
+
+def exception_blocks(content: BacktestedContent) -> list[Block]:
+    """The table of exceptions, and that of their causes."""
+    exceptions = content["backtest"]["exceptions"]
     if not exceptions:
         return [Text("No loss exceeded the VaR.")]
-    notes = {note["date"]: note for note in context["explanations"]}
-    exclusions = {exclusion["date"]: exclusion["reason"] for exclusion in context["exclusions"]}
-    losses = {each["date"] for each in exceptions if each["excess"] is not None}
-    rows = []
-    for day in sorted(losses | ({each["date"] for each in exceptions} & (notes.keys() | exclusions.keys()))):
-        note = notes.get(day, {})
-        remarks = [note.get("commentary"), f"Excluded: {exclusions[day]}" if day in exclusions else None]
-        notified = day_of(note["notified"]) if note.get("notified") else "Not recorded"
-        rows.append(
-            Row([day_of(day), note.get("cause", "Not yet explained"), " ".join(filter(None, remarks)), notified])
-        )
-    columns = [Column("Date", "date"), Column("Cause"), Column("Commentary"), Column("Supervisor notified", "date")]
-    return [exceptions_table(exceptions, currency_of(content)), *([Table(columns, rows)] if rows else [])]
-
-
-def backtesting_document(content: Content, stamp: Stamp) -> Document:
-    test, rules = content["backtest"], content["rules"]
-    expected = f"{test['observations'] * (1 - rules['var_confidence']):.1f} expected of a correct model"
-    figures = [
-        zone_figure(content, EXCEPTIONS),
-        *(
-            Figure(f"Exceptions, {s} P&L", count_cell(content, s, f"exceptions_{s}"), expected, EXCEPTIONS)
-            for s in SERIES
-        ),
-        multiplier_figure(content, "var", "Factor for VaR", ""),
-    ]
-    keys = ["date", "limit", "hypothetical", "actual", "hypothetical_exception", "actual_exception"]
-    tested = [row for row in daily_rows(content) if row["tested"]]
-    annex = [Section(f"Annex: the tested days ({currency_of(content)})", [daily_table(tested, keys)], shown="annex")]
-    sections = [
-        Section("Summary", [KeyFigures(figures)]),
-        Section("VaR against P&L", comparison_blocks(content)),
-        Section(EXCEPTIONS, exception_blocks(content)),
-        *validation_sections(content),
-        *multiplier_workings(content),
-        *(annex if tested else []),
-    ]
-    return statement_document(content, stamp, "Backtesting of value-at-risk", "CRR Article 366", sections)
+    blocks: list[Block] = [exceptions_table(exceptions, currency_of(content))]
+    if rows := _commentary_rows(content):
+        columns = [Column("Date", "date"), Column("Cause"), Column("Commentary"), Column("Supervisor notified", "date")]
+        blocks.append(Table(columns, rows))
+    return blocks

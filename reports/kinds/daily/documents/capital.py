@@ -1,194 +1,94 @@
-"""The capital requirement document."""
+"""The parts that the capital documents of several regimes share, and the frame of a VaR regime's documents."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
+from collections.abc import Sequence
 
-from reports.documents.blocks import Cell, Chart, Column, Document, Figure, KeyFigures, Plot, Row, Section, Table, Text
-from reports.kinds import Content
-from reports.kinds.daily.backtested import OWN_FUNDS_ADJUSTMENT
-from reports.kinds.daily.documents.days import daily_rows, daily_table
-from reports.kinds.daily.documents.explanation import statement_explanations
-from reports.kinds.daily.documents.multiplier import multiplier_figure, multiplier_workings, zone_figure
-from reports.kinds.daily.requirement import CHARGES
+from capital.engine.risk.daily import WindowSpan
+from reports.documents.blocks import Chart, Column, Document, Plot, Row, Section, Table, Text
+from reports.kinds.daily.backtested import own_funds_adjustments
+from reports.kinds.daily.documents.days import daily_rows
+from reports.kinds.daily.schema import BacktestedContent, VarContent
 from reports.kinds.sections import risk_views
-from reports.kinds.sections.common import currency_of, day_of, statement_document
+from reports.kinds.sections.common import Facts, currency_of, day_of, parameter_rows, statement_document
 from reports.kinds.stamp import Stamp
 
-REQUIREMENT = "The requirement"
-TERM_LABELS = {
-    "var": "VaR",
-    "stressed_var": "Stressed VaR",
-    "irc": "Incremental risk charge (supplied)",
-    "crm": "Comprehensive risk measure (supplied)",
+NODE_MEASURES = {
+    "value": "Market value",
+    "var_1d": "VaR\n1 day",
+    "var_10d": "VaR\n10 days",
+    "es_1d": "ES 97.5%\n1 day",
+    "es_10d": "ES 97.5%\n10 days",
+    "stressed_var_10d": "Stressed VaR\n10 days",
 }
-# LOOKUP gives the last number of a column when it is asked for one that is larger than any.
-LAST_NUMBER = "LOOKUP(9E+307,{})"
 
 
-def _term_row(name: str, term: dict[str, Any]) -> Row:
-    if name in CHARGES:
-        series, multiplier, scaled = f"{name}_amount", None, f"{name}_average"
-        average = f"AVERAGE({series})"
-    else:
-        series, multiplier = f"daily_{name}_10d", Cell(term["multiplier"], formula=f"multiplier_{name}")
-        average, scaled = f'AVERAGEIFS({series},daily_date,">="&average_from)', f"multiplier_{name}*{name}_average"
-    highest = f"MAX({name}_latest,{name}_scaled{',crm_floor' * (name == 'crm')})"
-    return Row(
-        [
-            TERM_LABELS[name],
-            Cell(term["latest"], formula=LAST_NUMBER.format(series), name=f"{name}_latest"),
-            Cell(term["average"], formula=average, name=f"{name}_average"),
-            multiplier,
-            Cell(term["multiplied_average"], formula=scaled, name=f"{name}_scaled"),
-            Cell(term["requirement"], formula=highest, name=f"{name}_requirement"),
-        ]
-    )
-
-
-def _requirement(content: Content) -> Section:
-    capital, rules, currency = content["capital"], content["rules"], currency_of(content)
-    columns = [
-        Column(f"Term ({currency})"),
-        Column("(a) Latest", "amount"),
-        Column("Average", "amount"),
-        Column("Factor", "factor"),
-        Column("(b) Factor \N{MULTIPLICATION SIGN} average", "amount"),
-        Column("Higher of (a) and (b)", "amount"),
-    ]
-
-    def total(label: str, name: str, formula: str, role: Any = "") -> Row:
-        return Row([label, None, None, None, None, Cell(capital[name], formula=formula, name=name)], role)
-
-    terms = [name for name in TERM_LABELS if capital[name]]
-    rows = [_term_row(name, capital[name]) for name in terms]
-    modelled = "+".join(f"{name}_requirement" for name in terms)
-    if _own_funds_adjustments(content):
-        rows.append(total("Requirement from the model", "modelled", modelled, "total"))
-        rows.append(total("Manual adjustments, listed below", "adjustments", "SUM(adjustment_amount)"))
-        modelled = "modelled+adjustments"
-    rows.append(total("Own funds requirement", "own_funds", modelled, "total"))
-    weight = rules["risk_weight"]
-    rows.append(
-        total(f"Risk-weighted assets (\N{MULTIPLICATION SIGN} {weight})", "rwa", f"{weight}*own_funds", "total")
-    )
-    stressed = capital["stressed_var"]
-    note = (
-        f"VaR and stressed VaR are at {rules['var_confidence']:.0%} over {rules['holding_days']} days. The averages "
-        f"cover the {rules['average_days']} business days from {content['average_from']}, and rest on "
-        f"{capital['var']['count']} VaR and {stressed['count']} stressed VaR figures. "
-        f"The latest stressed VaR is of {stressed['latest_date']}."
-    )
-    if set(terms) & set(CHARGES):
-        note += f" Supplied charges are averaged over {rules['average_weeks']} weeks."
-    if capital["crm"]:
-        note += f" The comprehensive risk measure has a floor of {capital['crm']['floor']:,.0f}."
-    return Section(REQUIREMENT, [Table(columns, rows), Text(note, is_note=True)])
-
-
-def _own_funds_adjustments(content: Content) -> list[dict[str, Any]]:
-    return [each for each in content["context"]["adjustments"] if each["target"] == OWN_FUNDS_ADJUSTMENT]
-
-
-def adjustment_sections(content: Content) -> Iterator[Section]:
+def adjustment_sections(content: BacktestedContent) -> list[Section]:
+    """The section that lists the manual adjustments to own funds, if there are any."""
+    rows = []
+    for adjustment in own_funds_adjustments(content["context"]["adjustments"]):
+        first_day = day_of(adjustment["first_day"])
+        last_day = day_of(adjustment["last_day"])
+        rows.append(Row([adjustment["reason"], first_day, last_day, adjustment["amount"]]))
+    if not rows:
+        return []
     columns = [
         Column("Reason"),
         Column("From", "date"),
         Column("Until", "date"),
         Column(f"Amount ({currency_of(content)})", "amount", "amount"),
     ]
-    rows = [
-        Row([each["reason"], day_of(each["first_day"]), day_of(each["last_day"]), each["amount"]])
-        for each in _own_funds_adjustments(content)
-    ]
-    if rows:
-        yield Section("Manual adjustments", [Table(columns, rows, "adjustment")])
+    return [Section("Manual adjustments", [Table(columns, rows, "adjustment")])]
 
 
-def _averaging_workings(content: Content) -> Section:
-    capital = content["capital"]
-    rows = [Row(["First day of the VaR averages", Cell(day_of(content["average_from"]), "date", name="average_from")])]
-    if capital["crm"]:
-        sides = {side: capital["crm_positions"].get(side) for side in ("long", "short")}
-        rows += [
-            Row([f"CRM: assumed charge on net {side} positions", Cell(sides[side], name=f"crm_net_{side}")])
-            for side in sides
-        ]
-        formula = f"{content['rules']['crm_floor_rate']}*MAX(0,crm_net_long,crm_net_short)"
-        rows.append(Row(["CRM: floor", Cell(capital["crm"]["floor"], formula=formula, name="crm_floor")]))
-    tables = [Table([Column("Item"), Column("Value", "amount")], rows)]
-    for name in CHARGES:
-        if figures := capital["charges"][name]:
-            columns = [Column("Date", "date"), Column(name.upper(), "amount", "amount")]
-            tables.append(Table(columns, [Row([day_of(day), amount]) for day, amount in figures], name))
-    return Section("Averaging period and supplied charges", tables, "Averages", "workbook")
-
-
-def requirement_workings(content: Content) -> list[Section]:
-    """The sheets that lead from the daily figures to the requirement, for other documents' workbooks."""
-    own = [
-        replace(each, sheet="Requirement", shown="workbook")
-        for each in (_requirement(content), *adjustment_sections(content))
-    ]
-    return [*own, _averaging_workings(content), *multiplier_workings(content)]
-
-
-def risk_sections(nodes: list[dict[str, Any]], classes: dict[str, Any], entity: dict[str, str]) -> list[Section]:
-    measures = {
-        "value": "Market value",
-        "var_1d": "VaR\n1 day",
-        "var_10d": "VaR\n10 days",
-        "es_1d": "ES 97.5%\n1 day",
-        "es_10d": "ES 97.5%\n10 days",
-        "stressed_var_10d": "Stressed VaR\n10 days",
-    }
-    alone, shares = (
-        risk_views.node_table(nodes, entity["name"], entity["currency"], each) for each in (measures, risk_views.SHARES)
-    )
+def risk_sections(content: BacktestedContent) -> list[Section]:
+    """The day's risk by business unit and by risk class."""
+    risk = content["risk"]
+    entity_name = content["context"]["entity"]["name"]
+    currency = currency_of(content)
+    alone = risk_views.node_table(risk["nodes"], entity_name, currency, NODE_MEASURES)
+    shares = risk_views.node_table(risk["nodes"], entity_name, currency, risk_views.SHARES)
     not_additive = Text("Each line is measured by itself. Diversification keeps them from adding up.", is_note=True)
     sections = [
         Section("Risk by business unit", [alone, not_additive]),
         Section("Shares of ten-day risk", [shares, Text(risk_views.SHARES_NOTE, is_note=True)]),
     ]
-    return sections + [Section("Ten-day risk by class", [risk_views.class_table(classes, entity["currency"])])] * bool(
-        classes
-    )
+    if risk["classes"]:
+        sections.append(Section("Ten-day risk by class", [risk_views.class_table(risk["classes"], currency)]))
+    return sections
 
 
-def trend_chart(content: Content) -> list[Chart]:
+def trend_chart(content: VarContent) -> list[Chart]:
+    """The chart of VaR and stressed VaR over the statement's history, unless that is a single day."""
     rows = daily_rows(content)
+    if len(rows) < 2:
+        return []
+    var = [row.figures["var_10d"] for row in rows]
+    stressed_var = [row.figures["stressed_var_10d"] for row in rows]
     plots = [
-        Plot("VaR", "line", [row["var_10d"] for row in rows], "daily_var_10d"),
-        Plot(
-            "Stressed VaR",
-            "dashed" if all(row["stressed_var_10d"] is not None for row in rows) else "crosses",
-            [row["stressed_var_10d"] for row in rows],
-            "daily_stressed_var_10d",
-        ),
+        Plot("VaR", "line", var, "daily_var_10d"),
+        Plot("Stressed VaR", "crosses" if None in stressed_var else "dashed", stressed_var, "daily_stressed_var_10d"),
     ]
-    chart = Chart("Ten-day VaR and stressed VaR", currency_of(content), [row["date"] for row in rows], plots)
-    return [chart] if len(rows) > 1 else []
+    return [Chart("Ten-day VaR and stressed VaR", currency_of(content), [row.day for row in rows], plots)]
 
 
-def capital_document(content: Content, stamp: Stamp) -> Document:
-    capital, currency = content["capital"], currency_of(content)
-    figures = [
-        Figure("Own funds requirement", Cell(capital["own_funds"], "amount", "own_funds"), currency, REQUIREMENT),
-        Figure("Risk-weighted assets", Cell(capital["rwa"], "amount", "rwa"), currency, REQUIREMENT),
-        multiplier_figure(content, "var", "Factor for VaR", ""),
-        zone_figure(content, ""),
+def _span_in_words(window: WindowSpan | None) -> str:
+    if window is None:
+        return "Not run on this day"
+    return f"{window['first']} to {window['last']}, {window['scenarios']} scenarios"
+
+
+def _model_facts(content: VarContent) -> Facts:
+    rules = content["rules"]
+    risk = content["risk"]
+    rows = [
+        ("Confidence and holding period", f"{rules['var_confidence']:.0%}, one-tailed; {rules['holding_days']} days"),
+        ("VaR window", _span_in_words(risk["window"])),
+        ("Stress window", _span_in_words(risk["stress_window"])),
     ]
-    averaged = daily_rows(content)[-content["rules"]["average_days"] :]
-    annex = daily_table(averaged, ["date", "var_1d", "var_10d", "stressed_var_10d", "source"])
-    sections = [
-        Section("Summary", [KeyFigures(figures)]),
-        _requirement(content),
-        *adjustment_sections(content),
-        *statement_explanations(content, currency),
-        *(Section("Risk over time", [chart]) for chart in trend_chart(content)),
-        *risk_sections(content["risk"]["nodes"], content["risk"]["classes"], content["context"]["entity"]),
-        _averaging_workings(content),
-        *multiplier_workings(content),
-        Section(f"Annex: the averaged days ({currency})", [annex], shown="annex"),
-    ]
-    return statement_document(content, stamp, "Own funds requirement for market risk", "CRR Article 364", sections)
+    rows += parameter_rows(content["parameters"])
+    rows += [(f"Fitted {name}", f"{value:.6g}") for name, value in risk["fit"].items()]
+    return rows
+
+
+def var_document(content: VarContent, stamp: Stamp, title: str, basis: str, sections: Sequence[Section]) -> Document:
+    """Frames a document's own sections with the findings, a description of the VaR model, and the sign-off."""
+    return statement_document(content, stamp, title, basis, sections, _model_facts(content))
