@@ -19,7 +19,7 @@ from capital.engine.risk.fingerprint import fingerprint
 from capital.readers.book import BookTables, Files, as_book, read_book
 from reports import evidence
 from reports.evidence.comparison import differences
-from reports.kinds.daily.bridges import walk
+from reports.kinds.daily.bridges import measure_bridge
 from reports.kinds.daily.inputs import StatementInputs
 from reports.kinds.daily.report import DailyReport
 from reports.kinds.one_year.report import OneYearReport
@@ -121,7 +121,9 @@ def _recompute_close(
         details=risk.details,
         supplied={key: amount for key, amount in tables.supplied.items() if amount is not None},
         context=content["context"],
-        bridges={name: walk(book, name) for name in report.bridges_needed(book.calendar, day, has_stressed_var)},
+        bridges={
+            name: measure_bridge(book, name) for name in report.bridges_needed(book.calendar, day, has_stressed_var)
+        },
     )
     keys = content.keys() - NOT_RECOMPUTED
     _require_agreement(content, report.build(inputs), keys, _rounding_of_pnl(risk.details), book)

@@ -7,21 +7,18 @@ from django.db.models import Max
 
 from backtesting.selectors import exclusions_between, last_supplied_id, notes_between, supplied_between
 from capital.engine.book.book import ALWAYS, Book
-from capital.engine.core.calendars import period_start
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.governance.models.approvals import IN_FORCE
 from capital.runs.pinning import current_pin, pinned_book
 from capital.runs.selectors import first_closed_day, results_between
-from reports.kinds.daily.bridges import Bridges
+from reports.kinds.daily.bridges import Bridges, previous_quarter_end
 from reports.kinds.daily.inputs import StatementInputs
 from reports.kinds.daily.report import DailyReport
 from reports.kinds.daily.schema import DailyContext, PreviousQuarter, StoredAdjustment, StoredExclusion, StoredNote
 from reports.kinds.registry import daily_reports
 from reports.models import Adjustment
 from reports.selectors.statements import statements_of
-
-MONTHS_IN_QUARTER = 3
 
 
 class Sources(TypedDict):
@@ -46,7 +43,7 @@ def _previous_quarter(entity: LegalEntity, report: DailyReport[Any], day: date, 
     """Only a quarter's last statement is disclosed, so only it depends on the quarter before."""
     if not (report.starts_from_previous_quarter and book.calendar.ends_quarter(day)):
         return None
-    quarter_end = book.calendar.shift(period_start(day, MONTHS_IN_QUARTER), -1)
+    quarter_end = previous_quarter_end(book.calendar, day)
     approved = statements_of(entity, report.kind).filter(day=quarter_end, approval__status__in=IN_FORCE).first()
     if approved is None:
         return None

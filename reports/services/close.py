@@ -21,7 +21,7 @@ from capital.runs.planning import FoundWindows, days_to_measure, search_missing_
 from capital.runs.results import store_results
 from capital.runs.selectors import results_between
 from capital.runs.steps import Outcome, Work, action
-from reports.kinds.daily.bridges import walk
+from reports.kinds.daily.bridges import measure_bridge
 from reports.kinds.registry import daily_reports
 from reports.services.corrections import mark_outdated
 from reports.services.drafting import draft_statements
@@ -98,7 +98,7 @@ def plan_close(step: Step) -> Outcome:
 def explain_change(step: Step) -> Outcome:
     """Works out one bridge between two days' VaR or stressed VaR."""
     name = step.arguments["walk"]
-    bridge = walk(pinned_book(step.arguments["book"]), name, partial(surveys_of, step))
+    bridge = measure_bridge(pinned_book(step.arguments["book"]), name, partial(surveys_of, step))
     return Outcome(output=encode_json({name: bridge}))
 
 

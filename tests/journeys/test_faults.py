@@ -23,7 +23,7 @@ MEASURING = "SELECT id FROM runs_step WHERE action = 'measure_days' AND progress
 SET_UP = """
     from django.core.management import call_command
     from capital.governance import accounts
-    from reports.management.base import prepare_database
+    from reports.services.database import prepare_database
 
     prepare_database()
     for folder in {folders}:

@@ -20,10 +20,9 @@ from django.db import connection
 
 from capital.governance import accounts
 from capital.governance.models import ChainHead, Role, User
-from reports.kinds import ECONOMIC_CAPITAL, FRTB_KIND, SOLVENCY
-from reports.management.base import prepare_database
 from reports.selectors.statements import statements_of
 from reports.services.backups import back_up
+from reports.services.database import prepare_database
 from reports.services.files import EVIDENCE, StatementFiles, trusted_certificates
 from reports.services.loading import load_book
 from tests import frtb_books, year_books
@@ -42,8 +41,8 @@ def main(folder):
         for role, user in people.items():
             accounts.grant_at_once(user, entity, [role], "For a test.")
     filed = sign(close(bank, DAY, DAY.replace(day=26)), people, file=True)
-    others = [simulate(bank, ECONOMIC_CAPITAL, DAY), simulate(insurer, SOLVENCY, DAY), close(third, DAY)]
-    others = [sign(each, people) for each in (*others, statements_of(third, FRTB_KIND).get())]
+    others = [simulate(bank, "economic_capital", DAY), simulate(insurer, "solvency", DAY), close(third, DAY)]
+    others = [sign(each, people) for each in (*others, statements_of(third, "frtb").get())]
 
     def write_pack(statement):
         (folder / f"{statement.kind}.zip").write_bytes(StatementFiles(statement).content(EVIDENCE))

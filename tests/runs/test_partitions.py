@@ -15,7 +15,7 @@ from capital.engine.risk.holdings import Holdings
 from capital.governance import blobs
 from capital.runs import steps
 from reports.evidence.comparison import differences
-from reports.kinds.daily.bridges import bridge_name, walk
+from reports.kinds.daily.bridges import bridge_name, measure_bridge
 from reports.models import Statement
 from reports.selectors.stored_day import Stored
 from reports.services.close import create_close
@@ -126,8 +126,8 @@ def test_surveys_at_hand_save_the_explanation_work_and_change_no_figure(monkeypa
         for day in (BEFORE, DAY)
     }
     name = bridge_name("var", BEFORE, DAY)
-    unaided = walk(book, name)
+    unaided = measure_bridge(book, name)
     monkeypatch.setattr(Holdings, "_gather", lambda *given: set_up.append(given[2]) or gather(*given))
-    assert walk(book, name, surveys.get) == unaided
+    assert measure_bridge(book, name, surveys.get) == unaided
     assert [cause for cause, _ in unaided["steps"][:2]] == ["scenarios", "exchange_rates"]
     assert set_up.count(BEFORE) == 2 * len(surveys[BEFORE])

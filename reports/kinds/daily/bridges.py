@@ -69,9 +69,6 @@ def measure_bridge(book: Book, name: str, surveys_on: Callable[[date], Sequence[
     return waypoints(close_on(first), close_on(last), stressed=measure == "stressed_var")
 
 
-walk = measure_bridge
-
-
 def risk_change(start: float, end: float, bridge: Bridge | None) -> RiskChange:
     """The path from one figure to another. Without a bridge it has a single step, which is not split by cause."""
     if bridge is None:

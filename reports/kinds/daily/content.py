@@ -82,10 +82,3 @@ def var_findings(inputs: StatementInputs, today: Assessment) -> list[Finding]:
     findings += review.capital_findings(inputs, today.required)
     findings += [Finding(**stored) for stored in inputs.details["findings"]]
     return findings
-
-
-def build_content(inputs: StatementInputs, *, with_tests: bool = True) -> VarContent:
-    """The statement of the inputs' regime."""
-    from reports.kinds.registry import daily_reports
-
-    return daily_reports()[inputs.regime.report].build(inputs, with_tests=with_tests)

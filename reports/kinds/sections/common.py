@@ -75,24 +75,6 @@ def _restatement(content: StatementContent, stamp: Stamp) -> list[Section]:
     return [Section("Comparison with the original", [Text(" ".join(remarks)), table])]
 
 
-def _period(window: dict | None) -> str:
-    return (
-        f"{window['first']} to {window['last']}, {window['scenarios']} scenarios" if window else "Not run on this day"
-    )
-
-
-def _var_model(content: Any) -> Facts:
-    rules, parameters = content["rules"], content["parameters"]
-    rows: list[tuple[str, Cell | Value]] = [
-        ("Confidence and holding period", f"{rules['var_confidence']:.0%}, one-tailed; {rules['holding_days']} days"),
-        ("VaR window", _period(content["risk"]["window"])),
-        ("Stress window", _period(content["risk"]["stress_window"])),
-    ]
-    rows += parameter_rows(parameters)
-    rows += [(f"Fitted {name}", f"{value:.6g}") for name, value in content["risk"]["fit"].items()]
-    return rows
-
-
 def _basis(content: StatementContent, model: Facts) -> Section:
     rows = [*model, ("Engine version", content["engine_version"])]
     rows += [(f"Hash of {name}", Cell(digest, "hash")) for name, digest in sorted(content["inputs"].items())]
@@ -128,7 +110,7 @@ def _status(content: StatementContent, stamp: Stamp) -> str:
 
 
 def statement_document(
-    content: StatementContent, stamp: Stamp, title: str, basis: str, sections: Sequence[Section], model: Facts = ()
+    content: StatementContent, stamp: Stamp, title: str, basis: str, sections: Sequence[Section], model: Facts
 ) -> Document:
     """Frames a document's own sections: findings, the model and the sign-off follow them, and annexes come last.
 
@@ -149,14 +131,8 @@ def statement_document(
             *_restatement(content, stamp),
             *body[1:],
             findings_section(content["findings"], BASIS_SHEET, "files"),
-            _basis(content, model or _var_model(content)),
+            _basis(content, model),
             _sign_off(stamp),
             *annexes,
         ],
-    )
-
-
-def quarter_note(content: Any) -> str:
-    return (
-        "" if content["ends_quarter"] else "This day is not the end of a quarter, so the template is for information."
     )

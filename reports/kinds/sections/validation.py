@@ -1,10 +1,8 @@
 """Tables of statistical backtests."""
 
 from backtesting.statistics.battery import TESTS
-from backtesting.statistics.coverage import zone_of
 from backtesting.statistics.schema import Battery
-from reports.documents.blocks import Cell, Column, Row, Section, Style, Table, Text, Value
-from reports.kinds import Content
+from reports.documents.blocks import Cell, Column, Row, Style, Table, Value
 
 SCORES = {
     "pit": "Normal scores come from the forecast probabilities.",
@@ -51,45 +49,3 @@ def tests_table(tested: Battery) -> Table:
 
 def failed_tests(tested: Battery) -> str:
     return ", ".join(TESTS[name].label for name in TESTS if tested["tests"][name]["rejected"]) or "None"
-
-
-def validation_sections(content: Content) -> list[Section]:
-    entity, desks = content["validation"]["entity"], content["validation"]["desks"]
-    if entity is None:
-        return []
-    note = (
-        f"On hypothetical P&L, over the {entity['observations']} days that have both figures. {LEVEL_NOTE}"
-        f" {SCORES[entity['scores']]}"
-    )
-    sections = [Section("Statistical tests", [tests_table(entity), Text(note, is_note=True)], "Tests")]
-    tail = 1 - content["rules"]["var_confidence"]
-    rows = [
-        Row(
-            [
-                name,
-                each["observations"],
-                each["exceptions"],
-                zone_of(each["exceptions"], each["observations"], tail).capitalize(),
-                Cell(each["es_multiplier"]),
-                failed_tests(each),
-            ]
-        )
-        for name, each in desks.items()
-    ]
-    columns = [
-        Column("Desk"),
-        Column("Days", "count"),
-        Column("Exceptions", "count"),
-        Column("Zone"),
-        Column("Size-based multiplier", "factor"),
-        Column("Tests that fail"),
-    ]
-    if rows:
-        sections.append(
-            Section(
-                "Backtests by desk",
-                [Table(columns, rows), Text("The workbook has every test of every desk.", is_note=True)],
-                "Tests",
-            )
-        )
-    return sections + [Section(name, [tests_table(each)], "Tests by desk", "workbook") for name, each in desks.items()]

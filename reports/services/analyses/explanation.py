@@ -1,10 +1,11 @@
 """Explains the change between any two results: two days, or two runs of one day."""
 
 from datetime import date
-from typing import Any
+from typing import NamedTuple
 
 from backtesting.selectors import last_supplied_id
 from capital.engine.core.errors import InputError
+from capital.engine.regimes.own_funds import Measure
 from capital.engine.regimes.registry import regimes_of
 from capital.engine.risk.explain.change import Close, waypoints
 from capital.governance import blobs, rights
@@ -13,15 +14,24 @@ from capital.runs import steps
 from capital.runs.models import DayResult, Run, Step
 from capital.runs.pinning import book_of, pinned_book
 from capital.runs.steps import Outcome, Work, action
-from reports.kinds import VAR_KINDS
-from reports.kinds.daily.bridges import MEASURES, capital_path, risk_change
-from reports.kinds.daily.content import build_content
-from reports.selectors.statement_inputs import statement_inputs
+from reports.kinds.daily.bridges import capital_path, risk_change
+from reports.kinds.daily.schema import Change, RiskChange, VarCapital
+from reports.kinds.registry import daily_reports, var_kinds
+from reports.selectors.statement_inputs import Sources, statement_inputs
 from reports.selectors.statements import statement_on
 from reports.services.analyses.storing import store_analysis
 
 
+class _End(NamedTuple):
+    """One end of the change: a day's result, its capital, and the id of the last result that this rests on."""
+
+    result: DayResult
+    capital: VarCapital
+    last_result: int
+
+
 def create_explanation(*, before: DayResult, after: DayResult, user: User, queued: bool) -> Run:
+    """Creates the run that explains the change from the earlier result to the later."""
     rights.require(user, rights.Right.READ, after.entity)
     if before == after:
         raise InputError("Choose two different days, or two runs of one day.")
@@ -34,38 +44,53 @@ def create_explanation(*, before: DayResult, after: DayResult, user: User, queue
 
 
 def _var_kind(result: DayResult) -> str:
-    kinds = (regime.report for regime in regimes_of(pinned_book(result.book_id).parameters_on(result.day)))
-    if kind := next((each for each in kinds if each in VAR_KINDS), None):
-        return kind
+    for regime in regimes_of(pinned_book(result.book_id).parameters_on(result.day)):
+        if regime.report in var_kinds():
+            return regime.report
     raise InputError(f"On {result.day} no VaR regime was run, and the explanation is of VaR. Run one in parallel.")
 
 
-def _capital_of(result: DayResult) -> tuple[dict[str, Any], int]:
-    """As its statement has it, or else as it stood when its run ended. With the last result that it rests on."""
+def _end_at(result: DayResult) -> _End:
+    """Takes the capital from the result's statement, or else as it stood when the result's run ended."""
     if statement := statement_on(result):
-        return statement.data["capital"], statement.sources["last_result"]
-    last = max(result.run.results.values_list("pk", flat=True))
-    sources = {"book": result.book_id, "last_result": last, "last_supplied": last_supplied_id(result.entity)}
-    return build_content(statement_inputs(result.entity, _var_kind(result), result.day, sources), with_tests=False)[
-        "capital"
-    ], last
+        return _End(result, statement.data["capital"], statement.sources["last_result"])
+    kind = _var_kind(result)
+    last_result = max(result.run.results.values_list("pk", flat=True))
+    sources = Sources(book=result.book_id, last_result=last_result, last_supplied=last_supplied_id(result.entity))
+    content = daily_reports()[kind].build(statement_inputs(result.entity, kind, result.day, sources), with_tests=False)
+    return _End(result, content["capital"], last_result)
+
+
+def _result_behind(end: _End, measure: Measure) -> DayResult | None:
+    """The result that gave the latest figure. A weekly stressed VaR may be of an earlier day, or supplied."""
+    day = date.fromisoformat(end.capital[measure]["latest_date"])
+    return end.result.entity.results.filter(day=day, pk__lte=end.last_result).first()
+
+
+def _close_of(result: DayResult) -> Close:
+    return Close(book_of(blobs.read_json(result.book_id)), result.day)
+
+
+def _risk_change(before: _End, after: _End, measure: Measure) -> RiskChange:
+    earlier = _result_behind(before, measure)
+    later = _result_behind(after, measure)
+    bridge = None
+    if earlier and later and earlier != later:
+        bridge = waypoints(_close_of(earlier), _close_of(later), stressed=measure == "stressed_var")
+    return risk_change(before.capital[measure]["latest"], after.capital[measure]["latest"], bridge)
 
 
 @action
 def run_explanation(step: Step) -> Outcome:
-    results = [step.run.entity.results.get(pk=step.arguments[which]) for which in ("before", "after")]
-    capitals, last_ids = zip(*map(_capital_of, results), strict=True)
-    change: dict[str, Any] = {"since": results[0].day}
-    for measure in MEASURES:
-        # A weekly stressed VaR may be of an earlier day, or supplied.
-        days = [date.fromisoformat(capital[measure]["latest_date"]) for capital in capitals]
-        behind = [
-            step.run.entity.results.filter(day=day, pk__lte=last).first()
-            for day, last in zip(days, last_ids, strict=True)
-        ]
-        closes = [Close(book_of(blobs.read_json(each.book_id)), each.day) for each in behind if each]
-        walked = waypoints(*closes, stressed=measure != "var") if len(closes) == 2 and behind[0] != behind[1] else None
-        change[measure] = risk_change(capitals[0][measure]["latest"], capitals[1][measure]["latest"], walked)
-    change["capital"] = capital_path(capitals[0], capitals[1], change)
-    nodes = [blobs.read_json(result.details_id)["nodes"] for result in results]
-    return store_analysis(step.run, "explanation", results[1].day, {"change": change, "nodes": nodes}, [])
+    """Bridges VaR, stressed VaR and capital from one result to the other, and stores that."""
+    results = step.run.entity.results
+    before = _end_at(results.get(pk=step.arguments["before"]))
+    after = _end_at(results.get(pk=step.arguments["after"]))
+    change = Change(
+        since=before.result.day.isoformat(),
+        var=_risk_change(before, after, "var"),
+        stressed_var=_risk_change(before, after, "stressed_var"),
+    )
+    change["capital"] = capital_path(before.capital, after.capital, change)
+    nodes = [blobs.read_json(end.result.details_id)["nodes"] for end in (before, after)]
+    return store_analysis(step.run, "explanation", after.result.day, {"change": change, "nodes": nodes}, [])
