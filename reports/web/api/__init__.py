@@ -1,10 +1,15 @@
-"""The JSON API. It has no route that takes a step of the workflow, so a token cannot approve."""
+"""The JSON API. It has no route that takes a step of the workflow, so a token cannot approve.
 
+The docstrings of its routes and schemas are published in its reference.
+"""
+
+from http import HTTPStatus
 from typing import Any, cast
 
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern
 from ninja import NinjaAPI
 from ninja.security import HttpBearer
 
@@ -20,8 +25,11 @@ DESCRIPTION = (
 
 
 class Token(HttpBearer):
+    """Lets a request act with the rights of its token's owner."""
+
     def authenticate(self, request: HttpRequest, token: str) -> User | None:
-        if user := tokens.user_with(token):
+        user = tokens.user_with(token)
+        if user:
             request.user = user
         return user
 
@@ -33,15 +41,19 @@ for module in (inputs, runs, results, statements):
 
 @api.exception_handler(InputError)
 def refuse(request: HttpRequest, error: Any) -> HttpResponse:
-    return api.create_response(request, {"detail": str(error), "problems": error.problems}, status=400)
+    """Answers bad input with its message, and with each problem on its own."""
+    answer = {"detail": str(error), "problems": error.problems}
+    return api.create_response(request, answer, status=HTTPStatus.BAD_REQUEST)
 
 
 @api.exception_handler(PermissionDenied)
 def forbid(request: HttpRequest, error: Any) -> HttpResponse:
-    return api.create_response(request, {"detail": str(error)}, status=403)
+    """Answers a request that the token's owner has no right to make."""
+    return api.create_response(request, {"detail": str(error)}, status=HTTPStatus.FORBIDDEN)
 
 
 urls = api.urls
-for pattern in urls[0]:
+_patterns, _app_name, _namespace = urls
+for pattern in cast(list[URLPattern], _patterns):
     # Every operation asks for a token instead of a session. The reference holds no data.
-    login_not_required(cast(Any, pattern).callback)
+    login_not_required(pattern.callback)

@@ -1,26 +1,32 @@
 """Entities, and loading their tables."""
 
-from dataclasses import asdict
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from ninja import File, Form, Router, Schema, UploadedFile
 from ninja.pagination import paginate
 from pydantic import Json
 
 from capital.engine.core.errors import InputError
+from capital.engine.risk.daily import stored_findings
 from capital.governance.admin_base import user_of
+from capital.governance.models import LegalEntity
 from capital.governance.rights import Right, entities_for
 from capital.readers import limits
 from capital.readers.options import Reading
 from reports.services.loading import load_table
 from reports.services.upload_tables import TABLE_KINDS
-from reports.web.pages.access import entity_or_404
+from reports.web.access import entity_or_404
+
+EVERY_FILE = "*"
 
 router = Router(tags=["Inputs"])
 
 
 class Entity(Schema):
+    """A legal entity. Other routes name it by its code."""
+
     code: str
     name: str
     currency: str
@@ -28,43 +34,51 @@ class Entity(Schema):
 
 
 class Finding(Schema):
+    """Something about the data or the figures that a reader should know."""
+
     code: str
     severity: str
     message: str
 
 
 class Loaded(Schema):
+    """What a load changed, or what it would change if it was a trial."""
+
     stored: bool
     changes: dict[str, int]
     findings: list[Finding]
 
 
 class HowToRead(Schema):
+    """The reading options of a file. Those that are left out are worked out from it."""
+
     reading: Json[dict[str, Any]] | None = None
 
 
 @router.get("/entities", response=list[Entity])
 @paginate
-def list_entities(request: HttpRequest) -> Any:
+def list_entities(request: HttpRequest) -> QuerySet[LegalEntity]:
+    """The entities in which the token's owner has a role."""
     return entities_for(user_of(request), Right.READ_FILED)
 
 
 @router.post("/entities/{code}/tables/{table}", response=Loaded)
 def load(
     request: HttpRequest, code: str, table: str, file: File[UploadedFile], how: Form[HowToRead], trial: bool = False
-) -> Any:
+) -> dict[str, object]:
     """Loads one table, all or nothing. `reading` is a JSON object of reading options. A trial stores nothing."""
-    entity, name = entity_or_404(request, code, Right.LOAD), file.name or table
+    entity = entity_or_404(request, code, Right.LOAD)
     if table not in TABLE_KINDS:
         raise InputError(f"'{table}' is not a table. They are {', '.join(TABLE_KINDS)}.")
-    limits.require_size(name, file.size or 0)
+    file_name = file.name or table
+    limits.require_size(file_name, file.size or 0)
     reading = Reading.parse(how.reading or {})
     loaded = load_table(
         entity=entity,
         table=table,
-        files={name: file.read()},
+        files={file_name: file.read()},
         user=user_of(request),
-        readings=[("*", reading)],
+        readings=[(EVERY_FILE, reading)],
         trial=trial,
     )
-    return {"stored": not trial, "changes": loaded.changes, "findings": list(map(asdict, loaded.findings))}
+    return {"stored": not trial, "changes": loaded.changes, "findings": stored_findings(loaded.findings)}

@@ -3,7 +3,8 @@
 import datetime
 from typing import Any
 
-from django.http import HttpRequest
+from django.db.models import QuerySet
+from django.http import FileResponse, HttpRequest
 from ninja import Router, Schema
 from ninja.pagination import paginate
 
@@ -13,13 +14,15 @@ from capital.governance.rights import Right
 from reports import models
 from reports.kinds.registry import REPORTS
 from reports.services.files import StatementFiles
-from reports.web.pages.access import entity_or_404, statement_or_404, visible_statements
-from reports.web.pages.statements import file_response
+from reports.web.access import entity_or_404, statement_or_404, visible_statements
+from reports.web.downloads import statement_download
 
 router = Router(tags=["Statements"])
 
 
 class Statement(Schema):
+    """One version of a day's statement. Its report decides which headline `figures` it has."""
+
     id: int
     entity: str
     report: str
@@ -55,6 +58,8 @@ class Statement(Schema):
 
 
 class WholeStatement(Statement):
+    """A statement with the names of its files, and with the content that its hash is of."""
+
     files: list[str]
     content: dict[str, Any]
 
@@ -75,26 +80,29 @@ def list_statements(
     report: str | None = None,
     date: datetime.date | None = None,
     status: Status | None = None,
-) -> Any:
+) -> QuerySet[models.Statement]:
     """The latest day first. A filter's value that names nothing is refused, so that a slip does not read as none."""
+    statements = visible_statements(request)
     if entity:
-        entity_or_404(request, entity, Right.READ_FILED)
-    if report and report not in REPORTS:
-        raise InputError(f"'{report}' is not a report. They are {', '.join(REPORTS)}.")
-    wanted = {"entity__code": entity, "kind": report, "day": date, "approval__status": status}
-    return (
-        visible_statements(request)
-        .filter(**{name: value for name, value in wanted.items() if value})
-        .order_by("-day", "-pk")
-    )
+        statements = statements.filter(entity=entity_or_404(request, entity, Right.READ_FILED))
+    if report:
+        if report not in REPORTS:
+            raise InputError(f"'{report}' is not a report. They are {', '.join(REPORTS)}.")
+        statements = statements.filter(kind=report)
+    if date:
+        statements = statements.filter(day=date)
+    if status:
+        statements = statements.filter(approval__status=status)
+    return statements.order_by("-day", "-pk")
 
 
 @router.get("/statements/{int:statement_id}", response=WholeStatement)
-def get_statement(request: HttpRequest, statement_id: int) -> Any:
+def get_statement(request: HttpRequest, statement_id: int) -> models.Statement:
+    """One statement, with its whole content."""
     return statement_or_404(request, statement_id)
 
 
 @router.get("/statements/{int:statement_id}/files/{name}")
-def download(request: HttpRequest, statement_id: int, name: str) -> Any:
+def download(request: HttpRequest, statement_id: int, name: str) -> FileResponse:
     """One of the statement's `files`. Each download is recorded in the audit log."""
-    return file_response(request, statement_or_404(request, statement_id), name)
+    return statement_download(request, statement_or_404(request, statement_id), name)

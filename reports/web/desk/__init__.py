@@ -1,1 +1,1 @@
-"""What the risk officer's pages show: readiness, drill-down, outlook and what-if. None of it is filed."""
+"""What the pages work out for a risk officer: Today, the drill-down, the look ahead and the what-if."""

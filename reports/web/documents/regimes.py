@@ -1,91 +1,90 @@
 """Two regimes' statements for one day, side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from reports.documents.blocks import Cell, Chart, Column, Figure, KeyFigures, Plot, Row, Section, Table, Text
-from reports.kinds import FRTB_KIND, Content
-from reports.kinds.registry import REPORTS
+from reports.kinds.daily.report import DailyReport
+from reports.kinds.daily.schema import DailyContent
+from reports.kinds.registry import daily_reports
 
 
-def _parts(content: Content) -> dict[str, float]:
-    capital = content["capital"]
-    if content["kind"] == FRTB_KIND:
-        is_latest = capital["aggregate"] == sum(capital["latest"].values())
-        ses = capital["latest" if is_latest else "average"]["ses"]
-        parts = {
-            "Expected shortfall (IMCC)": capital["aggregate"] - ses,
-            "Non-modellable factors (SES)": ses,
-            "Default and migration risk": capital["drc"]["requirement"],
-            "Surcharge for amber desks": capital["surcharge"],
-        }
-    else:
-        labels = {
-            "var": "VaR",
-            "stressed_var": "Stressed VaR",
-            "irc": "Default and migration risk",
-            "crm": "Comprehensive risk",
-        }
-        parts = {label: capital[name]["requirement"] for name, label in labels.items() if capital[name]}
-    return parts | {
-        "Standardised charges, add-ons and cap": capital["modelled"] - sum(parts.values()),
-        "Manual adjustments": capital["adjustments"],
-    }
+@dataclass(frozen=True)
+class Side:
+    """One of the two statements, with its regime's requirement on each recent day."""
+
+    report: DailyReport[Any]
+    content: DailyContent
+    history: Mapping[date, float]
+
+    @property
+    def label(self) -> str:
+        return self.report.label
+
+    @property
+    def requirement(self) -> float:
+        return self.report.main_amount(self.content)
+
+    @property
+    def own_terms(self) -> Mapping[str, float]:
+        """The terms that its model gives, by their labels."""
+        return self.report.requirement_terms(self.content)
+
+    @property
+    def all_terms(self) -> Mapping[str, float]:
+        """Its own terms, and then the others that make up the requirement."""
+        return {**self.own_terms, **self.report.other_terms(self.content)}
 
 
-def _desk_shares(content: Content) -> dict[str, float]:
-    if content["kind"] == FRTB_KIND:
-        amounts = {name: desk["share"] for name, desk in content["frtb"]["desks"].items() if desk["in_model"]}
-    else:
-        amounts = {
-            node["path"][-1]: node["var_contribution"] or 0.0
-            for node in content["risk"]["nodes"]
-            if node["kind"] == "portfolio"
-        }
-    return {name: amount / total for name, amount in amounts.items()} if (total := sum(amounts.values())) else {}
-
-
-def regime_blocks(pair: Sequence[Content], history: Sequence[dict[date, float]]) -> tuple[KeyFigures, list[Section]]:
-    """The official regime comes first, in both."""
-    labels, currency = [REPORTS[each["kind"]].label for each in pair], pair[0]["context"]["entity"]["currency"]
-    official, parallel = (each["capital"]["own_funds"] for each in pair)
-    figures = [
-        Figure(f"{labels[0]}, official", Cell(official, "amount"), currency),
-        Figure(
-            f"{labels[1]}, parallel run",
-            Cell(parallel, "amount"),
-            "Provisional" if pair[1]["provisional"] else currency,
-        ),
-        Figure(
-            "Difference", Cell(parallel - official, "amount"), f"{parallel / official - 1:+.1%}" if official else ""
-        ),
-    ]
-    parts, shares = list(map(_parts, pair)), list(map(_desk_shares, pair))
-    names = [
-        name
-        for name in dict.fromkeys([*list(parts[0])[:-2], *parts[1]])
-        if any(round(each.get(name, 0)) for each in parts)
-    ]
-    rows = [
-        *(Row([name, *(each.get(name) for each in parts)]) for name in names),
-        Row(["Own funds requirement", official, parallel], "total"),
-    ]
-    desks = [Row([name, *(each.get(name) for each in shares)]) for name in sorted({*shares[0], *shares[1]})]
-    note = Text("Of ten-day VaR under a VaR regime, and of the IMCC under the FRTB.", is_note=True)
-    sections = [
-        Section(
-            "What each is made of", [Table([Column(currency), *(Column(label, "amount") for label in labels)], rows)]
-        ),
-        Section(
-            "Each desk's share", [Table([Column("Desk"), *(Column(label, "percent") for label in labels)], desks), note]
-        ),
-    ]
-    if len(days := sorted(history[0].keys() & history[1].keys())) > 1:
-        plots = [
-            Plot(labels[0], "line", [history[0][day] for day in days]),
-            Plot(labels[1], "dashed", [history[1][day] for day in days]),
+def comparison_figures(official: Side, parallel: Side, currency: str) -> KeyFigures:
+    """The two requirements and their difference."""
+    parallel_remark = "Provisional" if parallel.content["provisional"] else currency
+    relative = f"{parallel.requirement / official.requirement - 1:+.1%}" if official.requirement else ""
+    return KeyFigures(
+        [
+            Figure(f"{official.label}, official", Cell(official.requirement, "amount"), currency),
+            Figure(f"{parallel.label}, parallel run", Cell(parallel.requirement, "amount"), parallel_remark),
+            Figure("Difference", Cell(parallel.requirement - official.requirement, "amount"), relative),
         ]
-        sections.append(
-            Section("Over the days with both statements", [Chart("Own funds requirement", currency, days, plots)])
-        )
-    return KeyFigures(figures), sections
+    )
+
+
+def _terms(official: Side, parallel: Side, currency: str) -> Section:
+    official_terms = official.all_terms
+    parallel_terms = parallel.all_terms
+    rows = []
+    # Both regimes' own terms come before the others.
+    for label in dict.fromkeys([*official.own_terms, *parallel_terms, *official_terms]):
+        amounts = [official_terms.get(label), parallel_terms.get(label)]
+        if any(round(amount or 0) for amount in amounts):
+            rows.append(Row([label, *amounts]))
+    rows.append(Row(["Own funds requirement", official.requirement, parallel.requirement], "total"))
+    columns = [Column(currency), Column(official.label, "amount"), Column(parallel.label, "amount")]
+    return Section("What each is made of", [Table(columns, rows)])
+
+
+def _desk_shares(official: Side, parallel: Side) -> Section:
+    official_shares = official.report.portfolio_shares(official.content)
+    parallel_shares = parallel.report.portfolio_shares(parallel.content)
+    desks = sorted({*official_shares, *parallel_shares})
+    rows = [Row([desk, official_shares.get(desk), parallel_shares.get(desk)]) for desk in desks]
+    columns = [Column("Desk"), Column(official.label, "percent"), Column(parallel.label, "percent")]
+    bases = dict.fromkeys(report.share_basis for report in daily_reports().values() if report.share_basis)
+    note = Text(f"Of {', and of '.join(bases)}.", is_note=True)
+    return Section("Each desk's share", [Table(columns, rows), note])
+
+
+def comparison_sections(official: Side, parallel: Side, currency: str) -> list[Section]:
+    """The terms, the desks' shares and, once both have run for two days, their history."""
+    sections = [_terms(official, parallel, currency), _desk_shares(official, parallel)]
+    days = sorted(official.history.keys() & parallel.history.keys())
+    if len(days) > 1:
+        plots = [
+            Plot(official.label, "line", [official.history[day] for day in days]),
+            Plot(parallel.label, "dashed", [parallel.history[day] for day in days]),
+        ]
+        chart = Chart("Own funds requirement", currency, days, plots)
+        sections.append(Section("Over the days with both statements", [chart]))
+    return sections

@@ -1,1 +1,1 @@
-"""The pages. They check rights and call services; the rules live elsewhere."""
+"""The pages, one module for each part of the menu. `forms`, `paging` and `navigation` have what they share."""

@@ -1,83 +1,67 @@
-"""The pages that start from the latest statement: why it moved, what lies ahead, and what if."""
+"""The pages that start from the latest VaR statement: why it moved, what lies ahead, and what if."""
 
-from typing import Any
+from typing import Any, cast
 
 from django import forms
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 
 from capital.engine.risk.explain.trades import Resize
 from capital.governance.admin_base import user_of
 from capital.governance.models import LegalEntity
 from capital.runs.tasks import enqueue
+from reports.documents.blocks import Bars
 from reports.kinds.daily.documents.explanation import change_chart, paths_of, statement_explanations
+from reports.kinds.daily.schema import VarContent
 from reports.models import Analysis
 from reports.selectors.statements import latest_var_statement, result_of
 from reports.selectors.stored_day import Stored
 from reports.services.analyses.explanation import create_explanation
+from reports.web.access import entity_or_404
 from reports.web.desk.outlook import Outlook
 from reports.web.desk.what_if import what_if
-from reports.web.documents.outlook import outlook_blocks
-from reports.web.pages.access import entity_or_404
-from reports.web.pages.forms import errors_on
+from reports.web.documents.outlook import outlook_figures, outlook_sections
+from reports.web.pages.forms import errors_on, posted, status_of
+from reports.web.pages.no_var import measures_var, no_var_page
 
-MOST_RESULTS_OFFERED, RECENT_EXPLANATIONS = 800, 10
+MOST_RESULTS_OFFERED = 800
+RECENT_EXPLANATIONS = 10
+EMPTY_RESIZE_LINES = 2
+MOST_RESIZE_LINES = 50
 TRADE_HEADER = "type,quantity,currency,underlying,maturity,strike,coupon,frequency,volatility\n"
 
 
 class TwoResultsForm(forms.Form):
+    """Asks which two of the entity's results to compare, and suggests the last two."""
+
     before = forms.TypedChoiceField(label="From", coerce=int)
     after = forms.TypedChoiceField(label="To", coerce=int)
 
-    def __init__(self, data: Any, entity: LegalEntity) -> None:
-        results = list(entity.results.values_list("pk", "day", "run")[:MOST_RESULTS_OFFERED])
-        super().__init__(data, initial=dict(zip(("after", "before"), (pk for pk, _, _ in results), strict=False)))
+    def __init__(self, data: QueryDict | None, entity: LegalEntity) -> None:
+        super().__init__(data)
+        results = entity.results.values_list("pk", "day", "run")[:MOST_RESULTS_OFFERED]
+        choices = [(pk, f"{day}, run {run}") for pk, day, run in results]
         for field in self.fields.values():
-            field.choices = [(pk, f"{day}, run {run}") for pk, day, run in results]  # type: ignore[attr-defined]
-
-
-def explain_page(request: HttpRequest, code: str) -> HttpResponse:
-    entity = entity_or_404(request, code)
-    form = TwoResultsForm(request.POST if request.method == "POST" else None, entity)
-    if form.is_valid():
-        with errors_on(form):
-            chosen = {which: entity.results.get(pk=pk) for which, pk in form.cleaned_data.items()}
-            run = create_explanation(user=user_of(request), queued=True, **chosen)
-            enqueue(run)
-            return redirect(run)
-    latest = latest_var_statement(entity)
-    change = latest and latest.data["explanation"]["previous"]
-    context = {
-        "entity": entity,
-        "latest": latest,
-        "form": form,
-        "sections": statement_explanations(latest.data, entity.currency) if latest else [],
-        "charts": [change_chart(change, name, entity.currency) for name in paths_of(change)] if change else [],
-        "earlier": Analysis.objects.filter(entity=entity, kind="explanation").select_related("run")[
-            :RECENT_EXPLANATIONS
-        ],
-    }
-    return render(request, "pages/explain.html", context, status=400 if form.errors else 200)
-
-
-def outlook_page(request: HttpRequest, code: str) -> HttpResponse:
-    entity = entity_or_404(request, code)
-    latest = latest_var_statement(entity)
-    blocks = outlook_blocks(Outlook(latest.data, entity.business_days), entity.currency) if latest else {}
-    return render(request, "pages/outlook.html", {"entity": entity, "latest": latest, **blocks})
+            cast(forms.ChoiceField, field).choices = choices
+        for name, (pk, _label) in zip(("after", "before"), choices, strict=False):
+            self.initial[name] = pk
 
 
 class ResizeForm(forms.Form):
+    """One line of a what-if: a portfolio or a trade, and its new size."""
+
     portfolio = forms.ChoiceField()
     trade = forms.CharField(label="Trade id, or empty for all", required=False)
     size = forms.FloatField(label="New size, in percent", min_value=-100_000, max_value=100_000)
 
     def __init__(self, *args: Any, portfolios: list[str], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["portfolio"].choices = [("", ""), *zip(portfolios, portfolios, strict=True)]  # type: ignore[attr-defined]
+        cast(forms.ChoiceField, self.fields["portfolio"]).choices = [(name, name) for name in ["", *portfolios]]
 
 
 class NewTradesForm(forms.Form):
+    """The trades that a what-if adds."""
+
     trades = forms.CharField(
         label="New trades",
         required=False,
@@ -89,25 +73,82 @@ class NewTradesForm(forms.Form):
     )
 
 
-def what_if_page(request: HttpRequest, code: str) -> HttpResponse:
+ResizeLines = forms.formset_factory(
+    ResizeForm, extra=EMPTY_RESIZE_LINES, max_num=MOST_RESIZE_LINES, absolute_max=MOST_RESIZE_LINES
+)
+
+
+def _overnight_charts(content: VarContent, currency: str) -> list[Bars]:
+    change = content["explanation"]["previous"]
+    return [change_chart(change, figure, currency) for figure in paths_of(change)] if change else []
+
+
+def explain_page(request: HttpRequest, code: str) -> HttpResponse:
+    """Shows why the latest statement's figures moved, and starts the explanation between any two results."""
+    entity = entity_or_404(request, code)
+    form = TwoResultsForm(posted(request), entity)
+    if form.is_valid():
+        before = entity.results.get(pk=form.cleaned_data["before"])
+        after = entity.results.get(pk=form.cleaned_data["after"])
+        with errors_on(form):
+            run = create_explanation(before=before, after=after, user=user_of(request), queued=True)
+            enqueue(run)
+            return redirect(run)
+    latest = latest_var_statement(entity)
+    if latest is None and not measures_var(entity):
+        return no_var_page(request, entity, "Explain")
+    context: dict[str, object] = {"entity": entity, "latest": latest, "form": form}
+    if latest:
+        explanations = Analysis.objects.filter(entity=entity, kind="explanation").select_related("run")
+        context["earlier"] = explanations[:RECENT_EXPLANATIONS]
+        context["sections"] = statement_explanations(latest.data, entity.currency)
+        context["charts"] = _overnight_charts(latest.data, entity.currency)
+    return render(request, "pages/explain.html", context, status=status_of(form))
+
+
+def outlook_page(request: HttpRequest, code: str) -> HttpResponse:
+    """Shows where the requirement goes if today's risk stays."""
     entity = entity_or_404(request, code)
     latest = latest_var_statement(entity)
-    if latest is None or (result := result_of(latest)) is None:
+    if latest is None and not measures_var(entity):
+        return no_var_page(request, entity, "Look ahead")
+    context: dict[str, object] = {"entity": entity, "latest": latest}
+    if latest:
+        outlook = Outlook(latest.data, entity.business_days)
+        context["figures"] = outlook_figures(outlook, entity.currency)
+        context["sections"] = outlook_sections(outlook, entity.currency)
+    return render(request, "pages/outlook.html", context)
+
+
+def _lines_from_link(request: HttpRequest) -> list[dict[str, Any]]:
+    """The drill-down links here with a portfolio, and perhaps a trade, to be removed."""
+    if request.method == "POST" or "portfolio" not in request.GET:
+        return []
+    return [{"portfolio": request.GET["portfolio"], "trade": request.GET.get("trade", ""), "size": 0}]
+
+
+def what_if_page(request: HttpRequest, code: str) -> HttpResponse:
+    """Shows VaR and capital after the changes that were posted."""
+    entity = entity_or_404(request, code)
+    latest = latest_var_statement(entity)
+    if latest is None and not measures_var(entity):
+        return no_var_page(request, entity, "What-if")
+    result = result_of(latest) if latest else None
+    if latest is None or result is None:
         return render(request, "pages/what_if.html", {"entity": entity})
-    data, given = request.POST if request.method == "POST" else None, request.GET
-    initial: list[dict[str, Any]] = (
-        [{"portfolio": given["portfolio"], "trade": given.get("trade", ""), "size": 0}] if "portfolio" in given else []
-    )
-    lines: Any = forms.formset_factory(ResizeForm, extra=2, max_num=50, absolute_max=50)
-    chosen = {"form_kwargs": {"portfolios": sorted(result.summary["desks"])}}
-    resizing, form, answer = lines(data, initial=None if data else initial, **chosen), NewTradesForm(data), None
-    if data and resizing.is_valid() and form.is_valid():
-        initial = [each for each in resizing.cleaned_data if each]
-        resizing = lines(initial=initial, **chosen)
-        resizes = [Resize(each["portfolio"], each["trade"], each["size"] / 100) for each in initial]
+
+    line_arguments = {"portfolios": sorted(result.figures.desks)}
+    resizing = ResizeLines(posted(request), initial=_lines_from_link(request), form_kwargs=line_arguments)
+    form = NewTradesForm(posted(request))
+    answer = None
+    if resizing.is_valid() and form.is_valid():
+        filled = [line for line in resizing.cleaned_data if line]
+        resizes = [Resize(line["portfolio"], line["trade"], line["size"] / 100) for line in filled]
         with errors_on(form):
             answer = what_if(latest, Stored(result), resizes, form.cleaned_data["trades"])
-    # Every line may be emptied again.
+        # A fresh set has empty lines again below those that were filled in.
+        resizing = ResizeLines(initial=filled, form_kwargs=line_arguments)
+    # Django would insist on the lines that start filled in, and the user may empty any of them.
     resizing.management_form.initial["INITIAL_FORMS"] = 0
     context = {"entity": entity, "latest": latest, "resizing": resizing, "form": form, "answer": answer}
     return render(request, "pages/what_if.html", context)

@@ -1,6 +1,6 @@
-"""What the page frame needs."""
+"""The menus at the top of every page."""
 
-from typing import Any
+from dataclasses import dataclass
 
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
@@ -8,7 +8,7 @@ from django.utils.functional import SimpleLazyObject
 from capital.governance.admin_base import entities_of, user_of
 from capital.governance.models import LegalEntity
 from capital.governance.rights import Right
-from reports.kinds import SOLVENCY
+from reports.kinds.registry import one_year_reports
 from reports.selectors.inbox import waiting_for
 from reports.selectors.statements import usual_kind
 
@@ -27,23 +27,45 @@ BANK_PAGES = {
     "changes": "Changes",
     "runs": "Runs",
 }
-INSURER_PAGES = {"solvency": "Solvency", "statements": "Statements", "changes": "Changes", "runs": "Runs"}
+PAGES_WITHOUT_A_CLOSE = {"statements": "Statements", "changes": "Changes", "runs": "Runs"}
 
 
-def _menu(request: HttpRequest) -> dict[str, Any]:
-    entities = list(LegalEntity.objects.filter(pk__in=entities_of(request, Right.READ)))
-    return {
-        "entities": entities,
-        "waiting": len(waiting_for(user_of(request))),
-        "may_load": bool(entities_of(request, Right.LOAD)),
-        "may_inspect": bool(entities_of(request, Right.INSPECT)) or user_of(request).is_superuser,
-    }
+@dataclass(frozen=True)
+class Menu:
+    """What the main menu offers to one user."""
+
+    entities: list[LegalEntity]
+    waiting: int
+    """How many items are in the user's inbox."""
+    may_load: bool
+    may_inspect: bool
+
+
+def one_year_page_name(kind: str) -> str:
+    """The name, and the last part of the address, of a one-year report's page."""
+    return kind.replace("_", "-")
 
 
 def pages_of(entity: LegalEntity) -> dict[str, str]:
-    return INSURER_PAGES if usual_kind(entity) == SOLVENCY else BANK_PAGES
+    """The labels of the entity's pages, by their names. An insurer has no daily close, and so has fewer."""
+    report = one_year_reports().get(usual_kind(entity))
+    if report is None:
+        return BANK_PAGES
+    return {one_year_page_name(report.kind): report.label, **PAGES_WITHOUT_A_CLOSE}
 
 
-def navigation(request: HttpRequest) -> dict[str, Any]:
-    signed_in = hasattr(request, "user") and request.user.is_authenticated
-    return {"menu": SimpleLazyObject(lambda: _menu(request))} if signed_in else {}
+def _menu(request: HttpRequest) -> Menu:
+    user = user_of(request)
+    return Menu(
+        entities=list(LegalEntity.objects.filter(pk__in=entities_of(request, Right.READ))),
+        waiting=len(waiting_for(user)),
+        may_load=bool(entities_of(request, Right.LOAD)),
+        may_inspect=bool(entities_of(request, Right.INSPECT)) or user.is_superuser,
+    )
+
+
+def navigation(request: HttpRequest) -> dict[str, object]:
+    """Gives every template the menu. It is worked out only if the template shows it."""
+    if not (hasattr(request, "user") and request.user.is_authenticated):
+        return {}
+    return {"menu": SimpleLazyObject(lambda: _menu(request))}

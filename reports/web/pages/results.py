@@ -1,72 +1,96 @@
 """A day's result: where its risk is, down to the position and the scenario."""
 
 from datetime import date
-from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from capital.engine.core.errors import InputError
+from capital.engine.risk.daily import NodeRisk
 from capital.runs.models import DayResult
-from reports.selectors.stored_day import Node, Stored
-from reports.web.desk import drilldown
-from reports.web.pages.access import entity_or_404, readable_or_404
-from reports.web.pages.statements import PAGE_SIZE
+from reports.selectors.stored_day import Stored
+from reports.web.access import entity_or_404, readable_or_404
+from reports.web.desk.drilldown import links
+from reports.web.desk.drilldown.layout import Layout
+from reports.web.desk.drilldown.nodes import node_layout
+from reports.web.desk.drilldown.positions import position_layout, position_table
+from reports.web.desk.drilldown.scenarios import scenario_layout
+from reports.web.pages.paging import page_of
+
+POSITIONS_ON_A_PAGE = 20
 
 
-def _opened(request: HttpRequest, pk: int) -> tuple[Stored, Node, dict[str, Any]]:
-    result = readable_or_404(request, DayResult.objects.select_related("run", "by_position"), pk)
-    stored, name, portfolio = Stored(result), request.GET.get("node", ""), request.GET.get("portfolio")
-    node = stored.portfolio(portfolio) if portfolio else stored.unit(name) or stored.portfolio(name)
+def _stored_or_404(request: HttpRequest, pk: int) -> Stored:
+    return Stored(readable_or_404(request, DayResult.objects.select_related("run", "by_position"), pk))
+
+
+def _node_or_404(request: HttpRequest, stored: Stored) -> NodeRisk:
+    """The node that the address names by `portfolio` or by `node`. With neither, it is the entity."""
+    if portfolio := request.GET.get("portfolio"):
+        node = stored.portfolio(portfolio)
+    else:
+        name = request.GET.get("node", "")
+        node = stored.unit(name) or stored.portfolio(name)
     if node is None:
         raise Http404
-    context = {
-        "entity": result.entity,
-        "result": result,
-        "node": node,
-        "node_query": drilldown.query_of(node),
-        "trail": drilldown.trail(stored, node),
-        "successor": result.entity.results.filter(day=result.day, pk__gt=pk).first(),
-    }
-    return stored, node, context
+    return node
+
+
+def _result_context(result: DayResult) -> dict[str, object]:
+    successor = result.entity.results.filter(day=result.day, pk__gt=result.pk).first()
+    return {"entity": result.entity, "result": result, "successor": successor}
+
+
+def _render(request: HttpRequest, stored: Stored, node: NodeRisk, layout: Layout, **more: object) -> HttpResponse:
+    context = {**_result_context(stored.result), "node": node, "layout": layout, **more}
+    return render(request, "pages/drilldown.html", context)
+
+
+def _position_list(request: HttpRequest, stored: Stored, node: NodeRisk) -> dict[str, object]:
+    """What the template needs to show and to search the node's positions."""
+    search = request.GET.get("search", "").strip()
+    rows = stored.rows(node, search)
+    page = page_of(request, range(len(rows)), POSITIONS_ON_A_PAGE)
+    positions = position_table(stored, rows[list(page)])
+    return {"page": page, "search": search, "node_query": links.query_of(node), "positions": positions}
 
 
 def latest_result(request: HttpRequest, code: str) -> HttpResponse:
-    entity = entity_or_404(request, code)
-    result = entity.results.first()
+    """The result of the entity's last close."""
+    result = entity_or_404(request, code).results.first()
     return result_page(request, result.pk) if result else redirect("today", code)
 
 
 def result_page(request: HttpRequest, pk: int) -> HttpResponse:
-    stored, node, context = _opened(request, pk)
-    context |= drilldown.node_sections(stored, node) | {
-        "title": context["trail"].pop().value,
-        "details": stored.details,
-    }
-    if stored.risk:
-        search = request.GET.get("search", "").strip()
-        rows = stored.rows(node, search)
-        page = Paginator(range(len(rows)), PAGE_SIZE // 2).get_page(request.GET.get("page"))
-        context |= {"page": page, "search": search, "positions": drilldown.position_table(stored, rows[list(page)])}
-        context["later"] = [] if node["path"] else [drilldown.sensitivity_section(stored)]
-    return render(request, "pages/drilldown.html", context)
+    """The risk of the entity, of a unit or of a portfolio."""
+    stored = _stored_or_404(request, pk)
+    if not stored.result.has_var:
+        context = {**_result_context(stored.result), "details": stored.details}
+        return render(request, "pages/result_without_var.html", context)
+    node = _node_or_404(request, stored)
+    position_list = _position_list(request, stored, node) if stored.risk else {}
+    return _render(request, stored, node, node_layout(stored, node), details=stored.details, **position_list)
 
 
 def position_page(request: HttpRequest, pk: int) -> HttpResponse:
-    stored, node, context = _opened(request, pk)
-    trade = request.GET.get("id", "")
+    """One position of a portfolio, with its terms and its own P&L in the scenarios."""
+    stored = _stored_or_404(request, pk)
+    node = _node_or_404(request, stored)
     if node["kind"] != "portfolio":
         raise Http404
+    trade = request.GET.get("id", "")
     try:
-        context |= drilldown.position_sections(stored, node, trade)
+        layout = position_layout(stored, node, trade)
     except InputError:
         raise Http404 from None
-    return render(request, "pages/drilldown.html", context | {"title": f"Position {trade}", "trade": trade})
+    return _render(request, stored, node, layout, trade=trade)
 
 
 def scenario_page(request: HttpRequest, pk: int, day: date) -> HttpResponse:
-    stored, node, context = _opened(request, pk)
-    if (sections := drilldown.scenario_sections(stored, node, day)) is None:
+    """One historical scenario: what it does to a node, and which factors moved."""
+    stored = _stored_or_404(request, pk)
+    node = _node_or_404(request, stored)
+    window = stored.window_with(day)
+    if window is None:
         raise Http404
-    return render(request, "pages/drilldown.html", context | sections | {"title": f"The scenario of {day}"})
+    return _render(request, stored, node, scenario_layout(stored, node, window, day))

@@ -1,6 +1,6 @@
 """Loads one table from a file: choose it, see how it is understood, then store it."""
 
-from typing import Any
+from typing import cast
 
 from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
@@ -12,20 +12,20 @@ from capital.governance.rights import Right, entities_for
 from capital.readers import limits
 from capital.readers.book import MARKET
 from capital.readers.files import TABLE_SUFFIXES
-from capital.readers.options import LEFT_OUT, OPTIONS, Reading
-from capital.readers.vocabulary import loose, our_name
+from capital.readers.options import OPTIONS, Reading
 from capital.runs.tasks import enqueue
 from reports.models import Upload
 from reports.services import uploads
 from reports.services.upload_tables import TABLE_KINDS
-from reports.web.pages.access import require_anywhere
-from reports.web.pages.forms import errors_on
-
-LEAVE_OUT = "(leave out)"
+from reports.web.access import require_anywhere
+from reports.web.pages.forms import errors_on, posted, status_of
+from reports.web.pages.reading_form import LEAVE_OUT, ReadingForm
 
 
 class UploadForm(forms.Form):
-    entity: Any = forms.ModelChoiceField(None, label="Legal entity", empty_label=None)
+    """Asks for a file, and for the entity and the table that it belongs to."""
+
+    entity: forms.Field = forms.ModelChoiceField(None, label="Legal entity", empty_label=None)
     table = forms.ChoiceField(choices=[(name, kind.label) for name, kind in TABLE_KINDS.items()])
     file = forms.FileField(
         max_length=255,
@@ -34,66 +34,26 @@ class UploadForm(forms.Form):
     )
 
 
-class ReadingForm(forms.Form):
-    """The options, and a name for each column. What is left empty is worked out from the file."""
-
-    def __init__(self, upload: Upload, data: Any = None) -> None:
-        super().__init__(data, initial=dict(upload.reading))
-        self.mapping: dict[str, str] = upload.reading.get("columns", {})
-        self.columns = {f"column_{each['column']}": each for each in upload.preview["columns"]}
-        for name, option in OPTIONS.items():
-            found = upload.preview.get("file", {}).get(name)
-            hint = f"Automatic ({found})" if found and name not in upload.reading else "Automatic"
-            about: dict[str, Any] = {
-                "required": False,
-                "help_text": f"{option.meaning[0].upper()}{option.meaning[1:]}.",
-            }
-            self.fields[name] = (
-                forms.ChoiceField(choices=[("", hint), *((each, each) for each in option.choices)], **about)
-                if option.choices
-                else forms.CharField(widget=forms.TextInput({"placeholder": hint}), **about)
-            )
-        present = {loose(column["name"] or "") for column in self.columns.values()}
-        ours = {loose(name): name for name in TABLE_KINDS[upload.table].columns if loose(name) not in present}
-        for name, column in self.columns.items():
-            label = f"Read {self._key(column)} as"
-            attributes = {
-                "list": "names",
-                "aria-label": label,
-                "placeholder": ours.get(our_name(column["name"] or ""), column["name"] or ""),
-                "autocomplete": "off",
-            }
-            self.fields[name] = forms.CharField(required=False, max_length=200, widget=forms.TextInput(attributes))
-            if self._key(column) in self.mapping:
-                self.initial[name] = self.mapping[self._key(column)] or LEAVE_OUT
-
-    def _key(self, column: dict[str, Any]) -> str:
-        return column["header"] or f"column {column['column']}"
-
-    def reading(self) -> Reading:
-        typed = {self._key(column): self.cleaned_data[name] for name, column in self.columns.items()}
-        mapping = {key: LEFT_OUT if ours == LEAVE_OUT else ours for key, ours in typed.items() if ours}
-        if not self.columns:
-            mapping = self.mapping
-        return Reading.parse({name: self.cleaned_data[name] for name in OPTIONS} | {"columns": mapping})
-
-
-def upload(request: HttpRequest) -> HttpResponse:
+def upload_page(request: HttpRequest) -> HttpResponse:
+    """Receives a file, and leads on to its preview. Nothing is loaded yet."""
     require_anywhere(request, Right.LOAD)
-    form = UploadForm(request.POST or None, request.FILES or None)
-    form.fields["entity"].queryset = entities_for(user_of(request), Right.LOAD)  # type: ignore[attr-defined]
+    user = user_of(request)
+    form = UploadForm(posted(request), request.FILES or None)
+    cast(forms.ModelChoiceField, form.fields["entity"]).queryset = entities_for(user, Right.LOAD)
     if form.is_valid():
-        file = form.cleaned_data.pop("file")
+        chosen = form.cleaned_data
+        file = chosen["file"]
         with errors_on(form):
             limits.require_size(file.name, file.size)
-            return redirect(
-                uploads.receive(name=file.name, content=file.read(), user=user_of(request), **form.cleaned_data)
+            upload = uploads.receive(
+                entity=chosen["entity"], table=chosen["table"], name=file.name, content=file.read(), user=user
             )
-    context = {"form": form, "tables": TABLE_KINDS}
-    return render(request, "pages/upload.html", context, status=400 if form.errors else 200)
+            return redirect(upload)
+    return render(request, "pages/upload.html", {"form": form, "tables": TABLE_KINDS}, status=status_of(form))
 
 
-def _act(request: HttpRequest, upload: Upload, form: ReadingForm) -> HttpResponse:
+def _follow_button(request: HttpRequest, upload: Upload, form: ReadingForm) -> HttpResponse:
+    """Discards the file, stores it, or previews it again."""
     if "discard" in request.POST:
         uploads.discard(upload)
         return redirect("upload")
@@ -107,32 +67,40 @@ def _act(request: HttpRequest, upload: Upload, form: ReadingForm) -> HttpRespons
     return redirect(upload)
 
 
+def _names_to_suggest(upload: Upload) -> list[str]:
+    """What a column may be read as. The columns of market data are named for their factors."""
+    names = [LEAVE_OUT, *TABLE_KINDS[upload.table].columns]
+    if upload.table == MARKET:
+        names += upload.entity.factors.values_list("name", flat=True)
+    return names
+
+
 def preview_page(request: HttpRequest, pk: int) -> HttpResponse:
+    """Shows how a file is understood and what it would change, and lets its owner mend that or store it."""
     # Whoever loads inputs cannot approve their statement, so nobody stores another's file.
-    own = Upload.objects.filter(owner=user_of(request), entity__in=entities_of(request, Right.LOAD))
-    upload = get_object_or_404(own.defer("compressed").select_related("entity", "run"), pk=pk)
-    form = ReadingForm(upload, request.POST if request.method == "POST" else None)
+    users_uploads = Upload.objects.filter(owner=user_of(request), entity__in=entities_of(request, Right.LOAD))
+    upload = get_object_or_404(users_uploads.defer("compressed").select_related("entity", "run"), pk=pk)
+    form = ReadingForm(upload, posted(request))
     if form.is_valid():
         with errors_on(form):
-            return _act(request, upload, form)
-    kind = TABLE_KINDS[upload.table]
-    factors = upload.entity.factors.values_list("name", flat=True) if upload.table == MARKET else ()
+            return _follow_button(request, upload, form)
     context = {
         "entity": upload.entity,
         "upload": upload,
         "preview": upload.preview,
-        "kind": kind,
+        "kind": TABLE_KINDS[upload.table],
         "form": form,
         "options": [form[name] for name in OPTIONS],
         "columns": [(column, form[name]) for name, column in form.columns.items()],
-        "names": [LEAVE_OUT, *kind.columns, *factors],
+        "names": _names_to_suggest(upload),
     }
-    return render(request, "pages/upload_preview.html", context, status=400 if form.errors else 200)
+    return render(request, "pages/upload_preview.html", context, status=status_of(form))
 
 
 def template_file(request: HttpRequest, table: str) -> HttpResponse:
+    """A CSV file with the table's columns, to be filled in."""
     require_anywhere(request, Right.LOAD)
     if table not in TABLE_KINDS:
         raise Http404
-    headers = {"Content-Disposition": content_disposition_header(True, f"{table}.csv")}
+    headers = {"Content-Disposition": content_disposition_header(as_attachment=True, filename=f"{table}.csv")}
     return HttpResponse(TABLE_KINDS[table].template, content_type="text/csv; charset=utf-8", headers=headers)
