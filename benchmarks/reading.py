@@ -14,8 +14,8 @@ from benchmarks.harness import report
 from capital.engine.book.positions import COLUMNS
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import Factor
-from capital.readers.market import read_quotes
-from capital.readers.table import Table
+from capital.readers.cells.table import Table
+from capital.readers.tables.market import read_quotes
 
 POSITIONS, FACTORS, DAYS, REPEATS = 1_000_000, 2_000, 5_000, 3
 MOST_SECONDS, MOST_TIMES_PANDAS = 20, 3

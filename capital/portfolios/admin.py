@@ -9,10 +9,10 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 
-from capital.engine.book.book import ALWAYS
 from capital.engine.book.positions import COLUMNS, Positions
 from capital.engine.book.snapshots import POSITIONS
 from capital.engine.book.vectors import Vectors
+from capital.engine.core.dated import ALWAYS
 from capital.governance.admin_base import PREVIEW_ROWS, AddOnlyAdmin, EntityAdmin, GovernedAdmin, UploadedAdmin, preview
 from capital.portfolios.models import BusinessUnit, Limit, Placement, Portfolio, PositionSnapshot
 from capital.portfolios.selectors import content_of

@@ -6,8 +6,8 @@ from typing import Any
 
 from django.db.models import Max, QuerySet
 
-from capital.engine.book.book import ALWAYS, Dated
 from capital.engine.book.snapshots import DECODERS, Snapshot
+from capital.engine.core.dated import ALWAYS, Dated
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.portfolios.models import Placement, PositionSnapshot

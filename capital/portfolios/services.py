@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from capital.engine.book.book import ALWAYS
 from capital.engine.book.snapshots import Snapshot
+from capital.engine.core.dated import ALWAYS
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.portfolios import selectors
 from capital.portfolios.models import BusinessUnit, Placement, Portfolio, PositionSnapshot
-from capital.readers import portfolios as tables
+from capital.readers.tables import portfolios as tables
 
 
 def ensure_unit(*, entity: LegalEntity, parts: Sequence[str]) -> BusinessUnit | None:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path, PurePosixPath
 
-from capital.engine.book.book import ALWAYS, Book, Dated, by_portfolio
+from capital.engine.book.book import Book, by_portfolio
 from capital.engine.book.parameters import Parameters
 from capital.engine.book.snapshots import CASCADES, VECTORS, Snapshot
 from capital.engine.book.supplied import SUPPLIED_ITEMS, SuppliedKey
 from capital.engine.core.calendars import calendar_named
+from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.findings import Finding, listed
 from capital.engine.core.records import Record
@@ -19,15 +20,15 @@ from capital.engine.market.factors import Factor
 from capital.engine.market.quotes import Series
 from capital.engine.regimes.frtb.classes import FRTB_FACTORS, require_usable_rows
 from capital.readers import limits
-from capital.readers.files import TABLE_SUFFIXES
-from capital.readers.market import FACTOR_COLUMNS, read_factors, read_quotes
+from capital.readers.cells.table import Table
+from capital.readers.formats.files import TABLE_SUFFIXES
 from capital.readers.options import AS_FOUND, Reading, Readings, matches_file, reading_for
-from capital.readers.portfolios import PLACEMENT_COLUMNS, Placement, read_placements, read_snapshots
-from capital.readers.records import read_records
 from capital.readers.settings import SETTINGS_FILE, BookSettings, EntitySettings, read_settings
-from capital.readers.table import Table
+from capital.readers.tables.market import FACTOR_COLUMNS, read_factors, read_quotes
+from capital.readers.tables.portfolios import PLACEMENT_COLUMNS, Placement, read_placements, read_snapshots
+from capital.readers.tables.records import read_records
 from capital.readers.tables.supplied import read_supplied
-from capital.readers.vectors import read_vectors
+from capital.readers.tables.vectors import read_vectors
 
 Files = Mapping[str, bytes]
 """A book's files, by their path within it."""

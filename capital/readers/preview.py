@@ -9,14 +9,14 @@ import numpy as np
 from capital.engine.core.arrays import Ints
 from capital.engine.core.errors import InputError, Problems
 from capital.readers.cells.amounts import AS_WRITTEN
+from capital.readers.cells.table import LONGEST_CELL_SHOWN, Table
 from capital.readers.grid import text_of
 from capital.readers.layout.columns import Column
-from capital.readers.market import one_quote_a_day
 from capital.readers.options import COMMA, LEFT_OUT, POINT
 from capital.readers.spellings.kinds import Kind
-from capital.readers.table import LONGEST_CELL_SHOWN, Table
+from capital.readers.spellings.vocabulary import NAME_COLUMNS, our_name
+from capital.readers.tables.market import one_quote_a_day
 from capital.readers.tables.quote_layouts import quoted_series
-from capital.readers.vocabulary import NAME_COLUMNS, our_name
 
 EXAMPLES = 3
 DATE_COLUMNS = ("date", "maturity", "start", "end")

@@ -4,9 +4,9 @@ from typing import Any
 
 from django import forms
 
-from capital.engine.book.book import ALWAYS
 from capital.engine.book.parameter_types import Parameter
 from capital.engine.book.parameters import PARAMETER_FIELDS, Parameters
+from capital.engine.core.dated import ALWAYS
 from capital.engine.core.errors import InputError
 from capital.governance.models import LegalEntity
 from capital.runs.models import ParameterSet

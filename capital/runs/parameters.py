@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from capital.engine.book.book import ALWAYS
+from capital.engine.core.dated import ALWAYS
 from capital.governance import workflow
 from capital.governance.models import LegalEntity, Status, User
 from capital.readers.settings import ModelSettings

@@ -5,10 +5,11 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, TypedDict, TypeVar
 
-from capital.engine.book.book import ALWAYS, Book, Dated, by_portfolio
+from capital.engine.book.book import Book, by_portfolio
 from capital.engine.book.parameters import Parameters
 from capital.engine.book.snapshots import CASCADES, Snapshot
 from capital.engine.core.calendars import calendar_named
+from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.core.encoding import digest_json
 from capital.engine.core.records import Record
 from capital.engine.market.factor_set import FactorSet

@@ -6,8 +6,9 @@ from datetime import date, timedelta
 from typing import Any
 
 from capital.engine import ENGINE_VERSION
-from capital.engine.book.book import Book, Dated
+from capital.engine.book.book import Book
 from capital.engine.book.parameter_types import SEARCH
+from capital.engine.core.dated import Dated
 from capital.engine.core.errors import InputError
 from capital.engine.regimes.daily import regimes_with_other_inputs
 from capital.engine.regimes.regime import Regime, StressWindowRule

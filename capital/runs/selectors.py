@@ -4,8 +4,8 @@ from datetime import date
 
 from django.db.models import Count, Max, Min, Q, QuerySet
 
-from capital.engine.book.book import ALWAYS
 from capital.engine.book.parameters import Parameters
+from capital.engine.core.dated import ALWAYS
 from capital.governance.models import LegalEntity
 from capital.runs.models import DayResult, ParameterSet, Progress, Run
 

@@ -6,9 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from capital.engine.book.book import ALWAYS, Book, Dated
-from capital.engine.regimes.daily import day_measurement
+from capital.engine.book.book import Book
+from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.regimes.rules import rules_on
+from capital.engine.risk.daily import day_measurement
 from capital.engine.risk.holdings import Holdings
 from reports.demo.days import FIRST_CLOSE, FIRST_POSITIONS, LAST_CLOSE, position_days
 from reports.demo.tables import SEED, table

@@ -10,23 +10,24 @@ from typing import Any
 
 import numpy as np
 
-from capital.engine.book.book import ALWAYS, Book
+from capital.engine.book.book import Book
 from capital.engine.book.parameters import PARAMETER_FIELDS
 from capital.engine.book.positions import COLUMNS
 from capital.engine.book.snapshots import CASCADES, POSITIONS, VECTORS, Snapshot
 from capital.engine.book.supplied import SUPPLIED_BY, SUPPLIED_ITEMS, Supplied
 from capital.engine.core.arrays import Days, Floats
+from capital.engine.core.dated import ALWAYS
 from capital.engine.core.records import Records
 from capital.engine.input_tables import INPUT_TABLES
 from capital.engine.market.factors import Factor
 from capital.engine.market.quotes import NO_QUOTES
 from capital.engine.regimes.regime import Regime
 from capital.engine.risk.fingerprint import days_used, fixing_days_used
-from capital.readers.market import FACTOR_COLUMNS
-from capital.readers.portfolios import EMPTY_PORTFOLIO
+from capital.readers.cells.table import NEEDS_ESCAPE
 from capital.readers.settings import BOOK_FORMAT, SETTINGS_FILE
-from capital.readers.table import NEEDS_ESCAPE
-from capital.readers.vectors import RUN_COLUMNS, TRADE_COLUMNS
+from capital.readers.tables.market import FACTOR_COLUMNS
+from capital.readers.tables.portfolios import EMPTY_PORTFOLIO
+from capital.readers.tables.vectors import RUN_COLUMNS, TRADE_COLUMNS
 
 Cells = Sequence[object]
 

@@ -7,8 +7,9 @@ from typing import Any
 
 from django.utils import timezone
 
-from capital.engine.book.book import Book, Dated
+from capital.engine.book.book import Book
 from capital.engine.book.parameters import DEFAULT_REGIME, NO_REGIME, Parameters
+from capital.engine.core.dated import Dated
 from capital.engine.core.encoding import digest, encode_json
 from capital.engine.regimes.regime import Regime
 from capital.engine.regimes.registry import regimes_of

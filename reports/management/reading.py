@@ -4,8 +4,8 @@ from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 
 from capital.readers.book import read_file
+from capital.readers.cells.table import Table
 from capital.readers.options import OPTIONS, Reading
-from capital.readers.table import Table
 from reports.management.arguments import flag_for
 from reports.management.base import Options
 

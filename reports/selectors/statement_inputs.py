@@ -6,7 +6,8 @@ from typing import Any, TypedDict, cast
 from django.db.models import Max
 
 from backtesting.selectors import exclusions_between, last_supplied_id, notes_between, supplied_between
-from capital.engine.book.book import ALWAYS, Book
+from capital.engine.book.book import Book
+from capital.engine.core.dated import ALWAYS
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.governance.models.approvals import IN_FORCE

@@ -43,7 +43,7 @@ def _by_contribution(digest: str) -> PositionRisk:
     return PositionRisk({name: column[order] for name, column in risk.positions.items()}, risk.factors)
 
 
-class Stored:
+class StoredDay:
     """Reads the parts of a day's result as they are asked for. A day without VaR has no nodes and no windows."""
 
     def __init__(self, result: DayResult) -> None:

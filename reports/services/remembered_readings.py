@@ -8,8 +8,8 @@ from capital.engine.core.encoding import digest_json
 from capital.engine.core.errors import InputError
 from capital.governance.models import LegalEntity
 from capital.readers.book import MARKET
+from capital.readers.cells.table import Table
 from capital.readers.options import Reading
-from capital.readers.table import Table
 from reports.models import RememberedReading
 
 DOWNLOAD_MARKS = re.compile(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from capital.engine.book.positions import COLUMNS
 from capital.engine.book.supplied import SES_GROUPS, SUPPLIED_ITEMS
 from capital.engine.input_tables import INPUT_TABLES
-from capital.readers.market import FACTOR_COLUMNS
+from capital.readers.tables.market import FACTOR_COLUMNS
 
 
 @dataclass(frozen=True)

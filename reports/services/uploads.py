@@ -12,9 +12,9 @@ from capital.engine.risk.daily import StoredFinding
 from capital.governance import audit, rights
 from capital.governance.blobs import COMPRESSION_LEVEL
 from capital.governance.models import LegalEntity, User
+from capital.readers.cells.table import Table
 from capital.readers.options import Reading
 from capital.readers.preview import ColumnDescription, FileDescription, describe_column, describe_file
-from capital.readers.table import Table
 from capital.runs import steps
 from capital.runs.models import Run, Step
 from capital.runs.models.runs import UNFINISHED

@@ -15,10 +15,10 @@ from random import Random
 
 from capital.engine.core.errors import InputError
 from capital.readers.book import read_book
+from capital.readers.cells.table import Table
 from capital.readers.options import OPTIONS, Reading
-from capital.readers.pnl import read_backtest, read_outcomes
 from capital.readers.preview import describe_column, describe_series
-from capital.readers.table import Table
+from capital.readers.tables.pnl import read_backtest, read_outcomes
 from reports.documents.archives import zipped
 from tests import books
 from tests.readers.renderings import rendering

@@ -9,8 +9,8 @@ from openpyxl import Workbook
 
 from capital.engine.core.errors import InputError
 from capital.readers.book import read_book
+from capital.readers.cells.table import Table
 from capital.readers.options import Reading
-from capital.readers.table import Table
 from tests import books
 from tests.readers.samples import DOWNLOAD
 

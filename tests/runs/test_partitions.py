@@ -17,7 +17,7 @@ from capital.runs import steps
 from reports.evidence.comparison import differences
 from reports.kinds.daily.bridges import bridge_name, measure_bridge
 from reports.models import Statement
-from reports.selectors.stored_day import Stored
+from reports.selectors.stored_day import StoredDay
 from reports.services.close import create_close
 from reports.services.loading import load_book
 from tests import books, frtb_books
@@ -36,7 +36,7 @@ def closed(files, shuffle=lambda steps: None):
             shuffle(ready)
             list(map(steps.execute, ready))
         steps.execute_here(run)
-        statement, stored = Statement.objects.get(), Stored(run.results.first())
+        statement, stored = Statement.objects.get(), StoredDay(run.results.first())
         positions = {
             (each["portfolio"], each["id"]): each
             for each in map(stored.position, range(len(stored.risk.positions["id"])))

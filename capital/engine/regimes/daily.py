@@ -22,8 +22,6 @@ from capital.engine.risk.daily import (
     day_without_var,
     stored_findings,
 )
-from capital.engine.risk.daily import DayFigures as DayFigures
-from capital.engine.risk.daily import hypothetical_pnl as hypothetical_pnl
 from capital.engine.risk.holdings_cache import holdings_on
 from capital.engine.risk.measurement import Measurement
 from capital.engine.scenarios.stress import spans_twelve_months

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 from importlib.resources import files
 
-from capital.engine.book.book import Dated
+from capital.engine.core.dated import Dated
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from capital.engine.book.parameters import SEARCH, Parameters
+from capital.engine.book.parameter_types import SEARCH
+from capital.engine.book.parameters import Parameters
 from capital.engine.book.tree import Tree
 from capital.engine.core.arrays import Floats
 from capital.engine.core.findings import Finding

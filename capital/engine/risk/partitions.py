@@ -144,10 +144,10 @@ class PartitionedHoldings(Holdings):
         self, book: Book, day: date, surveys: Sequence[Survey] = (), priced: Iterable[Mapping[str, Floats]] = ()
     ) -> None:
         self._choose_snapshots(book, day)
-        self.pieces = partitions_of(book, day)
-        self._known = _complete_sums(priced, len(self.pieces))
+        self.partitions = partitions_of(book, day)
+        self._known = _complete_sums(priced, len(self.partitions))
         if not surveys:
-            surveys = [survey(Holdings(partition, day)) for partition in self.pieces]
+            surveys = [survey(Holdings(partition, day)) for partition in self.partitions]
         self._join_surveys(surveys)
 
     def _join_surveys(self, surveys: Sequence[Survey]) -> None:
@@ -178,7 +178,7 @@ class PartitionedHoldings(Holdings):
         values_request = replace(request, scenarios=None)
         total = request.zeros(len(self.portfolios))
         values = values_request.zeros(len(self.portfolios))
-        for book in self.pieces:
+        for book in self.partitions:
             partition = Holdings(book, self.day)
             total += self._answer(request, partition)
             values += self._answer(values_request, partition)
@@ -223,7 +223,7 @@ class OnePartition(PartitionedHoldings):
         self, book: Book, day: date, surveys: Sequence[Survey], partition: int, share: tuple[int, int]
     ) -> None:
         super().__init__(book, day, surveys)
-        self._partition = Holdings(self.pieces[partition], day)
+        self._partition = Holdings(self.partitions[partition], day)
         self._worker, self._worker_count = share
         self._keys_asked: set[str] = set()
         self.priced: dict[str, Floats] = {}

@@ -5,9 +5,10 @@ from datetime import date
 
 import numpy as np
 
-from capital.engine.book.book import ALWAYS, Book, Dated, by_portfolio
+from capital.engine.book.book import Book, by_portfolio
 from capital.engine.book.positions import Positions
 from capital.engine.book.snapshots import Snapshot
+from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.core.errors import InputError
 from capital.engine.core.records import Record
 from capital.engine.pricing.types.cash_flow import CASH_FLOW

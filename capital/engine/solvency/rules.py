@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from capital.engine.book.book import Dated
+from capital.engine.core.dated import Dated
 
 Toml = dict[str, Any]
 

@@ -12,7 +12,7 @@ from capital.readers.options import DAY_FIRST, POINT, AmbiguityError, Reading
 from capital.readers.spellings.dates import WrittenDate, is_half_converted, parse_dates, possible_orders
 from capital.readers.spellings.kinds import Kind
 from capital.readers.spellings.numerals import decimal_evidence, has_mark, marks_that_fit
-from capital.readers.vocabulary import NAME_COLUMNS, our_name
+from capital.readers.spellings.vocabulary import NAME_COLUMNS, our_name
 
 FEWEST_POINTS_FOR_DOUBT = 5
 """A few numbers may all have three decimals by chance."""

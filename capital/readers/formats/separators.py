@@ -8,7 +8,7 @@ from typing import NamedTuple
 from capital.readers import limits
 from capital.readers.options import SEPARATORS, AmbiguityError
 from capital.readers.spellings.kinds import Kind, kind_of
-from capital.readers.vocabulary import NAME_COLUMNS, our_name
+from capital.readers.spellings.vocabulary import NAME_COLUMNS, our_name
 
 SAMPLE_BYTES = limits.MEGABYTE
 SAMPLE_LINES = 60

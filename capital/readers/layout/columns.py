@@ -11,7 +11,7 @@ from capital.readers.grid import Cells, FilledCells, Grid, Spans, text_of
 from capital.readers.spellings.dates import parse_date
 from capital.readers.spellings.digits import plain_numbers
 from capital.readers.spellings.kinds import Kind, kind_of
-from capital.readers.vocabulary import DATE_WORDS, words_in
+from capital.readers.spellings.vocabulary import DATE_WORDS, words_in
 
 MOST_CELLS_SCANNED = 10_000
 SAMPLE_SIZE = 25

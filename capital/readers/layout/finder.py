@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from capital.engine.core.arrays import Ints
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding
-from capital.readers.files import OpenedGrid, OpenedWorkbook
+from capital.readers.formats.files import OpenedGrid, OpenedWorkbook
 from capital.readers.layout.body import find_body
 from capital.readers.layout.columns import Column
 from capital.readers.layout.head import find_head

@@ -13,7 +13,7 @@ from capital.readers.layout.lines import Line, RowPattern, sample_lines
 from capital.readers.options import AmbiguityError, Reading
 from capital.readers.spellings.kinds import Kind
 from capital.readers.spellings.labels import UNIT
-from capital.readers.vocabulary import RECORD_WORDS, loose, our_name
+from capital.readers.spellings.vocabulary import RECORD_WORDS, loose, our_name
 
 NOT_A_NAME = re.compile(r".*:(?: .*)?|#.+|```.*|[-+]?inf(?:inity)?", re.I)
 """A label with its value, a comment, a code fence, a spreadsheet's error or an infinity."""

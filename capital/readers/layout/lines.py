@@ -9,7 +9,7 @@ from itertools import pairwise
 from capital.engine.core.arrays import Ints
 from capital.readers.grid import Grid
 from capital.readers.spellings.kinds import Kind, kind_of
-from capital.readers.vocabulary import NAME_COLUMNS, loose, our_name
+from capital.readers.spellings.vocabulary import NAME_COLUMNS, loose, our_name
 
 SAMPLE_ROWS = 100
 SAMPLE_COLUMNS = 40

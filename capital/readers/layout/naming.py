@@ -14,7 +14,7 @@ from capital.readers.layout.head import Head
 from capital.readers.layout.pairs import paired_columns
 from capital.readers.options import LEFT_OUT
 from capital.readers.spellings.kinds import Kind
-from capital.readers.vocabulary import COUNTERS, NAME_COLUMNS, ROW_KEYS, loose, our_name
+from capital.readers.spellings.vocabulary import COUNTERS, NAME_COLUMNS, ROW_KEYS, loose, our_name
 
 MOST_LABEL_ROWS = 20
 MOST_CHOICES_SHOWN = 4

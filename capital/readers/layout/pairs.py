@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from capital.readers.layout.columns import Column
 from capital.readers.layout.lines import RowPattern
 from capital.readers.spellings.kinds import Kind
-from capital.readers.vocabulary import DATE_WORDS, loose, our_name
+from capital.readers.spellings.vocabulary import DATE_WORDS, loose, our_name
 
 
 @dataclass

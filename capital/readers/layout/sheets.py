@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, listed
-from capital.readers.files import OpenedGrid, OpenedWorkbook, is_sheet_named
+from capital.readers.formats.files import OpenedGrid, OpenedWorkbook, is_sheet_named
 from capital.readers.grid import Grid
 from capital.readers.layout.lines import sample_lines
 from capital.readers.options import AmbiguityError, Reading

@@ -11,7 +11,7 @@ from capital.readers.spellings.digits import plain_numbers
 from capital.readers.spellings.kinds import Kind
 from capital.readers.spellings.labels import TOTALS
 from capital.readers.spellings.numerals import decimal_evidence, parse_numeral, with_decimal_points
-from capital.readers.vocabulary import NAME_COLUMNS, ROW_KEYS, our_name
+from capital.readers.spellings.vocabulary import NAME_COLUMNS, ROW_KEYS, our_name
 
 FEWEST_ROWS_FOR_TOTAL = 8
 """In a shorter table, amounts may add up by chance."""

@@ -7,7 +7,7 @@ from capital.engine.core.arrays import Texts, groups
 from capital.engine.core.findings import Finding, counted
 from capital.engine.pricing.registry import POSITION_TYPES, has_trait
 from capital.readers.cells.amounts import NO_UNIT
-from capital.readers.table import Table
+from capital.readers.cells.table import Table
 
 TERM_UNITS = {"coupon": "percent", "fixing": "percent", "recovery": "percent", "margin": "bp"}
 LETTER_CASES = {"code": str.upper, "word": str.lower}

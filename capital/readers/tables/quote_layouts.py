@@ -9,12 +9,12 @@ import numpy as np
 from capital.engine.core.arrays import Days, Floats, Ints
 from capital.engine.core.errors import InputError, Problems
 from capital.readers.cells.amounts import AS_WRITTEN
+from capital.readers.cells.table import Table
 from capital.readers.layout.columns import Column
 from capital.readers.options import LEFT_OUT
 from capital.readers.spellings.kinds import Kind
 from capital.readers.spellings.labels import UNIT
-from capital.readers.table import Table
-from capital.readers.vocabulary import VALUE_SYNONYMS, loose, our_name
+from capital.readers.spellings.vocabulary import VALUE_SYNONYMS, loose, our_name
 
 UnitOf = Callable[[str], str | None]
 """Gives the unit of the factor with this name, or None if there is no such factor."""

@@ -10,8 +10,8 @@ from capital.engine.core.calendars import Calendar
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, listed
 from capital.readers.cells.amounts import NO_UNIT
-from capital.readers.portfolios import read_portfolio_names
-from capital.readers.table import Table
+from capital.readers.cells.table import Table
+from capital.readers.tables.portfolios import read_portfolio_names
 
 WITHDRAWN = "none"
 """The word in a cell that withdraws a figure that was supplied earlier."""

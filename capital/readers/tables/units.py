@@ -9,13 +9,13 @@ import numpy as np
 
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import listed
+from capital.readers.cells.table import Table
 from capital.readers.layout.columns import Column
 from capital.readers.layout.totals import FEWEST_ROWS_FOR_TOTAL, sums_among
 from capital.readers.spellings.digits import plain_numbers
 from capital.readers.spellings.kinds import Kind
 from capital.readers.spellings.labels import TOTALS
-from capital.readers.table import Table
-from capital.readers.vocabulary import KEY_WORDS, ROW_KEYS, loose, words_in
+from capital.readers.spellings.vocabulary import KEY_WORDS, ROW_KEYS, loose, words_in
 
 FEWEST_ROWS_FOR_COUNT = 3
 FEWEST_PARTS_OF_TOTAL = 2

@@ -7,9 +7,10 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from capital.engine.book.book import ALWAYS
-from capital.engine.book.parameters import PARAMETER_FIELDS, SEARCH, Parameters
+from capital.engine.book.parameter_types import SEARCH
+from capital.engine.book.parameters import PARAMETER_FIELDS, Parameters
 from capital.engine.core.calendars import FIRST_YEAR, LAST_YEAR
+from capital.engine.core.dated import ALWAYS
 from capital.engine.regimes.frtb.regime import FRTB_WINDOW
 from capital.engine.regimes.internal_model import STRESSED_VAR_WINDOW
 from capital.engine.regimes.regime import StressWindowRule

@@ -12,7 +12,7 @@ from backtesting.statistics.ledger import Line
 from capital.engine.book.book import Book
 from capital.engine.core.calendars import Calendar, period_start
 from capital.engine.regimes.own_funds import MEASURES, Measure, Term
-from capital.engine.risk.explain.change import Bridge, Close, waypoints
+from capital.engine.risk.explain.change import Bridge, Close, var_bridge
 from capital.engine.risk.partitions import Survey
 from reports.kinds.daily.schema import Change, Path, RiskChange, StoredTerm, VarCapital
 
@@ -66,7 +66,7 @@ def measure_bridge(book: Book, name: str, surveys_on: Callable[[date], Sequence[
         day = date.fromisoformat(text)
         return Close(book, day, surveys_on(day))
 
-    return waypoints(close_on(first), close_on(last), stressed=measure == "stressed_var")
+    return var_bridge(close_on(first), close_on(last), stressed=measure == "stressed_var")
 
 
 def risk_change(start: float, end: float, bridge: Bridge | None) -> RiskChange:

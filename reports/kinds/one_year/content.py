@@ -7,9 +7,10 @@ from datetime import date
 from typing import Generic, Protocol, TypeVar
 
 from capital.engine import ENGINE_VERSION
-from capital.engine.book.book import ALWAYS, Book, Dated
+from capital.engine.book.book import Book
 from capital.engine.book.parameters import Parameters
 from capital.engine.core.arrays import Floats
+from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.core.encoding import digest_json, encode_json
 from capital.engine.core.findings import Finding
 from capital.engine.core.records import Record, Records

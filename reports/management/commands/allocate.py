@@ -3,7 +3,7 @@ from pathlib import Path
 
 from capital.engine.allocation.measures import MEASURES
 from capital.engine.measures.empirical import require_confidence
-from capital.readers.pnl import read_outcomes
+from capital.readers.tables.pnl import read_outcomes
 from reports.kinds.sections.allocation import allocation_sections
 from reports.management import base
 from reports.management.reading import add_reading_arguments, chosen_table

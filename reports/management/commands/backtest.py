@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from capital.engine.measures.empirical import require_confidence
-from capital.readers.pnl import read_backtest
+from capital.readers.tables.pnl import read_backtest
 from reports.management import base
 from reports.management.reading import add_reading_arguments, chosen_table
 from reports.management.standalone import Heading, StandaloneCommand, add_out_argument

@@ -1,7 +1,7 @@
 from capital.engine.core.records import InputTable, number, text
 from capital.engine.solvency.formula import SCR_ITEMS, solvency_capital
 from capital.engine.solvency.rules import solvency_rules_on
-from capital.readers.records import read_records
+from capital.readers.tables.records import read_records
 from reports.kinds.solvency.documents.capital import solvency_sections
 from reports.kinds.solvency.documents.templates import formula_template, template_sections
 from reports.kinds.solvency.report import SOLVENCY_REPORT

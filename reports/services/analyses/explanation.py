@@ -7,7 +7,7 @@ from backtesting.selectors import last_supplied_id
 from capital.engine.core.errors import InputError
 from capital.engine.regimes.own_funds import Measure
 from capital.engine.regimes.registry import regimes_of
-from capital.engine.risk.explain.change import Close, waypoints
+from capital.engine.risk.explain.change import Close, var_bridge
 from capital.governance import blobs, rights
 from capital.governance.models import User
 from capital.runs import steps
@@ -76,7 +76,7 @@ def _risk_change(before: _End, after: _End, measure: Measure) -> RiskChange:
     later = _result_behind(after, measure)
     bridge = None
     if earlier and later and earlier != later:
-        bridge = waypoints(_close_of(earlier), _close_of(later), stressed=measure == "stressed_var")
+        bridge = var_bridge(_close_of(earlier), _close_of(later), stressed=measure == "stressed_var")
     return risk_change(before.capital[measure]["latest"], after.capital[measure]["latest"], bridge)
 
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 from datetime import date
 
 from capital.engine.book.book import Book
-from capital.engine.book.parameters import SEARCH, Parameters
+from capital.engine.book.parameter_types import SEARCH
+from capital.engine.book.parameters import Parameters
 from capital.engine.risk.daily import VAR_CONFIDENCE
 from capital.engine.risk.holdings import Holdings
 from capital.governance.models import LegalEntity

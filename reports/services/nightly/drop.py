@@ -23,7 +23,7 @@ from capital.governance import notifications
 from capital.governance.models import LegalEntity
 from capital.governance.rights import Right
 from capital.readers.book import FOLDERS, TABLES, read_file
-from capital.readers.files import TABLE_SUFFIXES
+from capital.readers.formats.files import TABLE_SUFFIXES
 from capital.runs.steps import MOST_ATTEMPTS
 from reports.services.input_review import OTHER_TRADES
 from reports.services.loading import Loaded, load_table

@@ -7,7 +7,7 @@ from capital.engine.allocation.measures import Measure
 from capital.engine.allocation.shapley import MOST_UNITS_EXACT
 from capital.engine.core.arrays import number_or_none
 from capital.engine.core.findings import Finding
-from capital.readers.pnl import Outcomes
+from capital.readers.tables.pnl import Outcomes
 
 SHAPLEY_SEED = 1
 

@@ -14,7 +14,7 @@ from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, counted
 from capital.engine.measures.empirical import tail_probability
 from capital.engine.regimes.rules import rules_on
-from capital.readers.pnl import BACKTEST_SERIES
+from capital.readers.tables.pnl import BACKTEST_SERIES
 from reports.documents.blocks import Section, Text, facts
 from reports.documents.formatting import shown
 from reports.kinds.sections.validation import LEVEL_NOTE, SCORES, tests_table

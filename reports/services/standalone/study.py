@@ -16,9 +16,9 @@ from capital.engine.risk.measurement import Measurement
 from capital.engine.risk.study import Question, Study, study_book, study_outcomes, study_table
 from capital.marketdata.checks import as_findings, used_oddities
 from capital.readers.book import Files, as_book, read_book
+from capital.readers.cells.table import Table
 from capital.readers.options import Reading
-from capital.readers.pnl import Outcomes, read_outcomes
-from capital.readers.table import Table
+from capital.readers.tables.pnl import Outcomes, read_outcomes
 
 
 def measure_book(

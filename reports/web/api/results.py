@@ -9,7 +9,7 @@ from ninja.pagination import LimitOffsetPagination, paginate
 
 from capital.engine.core.errors import InputError
 from capital.runs.models import DayResult
-from reports.selectors.stored_day import Stored
+from reports.selectors.stored_day import StoredDay
 from reports.web.access import entity_or_404, readable_or_404
 from reports.web.api.inputs import Finding
 
@@ -101,8 +101,8 @@ class Positions(Schema):
     count: int
 
 
-def _stored_or_404(request: HttpRequest, result_id: int) -> Stored:
-    return Stored(readable_or_404(request, DayResult.objects.select_related("by_position"), result_id))
+def _stored_or_404(request: HttpRequest, result_id: int) -> StoredDay:
+    return StoredDay(readable_or_404(request, DayResult.objects.select_related("by_position"), result_id))
 
 
 def _require_var(result: DayResult, wanted: str) -> None:

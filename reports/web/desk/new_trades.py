@@ -7,8 +7,8 @@ from datetime import date
 from capital.engine.book.book import Book
 from capital.engine.book.snapshots import Snapshot
 from capital.engine.core.errors import InputError
-from capital.readers.portfolios import read_snapshots
-from capital.readers.table import Table
+from capital.readers.cells.table import Table
+from capital.readers.tables.portfolios import read_snapshots
 
 NEW_TRADES = "New trades"
 """The name of their portfolio, and of their table in messages."""

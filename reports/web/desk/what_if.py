@@ -10,7 +10,7 @@ from capital.engine.risk.explain.trades import Resize, after_trades, measured_ag
 from reports.documents.blocks import Column, Row, Section, Table, Text
 from reports.kinds.daily.schema import VarContent
 from reports.models import Statement
-from reports.selectors.stored_day import Stored
+from reports.selectors.stored_day import StoredDay
 from reports.web.desk.new_trades import read_new_trades
 from reports.web.desk.outlook import Outlook
 
@@ -32,20 +32,20 @@ class _Start:
     """What makes the answer an estimate, if anything."""
 
 
-def _from_last_weekly_run(statement: Statement, stored: Stored) -> _Start:
+def _from_last_weekly_run(statement: Statement, stored: StoredDay) -> _Start:
     """Borrows the stress window's vectors from the last day that has them, if it had the same portfolios."""
     content: VarContent = statement.data
     term = content["capital"]["stressed_var"]
     results = statement.entity.results.filter(day=term["latest_date"], pk__lte=statement.sources["last_result"])
     last_run = results.first()
-    vectors = Stored(last_run).vectors if last_run else {}
+    vectors = StoredDay(last_run).vectors if last_run else {}
     if not np.array_equal(vectors.get("portfolios", []), stored.vectors["portfolios"]):
         return _Start(None, stored.vectors)
     caveat = f"Stressed VaR is weekly, so the changes are added to the positions of {term['latest_date']}."
     return _Start(term["latest"], vectors | stored.vectors, caveat)
 
 
-def _start(statement: Statement, stored: Stored) -> _Start:
+def _start(statement: Statement, stored: StoredDay) -> _Start:
     """Between weekly runs the day has no stressed VaR. It is then measured now, unless that would take too long."""
     stressed_var = stored.result.figures.stressed_var_10d
     if stressed_var is None:
@@ -79,7 +79,7 @@ def _table(statement: Statement, before: Mapping[str, float], after: Mapping[str
     return Table(columns, rows)
 
 
-def what_if(statement: Statement, stored: Stored, resizes: list[Resize], new_trades: str) -> Section:
+def what_if(statement: Statement, stored: StoredDay, resizes: list[Resize], new_trades: str) -> Section:
     """A VaR statement's figures before and after the changes. `stored` is the result that it was drafted on."""
     figures = stored.result.figures
     start = _start(statement, stored)

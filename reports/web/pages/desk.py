@@ -15,7 +15,7 @@ from reports.kinds.daily.documents.explanation import change_chart, paths_of, st
 from reports.kinds.daily.schema import VarContent
 from reports.models import Analysis
 from reports.selectors.statements import latest_var_statement, result_of
-from reports.selectors.stored_day import Stored
+from reports.selectors.stored_day import StoredDay
 from reports.services.analyses.explanation import create_explanation
 from reports.web.access import entity_or_404
 from reports.web.desk.outlook import Outlook
@@ -145,7 +145,7 @@ def what_if_page(request: HttpRequest, code: str) -> HttpResponse:
         filled = [line for line in resizing.cleaned_data if line]
         resizes = [Resize(line["portfolio"], line["trade"], line["size"] / 100) for line in filled]
         with errors_on(form):
-            answer = what_if(latest, Stored(result), resizes, form.cleaned_data["trades"])
+            answer = what_if(latest, StoredDay(result), resizes, form.cleaned_data["trades"])
         # A fresh set has empty lines again below those that were filled in.
         resizing = ResizeLines(initial=filled, form_kwargs=line_arguments)
     # Django would insist on the lines that start filled in, and the user may empty any of them.

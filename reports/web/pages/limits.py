@@ -15,7 +15,7 @@ from capital.portfolios import limits
 from capital.portfolios.models import BreachReview, LimitCheck
 from capital.runs.selectors import last_closed_day
 from reports.documents.blocks import Chart, Plot
-from reports.selectors.stored_day import Stored
+from reports.selectors.stored_day import StoredDay
 from reports.web.access import entity_or_404, may, readable_or_404
 from reports.web.desk.drilldown.links import node_cell
 from reports.web.pages.forms import errors_on, posted, status_of
@@ -52,7 +52,7 @@ def limit_list(request: HttpRequest, code: str) -> HttpResponse:
 
 def _risk_link(check: LimitCheck) -> str:
     """The address of the limit's node in the drill-down. It is empty if the node held nothing on that day."""
-    stored = Stored(check.entity.results.filter(day=check.day)[0])
+    stored = StoredDay(check.entity.results.filter(day=check.day)[0])
     limit = check.limit
     node = stored.portfolio(limit.portfolio.name) if limit.portfolio else stored.unit(str(limit.unit or ""))
     return node_cell(stored, node).link if node else ""

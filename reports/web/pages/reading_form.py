@@ -7,7 +7,7 @@ from django.http import QueryDict
 
 from capital.readers.options import LEFT_OUT, OPTIONS, Reading
 from capital.readers.preview import ColumnDescription
-from capital.readers.vocabulary import loose, our_name
+from capital.readers.spellings.vocabulary import loose, our_name
 from reports.models import Upload
 from reports.services.upload_tables import TABLE_KINDS
 

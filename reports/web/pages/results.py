@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from capital.engine.core.errors import InputError
 from capital.engine.risk.daily import NodeRisk
 from capital.runs.models import DayResult
-from reports.selectors.stored_day import Stored
+from reports.selectors.stored_day import StoredDay
 from reports.web.access import entity_or_404, readable_or_404
 from reports.web.desk.drilldown import links
 from reports.web.desk.drilldown.layout import Layout
@@ -20,11 +20,11 @@ from reports.web.pages.paging import page_of
 POSITIONS_ON_A_PAGE = 20
 
 
-def _stored_or_404(request: HttpRequest, pk: int) -> Stored:
-    return Stored(readable_or_404(request, DayResult.objects.select_related("run", "by_position"), pk))
+def _stored_or_404(request: HttpRequest, pk: int) -> StoredDay:
+    return StoredDay(readable_or_404(request, DayResult.objects.select_related("run", "by_position"), pk))
 
 
-def _node_or_404(request: HttpRequest, stored: Stored) -> NodeRisk:
+def _node_or_404(request: HttpRequest, stored: StoredDay) -> NodeRisk:
     """The node that the address names by `portfolio` or by `node`. With neither, it is the entity."""
     if portfolio := request.GET.get("portfolio"):
         node = stored.portfolio(portfolio)
@@ -41,12 +41,12 @@ def _result_context(result: DayResult) -> dict[str, object]:
     return {"entity": result.entity, "result": result, "successor": successor}
 
 
-def _render(request: HttpRequest, stored: Stored, node: NodeRisk, layout: Layout, **more: object) -> HttpResponse:
+def _render(request: HttpRequest, stored: StoredDay, node: NodeRisk, layout: Layout, **more: object) -> HttpResponse:
     context = {**_result_context(stored.result), "node": node, "layout": layout, **more}
     return render(request, "pages/drilldown.html", context)
 
 
-def _position_list(request: HttpRequest, stored: Stored, node: NodeRisk) -> dict[str, object]:
+def _position_list(request: HttpRequest, stored: StoredDay, node: NodeRisk) -> dict[str, object]:
     """What the template needs to show and to search the node's positions."""
     search = request.GET.get("search", "").strip()
     rows = stored.rows(node, search)

@@ -11,7 +11,7 @@ from capital.governance.admin_base import entities_of, user_of
 from capital.governance.rights import Right, entities_for
 from capital.readers import limits
 from capital.readers.book import MARKET
-from capital.readers.files import TABLE_SUFFIXES
+from capital.readers.formats.files import TABLE_SUFFIXES
 from capital.readers.options import OPTIONS, Reading
 from capital.runs.tasks import enqueue
 from reports.models import Upload

@@ -9,10 +9,11 @@ import pytest
 
 from capital.engine.core.errors import InputError
 from capital.engine.measures.empirical import expected_shortfall
-from capital.engine.regimes.daily import day_measurement, measure_day
+from capital.engine.regimes.daily import measure_day
 from capital.engine.regimes.frtb import formulas
 from capital.engine.regimes.frtb.daily import measure_frtb
 from capital.engine.regimes.frtb.runs import PartialRuns
+from capital.engine.risk.daily import day_measurement
 from capital.engine.risk.holdings import Holdings
 from tests import books, frtb_books
 from tests.books import DAY

@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks.books import DAY as LARGE_DAY
 from benchmarks.books import Size, write_book
-from capital.engine.book.book import ALWAYS, Dated
 from capital.engine.book.parameters import Parameters
+from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.measures.contributions import Tail
 from capital.engine.regimes.daily import measure_day
 from capital.engine.risk.holdings import Holdings

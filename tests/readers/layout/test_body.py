@@ -2,7 +2,7 @@
 
 import pytest
 
-from capital.readers.pnl import read_outcomes
+from capital.readers.tables.pnl import read_outcomes
 from tests.readers.reading import finding_codes, read_table, refused
 from tests.readers.samples import REFUSED_LAYOUTS, SAME_AMOUNTS
 

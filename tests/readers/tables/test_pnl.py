@@ -1,6 +1,6 @@
 """Tables of forecasts beside what happened."""
 
-from capital.readers.pnl import read_backtest
+from capital.readers.tables.pnl import read_backtest
 from tests.readers.reading import read_table
 
 BACKTEST = "Desk,Trading day,var,pnl,Actual (EUR)\nA,2024-03-12,2,0,9\nA,2024-03-11,1,0,9\n"

@@ -56,7 +56,7 @@ class Close:
         return self.book.snapshots_on(self.day)
 
 
-def waypoints(before: Close, after: Close, *, stressed: bool) -> Bridge:
+def var_bridge(before: Close, after: Close, *, stressed: bool) -> Bridge:
     """The bridge between two closes' VaR, or between their stressed VaR."""
     *causes, last = _causes(before, after, stressed)
     try:

@@ -10,12 +10,13 @@ from datetime import date
 
 import numpy as np
 
-from capital.engine.book.book import ALWAYS, Book, Dated, by_portfolio
+from capital.engine.book.book import Book, by_portfolio
 from capital.engine.book.parameters import ON_COVARIANCE, Parameters
 from capital.engine.book.positions import Positions
 from capital.engine.book.snapshots import POSITIONS, Snapshot
 from capital.engine.book.vectors import Vectors
 from capital.engine.core.arrays import Days, Flags, Floats
+from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.core.errors import InputError
 from capital.engine.methods.estimators import estimate
 from capital.engine.risk.daily import HOLDING_DAYS, VAR_CONFIDENCE, YEAR_OF_SCENARIOS

@@ -7,7 +7,7 @@ from scipy.special import bdtr
 
 from backtesting.statistics.ledger import SERIES
 from backtesting.statistics.tails import BASE_MULTIPLIER
-from capital.engine.book.book import Dated
+from capital.engine.core.dated import Dated
 from capital.engine.regimes.own_funds import MEASURES, Measure, Term, multiplier_of
 from reports.documents.blocks import Cell, Chart, Column, Document, Figure, KeyFigures, Plot, Row, Section, Table, Text
 from reports.kinds.crr.schema import CrrContent

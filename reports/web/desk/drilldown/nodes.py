@@ -9,7 +9,7 @@ from capital.engine.risk.study_schema import SensitivityRow
 from capital.engine.scenarios.risk_classes import MAIN_CLASSES
 from reports.documents.blocks import Bars, Cell, Column, Figure, KeyFigures, Row, Section, Table, Text, waterfall
 from reports.kinds.sections import risk_views
-from reports.selectors.stored_day import Stored
+from reports.selectors.stored_day import StoredDay
 from reports.web.desk.drilldown.layout import Layout
 from reports.web.desk.drilldown.links import name_at, node_cell, trail_above
 from reports.web.desk.drilldown.tail import distribution, worst_scenarios
@@ -37,7 +37,7 @@ def _key_figures(node: NodeRisk, currency: str) -> KeyFigures:
     return KeyFigures([figure for figure in figures if figure.cell.value is not None])
 
 
-def _tree(stored: Stored, parent: NodeRisk) -> Section:
+def _tree(stored: StoredDay, parent: NodeRisk) -> Section:
     columns = [Column(f"Ten days ({stored.currency})")]
     columns += [Column(label, "amount") for label in TREE_COLUMNS.values()]
     rows = []
@@ -49,7 +49,7 @@ def _tree(stored: Stored, parent: NodeRisk) -> Section:
     return Section("Units and portfolios", [Table(columns, rows), Text(risk_views.SHARES_NOTE, is_note=True)])
 
 
-def _risk_classes(stored: Stored) -> list[Section]:
+def _risk_classes(stored: StoredDay) -> list[Section]:
     """The entity's VaR by risk class. There is nothing to show if the classes cannot be told apart."""
     figures = stored.result.figures
     if not figures.classes:
@@ -74,7 +74,7 @@ def _sensitivities(risk: PositionRisk, currency: str) -> Section:
     return Section("The entity's sensitivities, by factor", [table, note], shown="detail")
 
 
-def node_layout(stored: Stored, node: NodeRisk) -> Layout:
+def node_layout(stored: StoredDay, node: NodeRisk) -> Layout:
     """The node's figures, what is under it, and its tail. The entity also has risk classes and sensitivities."""
     pnl_by_window = {window: stored.pnl(node, window) for window in stored.windows}
     halves = [

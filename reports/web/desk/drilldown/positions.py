@@ -9,13 +9,13 @@ from capital.engine.risk.daily import NodeRisk
 from capital.engine.risk.explain.trades import trade_of, vector_of
 from reports.documents.blocks import Cell, Row, Section, Table, facts
 from reports.kinds.sections import risk_views
-from reports.selectors.stored_day import Stored
+from reports.selectors.stored_day import StoredDay
 from reports.web.desk.drilldown.layout import Layout
 from reports.web.desk.drilldown.links import position_link, trail_to
 from reports.web.desk.drilldown.tail import distribution, worst_scenarios
 
 
-def position_table(stored: Stored, rows: Iterable[int]) -> Table:
+def position_table(stored: StoredDay, rows: Iterable[int]) -> Table:
     """The positions in these rows of the result, each id as a link to its page."""
     positions = [stored.position(row) for row in rows]
     table = risk_views.position_table(positions)
@@ -37,7 +37,7 @@ def _terms(trade: Snapshot) -> Section:
     return Section(f"Terms, from the snapshot of {trade.day}", [facts(*terms)])
 
 
-def position_layout(stored: Stored, portfolio: NodeRisk, trade_id: str) -> Layout:
+def position_layout(stored: StoredDay, portfolio: NodeRisk, trade_id: str) -> Layout:
     """The position is priced again on its own. An id that the portfolio does not hold is an `InputError`."""
     day = stored.result.day
     trade = trade_of(stored.book, day, portfolio["path"][-1], trade_id)

@@ -8,7 +8,7 @@ import numpy as np
 from capital.engine.risk.daily import NodeRisk
 from capital.engine.risk.explain.scenario import FactorMove, factor_moves
 from reports.documents.blocks import Bar, Bars, Cell, Column, Figure, KeyFigures, Row, Section, Table, Text
-from reports.selectors.stored_day import Stored, WindowName
+from reports.selectors.stored_day import StoredDay, WindowName
 from reports.web.desk.drilldown.layout import Layout
 from reports.web.desk.drilldown.links import name_at, scenario_link, trail_to
 from reports.web.desk.drilldown.tail import WINDOW_LABELS
@@ -29,7 +29,7 @@ class _Scenario:
     place: int
 
 
-def _key_figures(stored: Stored, node: NodeRisk, scenario: _Scenario) -> KeyFigures:
+def _key_figures(stored: StoredDay, node: NodeRisk, scenario: _Scenario) -> KeyFigures:
     vector = stored.pnl(node, scenario.window)
     pnl = float(vector[scenario.place])
     rank = int((vector < pnl).sum()) + 1
@@ -40,7 +40,7 @@ def _key_figures(stored: Stored, node: NodeRisk, scenario: _Scenario) -> KeyFigu
     )
 
 
-def _gains_and_losses(stored: Stored, parent: NodeRisk, scenario: _Scenario) -> list[Section]:
+def _gains_and_losses(stored: StoredDay, parent: NodeRisk, scenario: _Scenario) -> list[Section]:
     """The P&L of what is directly under the node, the worst first. A portfolio has nothing under it."""
 
     def pnl_of(node: NodeRisk) -> float:
@@ -73,7 +73,7 @@ def _move_row(move: FactorMove) -> Row:
     return Row([move["factor"], move["before"], move["after"], size, move["effect"]])
 
 
-def _moves_section(stored: Stored, moves: list[FactorMove], scenario: _Scenario) -> Section:
+def _moves_section(stored: StoredDay, moves: list[FactorMove], scenario: _Scenario) -> Section:
     entity_pnl = float(stored.portfolio_pnl(scenario.window)[:, scenario.place].sum())
     rows = [_move_row(move) for move in moves]
     if stored.risk:
@@ -90,7 +90,7 @@ def _moves_section(stored: Stored, moves: list[FactorMove], scenario: _Scenario)
     return Section("The factor moves", [Table(columns, rows), Text(MOVES_NOTE, is_note=True)])
 
 
-def scenario_layout(stored: Stored, node: NodeRisk, window: WindowName, day: date) -> Layout:
+def scenario_layout(stored: StoredDay, node: NodeRisk, window: WindowName, day: date) -> Layout:
     """What one day of the window does to the node, and the moves of the factors behind it."""
     scenario = _Scenario(day, window, place=int(np.searchsorted(stored.scenario_days(window), np.datetime64(day))))
     sensitivities = stored.risk.factors if stored.risk else None

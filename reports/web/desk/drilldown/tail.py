@@ -7,7 +7,7 @@ import numpy as np
 from capital.engine.core.arrays import Floats
 from capital.engine.risk.daily import NodeRisk
 from reports.documents.blocks import Cell, Chart, Column, Plot, Row, Section, Table
-from reports.selectors.stored_day import Stored, WindowName
+from reports.selectors.stored_day import StoredDay, WindowName
 from reports.web.desk.drilldown.links import scenario_link
 
 WINDOW_LABELS: dict[WindowName, str] = {"window": "VaR window", "stress_window": "stress window"}
@@ -39,7 +39,7 @@ def distribution(pnl: Floats, var: float | None, currency: str) -> Section:
     return Section(chart.title, [chart])
 
 
-def worst_scenarios(stored: Stored, node: NodeRisk, pnl_by_window: Mapping[WindowName, Floats]) -> Section:
+def worst_scenarios(stored: StoredDay, node: NodeRisk, pnl_by_window: Mapping[WindowName, Floats]) -> Section:
     """The worst days of each window, side by side. Each links to its scenario's page for the node."""
     columns = []
     cells_by_column = []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pytest
 
 from capital.engine.regimes.daily import measure_day
-from capital.engine.risk.explain.change import Close, waypoints
+from capital.engine.risk.explain.change import Close, var_bridge
 from capital.engine.risk.explain.pnl import split_pnl
 from capital.engine.risk.explain.scenario import factor_moves
 from capital.engine.risk.holdings import Holdings
@@ -43,7 +43,7 @@ def explained(book, first, last, stressed=False):
     name = "stressed_var_10d" if stressed else "var_10d"
     start = getattr(measure_day(book, first).figures, name)
     end = getattr(measure_day(book, last).figures, name)
-    change = risk_change(start, end, waypoints(Close(book, first), Close(book, last), stressed=stressed))
+    change = risk_change(start, end, var_bridge(Close(book, first), Close(book, last), stressed=stressed))
     parts = parts_of(change["path"])
     assert sum(parts.values()) == pytest.approx(end - start)
     return Explained(start, parts, change["why"])

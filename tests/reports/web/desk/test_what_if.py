@@ -8,7 +8,7 @@ from capital.engine.core.errors import InputError
 from capital.engine.regimes.daily import measure_day
 from capital.engine.risk.explain.trades import Resize, after_trades, trade_of
 from reports.selectors.statements import result_of
-from reports.selectors.stored_day import Stored
+from reports.selectors.stored_day import StoredDay
 from reports.services.loading import load_book
 from reports.web.desk.what_if import what_if
 from tests import books
@@ -37,7 +37,7 @@ class Line(NamedTuple):
 
 
 def answer_to(statement, resizes, new_trades=""):
-    return what_if(statement, Stored(result_of(statement)), resizes, new_trades)
+    return what_if(statement, StoredDay(result_of(statement)), resizes, new_trades)
 
 
 def lines_of(answer):
@@ -111,7 +111,7 @@ def test_a_book_too_large_to_measure_again_gets_an_estimate(too_large_to_measure
 def test_between_weekly_runs_the_stressed_var_is_measured_for_the_day(between_weekly_runs):
     statement = between_weekly_runs
     var, stressed, that_day, held = lines_of(answer_to(statement, ALL_DOUBLED))
-    book = Stored(result_of(statement)).book
+    book = StoredDay(result_of(statement)).book
     assert stressed.now == pytest.approx(measure_day(book, THURSDAY).figures.stressed_var_10d)
     assert that_day.now == pytest.approx(statement.headline["own_funds"])
     assert held.after == pytest.approx(3 * 2 * (var.now + stressed.now))

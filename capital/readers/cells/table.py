@@ -13,14 +13,14 @@ from capital.engine.core.errors import MOST_PROBLEMS_SHOWN, InputError
 from capital.engine.core.findings import Finding, listed
 from capital.readers.cells.amounts import FRACTION, AmountReader
 from capital.readers.cells.conventions import Conventions
-from capital.readers.files import open_file
+from capital.readers.formats.files import open_file
 from capital.readers.grid import LAST_ASCII, LONGEST_CELL, SPACE, Cells, FilledCells, distinct_texts, text_of
 from capital.readers.layout.columns import Column
 from capital.readers.layout.finder import find_layout
 from capital.readers.options import AS_FOUND, LEFT_OUT, Reading
 from capital.readers.spellings.dates import FIRST_TWO_DIGIT_YEAR, LAST_TWO_DIGIT_YEAR, parse_dates
 from capital.readers.spellings.numerals import is_missing
-from capital.readers.vocabulary import OUR_NAMES, loose, our_name
+from capital.readers.spellings.vocabulary import OUR_NAMES, loose, our_name
 
 NEEDS_ESCAPE = ("=", "+", "-", "@", "'")
 """A spreadsheet takes text that begins with one of these for a formula, unless an apostrophe comes first."""

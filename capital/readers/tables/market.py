@@ -11,9 +11,9 @@ from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import Factor
 from capital.engine.market.quotes import Series
 from capital.readers.cells.amounts import NO_UNIT
-from capital.readers.table import Table
+from capital.readers.cells.table import Table
+from capital.readers.spellings.vocabulary import as_it_looks
 from capital.readers.tables.quote_layouts import FileQuotes, quoted_series
-from capital.readers.vocabulary import as_it_looks
 
 FACTOR_COLUMNS = (
     "factor",

@@ -10,7 +10,7 @@ from capital.engine.core.errors import Problems
 from capital.engine.core.findings import Finding
 from capital.engine.core.records import Entry, InputTable, Record
 from capital.readers.cells.amounts import FRACTION, NO_UNIT
-from capital.readers.table import Table
+from capital.readers.cells.table import Table
 
 # A shock is in percent or in basis points, as its factor has it, so a percent sign cannot be settled here.
 COLUMN_UNITS = {"spread_bp": "bp", "shock": NO_UNIT}

@@ -16,9 +16,9 @@ from capital.engine.core.findings import Finding
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.pricing.registry import claims_of, has_trait
 from capital.engine.pricing.terms import Terms, Valuation
-from capital.readers.table import Table
+from capital.readers.cells.table import Table
+from capital.readers.spellings.vocabulary import as_it_looks
 from capital.readers.tables.position_terms import clear_unread_terms, read_term
-from capital.readers.vocabulary import as_it_looks
 
 PLACEMENT_COLUMNS = ("portfolio", "business_unit", "date")
 EMPTY_PORTFOLIO = "none"

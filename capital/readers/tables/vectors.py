@@ -14,8 +14,8 @@ from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.findings import Finding
 from capital.engine.regimes.frtb.rules import ALL, CATEGORIES, HORIZONS, SETS
 from capital.readers.cells.amounts import NO_UNIT
-from capital.readers.portfolios import EMPTY_PORTFOLIO, read_portfolio_names, rows_by_portfolio
-from capital.readers.table import Table
+from capital.readers.cells.table import Table
+from capital.readers.tables.portfolios import EMPTY_PORTFOLIO, read_portfolio_names, rows_by_portfolio
 
 TRADE_COLUMNS = ("date", "portfolio", "id", "risk_class", "value")
 RUN_COLUMNS = ("date", "portfolio", "set", "category", "horizon")

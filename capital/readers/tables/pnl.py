@@ -8,10 +8,10 @@ import numpy as np
 
 from capital.engine.core.arrays import Floats, Ints
 from capital.engine.core.errors import InputError, Problems
+from capital.readers.cells.table import Table
 from capital.readers.grid import text_of
 from capital.readers.layout.body import may_be_total
 from capital.readers.spellings.kinds import Kind, kind_of
-from capital.readers.table import Table
 from capital.readers.tables.units import unit_names
 
 PROBABILITY_TOLERANCE = 1e-5
