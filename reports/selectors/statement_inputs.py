@@ -16,7 +16,7 @@ from capital.runs.selectors import first_closed_day, results_between
 from reports.kinds.daily.bridges import Bridges, previous_quarter_end
 from reports.kinds.daily.inputs import StatementInputs
 from reports.kinds.daily.report import DailyReport
-from reports.kinds.daily.schema import DailyContext, PreviousQuarter, StoredAdjustment, StoredExclusion, StoredNote
+from reports.kinds.daily.schema import DailyContext, PreviousQuarter, StoredAdjustment
 from reports.kinds.registry import daily_reports
 from reports.models import Adjustment
 from reports.selectors.statements import statements_of
@@ -76,8 +76,8 @@ def current_context(entity: LegalEntity, report: DailyReport[Any], day: date, bo
         first_closed=max(first_read, first_closed).isoformat(),
         stress_window_fixed=_stress_window_fixed(report, day, book, first_closed),
         previous_quarter=_previous_quarter(entity, report, day, book),
-        exclusions=cast(list[StoredExclusion], exclusions_between(entity, first_read, day)),
-        explanations=cast(list[StoredNote], notes_between(entity, first_read, day)),
+        exclusions=exclusions_between(entity, first_read, day),
+        explanations=notes_between(entity, first_read, day),
         adjustments=[] if is_parallel else _adjustments_on(entity, day),
     )
 
