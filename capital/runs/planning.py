@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
-from capital.engine import ENGINE_VERSION
 from capital.engine.book.book import Book
 from capital.engine.book.parameter_types import SEARCH
+from capital.engine.core.corrections import ENGINE_VERSION
 from capital.engine.core.dated import Dated
 from capital.engine.core.errors import InputError
 from capital.engine.regimes.daily import regimes_with_other_inputs
@@ -87,8 +87,6 @@ def _is_stressed_var_due(book: Book, day: date, last_stressed: date) -> bool:
 
 def _has_all_that_is_asked(result: DayResult, book: Book, *, stressed: bool, by_position: bool) -> bool:
     summary = result.closed
-    if summary.engine_version != ENGINE_VERSION:
-        return False
     if not needs_var(book.parameters_on(result.day)):
         return True
     if not isinstance(summary, DayFigures) or (stressed and not summary.has_stressed_var):
@@ -96,12 +94,24 @@ def _has_all_that_is_asked(result: DayResult, book: Book, *, stressed: bool, by_
     return hasattr(result, "by_position") or not by_position
 
 
-def days_to_measure(book_digest: str, asked: set[date], stored: Mapping[date, DayResult]) -> dict[date, bool]:
+def days_to_measure(
+    book_digest: str, asked: set[date], stored: Mapping[date, DayResult], signed_until: date
+) -> dict[date, bool]:
     """The asked days with no current result, and the stored days whose inputs have changed.
 
-    Each comes with whether it needs a stressed VaR.
+    Each comes with whether it needs a stressed VaR. An asked day that an earlier engine measured is measured again only
+    if it is after `signed_until`, so that an upgrade alone changes nothing that was approved.
     """
     book = pinned_book(book_digest)
+    last = max(asked)
+
+    def is_asked_again(result: DayResult, stressed: bool) -> bool:
+        if result.day not in asked:
+            return False
+        if result.day > signed_until and result.closed.engine_version != ENGINE_VERSION:
+            return True
+        return not _has_all_that_is_asked(result, book, stressed=stressed, by_position=result.day == last)
+
     needed = {}
     last_stressed = date.min
     for day in sorted(asked | stored.keys()):
@@ -109,9 +119,7 @@ def days_to_measure(book_digest: str, asked: set[date], stored: Mapping[date, Da
         result = stored.get(day)
         if result is None or changed_inputs(result, book_digest):
             needed[day] = stressed
-        elif day in asked and not _has_all_that_is_asked(
-            result, book, stressed=stressed, by_position=day == max(asked)
-        ):
+        elif is_asked_again(result, stressed):
             stressed = stressed or result.closed.has_stressed_var
             needed[day] = stressed
         else:

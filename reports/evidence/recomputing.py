@@ -1,16 +1,16 @@
 """Recomputes a statement from the inputs in its evidence pack."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from capital.engine import ENGINE_VERSION
 from capital.engine.book.book import Book
 from capital.engine.core.calendars import Calendar
+from capital.engine.core.corrections import Correction, under_version
 from capital.engine.core.errors import InputError
-from capital.engine.core.findings import counted, listed
+from capital.engine.core.findings import Finding, counted, listed
 from capital.engine.regimes.daily import has_other_inputs
 from capital.engine.regimes.large import measure_as_a_close_does
 from capital.engine.regimes.regime import Regime
@@ -19,6 +19,7 @@ from capital.engine.risk.fingerprint import fingerprint
 from capital.readers.book import BookTables, Files, as_book, read_book
 from reports import evidence
 from reports.evidence.comparison import differences
+from reports.evidence.later_corrections import later_corrections
 from reports.kinds.daily.bridges import measure_bridge
 from reports.kinds.daily.inputs import StatementInputs
 from reports.kinds.daily.report import DailyReport
@@ -40,6 +41,8 @@ class Recomputed:
     days: int
     checked: list[str]
     trusted: list[str]
+    later_corrections: list[Finding]
+    """A finding for each correction since the pack's engine that would change its figures."""
 
 
 def _read_inputs(files: Files) -> tuple[Book, BookTables]:
@@ -83,12 +86,8 @@ def _require_agreement(
     problems = list(differences({key: content[key] for key in sorted(keys)}, computed, noise))
     if content["context"]["entity"]["currency"] != book.currency:
         problems.append(f"The statement's currency is not that of its inputs, {book.currency}.")
-    if not problems:
-        return
-    if content["engine_version"] != ENGINE_VERSION:
-        versions = f"The pack is from engine version {content['engine_version']}, and this is {ENGINE_VERSION}."
-        problems.insert(0, versions)
-    raise InputError(*problems)
+    if problems:
+        raise InputError(*problems)
 
 
 def _rounding_of_pnl(details: DayDetails) -> float:
@@ -97,49 +96,79 @@ def _rounding_of_pnl(details: DayDetails) -> float:
     return ROUNDING_PER_UNIT_OF_VALUE * size
 
 
+class _Close:
+    """A daily statement's pack, read and checked, from which the statement can be built again."""
+
+    def __init__(self, report: DailyReport[Any], files: Files, content: Any, deep: bool) -> None:
+        self.report = report
+        self.content = content
+        self.day = date.fromisoformat(content["date"])
+        self.book, self.tables = _read_inputs(files)
+        self.closed = _closed_days(files, self.book, report.regime)
+        earlier_days = [earlier for earlier in self.closed if earlier != self.day] if deep else []
+        # The statement's own day comes last, and its details are the ones that are kept.
+        self.days_measured = [*earlier_days, self.day]
+        self.passed_over: set[Correction] = set()
+
+    def build(self, progress: Progress, also: Collection[Correction] = ()) -> tuple[Any, DayDetails]:
+        """Measures each day under the engine that first measured it, and builds the statement under its own."""
+        closed = dict(self.closed)
+        for done, day in enumerate(self.days_measured, start=1):
+            with under_version(closed[day].engine_version, also) as engine:
+                risk = measure_as_a_close_does(self.book, day, stressed=closed[day].has_stressed_var)
+            self.passed_over |= engine.passed_over
+            closed[day] = risk.figures
+            progress(done, len(self.days_measured))
+
+        with_var = [summary for summary in closed.values() if isinstance(summary, DayFigures)]
+        has_stressed_var = {summary.day: summary.has_stressed_var for summary in with_var}
+        bridge_names = self.report.bridges_needed(self.book.calendar, self.day, has_stressed_var)
+        with under_version(self.content["engine_version"], also) as engine:
+            inputs = StatementInputs(
+                regime=self.report.regime,
+                day=self.day,
+                book=self.book,
+                closed=closed,
+                details=risk.details,
+                supplied={key: amount for key, amount in self.tables.supplied.items() if amount is not None},
+                context=self.content["context"],
+                bridges={name: measure_bridge(self.book, name) for name in bridge_names},
+            )
+            computed = self.report.build(inputs)
+        self.passed_over |= engine.passed_over
+        return computed, risk.details
+
+
 def _recompute_close(
     report: DailyReport[Any], files: Files, content: Any, deep: bool, progress: Progress
 ) -> Recomputed:
-    book, tables = _read_inputs(files)
-    day = date.fromisoformat(content["date"])
-    closed = _closed_days(files, book, report.regime)
-    earlier_days = [earlier for earlier in closed if earlier != day] if deep else []
-    # The statement's own day comes last, and its details are the ones that are kept.
-    chosen = [*earlier_days, day]
-    for done, chosen_day in enumerate(chosen, start=1):
-        risk = measure_as_a_close_does(book, chosen_day, stressed=closed[chosen_day].has_stressed_var)
-        closed[chosen_day] = risk.figures
-        progress(done, len(chosen))
-
-    with_var = [summary for summary in closed.values() if isinstance(summary, DayFigures)]
-    has_stressed_var = {summary.day: summary.has_stressed_var for summary in with_var}
-    inputs = StatementInputs(
-        regime=report.regime,
-        day=day,
-        book=book,
-        closed=closed,
-        details=risk.details,
-        supplied={key: amount for key, amount in tables.supplied.items() if amount is not None},
-        context=content["context"],
-        bridges={
-            name: measure_bridge(book, name) for name in report.bridges_needed(book.calendar, day, has_stressed_var)
-        },
-    )
-    keys = content.keys() - NOT_RECOMPUTED
-    _require_agreement(content, report.build(inputs), keys, _rounding_of_pnl(risk.details), book)
+    close = _Close(report, files, content, deep)
+    computed, details = close.build(progress)
+    _require_agreement(content, computed, content.keys() - NOT_RECOMPUTED, _rounding_of_pnl(details), close.book)
+    days = len(close.days_measured)
     trusted = [
         "that the positions and market data are the bank's true and complete ones",
-        *report.taken_on_trust(content, unchecked_days=len(closed) - len(chosen)),
+        *report.taken_on_trust(content, unchecked_days=len(close.closed) - days),
     ]
-    return Recomputed(len(chosen), report.recomputed(len(chosen)), trusted)
+    later = later_corrections(report, computed, set(close.passed_over), lambda also: close.build(progress, [also])[0])
+    return Recomputed(days, report.recomputed(days), trusted, later)
 
 
 def _recompute_year(report: OneYearReport[Any], files: Files, content: Any, progress: Progress) -> Recomputed:
     book, tables = _read_inputs(files)
-    simulation = report.simulation(book, date.fromisoformat(content["date"]), tables.records)
-    losses = simulation.losses(progress)
+    day = date.fromisoformat(content["date"])
+
+    def build_with(correction: Correction) -> Any:
+        with under_version(content["engine_version"], [correction]):
+            corrected = report.simulation(book, day, tables.records)
+            return corrected.content(corrected.losses(progress), content["context"])
+
+    with under_version(content["engine_version"]) as engine:
+        simulation = report.simulation(book, day, tables.records)
+        losses = simulation.losses(progress)
+        computed = simulation.content(losses, content["context"])
     noise = ROUNDING_PER_UNIT_OF_LOSS * float(abs(losses.losses).max())
-    _require_agreement(content, simulation.content(losses, content["context"]), ("inputs", "result"), noise, book)
+    _require_agreement(content, computed, ("inputs", "result"), noise, book)
     years = counted(simulation.year.settings.scenarios, "year")
     trusted = [
         "that the positions, market data and tables are the firm's true and complete ones",
@@ -147,7 +176,8 @@ def _recompute_year(report: OneYearReport[Any], files: Files, content: Any, prog
     ]
     if content["context"]["regulatory"]:
         trusted.append("the regulatory capital shown beside it")
-    return Recomputed(1, [f"every figure, by simulating its {years} again"], trusted)
+    later = later_corrections(report, computed, engine.passed_over, build_with)
+    return Recomputed(1, [f"every figure, by simulating its {years} again"], trusted, later)
 
 
 def recompute(files: Files, content: Any, deep: bool, progress: Progress) -> Recomputed:

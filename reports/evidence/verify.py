@@ -99,7 +99,7 @@ def _verify(files: Files, trusted: bytes | None, deep: bool, progress: Progress)
         recomputed_days=recomputed.days,
         checked=checked + recomputed.checked,
         trusted=on_trust,
-        findings=_signature_findings(signer, is_trusted=trusted is not None),
+        findings=_signature_findings(signer, is_trusted=trusted is not None) + recomputed.later_corrections,
     )
 
 

@@ -51,6 +51,12 @@ def standing_statements(entity: LegalEntity, kind: str) -> QuerySet[Statement]:
     return statements_of(entity, kind).filter(is_latest | is_latest_approved).exclude(approval__status=Status.REPLACED)
 
 
+def last_signed_day(entity: LegalEntity) -> date:
+    """The latest day with an approved daily statement, or the earliest date there is."""
+    approved = Statement.objects.in_force().filter(entity=entity, kind__in=list(daily_reports()))
+    return approved.aggregate(day=Max("day"))["day"] or date.min
+
+
 def _var_statements(entity: LegalEntity, day: date) -> QuerySet[Statement]:
     statements = Statement.objects.filter(entity=entity, day=day, kind__in=var_kinds())
     return statements.select_related(*READ_TOGETHER).order_by("is_parallel", "-pk")

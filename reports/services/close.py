@@ -23,6 +23,7 @@ from capital.runs.selectors import results_between
 from capital.runs.steps import Outcome, Work, action
 from reports.kinds.daily.bridges import measure_bridge
 from reports.kinds.registry import daily_reports
+from reports.selectors.statements import last_signed_day
 from reports.services.corrections import mark_outdated
 from reports.services.drafting import draft_statements
 from reports.services.monitoring import monitor_close
@@ -84,7 +85,7 @@ def plan_close(step: Step) -> Outcome:
     stored = results_between(entity, min(first, first_read), last)
     windows = search_missing_windows(book, sorted(asked | stored.keys()))
     book_digest = blobs.store_json(_with_windows(pin, windows))
-    to_measure = days_to_measure(book_digest, asked, stored)
+    to_measure = days_to_measure(book_digest, asked, stored, last_signed_day(entity))
 
     stages = measuring_stages(book_digest, to_measure, last)
     for name in _bridges_needed(book, last, stored, to_measure):

@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import Q
 
 from capital.engine.book.book import Book
+from capital.engine.core.corrections import under_version
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import listed
 from capital.engine.regimes.regime import Regime
@@ -87,7 +88,8 @@ def _changed_figures(statement: Statement, sources: Sources) -> str:
     report = daily_reports()[statement.kind]
     try:
         inputs = statement_inputs(statement.entity, statement.kind, statement.day, sources)
-        current = report.build(inputs, with_tests=False)
+        with under_version(statement.data["engine_version"]):
+            current = report.build(inputs, with_tests=False)
     except InputError as error:
         return str(error)
     if current["context"]["is_parallel"] != statement.data["context"].get("is_parallel"):

@@ -40,6 +40,19 @@ class Drafted(NamedTuple):
         return Outcome(message=message, link=statement.get_absolute_url())
 
 
+def _differs_only_by_upgrade(statement: Statement, content: StatementContent) -> bool:
+    """Whether the statement was approved under an earlier engine, on the inputs and decisions that still stand."""
+    approved = statement.data
+    if not statement.approval.in_force or hasattr(statement, "outdated"):
+        return False
+    if approved["engine_version"] == content["engine_version"]:
+        return False
+    # A later release may record more, so only what the earlier one recorded is compared.
+    has_same_inputs = approved["inputs"].items() <= content["inputs"].items()
+    has_same_context = approved["context"].items() <= content["context"].items()
+    return has_same_inputs and has_same_context
+
+
 def store_draft(
     *, entity: LegalEntity, content: StatementContent, sources: Mapping[str, Any], user: User | None
 ) -> Drafted:
@@ -54,7 +67,7 @@ def store_draft(
         versions = list(statements_of(entity, kind).filter(day=day))
         if versions and versions[0].approval.status != Status.REPLACED:
             latest = versions[0]
-            if latest.approval.content_id == digest_json(content):
+            if latest.approval.content_id == digest_json(content) or _differs_only_by_upgrade(latest, content):
                 return Drafted(latest, is_new=False)
             if not latest.approval.in_force:
                 workflow.replace(latest.approval, user=user)

@@ -15,4 +15,5 @@ def test_every_kind_of_statement_has_a_released_pack():
 @pytest.mark.parametrize("pack", PACKS, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_a_released_pack_verifies(pack):
     verified = command("verify", pack, "--deep", "--trust", pack.with_name("certificate.pem"))
-    assert verified["report"] == pack.stem and verified["findings"] == []
+    assert verified["report"] == pack.stem
+    assert {finding["code"] for finding in verified["findings"]} <= {"later_correction"}

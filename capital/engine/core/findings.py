@@ -15,6 +15,11 @@ class Finding:
     """A stable name for the kind of finding, such as `carried_quote`."""
     severity: Severity
     message: str
+    subject: str = ""
+    """What it is about, such as the names of factors, with no date or amount that changes from day to day.
+
+    The code and the subject are its identity: a warning whose identity was seen before is a standing one.
+    """
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:

@@ -3,12 +3,12 @@
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from datetime import date
-from typing import Any, Literal, TypedDict, cast
+from typing import Any, Literal, NotRequired, TypedDict, cast
 
 import numpy as np
 
-from capital.engine import ENGINE_VERSION
 from capital.engine.core.arrays import number_or_none
+from capital.engine.core.corrections import engine_in_use
 from capital.engine.core.findings import Finding, Severity
 from capital.engine.methods.flags import var_flags
 from capital.engine.risk.fingerprint import Fingerprint, fingerprint
@@ -30,6 +30,7 @@ class StoredFinding(TypedDict):
     code: str
     severity: Severity
     message: str
+    subject: NotRequired[str]
 
 
 class ClassRisk(TypedDict):
@@ -87,7 +88,7 @@ class DaySummary:
     fingerprint: Fingerprint
     of_regimes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """The figures that regimes measured for themselves, by the regime's name. Each has a `fingerprint` of its own."""
-    engine_version: str = ENGINE_VERSION
+    engine_version: str = field(default_factory=lambda: engine_in_use().version)
 
     @property
     def has_stressed_var(self) -> bool:
@@ -180,7 +181,13 @@ def day_positions(measured: Measurement, partition: Holdings | None = None) -> P
 
 
 def stored_findings(findings: Collection[Finding]) -> list[StoredFinding]:
-    return [StoredFinding(code=each.code, severity=each.severity, message=each.message) for each in findings]
+    stored = []
+    for finding in findings:
+        entry = StoredFinding(code=finding.code, severity=finding.severity, message=finding.message)
+        if finding.subject:
+            entry["subject"] = finding.subject
+        stored.append(entry)
+    return stored
 
 
 def class_figures(

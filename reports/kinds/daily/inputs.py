@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from capital.engine.book.book import Book
 from capital.engine.book.supplied import Supplied
+from capital.engine.core.corrections import engine_in_use
 from capital.engine.core.encoding import digest_json
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding
@@ -92,7 +93,7 @@ def statement_frame(inputs: StatementInputs, lacking: list[str], findings: Itera
         schema=STATEMENT_SCHEMA,
         kind=inputs.regime.report,
         date=inputs.day.isoformat(),
-        engine_version=inputs.closed[inputs.day].engine_version,
+        engine_version=engine_in_use().version,
         context=inputs.context,
         inputs=input_hashes(inputs),
         provisional=bool(lacking),

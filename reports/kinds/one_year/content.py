@@ -6,10 +6,10 @@ from dataclasses import replace
 from datetime import date
 from typing import Generic, Protocol, TypeVar
 
-from capital.engine import ENGINE_VERSION
 from capital.engine.book.book import Book
 from capital.engine.book.parameters import Parameters
 from capital.engine.core.arrays import Floats
+from capital.engine.core.corrections import engine_in_use
 from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.core.encoding import digest_json, encode_json
 from capital.engine.core.findings import Finding
@@ -105,7 +105,7 @@ class Simulation(Generic[Result]):
             "kind": self.kind,
             "date": self.day.isoformat(),
             "context": context,
-            "engine_version": ENGINE_VERSION,
+            "engine_version": engine_in_use().version,
             "factors": self.factor_names,
             "inputs": hashes,
             "result": result,
