@@ -98,6 +98,12 @@ class LegalEntity(models.Model):
         blank=True,
         help_text="When the alarm is raised if there is no statement. If it is before the start, on the next day.",
     )
+    first_release = models.CharField(
+        max_length=10,
+        default="0.2",
+        editable=False,
+        help_text="The release that first stored it. It keeps that release's defaults until its owner decides.",
+    )
 
     class Meta:
         ordering = ["name"]
