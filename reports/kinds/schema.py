@@ -11,6 +11,7 @@ from typing_extensions import ReadOnly, TypedDict
 
 from capital.engine.core.findings import Finding
 from capital.engine.risk.daily import StoredFinding, stored_findings
+from reports.documents.blocks import Style
 
 STATEMENT_SCHEMA = 1
 
@@ -21,6 +22,35 @@ class Context(TypedDict):
     entity: ReadOnly[Mapping[str, Any]]
     """The entity's particulars: its code, name, currency, calendar and what filings say of it."""
     is_parallel: NotRequired[ReadOnly[bool]]
+
+
+class AppliedAdjustment(TypedDict):
+    """An approved adjustment to a trade, a quote or a P&L that bears on the statement."""
+
+    title: str
+    changes: list[list[str]]
+    """For each thing that it changes: its name, its old value and its new one."""
+    reason: str
+    prepared_by: str
+    approved_by: str
+
+
+class AdjustedFigure(TypedDict):
+    """A headline figure on the inputs as they were loaded, and with all adjustments."""
+
+    label: str
+    style: Style
+    before: float | str | None
+    after: float | str | None
+
+
+class Adjusted(TypedDict):
+    """The adjustments to a statement's inputs, and what they did."""
+
+    adjustments: list[AppliedAdjustment]
+    figures: list[AdjustedFigure]
+    why: str
+    """Why there are no figures, if the inputs cannot be measured as they were loaded."""
 
 
 class StatementContent(TypedDict):
@@ -36,6 +66,7 @@ class StatementContent(TypedDict):
     provisional: bool
     """True if something is lacking, so that it cannot be filed. Its findings say what."""
     findings: list[StoredFinding]
+    adjusted: NotRequired[Adjusted]
 
 
 def warnings_first(findings: Iterable[Finding]) -> list[StoredFinding]:

@@ -9,6 +9,7 @@ from django.db import models
 from capital.governance.models import Governed
 from capital.governance.signals import inputs_changed
 from reports.kinds.crr.pillar3 import FLOW_COLUMNS
+from reports.kinds.daily.backtested import OWN_FUNDS_TARGETS
 from reports.kinds.registry import daily_reports
 from reports.models.statements import Statement
 
@@ -20,6 +21,7 @@ class Adjustment(Governed):
 
     class Target(models.TextChoices):
         OWN_FUNDS = "own_funds", "Own funds requirement"
+        RISKS_NOT_IN_VAR = "risks_not_in_var", "Add-on for risks not in VaR"
         MODEL_UPDATES = "model_updates", "EU MR2-B row 3: model updates/changes"
         METHODOLOGY = "methodology", "EU MR2-B row 4: methodology and policy"
         ACQUISITIONS = "acquisitions", "EU MR2-B row 5: acquisitions and disposals"
@@ -50,7 +52,9 @@ class Adjustment(Governed):
     def clean(self) -> None:
         if self.first_day and self.last_day and self.last_day < self.first_day:
             raise ValidationError({"last_day": "It cannot be before the first day."})
-        adjusts_own_funds = self.target == self.Target.OWN_FUNDS
+        adjusts_own_funds = self.target in OWN_FUNDS_TARGETS
+        if self.target == self.Target.RISKS_NOT_IN_VAR and self.amount is not None and self.amount <= 0:
+            raise ValidationError({"amount": "An add-on must be above zero."})
         if adjusts_own_funds and self.amount is not None and self.entity_id and -self.amount > self._requirement():
             raise ValidationError({"amount": "It would make the own funds requirement negative."})
         if bool(self.term) == adjusts_own_funds:

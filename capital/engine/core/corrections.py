@@ -48,10 +48,10 @@ RISK_FREE_RATE_SHOCK = Correction(
     "risk_free_rate_shock", 2, "The standard formula shocks an asset's risk-free rate, and not its whole yield."
 )
 FOREIGN_CURRENCY_SOVEREIGNS = Correction(
-    "foreign_currency_sovereigns", 2, "An EEA sovereign's bond is free of charges only in the sovereign's own currency."
+    "foreign_currency_sovereigns", 2, "A state's bond has a sovereign's lower charges only in the state's own currency."
 )
 TRIANGLE_PERIODS = Correction(
-    "triangle_periods", 2, "A claims triangle by quarters is no longer taken for one by years."
+    "triangle_periods", 2, "A triangle by quarters, or of increments, is no longer taken for a cumulative one by years."
 )
 PLANNED_LOSSES = Correction(
     "planned_losses", 2, "A line of business that is planned to lose money has that loss in the SCR."

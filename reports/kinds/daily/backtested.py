@@ -9,6 +9,7 @@ from typing import TypeVar, cast
 from backtesting.statistics.ledger import SERIES, Ledger, Line, build_ledger
 from backtesting.statistics.pnl import Pnl
 from backtesting.statistics.traffic_light import Backtest, BacktestException, backtest
+from capital.engine.book.parameters import Parameters
 from capital.engine.book.supplied import WHOLE_ENTITY
 from capital.engine.core.encoding import encode_json
 from capital.engine.core.errors import InputError
@@ -31,9 +32,20 @@ from reports.kinds.daily.schema import (
 )
 
 MOST_CONTRIBUTORS = 3
-OWN_FUNDS_ADJUSTMENT = "own_funds"
+OWN_FUNDS_TARGETS = ("own_funds", "risks_not_in_var")
+ALWAYS_RECORDED = (
+    "method", "window", "quantile", "scaling", "time_passes", "stress_start", "stress_days", "stress_frequency",
+    "base_multiplier_var", "base_multiplier_stressed_var", "errors", "garch_p", "garch_q", "covariance", "scenarios",
+    "seed", "block", "family",
+)  # fmt: skip
 
 Content = TypeVar("Content", bound=BacktestedContent)
+
+
+def stored_parameters(parameters: Parameters) -> StoredParameters:
+    """The parameters that bear on the method. One that is added later is recorded only once someone sets it."""
+    recorded = {*ALWAYS_RECORDED, *parameters.to_json()}
+    return cast(StoredParameters, {name: value for name, value in parameters.in_use().items() if name in recorded})
 
 
 def stored_rules(rules: Rules) -> StoredRules:
@@ -151,7 +163,7 @@ def _stored_risk(inputs: StatementInputs) -> StoredRisk:
 
 def own_funds_adjustments(adjustments: Iterable[StoredAdjustment]) -> list[StoredAdjustment]:
     """The adjustments that change the requirement. The others only move amounts within a disclosure."""
-    return [adjustment for adjustment in adjustments if adjustment["target"] == OWN_FUNDS_ADJUSTMENT]
+    return [adjustment for adjustment in adjustments if adjustment["target"] in OWN_FUNDS_TARGETS]
 
 
 def totals(modelled: float, adjustments: Iterable[StoredAdjustment], rules: Rules) -> Totals:
@@ -187,7 +199,7 @@ def backtested_frame(inputs: StatementInputs, ledger: Ledger, test: Backtest) ->
     return {
         **statement_frame(inputs, [], []),
         "rules": stored_rules(inputs.rules),
-        "parameters": cast(StoredParameters, inputs.book.parameters_on(inputs.day).in_use()),
+        "parameters": stored_parameters(inputs.book.parameters_on(inputs.day)),
         "risk": _stored_risk(inputs),
         "average_from": calendar.shift(inputs.day, 1 - inputs.rules.average_days).isoformat(),
         "days": [_stored_day(line) for line in ledger.lines],

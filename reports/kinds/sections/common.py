@@ -7,9 +7,10 @@ from typing import Any
 from capital.engine.book.parameters import PARAMETER_FIELDS
 from capital.engine.core.findings import listed
 from capital.engine.risk.daily import StoredFinding
-from reports.documents.blocks import Cell, Column, Document, Row, Section, Style, Table, Text, Value, facts
+from reports.documents.blocks import Cell, Column, Document, Row, Section, Table, Text, Value, facts
 from reports.kinds.schema import StatementContent
-from reports.kinds.stamp import RestatedFigure, Stamp
+from reports.kinds.sections.adjusted import adjusted_sections, before_and_after_row
+from reports.kinds.stamp import Stamp
 
 BASIS_SHEET = "Basis and sign-off"
 Facts = Sequence[tuple[str, Cell | Value]]
@@ -39,17 +40,6 @@ def parameter_rows(parameters: Mapping[str, Any]) -> list[tuple[str, str]]:
     return rows
 
 
-def _restated_row(figure: RestatedFigure) -> Row:
-    before = figure.before
-    after = figure.after
-    change = None
-    if isinstance(before, int | float) and isinstance(after, int | float):
-        change = Cell(after - before, figure.style, "{after}-{before}")
-    # Text takes a number's style here, so that it lines up on the right with the rest of its column.
-    style: Style = "count" if figure.style == "text" else figure.style
-    return Row([figure.label, Cell(before, style), Cell(after, style), change], "marked" if before != after else "")
-
-
 def _restated_days(original: Mapping[str, Any], content: Mapping[str, Any]) -> list[str]:
     """The days whose line differs, in statements that have a daily history."""
     original_lines = {line["date"]: line for line in original.get("days", ())}
@@ -71,7 +61,8 @@ def _restatement(content: StatementContent, stamp: Stamp) -> list[Section]:
         Column("Restated", "amount", "after"),
         Column("Change", "amount"),
     ]
-    table = Table(columns, [_restated_row(figure) for figure in stamp.restated_figures])
+    rows = [before_and_after_row(each.label, each.style, each.before, each.after) for each in stamp.restated_figures]
+    table = Table(columns, rows)
     return [Section("Comparison with the original", [Text(" ".join(remarks)), table])]
 
 
@@ -129,6 +120,7 @@ def statement_document(
         sections=[
             *body[:1],
             *_restatement(content, stamp),
+            *adjusted_sections(content),
             *body[1:],
             findings_section(content["findings"], BASIS_SHEET, "files"),
             _basis(content, model),

@@ -27,7 +27,10 @@ def adjustment_sections(content: BacktestedContent) -> list[Section]:
     for adjustment in own_funds_adjustments(content["context"]["adjustments"]):
         first_day = day_of(adjustment["first_day"])
         last_day = day_of(adjustment["last_day"])
-        rows.append(Row([adjustment["reason"], first_day, last_day, adjustment["amount"]]))
+        reason = adjustment["reason"]
+        if adjustment["target"] == "risks_not_in_var":
+            reason = f"Risks not in VaR: {reason}"
+        rows.append(Row([reason, first_day, last_day, adjustment["amount"]]))
     if not rows:
         return []
     columns = [

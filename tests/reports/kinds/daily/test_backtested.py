@@ -2,6 +2,8 @@ from dataclasses import dataclass
 
 import pytest
 
+from capital.engine.book.parameter_types import Parameter
+from capital.engine.book.parameters import PARAMETER_FIELDS
 from capital.engine.regimes.rules import Rules
 from reports.kinds.daily.backtested import rules_of
 from reports.selectors.statement_inputs import statement_inputs
@@ -29,6 +31,13 @@ def test_a_field_added_to_the_rules_changes_no_statement(drafted, monkeypatch):
     inputs = statement_inputs(drafted.entity, drafted.kind, DAY, drafted.sources)
     assert inputs.rules is extended
     assert report.build(inputs) == drafted.data
+
+
+def test_a_parameter_that_is_added_changes_no_statement(drafted, monkeypatch):
+    monkeypatch.setitem(PARAMETER_FIELDS, "novelty", Parameter("Novelty", "It is new.", ("no", "yes"), default="no"))
+    inputs = statement_inputs(drafted.entity, drafted.kind, DAY, drafted.sources)
+    assert "novelty" in inputs.book.parameters_on(DAY).in_use()
+    assert drafted.report.build(inputs) == drafted.data
 
 
 def test_a_statement_gives_back_the_rules_that_it_was_made_under(drafted):
