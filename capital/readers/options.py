@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from datetime import date
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -22,6 +23,7 @@ LEFT_OUT = ""
 """The name to which a column is mapped if it is not to be read."""
 
 MOST_DIGITS_IN_ROW_NUMBER = 9
+SINGLE_VALUES = (str, int, float, date)
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,8 @@ class Reading:
     """Rows are counted from 1, as a spreadsheet shows them."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """Our name for each name in the file, or LEFT_OUT."""
+    set: Mapping[str, str] = field(default_factory=dict)
+    """The columns that the file lacks, each with the value that it has in every row."""
 
     @classmethod
     def parse(cls, values: Mapping[str, object]) -> "Reading":
@@ -84,9 +88,10 @@ class Reading:
         return {name: value for name, value in asdict(self).items() if value}
 
     def overridden_by(self, later: "Reading") -> "Reading":
-        """These options, with those that `later` sets in their place. The two mappings of columns are joined."""
+        """These options, with those that `later` sets in their place. `columns` and `set` are joined."""
         options = later.to_json()
         options["columns"] = {**self.columns, **later.columns}
+        options["set"] = {**self.set, **later.set}
         return replace(self, **options)
 
 
@@ -95,6 +100,22 @@ AS_FOUND = Reading()
 
 Readings = Sequence[tuple[str, Reading]]
 """Options, each set with the name or pattern of the files that it is for. Later ones win."""
+
+
+def readings_for_book(flags: Reading) -> Readings:
+    """What a command's flags mean for a book folder: `set` is for its positions, and the rest for every file."""
+    readings = [("*", replace(flags, set={}))]
+    if flags.set:
+        readings.append(("positions.*", Reading(set=flags.set)))
+    return readings
+
+
+def split_setting(text: str) -> tuple[str, str]:
+    """Splits NAME=VALUE, as it is typed for `set` in a flag or a form."""
+    name, equals_sign, value = text.partition("=")
+    if not equals_sign:
+        raise InputError(f"'{text}' sets nothing. Write it like date=2025-06-30.")
+    return name, value
 
 
 def matches_file(pattern: str, name: str) -> bool:
@@ -114,8 +135,10 @@ def reading_for(name: str, readings: Readings) -> Reading:
 def _parse_option(name: str, value: object) -> str | int | dict[str, str]:
     if name == "columns":
         return _parse_column_mapping(value)
+    if name == "set":
+        return _parse_set_columns(value)
     if name not in OPTIONS:
-        raise InputError(f"'{name}' is not an option. They are {', '.join(OPTIONS)} and columns.")
+        raise InputError(f"'{name}' is not an option. They are {', '.join(OPTIONS)}, columns and set.")
     option = OPTIONS[name]
     text = str(value).strip()
     if option.is_row:
@@ -133,6 +156,19 @@ def _parse_column_mapping(mapping: object) -> dict[str, str]:
     if not isinstance(mapping, Mapping) or not all(isinstance(name, str) for name in mapping.values()):
         raise InputError('columns must pair the names in the file with ours, such as { "Adj Close" = "SPX" }.')
     return {written.strip(): ours.strip() for written, ours in mapping.items()}
+
+
+def _parse_set_columns(mapping: object) -> dict[str, str]:
+    """In `book.toml` a value may also be a number or a date without quotes."""
+    if not isinstance(mapping, Mapping) or not all(isinstance(value, SINGLE_VALUES) for value in mapping.values()):
+        raise InputError('set must pair the names of columns with one value each, such as { type = "spot" }.')
+    values = {}
+    for name, value in mapping.items():
+        text = str(value).strip()
+        if not name.strip() or not text or "\0" in text:
+            raise InputError(f"set needs a name and a value, and has '{name}={text}'. Write it like type=spot.")
+        values[name.strip()] = text
+    return values
 
 
 def _parse_row_number(name: str, text: str) -> int:

@@ -106,10 +106,19 @@ class Table:
             remedy = f"Add it, or map a column to it; it has {listed(self.headers, MOST_HEADERS_SHOWN)}."
             raise InputError(*(f"{self.source} has no column '{name}'. {remedy}" for name in missing))
 
+    def unread_columns(self, known: Iterable[str]) -> list[Column]:
+        """The columns that are none of the known ones, and that nobody has left out."""
+        used = {self.find(name) for name in known}
+        return [column for column in self._by_name.values() if column not in used]
+
+    @property
+    def left_out_columns(self) -> list[Column]:
+        """The columns that the user has left out on purpose."""
+        return [column for column in self.columns if column.is_mapped and column.name == LEFT_OUT]
+
     def ignored_columns(self, known: Iterable[str]) -> list[Finding]:
         """A warning that names the table's other columns, if it has any."""
-        used = {self.find(name) for name in known}
-        ignored = [column.name for column in self._by_name.values() if column not in used]
+        ignored = [column.name for column in self.unread_columns(known)]
         if not ignored:
             return []
         return [Finding("ignored_column", "warning", f"{self.source}: these columns were not used: {listed(ignored)}.")]
@@ -124,9 +133,9 @@ class Table:
         """Records what was assumed or passed over, once. The message is put after the file's name."""
         _note(self.source, self.findings, code, message)
 
-    def warn(self, code: str, message: str) -> None:
+    def warn(self, code: str, message: str, subject: str = "") -> None:
         """Records a doubt that may make a figure wrong. The message is put after the file's name."""
-        self.findings.append(Finding(code, "warning", f"{self.source}: {message}"))
+        self.findings.append(Finding(code, "warning", f"{self.source}: {message}", subject))
 
     def refuse(self, is_wrong: Flags, column: str, problem: str) -> None:
         """Raises an InputError if any row is flagged. The problem is put after the cell, as in "'x' is negative"."""

@@ -32,6 +32,8 @@ class Column:
     """The name that it is read under: ours, the user's, the written one, or LEFT_OUT."""
     dated_by: int | None = None
     """The place of its own dates, in a file where each series stands beside its dates."""
+    is_mapped: bool = False
+    """Whether the user chose its name, if only by mapping it to the one that it has, or left it out on purpose."""
 
     def filled_cells(self) -> FilledCells:
         """The cells that are not empty, with their rows."""
@@ -85,3 +87,17 @@ class Column:
             return False
         steps = np.diff(plain_numbers(self.cells))
         return len(steps) > 0 and bool((steps == 1).all())
+
+
+@dataclass(frozen=True, eq=False)
+class SetColumn(Column):
+    """A column that the file lacks, and that the user has given one value for every row."""
+
+    value: str = ""
+
+    def filled_cells(self) -> FilledCells:
+        return FilledCells(np.arange(len(self.spans)), np.full(len(self.spans), self.value.encode()))
+
+    def is_stored_as_number(self, rows: Ints) -> Flags:
+        """A point in the value is a decimal point, however the file writes its own numbers."""
+        return np.full(len(rows), "," not in self.value)

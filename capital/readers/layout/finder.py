@@ -9,7 +9,7 @@ from capital.readers.formats.files import OpenedGrid, OpenedWorkbook
 from capital.readers.layout.body import find_body
 from capital.readers.layout.columns import Column
 from capital.readers.layout.head import find_head
-from capital.readers.layout.naming import find_columns
+from capital.readers.layout.naming import find_columns, with_set_columns
 from capital.readers.layout.sheets import choose_sheet
 from capital.readers.layout.totals import refuse_unlabelled_total, total_column
 from capital.readers.options import LEFT_OUT, Reading
@@ -38,7 +38,7 @@ def find_layout(source: str, opened: OpenedGrid | OpenedWorkbook, reading: Readi
 
     head = find_head(source, grid, filled_rows, reading)
     body = find_body(source, grid, filled_rows, head, reading)
-    columns = find_columns(source, grid, grid.spans(body.rows), head, reading.columns)
+    columns = find_columns(source, grid, grid.spans(body.rows), head, reading)
     findings = opened.findings + body.findings
 
     if total := total_column(columns):
@@ -47,4 +47,7 @@ def find_layout(source: str, opened: OpenedGrid | OpenedWorkbook, reading: Readi
         findings.append(Finding("total_column", "info", message))
     if not reading.last_row:
         refuse_unlabelled_total(source, columns, body.rows)
+    columns = with_set_columns(source, columns, reading.set)
+    for name, value in reading.set.items():
+        findings.append(Finding("set_column", "info", f"{source}: {name} was set to '{value}' in every row."))
     return Layout(columns, body.rows, replace(opened.reading, header_row=head.header + 1), findings)

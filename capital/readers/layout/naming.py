@@ -2,17 +2,17 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from capital.engine.core.errors import InputError, Problems
 from capital.readers.grid import Grid, Spans
-from capital.readers.layout.columns import Column
+from capital.readers.layout.columns import Column, SetColumn
 from capital.readers.layout.head import Head
 from capital.readers.layout.pairs import paired_columns
-from capital.readers.options import LEFT_OUT
+from capital.readers.options import LEFT_OUT, Reading
 from capital.readers.spellings.kinds import Kind
 from capital.readers.spellings.vocabulary import COUNTERS, NAME_COLUMNS, ROW_KEYS, loose, our_name
 
@@ -24,19 +24,41 @@ SERIES_CODE = re.compile(r"\((?P<bracketed>[^()\s]+)\)$|\s(?P<capitals>[A-Z][A-Z
 NamesByPlace = dict[int, str]
 
 
-def find_columns(source: str, grid: Grid, spans: Spans, head: Head, mapping: Mapping[str, str]) -> list[Column]:
-    """All the table's columns, also those whose name is LEFT_OUT. `mapping` is the user's."""
+def find_columns(source: str, grid: Grid, spans: Spans, head: Head, reading: Reading) -> list[Column]:
+    """All the file's columns, also those whose name is LEFT_OUT."""
     columns = _labelled_columns(grid, spans, head)
     paired = paired_columns(columns, head.pattern)
     columns = paired or _with_repeated_names_extended(columns)
 
-    mapped = _mapped_names(source, columns, mapping)
-    columns = [replace(column, name=mapped.get(column.place, column.written)) for column in columns]
+    mapped = _mapped_names(source, columns, reading.columns)
+    columns = [_named(column, mapped) for column in columns]
     if not paired:
-        keys = _row_key_names(columns, mapped)
+        keys = _row_key_names(columns, mapped, reading.set)
         columns = [replace(column, name=keys[column.place]) if column.place in keys else column for column in columns]
     _require_distinct_names(source, columns, mapped)
     return columns
+
+
+def with_set_columns(source: str, columns: list[Column], values: Mapping[str, str]) -> list[Column]:
+    """The file's columns, then those that the user has set. A column that has values cannot be set."""
+    columns = columns.copy()
+    last = columns[-1]
+    for place, (name, value) in enumerate(values.items(), last.place + 1):
+        for index, column in enumerate(columns):
+            if column.name == LEFT_OUT or loose(column.name) != loose(name):
+                continue
+            if len(column.cells):
+                raise InputError(
+                    f"{source} has a column '{column.written}' of its own, so {name} cannot be set. "
+                    f"Do not set it, or leave that column out with --column '{column.written}='."
+                )
+            columns[index] = replace(column, name=LEFT_OUT)
+        columns.append(SetColumn(last.grid, last.spans, place, written=name, name=name, is_mapped=True, value=value))
+    return columns
+
+
+def _named(column: Column, mapped: NamesByPlace) -> Column:
+    return replace(column, name=mapped.get(column.place, column.written), is_mapped=column.place in mapped)
 
 
 def _labelled_columns(grid: Grid, spans: Spans, head: Head) -> list[Column]:
@@ -93,10 +115,10 @@ def _numbered(column: Column) -> str:
     return f"column {column.place + 1}"
 
 
-def _row_key_names(columns: list[Column], mapped: NamesByPlace) -> NamesByPlace:
+def _row_key_names(columns: list[Column], mapped: NamesByPlace, set_names: Collection[str]) -> NamesByPlace:
     """Our names for the columns that say which row it is. Those that the user has mapped are left alone."""
     unmapped = [column for column in columns if column.place not in mapped]
-    taken = {loose(column.name) for column in columns}
+    taken = {loose(column.name) for column in columns} | {loose(name) for name in set_names}
     names = {}
     if "date" not in taken and unmapped:
         dates = _date_column(unmapped)
