@@ -5,10 +5,12 @@ from dataclasses import asdict, fields
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from capital.engine.core.calendars import calendar_named
 from capital.engine.core.errors import InputError
 from capital.engine.market import factors
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import Factor
+from capital.engine.market.minor_units import MINOR_UNITS
 from capital.governance.models import AppendOnly, Blob, LegalEntity
 
 
@@ -19,6 +21,16 @@ def _choices(values: tuple[str, ...]) -> list[tuple[str, str]]:
 def kind_choices() -> list[tuple[str, str]]:
     """The kinds of factor. Migrations refer to this function by name, so that a new kind needs no migration."""
     return _choices(factors.KINDS)
+
+
+def compounding_choices() -> list[tuple[str, str]]:
+    """The ways of compounding a zero rate, other than continuously."""
+    return _choices(tuple(factors.COMPOUNDINGS))
+
+
+def minor_unit_choices() -> list[tuple[str, str]]:
+    """The minor units of currencies, each with its name."""
+    return [(code, f"{code}: {unit.name} of {unit.currency}") for code, unit in MINOR_UNITS.items()]
 
 
 class RiskFactor(models.Model):
@@ -76,6 +88,20 @@ class RiskFactor(models.Model):
     implied = models.CharField(
         max_length=factors.LONGEST_NAME, blank=True, help_text="The volatility factor that is its implied volatility."
     )
+    calendar = models.CharField(
+        max_length=factors.LONGEST_NAME,
+        blank=True,
+        help_text="The days on which it is quoted, such as JP or XLON, if they are not the entity's.",
+    )
+    compounding = models.CharField(
+        max_length=20, blank=True, choices=compounding_choices, help_text="Of a zero rate. Empty is continuous."
+    )
+    minor_unit = models.CharField(
+        max_length=3,
+        blank=True,
+        choices=minor_unit_choices,
+        help_text="For a price that is quoted in a fraction of its currency. Strikes on it are written the same way.",
+    )
 
     class Meta:
         ordering = ["entity", "name"]
@@ -100,6 +126,8 @@ class RiskFactor(models.Model):
         if others.filter(name__iexact=self.name).exists():
             raise ValidationError("Another factor has this name, but for its capitals.")
         try:
+            if self.calendar:
+                self.calendar = calendar_named(self.calendar).name
             # The way through the engine's record fills in the defaults.
             self.define_as(self.definition())
             # Making the set checks that the factors fit together, such as the points of a curve.

@@ -22,7 +22,7 @@ from capital.engine.regimes.frtb.classes import FRTB_FACTORS, require_usable_row
 from capital.readers import limits
 from capital.readers.cells.table import Table
 from capital.readers.formats.files import TABLE_SUFFIXES
-from capital.readers.options import AS_FOUND, Reading, Readings, matches_file, reading_for
+from capital.readers.options import AS_FOUND, Reading, Readings, matches_file, reading_for, readings_for_book
 from capital.readers.settings import SETTINGS_FILE, BookSettings, EntitySettings, read_settings
 from capital.readers.tables.market import FACTOR_COLUMNS, read_factors, read_quotes
 from capital.readers.tables.portfolios import PLACEMENT_COLUMNS, Placement, read_placements, read_snapshots
@@ -117,7 +117,7 @@ def read_book(files: Files, reading: Reading = AS_FOUND) -> tuple[BookSettings, 
     settings = read_settings(files[SETTINGS_FILE])
     by_table, findings = files_by_table(files)
     require_whole_book(by_table)
-    tables = read_tables(by_table, settings.entity, readings=[("*", reading), *settings.readings])
+    tables = read_tables(by_table, settings.entity, readings=[*readings_for_book(reading), *settings.readings])
     tables.findings += findings
     return settings, tables
 
@@ -187,7 +187,7 @@ class _TablesReader:
 
     def _read_factors(self, known_factors: list[Factor]) -> FactorSet:
         for table in self._open("factors"):
-            self.tables.factors += read_factors(table)
+            self.tables.factors += read_factors(table, known_factors)
             self.tables.findings += table.ignored_columns(FACTOR_COLUMNS)
         latest_by_name = {factor.name: factor for factor in known_factors + self.tables.factors}
         return FactorSet(latest_by_name.values())

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from capital.engine.core.arrays import Ints, Texts
+from capital.engine.core.arrays import Floats, Ints, Texts
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.market.curves import Curve, ParCurve, Surface
-from capital.engine.market.factors import RATE_KINDS, Factor, currency_pair
+from capital.engine.market.factors import COMPOUNDINGS, RATE_KINDS, Factor, currency_pair
+from capital.engine.market.minor_units import MINOR_UNITS
 
 NO_FACTOR = -1
 
@@ -41,6 +42,8 @@ class FactorSet:
         self.currencies: Texts = np.array([factor.currency for factor in self.all], str)
         self.is_relative = np.array([factor.shock == "relative" for factor in self.all], bool)
         self.quotes_per_level = np.array([factor.quotes_per_level for factor in self.all], float)
+        self.minor_units_in_one = np.array([factor.minor_units_in_one for factor in self.all], float)
+        self._compoundings = np.array([COMPOUNDINGS.get(factor.compounding, 0) for factor in self.all], float)
         self.indices: Ints = np.array([self.place.get(factor.index, NO_FACTOR) for factor in self.all], np.int64)
         """The place of each equity's index."""
 
@@ -69,6 +72,37 @@ class FactorSet:
             return np.full(len(names), NO_FACTOR)
         nearest = np.searchsorted(self.names, names).clip(max=len(self.all) - 1)
         return np.where(self.names[nearest] == names, nearest, NO_FACTOR)
+
+    def levels_of(self, places: Ints, quotes: Floats) -> Floats:
+        """Turns factors x days of quotes into the levels that pricing uses.
+
+        A level is a decimal, or a price in whole units of its currency. A zero rate's is continuously compounded.
+        """
+        levels = quotes / self.quotes_per_level[places, None]
+        is_compounded = self._compoundings[places] > 0
+        periods = self._compoundings[places][is_compounded, None]
+        with np.errstate(divide="ignore", invalid="ignore"):  # Pricing refuses a level that is not finite.
+            levels[is_compounded] = periods * np.log1p(levels[is_compounded] / periods)
+        return levels
+
+    def quotes_of(self, places: Ints, levels: Floats) -> Floats:
+        """Turns factors x days of levels back into quotes, as the market files have them."""
+        decimals = levels.copy()
+        is_compounded = self._compoundings[places] > 0
+        periods = self._compoundings[places][is_compounded, None]
+        decimals[is_compounded] = periods * np.expm1(levels[is_compounded] / periods)
+        return decimals * self.quotes_per_level[places, None]
+
+    def in_whole_units(self, underlyings: Texts, prices: Floats) -> Floats:
+        """Prices such as strikes, which are written as their underlyings are quoted, in whole units of currency."""
+        if (self.minor_units_in_one == 1).all():
+            return prices
+        places = self.places(underlyings)
+        return prices / np.where(places == NO_FACTOR, 1.0, self.minor_units_in_one[places])
+
+    def minor_unit_codes(self) -> set[str]:
+        """The codes that stand for minor units. One that an exchange rate names is a currency like any other."""
+        return MINOR_UNITS.keys() - self._steps_from.keys()
 
     def rate_curve(self, currency: str, name: str = "") -> Curve:
         """The named rate curve, or else the currency's discount curve."""

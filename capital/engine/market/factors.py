@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from capital.engine.core.errors import InputError
+from capital.engine.market.minor_units import MINOR_UNITS
 
 PRICE_KINDS = ("equity", "commodity")
 RATE_KINDS = ("zero_rate", "par_yield")
@@ -16,6 +17,9 @@ KINDS_WITH_UNIT = (*CURVE_KINDS, "volatility", "dividend_yield", "fixing")
 # What a quote in each unit is divided by to give a decimal.
 UNITS = {"decimal": 1.0, "percent": 100.0, "bp": 10_000.0}
 SHOCKS = ("relative", "absolute")
+CONTINUOUS = "continuous"
+# How many times a year a zero rate is compounded, if not continuously.
+COMPOUNDINGS = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
 FREQUENCIES = (1, 2, 3, 4, 6, 12)
 # Where government bonds pay twice a year, and so par yields are quoted that way.
 SEMIANNUAL_CURRENCIES = ("AUD", "CAD", "GBP", "JPY", "USD")
@@ -32,6 +36,8 @@ KINDS_OF_FIELD = {
     "frequency": ("par_yield",),
     "surface": ("volatility",),
     "moneyness": ("volatility",),
+    "compounding": ("zero_rate",),
+    "minor_unit": (*PRICE_KINDS, "property"),
 }
 
 
@@ -86,6 +92,12 @@ class Factor:
     """The factor whose moves stand in before this one's first quote."""
     implied: str = ""
     """The volatility factor that is its implied volatility."""
+    calendar: str = ""
+    """The name of the calendar of the days on which it is quoted. Empty means the entity's."""
+    compounding: str = ""
+    """One of the COMPOUNDINGS, for a zero rate that is not quoted as continuously compounded."""
+    minor_unit: str = ""
+    """The code of the fraction of its currency that it is quoted in, such as GBX for pence."""
 
     def __post_init__(self) -> None:
         if not 0 < len(self.name) <= LONGEST_NAME:
@@ -95,7 +107,9 @@ class Factor:
         self._settle_currency()
         self._check_unit()
         self._settle_shock()
+        self._settle_compounding()
         self._check_fields_suit_kind()
+        self._check_minor_unit()
         self._check_place_on_curve()
         self._settle_frequency()
 
@@ -125,6 +139,18 @@ class Factor:
             self._fill("shock", "absolute" if self.kind in KINDS_SHOCKED_ABSOLUTELY else "relative")
         if self.shock not in SHOCKS:
             raise InputError(f"'{self.shock}' is not a shock. Use relative or absolute.")
+
+    def _settle_compounding(self) -> None:
+        if self.compounding == CONTINUOUS:
+            self._fill("compounding", "")  # Stating the default changes no hash.
+        if self.compounding and self.compounding not in COMPOUNDINGS:
+            raise InputError(f"'{self.compounding}' is not a compounding. Use {CONTINUOUS}, {', '.join(COMPOUNDINGS)}.")
+
+    def _check_minor_unit(self) -> None:
+        if not self.minor_unit:
+            return
+        if self.minor_unit not in MINOR_UNITS or MINOR_UNITS[self.minor_unit].currency != self.currency:
+            raise InputError(f"'{self.minor_unit}' is no minor unit of {self.currency}, the currency of {self.name}.")
 
     def _check_fields_suit_kind(self) -> None:
         for field, kinds in KINDS_OF_FIELD.items():
@@ -165,9 +191,14 @@ class Factor:
         return ""
 
     @property
+    def minor_units_in_one(self) -> float:
+        """How many of the units that it is quoted in make one of its currency: 100 for pence, and usually 1."""
+        return MINOR_UNITS[self.minor_unit].in_one if self.minor_unit else 1.0
+
+    @property
     def quotes_per_level(self) -> float:
-        """What a quote is divided by to give the level that pricing uses."""
-        return UNITS.get(self.unit, 1.0)
+        """What a quote is divided by to give a decimal, or a price in whole units of its currency."""
+        return UNITS.get(self.unit, 1.0) * self.minor_units_in_one
 
     def to_json(self) -> dict[str, Any]:
         """The fields that are filled. Leaving out the others lets a field be added without changing old hashes."""

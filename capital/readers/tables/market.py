@@ -1,18 +1,20 @@
 """The table of risk factors, and the market files that quote them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from capital.engine.core.arrays import number_or_none
+from capital.engine.core.arrays import Texts, number_or_none
+from capital.engine.core.calendars import calendar_named
 from capital.engine.core.errors import MOST_PROBLEMS_SHOWN, InputError, Problems
 from capital.engine.core.findings import Finding, listed
 from capital.engine.market.factor_set import FactorSet
-from capital.engine.market.factors import Factor
+from capital.engine.market.factors import COMPOUNDINGS, CONTINUOUS, KINDS_OF_FIELD, Factor
+from capital.engine.market.minor_units import MINOR_UNITS, currency_code
 from capital.engine.market.quotes import Series
 from capital.readers.cells.amounts import NO_UNIT
 from capital.readers.cells.table import Table
-from capital.readers.spellings.vocabulary import as_it_looks
+from capital.readers.spellings.vocabulary import as_it_looks, loose
 from capital.readers.tables.quote_layouts import FileQuotes, quoted_series
 
 FACTOR_COLUMNS = (
@@ -30,13 +32,21 @@ FACTOR_COLUMNS = (
     "moneyness",
     "proxy",
     "implied",
+    "calendar",
+    "compounding",
+    "minor_unit",
 )
 YES_OR_NO = {"": False, "no": False, "false": False, "0": False, "yes": True, "true": True, "1": True}
 
 
-def read_factors(table: Table) -> list[Factor]:
+def read_factors(table: Table, known_factors: Iterable[Factor] = ()) -> list[Factor]:
+    """The table's factors. `known_factors` are those that the entity has already."""
     table.require("factor", "kind")
     texts = {column: table.texts(column) for column in FACTOR_COLUMNS}
+    texts["kind"] = np.strings.lower(texts["kind"])
+    texts["calendar"] = _cells_that_fit(table, "calendar", _calendar)
+    texts["compounding"] = _cells_that_fit(table, "compounding", _compounding)
+    texts["currency"], texts["minor_unit"] = _read_currencies(table, texts["kind"], known_factors)
     simulated = np.strings.lower(texts["simulated"])
     table.refuse(~np.isin(simulated, list(YES_OR_NO)), "simulated", "must be yes, no or empty.")
     frequencies = table.numbers("frequency", unit=NO_UNIT)
@@ -53,8 +63,8 @@ def read_factors(table: Table) -> list[Factor]:
                 raise InputError(f"{name} is listed twice. Keep one row.")
             factors[name.lower()] = Factor(
                 name=name,
-                kind=cells["kind"].lower(),
-                currency=cells["currency"].upper(),
+                kind=cells["kind"],
+                currency=cells["currency"],
                 tenor=cells["tenor"].upper(),
                 unit=cells["unit"].lower(),
                 shock=cells["shock"].lower(),
@@ -66,9 +76,73 @@ def read_factors(table: Table) -> list[Factor]:
                 moneyness=number_or_none(moneyness[row]),
                 proxy=cells["proxy"],
                 implied=cells["implied"],
+                calendar=cells["calendar"],
+                compounding=cells["compounding"],
+                minor_unit=cells["minor_unit"],
             )
     problems.raise_any()
     return list(factors.values())
+
+
+def _calendar(cell: str, _kind: str) -> str:
+    return calendar_named(cell).name
+
+
+def _compounding(cell: str, kind: str) -> str:
+    word = loose(cell).removesuffix("ly")
+    if word in (CONTINUOUS, "cont"):
+        return ""
+    if kind not in KINDS_OF_FIELD["compounding"]:
+        raise InputError("Only a zero_rate has a compounding. A par_yield has a frequency.")
+    for compounding in COMPOUNDINGS:
+        if word == compounding.removesuffix("ly"):
+            return compounding
+    raise InputError(f"'{cell}' is not a compounding. Use {CONTINUOUS}, {', '.join(COMPOUNDINGS)}.")
+
+
+def _cells_that_fit(table: Table, column: str, read_cell: Callable[[str, str], str]) -> Texts:
+    """A column whose name a firm may use for something else. Cells that do not fit are left out with a warning."""
+    names = table.texts("factor").tolist()
+    kinds = table.texts("kind", case=str.lower).tolist()
+    values = [""] * len(table)
+    reasons_by_factor = {}
+    for row, cell in enumerate(table.texts(column).tolist()):
+        if not cell:
+            continue
+        try:
+            values[row] = read_cell(cell, kinds[row])
+        except InputError as error:
+            reasons_by_factor[names[row]] = str(error)
+    if reasons_by_factor:
+        first_reason = next(iter(reasons_by_factor.values()))
+        message = f"the column '{column}' was not read for {listed(reasons_by_factor)}. {first_reason}"
+        remedy = f"Correct the cells, or leave the column out with --column '{column}='."
+        table.warn("unread_column", f"{message} {remedy}", subject=f"factors: {column}")
+    return np.array(values, str)
+
+
+def _read_currencies(table: Table, kinds: Texts, known_factors: Iterable[Factor]) -> tuple[Texts, Texts]:
+    """Each factor's currency, and the minor unit that it is quoted in, if any.
+
+    A code such as GBX stays a currency of its own in a book that has an exchange rate for it.
+    """
+    pairs = table.texts("factor")[kinds == "fx"].tolist()
+    pairs += [factor.name for factor in known_factors if factor.kind == "fx"]
+    exchanged = {pair[:3] for pair in pairs} | {pair[3:] for pair in pairs}
+
+    currencies = table.texts("currency", case=currency_code)
+    minor_units = table.texts("minor_unit", case=currency_code)
+    is_price = np.isin(kinds, KINDS_OF_FIELD["minor_unit"])
+    for code, unit in MINOR_UNITS.items():
+        is_in_unit = currencies == code
+        if code in exchanged or not is_in_unit.any():
+            continue
+        currencies = np.where(is_in_unit, unit.currency, currencies)
+        minor_units = np.where(is_in_unit & is_price, code, minor_units)
+        names = table.texts("factor")[is_in_unit & is_price]
+        if len(names):
+            table.note("minor_unit", f"quotes and strikes are in {unit.name} of {unit.currency} for {listed(names)}.")
+    return currencies, minor_units
 
 
 class _FactorFinder:
