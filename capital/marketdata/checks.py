@@ -4,18 +4,22 @@ A move is the step from one quote to the next, so move `i` leads from quote `i` 
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
 from capital.engine.book.book import Book
 from capital.engine.core.arrays import Days, Flags, Floats
-from capital.engine.core.calendars import Calendar
+from capital.engine.core.calendars import Calendar, calendar_named
 from capital.engine.core.findings import Finding, listed
 from capital.engine.market.factors import Factor
 from capital.engine.market.quotes import NO_QUOTES, Quotes, Series
+from capital.engine.market.ranges import missing_value_codes
+from capital.engine.risk.doubtful_terms import doubtful_terms
 from capital.engine.scenarios.history import OLDEST_USABLE_QUOTE
+from capital.marketdata.levels import implausible_level
 
 SHORTEST_FLAT_RUN = 10
 OUTLIER_MULTIPLE = 15
@@ -29,13 +33,32 @@ LARGE_LOG_RATIO = 0.5
 # The tolerances apply to the logarithms of the ratios.
 SPLIT_RATIOS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
 SPLIT_TOLERANCE = 0.05
+SMALLEST_SPLIT_TOLERANCE = 0.02
 UNIT_RATIOS = np.array([10, 100, 1_000, 10_000, 1_000_000])
 UNIT_TOLERANCE = 0.2
+
+SMALL_SPLIT_RATIOS = np.array([5 / 4, 4 / 3, 3 / 2, 5 / 3, 5 / 2])
+"""A crash can be as large as these, so they count as splits only among calm days."""
+CALM_DAYS = 5
+"""How many moves on each side of a small split must be calm."""
+CALM_MULTIPLE = 7
+"""A small split is at least this many times the mean size of those moves, and twice the largest."""
+MOVES_BESIDE_SPLIT = 4
+"""The day of a split has a move of its own too, of up to this many times that mean size."""
+
+FEWEST_SUNDAYS = 2
+SUNDAYS_ONLY = "0000001"
 
 STEPWISE_KINDS = ("fixing", "dividend_yield")
 """These factors are set now and then, so they may stand still or have no quote for weeks."""
 
 MESSAGES = {
+    "missing_value_code": "These quotes look like a code for a missing value, and were used: {}. Load the true quotes.",
+    "implausible_level": "These quotes look to be in another unit than their factor's: {}. Correct the unit.",
+    "weekend_quote": (
+        "These are quoted on Sundays and not on Fridays: {}. If their times are in UTC, each quote is a day early: "
+        "load them under their local dates. If the market does open on Sundays, give the factor its calendar."
+    ),
     "unit_change": "These jumps look like a change of unit: {}. Load each series in one unit.",
     "possible_split": "These jumps look like a split: {}. If so, load prices that are adjusted for it.",
     "non_positive_level": "A relative move from these levels would stop a run: {}. Consider an absolute shock.",
@@ -51,6 +74,8 @@ class Oddity(NamedTuple):
 
     code: str
     detail: str
+    subject: str
+    """The factor, and for a single event its day. It stays the same as a window moves on."""
 
 
 def _usual_sizes(sizes: Floats) -> Floats:
@@ -69,6 +94,37 @@ def _is_near(log_ratio: float, ratios: Floats, tolerance: float) -> bool:
     return bool((np.abs(log_ratio - np.log(ratios)) < tolerance).any())
 
 
+def _small_splits(log_ratios: Floats) -> list[int]:
+    """The moves that are about the size of a small split, such as 5 for 4, and that have calm days around them."""
+    splits = []
+    is_large_enough = log_ratios > np.log(SMALL_SPLIT_RATIOS.min()) - SPLIT_TOLERANCE
+    for move in np.flatnonzero(is_large_enough).tolist():
+        before = log_ratios[max(move - CALM_DAYS, 0) : move]
+        around = np.concatenate([before, log_ratios[move + 1 : move + 1 + CALM_DAYS]])
+        if len(around) < CALM_DAYS:
+            continue
+        size = log_ratios[move]
+        is_calm = size > CALM_MULTIPLE * around.mean() and size > 2 * around.max()
+        tolerance = np.clip(MOVES_BESIDE_SPLIT * around.mean(), SMALLEST_SPLIT_TOLERANCE, SPLIT_TOLERANCE)
+        if is_calm and _is_near(size, SMALL_SPLIT_RATIOS, tolerance):
+            splits.append(move)
+    return splits
+
+
+def _own_calendar(factor: Factor, entity_calendar: Calendar) -> Calendar:
+    return calendar_named(factor.calendar) if factor.calendar else entity_calendar
+
+
+def _ends_month(days: Days) -> Flags:
+    return (days + 1).astype("datetime64[M]") != days.astype("datetime64[M]")
+
+
+def _is_monthly(days: Days, calendar: Calendar) -> bool:
+    """Whether every quote is of its month's last day or last business day, as an insurer's curve is."""
+    next_business_days = np.busday_offset(days, 1, "backward", busdaycal=calendar.rules)
+    return bool((next_business_days.astype("datetime64[M]") != days.astype("datetime64[M]")).all())
+
+
 @dataclass(frozen=True, eq=False)
 class Quotation:
     """A factor's quotes, to be checked. Only what involves one of the quotes in question is reported."""
@@ -80,14 +136,50 @@ class Quotation:
 
     def oddities(self, calendar: Calendar) -> Iterator[Oddity]:
         """Everything that looks wrong with the quotes in question."""
+        is_code = np.isin(self.series.values, missing_value_codes(self.series.values))
+        yield from self._codes(is_code)
+        # The jumps to a code and back are no further oddities.
+        yield from replace(self, series=self.series.where(~is_code), in_question=self.in_question[~is_code])._values()
+        if len(self.series) > 1 and self.factor.kind not in STEPWISE_KINDS:
+            yield from self._gaps(_own_calendar(self.factor, calendar))
+
+    def _values(self) -> Iterator[Oddity]:
         if self.factor.shock == "relative":
             yield from self._non_positive_levels()
+        yield from self.implausible_levels()
         if len(self.series) < 2:
             return
         yield from self._jumps()
         if self.factor.kind not in STEPWISE_KINDS:
-            yield from self._gaps(calendar)
             yield from self._flat_runs()
+
+    def implausible_levels(self) -> Iterator[Oddity]:
+        """Quotes outside the plausible range of their kind."""
+        if detail := implausible_level(self.factor, self.series, self.in_question):
+            yield Oddity("implausible_level", detail, self.factor.name)
+
+    def _on_day(self, code: str, detail: str, index: int | np.integer) -> Oddity:
+        """An oddity of the quote at this index."""
+        name = self.factor.name
+        return Oddity(code, f"{name} {detail}", f"{name} on {self.series.days[index]}")
+
+    def _codes(self, is_code: Flags) -> Iterator[Oddity]:
+        for index in np.flatnonzero(is_code & self.in_question):
+            detail = f"{self.factor.name} at {self.series.values[index]:g} on {self.series.days[index]}"
+            yield Oddity("missing_value_code", detail, self.factor.name)
+
+    def sundays(self, calendar: Calendar) -> Iterator[Oddity]:
+        """Midnight east of Greenwich is the evening before in UTC, so that a week runs from Sunday to Thursday."""
+        is_working_day = np.is_busday(self.series.days, _own_calendar(self.factor, calendar).weekmask)
+        is_sunday = np.is_busday(self.series.days, SUNDAYS_ONLY) & ~is_working_day
+        if not (is_sunday & self.in_question).any():
+            return
+        sundays = self.series.days[is_sunday]
+        # A month may end on a Sunday, and a market that never closes has its Fridays too.
+        is_early = ~_ends_month(sundays) & ~np.isin(sundays - 2, self.series.days)
+        is_early &= np.isin(sundays + 1, self.series.days) | np.isin(sundays - 3, self.series.days)
+        if is_early.sum() >= max(FEWEST_SUNDAYS, len(sundays) / 2):
+            yield Oddity("weekend_quote", f"{self.factor.name} (last on {sundays[is_early][-1]})", self.factor.name)
 
     @property
     def _moves_in_question(self) -> Flags:
@@ -96,7 +188,7 @@ class Quotation:
     def _non_positive_levels(self) -> Iterator[Oddity]:
         values = self.series.values
         for index in np.flatnonzero((values <= 0) & self.in_question):
-            yield Oddity("non_positive_level", f"{self.factor.name} at {values[index]:g} on {self.series.days[index]}")
+            yield self._on_day("non_positive_level", f"at {values[index]:g} on {self.series.days[index]}", index)
 
     def _jumps(self) -> Iterator[Oddity]:
         """Splits, changes of unit and outliers."""
@@ -112,8 +204,11 @@ class Quotation:
             stands_out = np.where(np.isnan(usual), is_large, sizes > OUTLIER_MULTIPLE * usual)
         # The split of a volatile share may not stand out from its other moves.
         is_suspect = stands_out | is_large if is_equity else stands_out
+        is_share = is_equity and self.factor.index != self.factor.name
+        small_splits = _small_splits(log_ratios) if is_share else []
+        is_suspect = is_suspect | np.isin(np.arange(len(sizes)), small_splits)
         for move in np.flatnonzero(is_suspect & self._moves_in_question).tolist():
-            if is_equity and _is_near(log_ratios[move], SPLIT_RATIOS, SPLIT_TOLERANCE):
+            if move in small_splits or (is_equity and _is_near(log_ratios[move], SPLIT_RATIOS, SPLIT_TOLERANCE)):
                 yield self._odd_move("possible_split", move)
             elif _is_near(log_ratios[move], UNIT_RATIOS, UNIT_TOLERANCE):
                 yield self._odd_move("unit_change", move)
@@ -122,14 +217,17 @@ class Quotation:
 
     def _odd_move(self, code: str, move: int) -> Oddity:
         before, after = self.series.values[move : move + 2]
-        return Oddity(code, f"{self.factor.name} from {before:g} to {after:g} on {self.series.days[move + 1]}")
+        return self._on_day(code, f"from {before:g} to {after:g} on {self.series.days[move + 1]}", move + 1)
 
     def _gaps(self, calendar: Calendar) -> Iterator[Oddity]:
         """Gaps that are too long for the last quote to be carried over them."""
         days = self.series.days
         missing_days = np.busday_count(days[:-1] + 1, days[1:], busdaycal=calendar.rules)
-        for move in np.flatnonzero((missing_days > OLDEST_USABLE_QUOTE) & self._moves_in_question):
-            yield Oddity("quote_gap", f"{self.factor.name} between {days[move]} and {days[move + 1]}")
+        is_gap = (missing_days > OLDEST_USABLE_QUOTE) & self._moves_in_question
+        if not is_gap.any() or _is_monthly(days, calendar):
+            return
+        for move in np.flatnonzero(is_gap):
+            yield self._on_day("quote_gap", f"between {days[move]} and {days[move + 1]}", move + 1)
 
     def _flat_runs(self) -> Iterator[Oddity]:
         """Long runs of equal quotes."""
@@ -142,7 +240,7 @@ class Quotation:
             end = start + length
             if self.in_question[start:end].any():
                 period = f"from {days[start]} to {days[end - 1]}"
-                yield Oddity("flat_run", f"{self.factor.name} at {values[start]:g} {period}")
+                yield Oddity("flat_run", f"{self.factor.name} at {values[start]:g} {period}", self.factor.name)
 
 
 def revisions(name: str, earlier: Series, later: Series) -> Iterator[Oddity]:
@@ -157,7 +255,7 @@ def revisions(name: str, earlier: Series, later: Series) -> Iterator[Oddity]:
     detail = f"{name} on {later.days[largest]} from {earlier_values[largest]:.10g} to {later.values[largest]:.10g}"
     if len(revised) > 1:
         detail += f" (the largest of {len(revised):,} changes)"
-    yield Oddity("revised_quote", detail)
+    yield Oddity("revised_quote", detail, f"{name} on {later.days[largest]}")
 
 
 def _unbroken_windows(days: Days, calendar: Calendar) -> list[Days]:
@@ -179,17 +277,26 @@ def used_oddities(book: Book, factor_names: Iterable[str], days: Days, originals
             _values, quote_days = series.last_quotes(window)
             used = series.where(np.isin(series.days, quote_days))
             yield from Quotation(factor, used, in_question=np.ones(len(used), bool)).oddities(book.calendar)
+            # A Sunday's quote is on no business day, so it is not among the used ones.
+            spanned = series.where((series.days >= window[0]) & (series.days <= window[-1]))
+            yield from Quotation(factor, spanned, in_question=np.ones(len(spanned), bool)).sundays(book.calendar)
             yield from revisions(factor.name, originals.get(factor.name, NO_QUOTES), used)
 
 
 def as_findings(oddities: Iterable[Oddity]) -> list[Finding]:
     """Makes one finding of all the oddities of each kind, so that an approver is not buried in them."""
-    details_by_code: dict[str, list[str]] = {code: [] for code in MESSAGES}
+    oddities_by_code: dict[str, list[Oddity]] = {code: [] for code in MESSAGES}
     for oddity in oddities:
-        details_by_code[oddity.code].append(oddity.detail)
+        oddities_by_code[oddity.code].append(oddity)
     findings = []
-    for code, details in details_by_code.items():
-        if details:
-            distinct_details = dict.fromkeys(details)
-            findings.append(Finding(code, "warning", MESSAGES[code].format(listed(distinct_details))))
+    for code, alike in oddities_by_code.items():
+        if alike:
+            details = dict.fromkeys(oddity.detail for oddity in alike)
+            subject = ", ".join(sorted({oddity.subject for oddity in alike}))
+            findings.append(Finding(code, "warning", MESSAGES[code].format(listed(details)), subject))
     return findings
+
+
+def input_findings(book: Book, day: date, factor_names: Iterable[str], days: Days, originals: Quotes) -> list[Finding]:
+    """What looks wrong in the positions of a day, and in the quotes of the `days` that its figures use."""
+    return doubtful_terms(book, day) + as_findings(used_oddities(book, factor_names, days, originals))

@@ -154,3 +154,25 @@ class MarketDataVersion(AppendOnly):
 
     def __str__(self) -> str:
         return f"Market data, version {self.number}"
+
+
+class PartRead(AppendOnly):
+    """The warnings from reading one part of any input table, such as a snapshot or a factor's quotes for some days.
+
+    A later row for the same days takes its place, and one with no warnings ends them.
+    """
+
+    entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="parts_read")
+    table = models.CharField(max_length=50)
+    name = models.TextField(blank=True, help_text="The portfolio or factor. Empty for a whole table.")
+    first_day = models.DateField()
+    last_day = models.DateField()
+    warnings = models.JSONField()
+    loaded = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        verbose_name = "reading of an input"
+        verbose_name_plural = "readings of inputs"
+
+    def __str__(self) -> str:
+        return f"{self.table} {self.name}".strip()

@@ -24,19 +24,20 @@ from capital.readers.cells.table import Table
 from capital.readers.formats.files import TABLE_SUFFIXES
 from capital.readers.options import AS_FOUND, Reading, Readings, matches_file, reading_for, readings_for_book
 from capital.readers.settings import SETTINGS_FILE, BookSettings, EntitySettings, read_settings
-from capital.readers.tables.market import FACTOR_COLUMNS, read_factors, read_quotes
+from capital.readers.tables.market import FACTOR_COLUMNS, FACTORS, MARKET, read_factors, read_quotes
+from capital.readers.tables.parts import WHOLE_TABLE, Part, warnings_among
 from capital.readers.tables.portfolios import PLACEMENT_COLUMNS, Placement, read_placements, read_snapshots
-from capital.readers.tables.records import read_records
-from capital.readers.tables.supplied import read_supplied
+from capital.readers.tables.records import read_records, warn_of_implausible_numbers
+from capital.readers.tables.supplied import read_supplied, supplied_parts
 from capital.readers.tables.vectors import read_vectors
 
 Files = Mapping[str, bytes]
 """A book's files, by their path within it."""
 
-MARKET = "market"
+PORTFOLIOS = "portfolios"
 FOLDERS = (MARKET, VECTORS, CASCADES)
 """The tables that may be folders of many files."""
-TABLES = ("factors", "portfolios", "positions", *FOLDERS, *SUPPLIED_ITEMS, *INPUT_TABLES)
+TABLES = (FACTORS, PORTFOLIOS, "positions", *FOLDERS, *SUPPLIED_ITEMS, *INPUT_TABLES)
 HIDDEN_PREFIXES = (".", "~$")
 """Hidden files and Excel's lock files are not the user's data."""
 
@@ -53,6 +54,8 @@ class BookTables:
     """None withdraws a figure that was supplied earlier."""
     records: dict[str, list[Record]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    parts: list[Part] = field(default_factory=list)
+    """What was read of each table, with the warnings that belong to it."""
 
 
 def read_file(path: Path) -> bytes:
@@ -172,6 +175,9 @@ class _TablesReader:
             require_usable_rows(self.tables.records.get(FRTB_FACTORS, []), factors, self.currency)
         self.problems.raise_any()
 
+        for snapshot in self.tables.snapshots:
+            part = Part(snapshot.kind, snapshot.portfolio, snapshot.warnings, snapshot.day, snapshot.day)
+            self.tables.parts.append(part)
         for findings in self.findings_by_file:
             self.tables.findings += findings
         self.tables.findings += self._report_unused_readings()
@@ -186,19 +192,28 @@ class _TablesReader:
                 yield table
 
     def _read_factors(self, known_factors: list[Factor]) -> FactorSet:
-        for table in self._open("factors"):
-            self.tables.factors += read_factors(table, known_factors)
-            self.tables.findings += table.ignored_columns(FACTOR_COLUMNS)
+        for table in self._open(FACTORS):
+            factors = read_factors(table, known_factors)
+            self.tables.factors += factors
+            table.findings.extend(table.ignored_columns(FACTOR_COLUMNS))
+            self._note_undated_parts(FACTORS, [factor.name for factor in factors], table.findings)
         latest_by_name = {factor.name: factor for factor in known_factors + self.tables.factors}
         return FactorSet(latest_by_name.values())
 
     def _read_placements(self) -> None:
-        for table in self._open("portfolios"):
-            self.tables.placements += read_placements(table)
-            self.tables.findings += table.ignored_columns(PLACEMENT_COLUMNS)
+        for table in self._open(PORTFOLIOS):
+            placements = read_placements(table)
+            self.tables.placements += placements
+            table.findings.extend(table.ignored_columns(PLACEMENT_COLUMNS))
+            self._note_undated_parts(PORTFOLIOS, [placement.portfolio for placement in placements], table.findings)
+
+    def _note_undated_parts(self, kind: str, names: list[str], findings: list[Finding]) -> None:
+        warnings = warnings_among(findings)
+        self.tables.parts += [Part(kind, name, warnings) for name in dict.fromkeys(names)]
 
     def _read_market(self, factors: FactorSet, known_factors: list[Factor]) -> None:
-        self.tables.quotes, unknown_name_findings = read_quotes(self._open(MARKET), factors)
+        self.tables.quotes, unknown_name_findings, parts = read_quotes(self._open(MARKET), factors)
+        self.tables.parts += parts
         self.tables.findings += unknown_name_findings
         # An unknown name beside a new factor with no quotes is a misspelling, and not a spare column.
         new_names = {factor.name for factor in self.tables.factors} - {factor.name for factor in known_factors}
@@ -221,12 +236,15 @@ class _TablesReader:
         for table in self._open(kind):
             supplied, findings = read_supplied(kind, table, portfolios, self.calendar)
             self.tables.supplied |= supplied
+            self.tables.parts += supplied_parts(kind, supplied, table.findings + findings)
             self.tables.findings += findings
 
     def _read_records(self, kind: str) -> None:
         for table in self._open(kind):
             self.tables.records[kind], findings = read_records(table, INPUT_TABLES[kind])
             self.tables.findings += findings
+            warn_of_implausible_numbers(table, kind, self.tables.records[kind])
+            self._note_undated_parts(kind, [WHOLE_TABLE], table.findings + findings)
 
     def _report_unused_readings(self) -> list[Finding]:
         names: list[str] = []

@@ -2,25 +2,30 @@
 
 `findings_on_load` runs before a load stores anything. To add a check to it, write a function that takes the entity and
 the tables and returns findings, and list it in `CHECKS_AGAINST_STORED`. `with_market_findings` runs when a daily
-statement is drafted.
+statement is drafted, and `with_reading_warnings` when a one-year statement is.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from dataclasses import asdict, dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 
 from backtesting.selectors import last_supplied_id, supplied_between
+from capital.engine.book.book import Book, by_portfolio
 from capital.engine.book.snapshots import POSITIONS, Snapshot
-from capital.engine.core.calendars import calendar_named
+from capital.engine.core.calendars import Calendar, calendar_named
+from capital.engine.core.dated import Dated
 from capital.engine.core.findings import Finding, listed
+from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import Factor
-from capital.engine.market.quotes import NO_QUOTES, Series, overlay
+from capital.engine.market.quotes import NO_QUOTES, Quotes, Series, overlay
+from capital.engine.risk.doubtful_terms import doubtful_terms
 from capital.engine.risk.fingerprint import days_used
 from capital.governance.models import LegalEntity
-from capital.marketdata.checks import Oddity, Quotation, as_findings, revisions, used_oddities
+from capital.marketdata.checks import Oddity, Quotation, as_findings, input_findings, revisions
 from capital.marketdata.selectors import factors_of, first_quotes_in, quotes_in, version_digests
 from capital.portfolios.selectors import content_of, stored_snapshots
 from capital.readers.book import BookTables
@@ -29,9 +34,11 @@ from capital.runs.pinning import pinned_book
 from capital.runs.records import records_of
 from capital.runs.results import factor_names
 from capital.runs.selectors import results_between
+from reports.kinds.one_year.content import Simulation
 from reports.kinds.registry import daily_reports
 from reports.kinds.report import Content
 from reports.kinds.schema import warnings_first
+from reports.selectors.reading_warnings import InputsUsed, reading_warnings
 from reports.selectors.statement_inputs import Sources
 
 OTHER_TRADES = "other_trades"
@@ -40,7 +47,14 @@ OTHER_TRADES = "other_trades"
 
 def findings_on_load(stored_entity: LegalEntity | None, settings: EntitySettings, tables: BookTables) -> list[Finding]:
     """What is odd in the tables, and what they replace. On an entity's first load, `stored_entity` is None."""
-    findings = as_findings(_oddities_in_new_quotes(stored_entity, settings, tables))
+    stored_factors = factors_of(stored_entity) if stored_entity else []
+    stored_quotes = quotes_in(version_digests(stored_entity)) if stored_entity else {}
+    factors = {factor.name: factor for factor in (*stored_factors, *tables.factors)}
+    calendar = calendar_named(settings.calendar)
+    redefined = {factor.name for factor in set(tables.factors) - set(stored_factors)}
+
+    findings = as_findings(_oddities_in_new_quotes(factors, redefined, stored_quotes, tables.quotes, calendar))
+    findings += _doubtful_new_positions(factors, stored_quotes, tables, settings.currency, calendar)
     if stored_entity is not None:
         for check in CHECKS_AGAINST_STORED:
             findings += check(stored_entity, tables)
@@ -48,19 +62,37 @@ def findings_on_load(stored_entity: LegalEntity | None, settings: EntitySettings
 
 
 def _oddities_in_new_quotes(
-    stored_entity: LegalEntity | None, settings: EntitySettings, tables: BookTables
+    factors: dict[str, Factor], redefined: set[str], stored_quotes: Quotes, loaded_quotes: Quotes, calendar: Calendar
 ) -> Iterator[Oddity]:
     """Judges new quotes among the stored ones. What was reported when those were loaded is not repeated."""
-    stored_factors = factors_of(stored_entity) if stored_entity else ()
-    stored_quotes = quotes_in(version_digests(stored_entity)) if stored_entity else {}
-    factors = {factor.name: factor for factor in (*stored_factors, *tables.factors)}
-    calendar = calendar_named(settings.calendar)
-    for name, loaded in tables.quotes.items():
+    for name, loaded in loaded_quotes.items():
         stored = stored_quotes.get(name, NO_QUOTES)
         new = loaded.absent_from(stored)
         if len(new):
-            yield from _quotation(factors[name], stored, new).oddities(calendar)
+            quotation = _quotation(factors[name], stored, new)
+            yield from quotation.oddities(calendar)
+            yield from quotation.sundays(calendar)
             yield from revisions(name, stored, new)
+    # A factor's new unit puts all its stored quotes in question.
+    for name in sorted(redefined & stored_quotes.keys()):
+        stored = stored_quotes[name]
+        yield from Quotation(factors[name], stored, np.ones(len(stored), bool)).implausible_levels()
+
+
+def _doubtful_new_positions(
+    factors: dict[str, Factor], stored_quotes: Quotes, tables: BookTables, currency: str, calendar: Calendar
+) -> list[Finding]:
+    """Judges each portfolio's latest loaded positions. A statement judges those of its own day."""
+    days = [snapshot.day for snapshot in tables.snapshots if snapshot.kind == POSITIONS]
+    if not days:
+        return []
+    day = max(days)
+    quotes = {**stored_quotes, **tables.quotes}
+    for name in stored_quotes.keys() & tables.quotes.keys():
+        quotes[name] = overlay([{name: stored_quotes[name]}, {name: tables.quotes[name]}])[name]
+    snapshots = by_portfolio(tables.snapshots, [POSITIONS])
+    book = Book(currency, calendar, FactorSet(factors.values()), quotes, {}, snapshots, Dated())
+    return doubtful_terms(book, day)
 
 
 def _quotation(factor: Factor, stored: Series, new: Series) -> Quotation:
@@ -187,22 +219,36 @@ CHECKS_AGAINST_STORED: tuple[Callable[[LegalEntity, BookTables], list[Finding]],
 )
 
 
-def with_market_findings(entity: LegalEntity, content: Content, sources: Sources) -> Content:
-    """A copy of a daily statement's content, with findings on the odd quotes that its figures used."""
-    oddities = _oddities_in_used_quotes(entity, content["kind"], date.fromisoformat(content["date"]), sources)
-    findings = [Finding(**finding) for finding in content["findings"]]
+def _with_findings(content: Content, findings: list[Finding]) -> Content:
     reviewed = copy(content)
-    reviewed["findings"] = warnings_first(findings + as_findings(oddities))
+    reviewed["findings"] = warnings_first([*(Finding(**finding) for finding in content["findings"]), *findings])
     return reviewed
 
 
-def _oddities_in_used_quotes(entity: LegalEntity, kind: str, day: date, sources: Sources) -> Iterator[Oddity]:
+def with_market_findings(entity: LegalEntity, content: Content, sources: Sources) -> Content:
+    """A copy of a daily statement's content, with what is doubtful in the positions, quotes and files that it used."""
+    used = _used_by_daily_statement(entity, content["kind"], date.fromisoformat(content["date"]), sources)
+    has_corrections = entity.market_versions.filter(corrected__gt=0).exists()
+    original_quotes = first_quotes_in(version_digests(entity)) if has_corrections else {}
+    findings = input_findings(used.book, used.day, used.factor_names, used.market_days, original_quotes)
+    return _with_findings(content, reading_warnings(entity, used) + findings)
+
+
+def _used_by_daily_statement(entity: LegalEntity, kind: str, day: date, sources: Sources) -> InputsUsed:
     book = pinned_book(sources["book"])
     result = results_between(entity, day, day, sources["last_result"])[day]
+    names = factor_names(result.factors_id)
     regime = daily_reports()[kind].regime
     days = days_used(book, day, stressed=regime.needs_stressed_var and result.closed.has_stressed_var)
     if regime.has_own_measures:
         days = np.union1d(days, regime.market_days(book, day))
-    has_corrections = entity.market_versions.filter(corrected__gt=0).exists()
-    original_quotes = first_quotes_in(version_digests(entity)) if has_corrections else {}
-    return used_oddities(book, factor_names(result.factors_id), days, original_quotes)
+    supplied_days = book.calendar.between(regime.first_day_read(book.calendar, day), day).tolist()
+    return InputsUsed(book, day, names, days, regime.tables_used(book, names), supplied_days)
+
+
+def with_reading_warnings(entity: LegalEntity, content: Content, simulation: Simulation[Any]) -> Content:
+    """A copy of a one-year statement's content, with the warnings from reading the files that it used."""
+    book = simulation.book
+    market_days = book.calendar.ending(simulation.day, simulation.year.settings.market_history + 1)
+    used = InputsUsed(book, simulation.day, simulation.factor_names, market_days, simulation.records)
+    return _with_findings(content, reading_warnings(entity, used))

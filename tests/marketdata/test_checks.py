@@ -27,11 +27,12 @@ FIXING = Factor("A", "fixing", unit="percent")
 def oddities(factor, values, missing_rows=()):
     is_quoted = ~np.isin(ROW, missing_rows)
     series = Series(DAYS[is_quoted], values[is_quoted])
-    return list(Quotation(factor, series, in_question=np.ones(len(series), bool)).oddities(CALENDAR))
+    quotation = Quotation(factor, series, in_question=np.ones(len(series), bool))
+    return [(oddity.code, oddity.detail) for oddity in quotation.oddities(CALENDAR)]
 
 
 def oddity_codes(factor, values):
-    return {oddity.code for oddity in oddities(factor, values)}
+    return {code for code, _ in oddities(factor, values)}
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ BAD_BOOKS = {
     "volatility 'OIL' must be a factor of kind volatility": position("Options,X,put,1,,ACME,2020-01-01,5,,,OIL"),
     "position X: there is no GBP curve": position("Rates,X,bond,1,GBP,,2030-01-01,,1,1,"),
     "position X: no exchange rate leads from JPY to EUR": position("Rates,X,cash,1,JPY,,,,,,"),
-    "maturity '2017-06-01' is not after 2017-06-01": position("Rates,X,bond,1,EUR,,2017-06-01,,1,1,"),
+    "maturity '2017-05-31' is not after 2017-06-01": position("Rates,X,bond,1,EUR,,2017-05-31,,1,1,"),
     "frequency '5.0' must be 1, 2": position("Rates,X,bond,1,EUR,,2030-01-01,,1,5,"),
     "currency 'EUR' is not the currency that its underlying": position("Shares,X,spot,1,EUR,ACME,,,,,"),
     "row 9, column id: 'S1' appears twice": position("Shares,S1,spot,1,,ACME,,,,,"),

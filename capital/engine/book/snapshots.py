@@ -8,6 +8,7 @@ from typing import Any
 from capital.engine.book.positions import Positions
 from capital.engine.book.vectors import Vectors
 from capital.engine.core.encoding import digest
+from capital.engine.core.findings import Finding
 
 # The kinds of snapshot.
 POSITIONS = "positions"
@@ -35,6 +36,8 @@ class Snapshot:
     """The number of positions or trades."""
     content: Callable[[], Any]
     """Fetches the Positions or Vectors, which are too large to keep for every day."""
+    warnings: tuple[Finding, ...] = ()
+    """The warnings from reading it, if it has just been read. They are no part of its hash."""
 
     @classmethod
     def of(cls, portfolio: str, day: date, content: Positions | Vectors) -> "Snapshot":

@@ -4,12 +4,16 @@ An input outside its range is used as it is, with a warning. The ranges are wide
 done, and are there to catch a wrong unit, which is an error of a hundred times or more.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from capital.engine.core.arrays import Flags, Floats
+
+PERCENT = "%"
+BASIS_POINTS = " bp"
+TIMES = " times"
+IN_ONE = {PERCENT: 100, BASIS_POINTS: 10_000}
 
 
 @dataclass(frozen=True)
@@ -30,22 +34,20 @@ class Range:
         is_too_small = (values != 0) & (np.abs(values) < self.smallest)
         return (values < self.low) | (values > self.high) | is_too_small
 
+    def in_unit(self, decimals: Floats) -> Floats:
+        """Levels, which are decimals, in the unit of this range."""
+        return decimals * IN_ONE.get(self.unit, 1)
+
     def written(self, value: float) -> str:
         """A value with its unit."""
         return f"{value:,.6g}{self.unit}"
 
     def __str__(self) -> str:
-        if self.high == math.inf:
-            return f"{self.noun} is usually at least {self.written(self.low)}"
         bounds = f"{self.noun} is usually from {self.written(self.low)} to {self.written(self.high)}"
         if self.smallest:
             return f"{bounds}, and no nearer to zero than {self.written(self.smallest)}"
         return bounds
 
-
-PERCENT = "%"
-BASIS_POINTS = " bp"
-TIMES = " times"
 
 RANGES = {
     # Quotes. Argentina's policy rate reached 133% in 2023. A price may be negative, as oil's was in 2020.
@@ -76,6 +78,7 @@ RANGES = {
     "fx_strike": Range("a strike, against its exchange rate,", 0.2, 5, TIMES),
     # Supplied figures.
     "var_over_pnl": Range("VaR, against the same quantile of its P&L,", 0.1, 10, TIMES),
+    "pnl_over_pnl": Range("one measure of P&L, against another,", 0.03, 30, TIMES),
     "ten_day_var": Range("a ten-day VaR, against the one-day VaR,", 1, 10, TIMES),
     "stressed_var": Range("stressed VaR, against VaR,", 0.1, 30, TIMES),
     # The small input tables, by table and column. Each also has hard limits, beyond which it is refused.
@@ -91,6 +94,12 @@ RANGES = {
     "treaties.share": Range("a treaty's share, as a decimal,", 0, 1, smallest=0.01),
     "counterparties.solvency_ratio": Range("a solvency ratio, as a decimal,", 0.1, 20),
 }
+
+HIGH_RATE = 0.1
+NEAR_ZERO_RATE = 0.01
+"""Where a currency's short rate is above the first or within the second, coupons or fixings have other ranges."""
+LARGEST_DECIMAL_RATE = 0.0025
+"""A rate of up to 25% that is written as a decimal and declared as percent is read as no more than this."""
 
 LONG_RUN_PER_DOLLAR = {
     "USD": 1.0,

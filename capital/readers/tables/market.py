@@ -1,6 +1,7 @@
 """The table of risk factors, and the market files that quote them."""
 
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,11 @@ from capital.engine.market.quotes import Series
 from capital.readers.cells.amounts import NO_UNIT
 from capital.readers.cells.table import Table
 from capital.readers.spellings.vocabulary import as_it_looks, loose
+from capital.readers.tables.parts import Part, warnings_among
 from capital.readers.tables.quote_layouts import FileQuotes, quoted_series
 
+FACTORS = "factors"
+MARKET = "market"
 FACTOR_COLUMNS = (
     "factor",
     "kind",
@@ -161,8 +165,18 @@ class _FactorFinder:
         return factor.unit if factor else None
 
 
-def read_quotes(tables: Iterable[Table], factors: FactorSet) -> tuple[dict[str, Series], list[Finding]]:
-    """Each factor's quotes from all the files together, and a warning for each file with names that are unknown."""
+class QuotesRead(NamedTuple):
+    """What the market files hold."""
+
+    series: dict[str, Series]
+    """Each factor's quotes from all the files together."""
+    unknown_names: list[Finding]
+    """A warning for each file with names that are no factor's."""
+    parts: list[Part]
+
+
+def read_quotes(tables: Iterable[Table], factors: FactorSet) -> QuotesRead:
+    """Reads all the market files, which may share a factor's history among them."""
     finder = _FactorFinder(factors)
     problems = Problems()
     findings = []
@@ -179,7 +193,16 @@ def read_quotes(tables: Iterable[Table], factors: FactorSet) -> tuple[dict[str, 
         with problems.gathering():
             series[name] = one_quote_a_day(name, parts)
     problems.raise_any()
-    return series, findings
+    return QuotesRead(series, findings, _parts_read(parts_by_factor))
+
+
+def _parts_read(quotes_by_factor: dict[str, list[FileQuotes]]) -> list[Part]:
+    parts = []
+    for name, quotes_of_files in quotes_by_factor.items():
+        for quotes in quotes_of_files:
+            warnings = warnings_among(quotes.table.findings)
+            parts.append(Part(MARKET, name, warnings, quotes.days.min().item(), quotes.days.max().item()))
+    return parts
 
 
 def _collect_quotes(table: Table, finder: _FactorFinder, parts_by_factor: dict[str, list[FileQuotes]]) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -12,13 +12,16 @@ from capital.engine.book.snapshots import Snapshot
 from capital.engine.core.arrays import Ints, Texts, groups
 from capital.engine.core.calendars import Calendar
 from capital.engine.core.errors import InputError, Problems
-from capital.engine.core.findings import Finding
+from capital.engine.core.findings import Finding, listed
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.pricing.registry import claims_of, has_trait
 from capital.engine.pricing.terms import Terms, Valuation
 from capital.readers.cells.table import Table
 from capital.readers.spellings.vocabulary import as_it_looks
+from capital.readers.tables.parts import warnings_among
+from capital.readers.tables.position_doubts import Doubt, unread_columns
 from capital.readers.tables.position_terms import clear_unread_terms, read_term
+from capital.readers.tables.quantities import Quantities
 
 PLACEMENT_COLUMNS = ("portfolio", "business_unit", "date")
 EMPTY_PORTFOLIO = "none"
@@ -76,7 +79,10 @@ def rows_by_portfolio(portfolio_names: Texts, rows: Ints) -> dict[str, Ints]:
 def read_snapshots(
     table: Table, portfolios: Collection[str], factors: FactorSet, currency: str, calendar: Calendar
 ) -> tuple[list[Snapshot], list[Finding]]:
-    """A snapshot for each portfolio and day. A position that cannot be priced on its day is refused."""
+    """A snapshot for each portfolio and day. A position that cannot be priced on its day is refused.
+
+    Each snapshot has the warnings that concern it. The findings beside them are for the table as a whole.
+    """
     table.require("date", "portfolio", "id", "type", "quantity")
     problems = Problems()
     columns = {}
@@ -91,10 +97,15 @@ def read_snapshots(
     problems.raise_any()
 
     positions = Positions(columns)
-    findings = table.ignored_columns(["date", "portfolio", *COLUMNS])
     is_held = positions["type"] != EMPTY_PORTFOLIO
     table.refuse(is_held & (positions["id"] == ""), "id", "is empty. Give each position an id.")
-    findings += clear_unread_terms(table, positions)
+    doubts = clear_unread_terms(table, positions) + _settle_quantities(table, positions, factors)
+    # These stay in their snapshot, and drop out of the day's holdings like any other position that has matured.
+    matures_on_its_day = is_held & (positions["maturity"] == days)
+    is_priced = is_held & ~matures_on_its_day
+    if matures_on_its_day.any():
+        names = listed(positions["id"][matures_on_its_day])
+        table.note("matured_position", f"these positions mature on their snapshot's date, and drop out: {names}.")
 
     def locate(row: int) -> str:
         return f"{table.locate(row)}, position {positions['id'][row]}"
@@ -104,12 +115,33 @@ def read_snapshots(
         day = days[day_rows[0]].item()
         with problems.gathering():
             valuation = Valuation(day, calendar, factors, locate, days)
-            _require_priceable(Terms(positions, day_rows[is_held[day_rows]], valuation), currency)
+            _require_priceable(Terms(positions, day_rows[is_priced[day_rows]], valuation), currency)
+        # A day's portfolios share one warning, so that its statement has one and not one for each.
+        warnings_of_day = {doubt: doubt.among(day_rows) for doubt in doubts}
         for portfolio, rows in rows_by_portfolio(portfolio_names, day_rows).items():
+            warnings = list(table.findings)
+            for doubt in doubts:
+                if doubt.is_affected[rows].any():
+                    warnings += warnings_of_day[doubt]
             with problems.gathering():
-                snapshots.append(_snapshot(table, positions, rows, portfolio, day))
+                snapshot = _snapshot(table, positions, rows, portfolio, day)
+                snapshots.append(replace(snapshot, warnings=warnings_among(warnings)))
     problems.raise_any()
+
+    findings = []
+    for doubt in doubts:
+        findings += doubt.among(np.arange(len(table)))
     return snapshots, findings
+
+
+def _settle_quantities(table: Table, positions: Positions, factors: FactorSet) -> list[Doubt]:
+    """Works the columns that qualify a quantity into it. Any column that is then left over is unread."""
+    quantities = Quantities(table, positions, factors)
+    quantities.restate()
+    unread = table.unread_columns(["date", "portfolio", *COLUMNS, *quantities.columns_seen])
+    if unread:
+        table.note("ignored_column", f"these columns were not used: {listed(column.name for column in unread)}.")
+    return quantities.doubts + unread_columns(table, unread)
 
 
 def _require_priceable(terms: Terms, currency: str) -> None:

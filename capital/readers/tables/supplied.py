@@ -1,16 +1,19 @@
 """The tables of figures that a bank supplies: P&L, earlier VaR, and charges."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from datetime import date
 
 import numpy as np
 
 from capital.engine.book.supplied import SUPPLIED_BY, SUPPLIED_ITEMS, WHOLE_ENTITY, SuppliedKey
-from capital.engine.core.arrays import Days, number_or_none
+from capital.engine.core.arrays import Days, Floats, number_or_none
 from capital.engine.core.calendars import Calendar
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, listed
+from capital.engine.market.ranges import RANGES, missing_value_codes
 from capital.readers.cells.amounts import NO_UNIT
 from capital.readers.cells.table import Table
+from capital.readers.tables.parts import Part, warnings_among
 from capital.readers.tables.portfolios import read_portfolio_names
 
 WITHDRAWN = "none"
@@ -18,6 +21,19 @@ WITHDRAWN = "none"
 LARGEST_AMOUNT = 1e18
 SIGNED_ITEMS = ("actual", "hypothetical", "risk_theoretical")
 BACKTESTED_TABLES = ("pnl", "history")
+NOT_A_BUSINESS_DAY = "not_a_business_day"
+COMPARED_ITEMS = (
+    ("var_1d", "hypothetical", "var_over_pnl"),
+    ("var_1d", "actual", "var_over_pnl"),
+    ("var_10d", "var_1d", "ten_day_var"),
+    ("stressed_var_10d", "var_10d", "stressed_var"),
+    ("actual", "hypothetical", "pnl_over_pnl"),
+    ("risk_theoretical", "hypothetical", "pnl_over_pnl"),
+)
+"""Two items of one table, and the name of the plausible range of the first's size over the second's."""
+SHARE_WITHIN_VAR = 0.98
+"""The share of gains and losses that are smaller than a 99% VaR."""
+FEWEST_VALUES_TO_JUDGE = 20
 
 
 def read_supplied(
@@ -36,15 +52,56 @@ def read_supplied(
     findings = table.ignored_columns(used_columns)
 
     figures: dict[SuppliedKey, float | None] = {}
-    for item in items:
-        for row, amount in _read_amounts(table, item).items():
+    amounts_by_item = {item: _read_amounts(table, item) for item in items}
+    for item, amounts in amounts_by_item.items():
+        for row, amount in amounts.items():
             key = SuppliedKey(kind, item, days[row].item(), owners[row])
             if figures.setdefault(key, amount) != amount:
                 whose = f" for {key.portfolio}" if key.portfolio else ""
                 raise InputError(f"{table.locate(row)} gives a second {item}{whose} on {key.day}. Keep one.")
+    _warn_of_implausible_amounts(table, amounts_by_item)
     if kind in BACKTESTED_TABLES:
         findings += _report_days_off(table, days, calendar)
     return figures, findings
+
+
+def supplied_parts(kind: str, keys: Iterable[SuppliedKey], findings: Iterable[Finding]) -> list[Part]:
+    """A part for each portfolio or factor that a file has figures for."""
+    # No statement uses the figures of a day off, so that warning is for whoever loads them.
+    warnings = warnings_among(finding for finding in findings if finding.code != NOT_A_BUSINESS_DAY)
+    days_by_owner: dict[str, list[date]] = {}
+    for key in keys:
+        days_by_owner.setdefault(key.portfolio, []).append(key.day)
+    return [Part(kind, owner, warnings, min(days), max(days)) for owner, days in days_by_owner.items()]
+
+
+def _warn_of_implausible_amounts(table: Table, amounts_by_item: dict[str, dict[int, float | None]]) -> None:
+    """Warns of codes for missing values, and of columns whose sizes are too far apart to be in one unit."""
+    sizes: dict[str, Floats] = {}
+    for item, amounts in amounts_by_item.items():
+        values = np.array([amount for amount in amounts.values() if amount], float)
+        # A few round figures that are repeated tell no scale of P&L, and no code.
+        is_varied = len(np.unique(values)) >= FEWEST_VALUES_TO_JUDGE
+        if is_varied or (len(values) and item not in SIGNED_ITEMS):
+            sizes[item] = np.abs(values)
+        codes = missing_value_codes(values) if is_varied else []
+        if codes:
+            shown = listed(f"{code:g}" for code in codes)
+            message = f"the column {item} has {shown}, which looks like a code for a missing value. Empty those cells."
+            table.warn("missing_value_code", message, subject=item)
+
+    for item, base, range_name in COMPARED_ITEMS:
+        if item not in sizes or base not in sizes:
+            continue
+        ratio = _size(item, sizes[item]) / _size(base, sizes[base])
+        if RANGES[range_name].excludes(np.array(ratio)):
+            message = f"{item} is {ratio:,.3g} times the size of {base}, but {RANGES[range_name]}. Check their units."
+            table.warn("implausible_value", message, subject=f"{item} against {base}")
+
+
+def _size(item: str, sizes: Floats) -> np.floating:
+    """A VaR's usual size, or for P&L the size that its VaR would have."""
+    return np.quantile(sizes, SHARE_WITHIN_VAR) if item in SIGNED_ITEMS else np.median(sizes)
 
 
 def _read_owners(kind: str, table: Table, portfolios: Collection[str]) -> list[str]:
@@ -75,4 +132,4 @@ def _report_days_off(table: Table, days: Days, calendar: Calendar) -> list[Findi
     if not len(days_off):
         return []
     message = f"these are not {calendar.name} business days, so no backtest uses them: {listed(days_off)}."
-    return [Finding("not_a_business_day", "warning", f"{table.source}: {message}")]
+    return [Finding(NOT_A_BUSINESS_DAY, "warning", f"{table.source}: {message}")]

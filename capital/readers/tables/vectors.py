@@ -15,6 +15,7 @@ from capital.engine.core.findings import Finding
 from capital.engine.regimes.frtb.rules import ALL, CATEGORIES, HORIZONS, SETS
 from capital.readers.cells.amounts import NO_UNIT
 from capital.readers.cells.table import Table
+from capital.readers.tables.parts import warnings_among
 from capital.readers.tables.portfolios import EMPTY_PORTFOLIO, read_portfolio_names, rows_by_portfolio
 
 TRADE_COLUMNS = ("date", "portfolio", "id", "risk_class", "value")
@@ -66,6 +67,7 @@ def read_vectors(
     """A snapshot of VECTORS or CASCADES for each portfolio and day. Its scenarios may come in several files."""
     problems = Problems()
     findings = []
+    findings_by_table: dict[Table, list[Finding]] = {}
     parts_by_snapshot: dict[tuple[str, date], list[_VectorRows]] = {}
     for table in tables:
         with problems.gathering():
@@ -74,6 +76,7 @@ def read_vectors(
             portfolio_names = read_portfolio_names(table, portfolios)
             all_rows, table_findings = _read_rows(table, kind)
             findings += table_findings
+            findings_by_table[table] = table.findings + table_findings
             for day_rows in groups(days):
                 day = days[day_rows[0]].item()
                 for portfolio, rows in rows_by_portfolio(portfolio_names, day_rows).items():
@@ -83,7 +86,10 @@ def read_vectors(
     for (portfolio, day), parts in parts_by_snapshot.items():
         with problems.gathering():
             snapshot = Snapshot.of(portfolio, day, _join_parts(portfolio, day, parts))
-            snapshots.append(replace(snapshot, kind=kind))
+            warnings = []
+            for part in parts:
+                warnings += findings_by_table[part.table]
+            snapshots.append(replace(snapshot, kind=kind, warnings=warnings_among(warnings)))
     problems.raise_any()
     return snapshots, findings
 
