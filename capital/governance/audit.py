@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from capital.engine.core.encoding import digest, encode_json
 from capital.engine.core.errors import InputError
+from capital.governance import row_states
 from capital.governance.models import AppendOnly, AuditEntry, ChainHead, Event, LegalEntity, User
 from capital.governance.row_seals import seal_rows
 
@@ -79,12 +80,26 @@ def audited() -> Iterator[None]:
     """A transaction that no other audited one overlaps. The chain has one end, so its writers queue anyway.
 
     Taking this one lock first also rules out deadlocks. On SQLite every transaction already holds it.
+    The outermost one ends by logging the watched rows that were changed in it.
     """
     with transaction.atomic():
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [WRITE_LOCK])
-        yield
+        if row_states.is_collecting():
+            yield
+            return
+        with row_states.collecting() as earlier:
+            yield
+            if not transaction.get_rollback():
+                _record_transitions(row_states.transitions_from(earlier))
+
+
+def _record_transitions(transitions: list[row_states.Transition]) -> None:
+    if not transitions:
+        return
+    counts = [f"{len(transition['after']):,} of {transition['model']}" for transition in transitions]
+    record(Event.ROWS_SEALED, f"Sealed changed rows: {', '.join(counts)}", user=None, entity=None, states=transitions)
 
 
 def _current_key_was_retired() -> bool:
@@ -128,6 +143,9 @@ def record(
         if rows:
             details["rows"] = seal_rows(rows)
         previous_sequence, previous_mac = _verified_end()
+        if not previous_sequence:
+            # A new database is watched from its first row, so it never takes a starting point.
+            details["watched"] = row_states.watched_labels()
         entry = AuditEntry(
             sequence=previous_sequence + 1,
             time=timezone.now(),

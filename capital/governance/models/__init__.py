@@ -1,10 +1,20 @@
 """Users and legal entities, approvals, stored content and the audit log."""
 
-from capital.governance.models.approvals import Approval, ApprovalStage, Decision, Governed, RoleGrant, Status, Verb
+from capital.governance.models.approvals import (
+    Approval,
+    ApprovalStage,
+    Change,
+    Decision,
+    Governed,
+    RoleGrant,
+    Status,
+    Verb,
+)
 from capital.governance.models.evidence import AppendOnly, AuditEntry, Blob, ChainHead, Event
 from capital.governance.models.mail import UnsentMail
 from capital.governance.models.people import LegalEntity, Role, User
 from capital.governance.models.tokens import ApiToken
+from capital.governance.models.watched import Watched
 
 __all__ = [
     "ApiToken",
@@ -14,6 +24,7 @@ __all__ = [
     "AuditEntry",
     "Blob",
     "ChainHead",
+    "Change",
     "Decision",
     "Event",
     "Governed",
@@ -24,4 +35,5 @@ __all__ = [
     "UnsentMail",
     "User",
     "Verb",
+    "Watched",
 ]

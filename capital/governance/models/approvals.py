@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import ClassVar, TypedDict
+from typing import Any, ClassVar, NamedTuple, TypedDict
 
 from django.apps import apps
 from django.db import models
@@ -11,6 +11,7 @@ from django.urls import reverse
 from capital.engine.core.findings import Finding
 from capital.governance.models.evidence import AppendOnly, AuditEntry, Blob
 from capital.governance.models.people import LegalEntity, Role, User
+from capital.governance.models.watched import Watched
 
 
 class Status(models.TextChoices):
@@ -73,7 +74,15 @@ class DecisionFacts(TypedDict):
     acknowledged: list[str]
 
 
-class ApprovalStage(models.Model):
+class Change(NamedTuple):
+    """One thing that a governed record changes, in the words that an approver reads. A value that is not set is empty."""
+
+    what: str
+    old: str
+    new: str
+
+
+class ApprovalStage(Watched):
     """One of the approvals that an entity requires, in turn, of its statements or of its changes."""
 
     class Scope(models.TextChoices):
@@ -208,6 +217,8 @@ class Governed(AppendOnly):
 
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="+")
     approval = models.OneToOneField(Approval, models.PROTECT, related_name="+", editable=False)
+    reason: Any = ""
+    """Why the change is asked for. A subclass that asks for a reason puts a text field in its place."""
 
     objects = GovernedQuerySet.as_manager()
 
@@ -224,6 +235,13 @@ class Governed(AppendOnly):
     def describe(self) -> list[tuple[str, str]]:
         """The labels and values that an approver is shown."""
         return [(name.replace("_", " ").capitalize(), str(value)) for name, value in self.content().items()]
+
+    def changes(self) -> list[Change]:
+        """What the record changes, with old and new values. Its approval and later records do not alter the list.
+
+        By default, all that it describes is new.
+        """
+        return [Change(label, "", value) for label, value in self.describe() if label not in ("Entity", "Reason")]
 
     def findings(self) -> list[Finding]:
         """The findings that an approver must acknowledge."""

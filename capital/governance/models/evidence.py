@@ -51,6 +51,11 @@ class Event(models.TextChoices):
     BREACH_REVIEWED = "breach.reviewed", "Reviewed a limit breach"
     TOKEN_CHANGED = "token.changed", "Made or revoked an API token"
     EXCEPTION_NOTED = "exception.noted", "Explained an exception"
+    DEFINITION_CHANGED = "definition.changed", "Changed something that figures rest on"
+    ROWS_SEALED = "rows.sealed", "Sealed changed rows"
+    ROWS_ADOPTED = "rows.adopted", "Took the present rows as the starting point"
+    SIGNED_IN = "account.signed_in", "Signed in"
+    LOCKED_OUT = "account.locked_out", "Locked an account"
 
 
 class AuditEntry(AppendOnly):

@@ -1,20 +1,38 @@
 """Users, legal entities and roles."""
 
-from typing import TypedDict
+from typing import Any, ClassVar, TypedDict
 from zoneinfo import available_timezones
 
-from django.contrib.auth.models import AbstractUser
+from django.contrib.auth.models import AbstractUser, UserManager
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 
 from capital.engine.core.calendars import Calendar, calendar_named
 from capital.engine.core.errors import InputError
+from capital.governance.models.watched import Watched, WatchedQuerySet
 from capital.readers.settings import LONGEST_CODE, LONGEST_NAME, EntitySettings
 
 
-class User(AbstractUser):
+class WatchedUserManager(UserManager):
+    """Django's manager of users, with writes that reach the audit log."""
+
+    use_in_migrations = False
+
+    def get_queryset(self) -> WatchedQuerySet:
+        return WatchedQuerySet(self.model, using=self._db)
+
+
+class User(Watched, AbstractUser):
     """A person or a program that signs in. What it may do comes from its roles in each entity."""
+
+    UNWATCHED_FIELDS = ("last_login",)
+
+    objects: ClassVar[Any] = WatchedUserManager()
+
+    class Meta:
+        verbose_name = "user"
+        verbose_name_plural = "users"
 
     def __str__(self) -> str:
         name = self.get_full_name()
@@ -47,7 +65,7 @@ class EntityParticulars(TypedDict):
     disclosure_months: int
 
 
-class LegalEntity(models.Model):
+class LegalEntity(Watched):
     """A bank or an insurer that reports its own capital. All data and all roles belong to one."""
 
     code = models.SlugField(
@@ -86,6 +104,12 @@ class LegalEntity(models.Model):
         "Approvers need a second factor",
         default=False,
         help_text="They must have signed in with a code from an authenticator app.",
+    )
+    loads_need_approval = models.BooleanField(
+        "Corrections by programs wait for approval",
+        default=False,
+        help_text="A change to inputs behind an approved statement waits for a second person even if it comes by"
+        " atrisk load, the API or the drop folder. Otherwise it counts at once, and the next statement warns of it.",
     )
     time_zone = models.CharField(max_length=60, default="UTC", help_text="Of the nightly close, such as Europe/Berlin.")
     nightly_start = models.TimeField(

@@ -3,10 +3,13 @@
 from django.db import models
 
 from capital.governance.models.people import User
+from capital.governance.models.watched import Watched
 
 
-class ApiToken(models.Model):
+class ApiToken(Watched):
     """A secret that acts as its user, in the API alone. Only its hash is kept."""
+
+    UNWATCHED_FIELDS = ("last_used",)
 
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
     name = models.CharField(max_length=100, help_text="What uses it, such as: nightly load.")
