@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from django.contrib import admin
-from django.contrib.auth.forms import UserCreationForm
+from django import forms
+from django.contrib import admin, messages
 from django.contrib.auth.models import Group
 from django.db.models import Prefetch, Q, QuerySet
 from django.forms import ModelForm
@@ -11,10 +11,11 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 
-from capital.governance import accounts
-from capital.governance.admin_base import EntityAdmin, GovernedAdmin, ReadOnlyAdmin, entities_of, user_of
-from capital.governance.models import ApprovalStage, AuditEntry, LegalEntity, Role, RoleGrant, User
-from capital.governance.rights import Right, active_grants
+from capital.governance import accounts, passwords, rights
+from capital.governance.admin_base import GovernedAdmin, ReadOnlyAdmin, entities_of, preview, user_of
+from capital.governance.admin_requests import RequestForm, RequestingAdmin
+from capital.governance.models import ApprovalStage, AuditEntry, Event, LegalEntity, Role, RoleGrant, RowChange, User
+from capital.governance.rights import Right
 
 
 def _remove_other_packages_pages() -> None:
@@ -38,28 +39,65 @@ def visible_users(request: HttpRequest) -> QuerySet[User]:
     return User.objects.filter(pk__in=User.objects.filter(is_colleague | is_new).values("pk"))
 
 
-class NewUserForm(UserCreationForm):
-    """Adds a user, with a first password."""
+class NewUserForm(RequestForm):
+    """Adds a user, who then chooses a password by a one-time link."""
+
+    email = forms.EmailField(label="Email address", help_text="The invitation to choose a password goes here.")
 
     class Meta:
         model = User
         fields = ("username", "first_name", "last_name", "email")
 
+    def clean_username(self) -> str:
+        username = self.cleaned_data["username"]
+        if User.objects.filter(username__iexact=username).exists():
+            raise forms.ValidationError("A user with that username already exists.")
+        return username
+
 
 @admin.register(User)
-class UserAdmin(EntityAdmin):
-    """Adds and edits users. It sets no existing account's password: whoever could do that could sign as anyone."""
+class UserAdmin(RequestingAdmin):
+    """Invites and edits users. It sets no password and shows no link: whoever had either could sign as anyone.
+
+    For the same reason, a new email address needs approval: links for a new password go there.
+    """
 
     list_display = ("username", "name", "email", "is_active", "roles")
     search_fields = ("username", "first_name", "last_name", "email")
     fixed_fields = ("username",)
+    free_fields = ("first_name", "last_name")
+    saved_event = Event.ACCOUNT_CHANGED
+    approval_note = "A new email address, and making the account active again, wait for someone else's approval."
 
     def entity_of(self, record: Any) -> None:
         """A user belongs to no single entity."""
 
+    def approving_entity(self, row: Any) -> LegalEntity | None:
+        """One of the user's entities that has approvers. An account that was never put up for a role needs none."""
+        if row.pk is None:
+            return None
+        for entity in accounts.entities_concerned(row):
+            if entity and rights.has_had_approvers(entity):
+                return entity
+        return None
+
+    def governed_columns(self, stored: Any, wanted: Any) -> list[str]:
+        """Closing an account takes rights away, which needs no second person."""
+        columns = super().governed_columns(stored, wanted)
+        return [name for name in columns if name != "is_active" or wanted.is_active]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: ModelForm, change: bool) -> None:
+        if not change:
+            obj.set_unusable_password()
+        super().save_model(request, obj, form, change)
+        if not change:
+            passwords.invite(obj, invited_by=user_of(request))
+            days = passwords.days_valid()
+            messages.info(request, f"A link to choose a password is on its way to {obj.email}. It lasts {days} days.")
+
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
-        grants = active_grants().filter(entity__in=entities_of(request, Right.INSPECT)).select_related("entity")
-        shown_grants = Prefetch("grants", grants, to_attr="shown_grants")
+        grants = rights.unended_grants().filter(entity__in=entities_of(request, Right.INSPECT), user__is_active=True)
+        shown_grants = Prefetch("grants", grants.select_related("entity"), to_attr="shown_grants")
         return visible_users(request).order_by("username").prefetch_related(shown_grants)
 
     def get_list_display(self, request: HttpRequest) -> Any:
@@ -71,7 +109,7 @@ class UserAdmin(EntityAdmin):
         return user.get_full_name()
 
     def roles(self, user: Any) -> str:
-        roles = [f"{grant.get_role_display()} in {grant.entity}" for grant in user.shown_grants]
+        roles = [f"{grant.get_role_display()} in {grant.entity} {grant.period}".strip() for grant in user.shown_grants]
         return "; ".join(roles) or "None"
 
     @admin.display(description="New role")
@@ -83,7 +121,7 @@ class UserAdmin(EntityAdmin):
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         if obj is None:
-            return (*NewUserForm.Meta.fields, "password1", "password2")
+            return NewUserForm.Meta.fields
         return (*NewUserForm.Meta.fields, "is_active")
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
@@ -104,13 +142,18 @@ class UserAdmin(EntityAdmin):
 
 
 @admin.register(LegalEntity)
-class LegalEntityAdmin(EntityAdmin):
+class LegalEntityAdmin(RequestingAdmin):
     """Adds and edits legal entities. Whoever adds one becomes its administrator."""
 
     entity_path = "pk"
     list_display = ("name", "code", "currency", "calendar")
     search_fields = ("name", "code")
     fixed_fields = ("code", "currency", "calendar")
+    free_fields = ("sign_off_days", "time_zone", "nightly_start", "nightly_deadline")
+    approval_note = (
+        "The days for sign-off and the times of the nightly close change at once. All else reaches a filing or"
+        " decides who may sign, and waits for someone else's approval."
+    )
 
     def entity_of(self, record: Any) -> LegalEntity:
         return record
@@ -131,7 +174,7 @@ class LegalEntityAdmin(EntityAdmin):
 class RoleGrantAdmin(GovernedAdmin):
     """Proposes roles for approval, and revokes them."""
 
-    list_display = ("user", "role", "entity", "status", "revoked")
+    list_display = ("user", "role", "entity", "first_day", "last_day", "status", "revoked")
     list_filter = ("role", "revoked")
     list_select_related = ("entity", "approval", "user")
     search_fields = ("user__username", "user__last_name")
@@ -149,15 +192,29 @@ class RoleGrantAdmin(GovernedAdmin):
 
 
 @admin.register(ApprovalStage)
-class ApprovalStageAdmin(EntityAdmin):
-    """Adds, edits and deletes the stages of an entity's approvals."""
+class ApprovalStageAdmin(RequestingAdmin):
+    """Proposes to add, change or delete a stage of an entity's approvals."""
 
     list_display = ("entity", "scope", "position", "role")
     list_filter = ("scope",)
     search_fields = ("entity__name",)
+    fixed_fields = ("entity",)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.administers(request, obj)
+
+
+@admin.register(RowChange)
+class RowChangeAdmin(ReadOnlyAdmin, GovernedAdmin):
+    """Lists the edits of factors, stages, entities and accounts that were put up for approval."""
+
+    list_display = ("title", "reason", "entity", "status")
+    search_fields = ("title", "reason")
+    fields = ("title", "entity", "what_changes", "reason", "status")
+    readonly_fields = ("what_changes", "status")
+
+    def what_changes(self, record: RowChange) -> str:
+        return preview(("What", "Old value", "New value"), record.changes())
 
 
 @admin.register(AuditEntry)

@@ -12,6 +12,7 @@ from capital.engine.core.findings import listed
 from capital.governance import audit, blobs, guards, row_seals
 from capital.governance.models import AppendOnly, Approval, AuditEntry, Blob, ChainHead, Decision, Event, RoleGrant
 from capital.governance.models.approvals import ApprovalState, DecisionFacts
+from capital.governance.row_history import RowHistory
 
 CHECKED_BY_OTHER_MEANS = (Approval, AuditEntry, Blob, Decision)
 """The append-only models whose rows have no seals."""
@@ -43,6 +44,7 @@ class _Log:
     approvals: dict[int, ApprovalState] = field(default_factory=dict)
     revoked_grants: set[int] = field(default_factory=set)
     seals: list[row_seals.Seal] = field(default_factory=list)
+    watched_rows: RowHistory = field(default_factory=RowHistory)
 
     @property
     def head(self) -> str:
@@ -54,6 +56,7 @@ class _Log:
             self.keys_used.append(entry.key_id)
         details = entry.details
         self.seals += details.get("rows", [])
+        self.watched_rows.replay(entry, details.get("watched", []), details.get("states", []))
         if entry.event == Event.DECISION:
             self.decisions[entry.sequence] = details["decision"]
             self.approvals[details["approval"]["id"]] = details["approval"]
@@ -133,9 +136,11 @@ def _approval_problems(log: _Log) -> Iterator[str]:
         yield f"The approval of '{state['title']}' is missing."
 
 
-def _revived_grants(log: _Log) -> Iterator[str]:
+def _altered_revocations(log: _Log) -> Iterator[str]:
     for grant in RoleGrant.objects.filter(pk__in=log.revoked_grants, revoked=False):
         yield f"'{grant}' was revoked, and is active again."
+    for grant in RoleGrant.objects.filter(revoked=True).exclude(pk__in=log.revoked_grants):
+        yield f"'{grant}' was revoked outside AtRisk."
 
 
 def _changed_rows(log: _Log) -> Iterator[str]:
@@ -188,9 +193,10 @@ def inspect(known_heads: list[str]) -> Inspection:
             problems += _known_head_problems(head)
         problems += _decision_problems(log)
         problems += _approval_problems(log)
-        problems += _revived_grants(log)
+        problems += _altered_revocations(log)
         problems += _changed_rows(log)
         problems += _unsealed_rows(log)
+        problems += log.watched_rows.problems()
         problems += _missing_blobs()
     # Reading every blob is slow, and needs no lock: each is checked against its own hash.
     problems += _altered_blobs()

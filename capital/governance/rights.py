@@ -4,8 +4,10 @@ from enum import Enum
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from capital.governance.models import LegalEntity, Role, RoleGrant, User
+from capital.governance.models.approvals import APPROVING_ROLES
 
 _STAFF = (Role.PREPARER, Role.RISK_OFFICER, Role.SENIOR_APPROVER, Role.ADMINISTRATOR, Role.AUDITOR)
 
@@ -29,9 +31,19 @@ class Right(Enum):
         self.roles = roles
 
 
+def unended_grants() -> QuerySet[RoleGrant]:
+    """The approved grants that are neither revoked nor past their last day. Some may not have begun."""
+    return RoleGrant.objects.in_force().filter(revoked=False).exclude(last_day__lt=timezone.now().date())
+
+
 def active_grants() -> QuerySet[RoleGrant]:
-    """The grants that count: approved, not revoked, and of a user whose account is active."""
-    return RoleGrant.objects.in_force().filter(revoked=False, user__is_active=True)
+    """The grants that count today: begun, not ended, and of a user whose account is active."""
+    return unended_grants().filter(user__is_active=True).exclude(first_day__gt=timezone.now().date())
+
+
+def has_had_approvers(entity: LegalEntity) -> bool:
+    """Whether anyone has ever been given a role that approves. Revoking those roles does not undo it."""
+    return RoleGrant.objects.in_force().filter(entity=entity, role__in=APPROVING_ROLES).exists()
 
 
 def roles_of(user: User, entity: LegalEntity) -> set[str]:

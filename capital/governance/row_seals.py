@@ -34,8 +34,22 @@ def _hash_rows(label: str, first: int, last: int, fields: list[str]) -> str:
     return digest(json.dumps(plain_values, sort_keys=True).encode())
 
 
+def _has_values_in_later_columns(seal: Seal) -> bool:
+    """Whether a column that was added after the rows were sealed holds anything but its default in them."""
+    model = apps.get_model(seal["model"])
+    rows = model._default_manager.filter(pk__range=(seal["first"], seal["last"]))
+    for field in model._meta.concrete_fields:
+        if field.attname not in seal["fields"] and field.name not in model.CHANGING_FIELDS:
+            default = field.get_default()
+            if any(value != default for value in rows.values_list(field.attname, flat=True)):
+                return True
+    return False
+
+
 def is_intact(seal: Seal) -> bool:
-    """Whether the stored rows still have the seal's hash."""
+    """Whether the stored rows are still as they were sealed."""
+    if _has_values_in_later_columns(seal):
+        return False
     return _hash_rows(seal["model"], seal["first"], seal["last"], seal["fields"]) == seal["hash"]
 
 

@@ -5,14 +5,15 @@ from itertools import islice
 from django.contrib import admin
 
 from capital.engine.market.quotes import NO_QUOTES
-from capital.governance.admin_base import PREVIEW_ROWS, EntityAdmin, UploadedAdmin, preview
+from capital.governance.admin_base import PREVIEW_ROWS, UploadedAdmin, preview
+from capital.governance.admin_requests import RequestingAdmin
 from capital.marketdata.models import MarketDataVersion, RiskFactor
 from capital.marketdata.selectors import quotes_in, version_digests
 
 
 @admin.register(RiskFactor)
-class RiskFactorAdmin(EntityAdmin):
-    """Adds and edits risk factors, and shows their latest quotes."""
+class RiskFactorAdmin(RequestingAdmin):
+    """Proposes to add or redefine risk factors, and shows their latest quotes."""
 
     list_display = ("name", "kind", "currency", "tenor", "unit", "shock", "simulated", "entity")
     list_filter = ("kind", "currency", "simulated")

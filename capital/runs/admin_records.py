@@ -14,7 +14,9 @@ from capital.engine.core.errors import InputError
 from capital.engine.core.records import Entry, Record
 from capital.engine.input_tables import INPUT_TABLES
 from capital.engine.one_year.input_tables import GOVERNED_TABLES, SETTINGS, YearSettings
+from capital.engine.regimes.frtb.classes import FRTB_FACTORS
 from capital.governance.admin_base import EntityAdmin, entities_of, preview, user_of
+from capital.governance.admin_requests import RequestForm, RequestingAdmin
 from capital.governance.models import Event, LegalEntity
 from capital.governance.rights import Right
 from capital.runs.models import InputRow
@@ -77,11 +79,9 @@ class _RowForm(forms.ModelForm):
         record = self._checked_record()
         self.instance.table = self.TABLE
         self.instance.values = record
-        others = self._other_records()
-        self._check_key(record, others)
         if not self.errors:
             try:
-                require_usable({self.TABLE: [*others, record]})
+                require_usable({self.TABLE: [*self._other_records(), record]})
             except InputError as error:
                 self.add_error(None, str(error))
         return super().clean()
@@ -103,13 +103,6 @@ class _RowForm(forms.ModelForm):
         entity = self.cleaned_data.get("entity", self.instance.entity_id)
         others = InputRow.objects.filter(entity=entity, table=self.TABLE).exclude(pk=self.instance.pk)
         return list(others.values_list("values", flat=True))
-
-    def _check_key(self, record: Record, others: list[Record]) -> None:
-        key = INPUT_TABLES[self.TABLE].key
-        for other in others:
-            if all(other[column] == record[column] for column in key):
-                self.add_error(None, f"Another row has the same {', '.join(key)}.")
-                return
 
 
 class _RowAdmin(EntityAdmin):
@@ -171,6 +164,12 @@ class _RowAdmin(EntityAdmin):
         note_change(entity=obj.entity, tables=[self.TABLE], user=user_of(request))
 
 
+class _DailyRowAdmin(RequestingAdmin, _RowAdmin):
+    """The page of a table that bears on every daily close, past ones too, so that an edit needs approval."""
+
+    changes_figures = True
+
+
 def _list_column(column: str) -> Callable[[InputRow], Any]:
     """A sortable column of the list, which shows one cell of each row."""
 
@@ -185,13 +184,14 @@ def _admin_class(name: str) -> type[_RowAdmin]:
     entries = INPUT_TABLES[name].entries
     form_fields = {column: _form_field(entry) for column, entry in entries.items()}
     list_columns = [_list_column(column) for column in entries]
-
-    class RowAdmin(_RowAdmin):
-        TABLE = name
-        form = type("RowForm", (_RowForm,), {"TABLE": name, **form_fields})
-        list_display = [*list_columns, "entity"]
-
-    return RowAdmin
+    needs_approval = name == FRTB_FACTORS
+    form_bases = (_RowForm, RequestForm) if needs_approval else (_RowForm,)
+    attributes = {
+        "TABLE": name,
+        "form": type("RowForm", form_bases, {"TABLE": name, **form_fields}),
+        "list_display": [*list_columns, "entity"],
+    }
+    return type("RowAdmin", (_DailyRowAdmin if needs_approval else _RowAdmin,), attributes)
 
 
 def register_input_tables() -> None:

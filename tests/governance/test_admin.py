@@ -2,11 +2,12 @@ import pytest
 from django.contrib import admin
 from django.urls import reverse
 
-from capital.governance.models import AuditEntry, User
+from capital.governance.models import AuditEntry, Event, RowChange, User
 from capital.marketdata.models import RiskFactor
 from capital.runs.models import ParameterSet
 from reports.services.loading import load_book
 from tests import books
+from tests.actions import sign
 
 ADD_FACTOR = "/admin/marketdata/riskfactor/add/"
 ADD_PARAMETERS = "/admin/runs/parameterset/add/"
@@ -62,16 +63,17 @@ def test_a_new_factor_is_checked(administrator, bank):
     assert "must state its unit" in administrator.post(ADD_FACTOR, RATE_WITHOUT_UNIT | {"entity": bank.pk}).text
 
 
-def test_a_new_factor_gets_its_kinds_defaults(administrator, bank):
-    administrator.post(ADD_FACTOR, RATE_WITHOUT_UNIT | {"entity": bank.pk, "unit": "percent"})
+def test_a_new_factor_gets_its_kinds_defaults(administrator, bank, people):
+    administrator.post(ADD_FACTOR, RATE_WITHOUT_UNIT | {"entity": bank.pk, "unit": "percent", "reason": "A new point"})
+    sign(RowChange.objects.get(), people)
     assert RiskFactor.objects.get(name="EUR_2Y").shock == "absolute"
 
 
 def test_a_new_record_is_logged_with_who_added_it(administrator, bank):
-    administrator.post(ADD_FACTOR, RATE_WITHOUT_UNIT | {"entity": bank.pk, "unit": "percent"})
-    entry = AuditEntry.objects.first()
+    administrator.post("/admin/portfolios/portfolio/add/", {"entity": bank.pk, "name": "Options"})
+    entry = AuditEntry.objects.get(event=Event.RECORD_SAVED)
     assert entry.actor == "administrator"
-    assert entry.summary == "Added risk factor EUR_2Y"
+    assert entry.summary == "Added portfolio Options"
 
 
 def test_new_parameters_are_checked(administrator, parameter_form):
@@ -88,6 +90,7 @@ def test_new_parameters_start_from_those_in_force_and_wait_for_approval(administ
 def test_an_administrator_cannot_take_over_an_account(administrator, people):
     officer = people["risk_officer"]
     takeover = {
+        "email": officer.email,
         "is_active": "on",
         "is_superuser": "on",
         "username": "mine",

@@ -13,6 +13,7 @@ from capital.governance.models.approvals import (
 from capital.governance.models.evidence import AppendOnly, AuditEntry, Blob, ChainHead, Event
 from capital.governance.models.mail import UnsentMail
 from capital.governance.models.people import LegalEntity, Role, User
+from capital.governance.models.row_changes import RowChange
 from capital.governance.models.tokens import ApiToken
 from capital.governance.models.watched import Watched
 
@@ -31,6 +32,7 @@ __all__ = [
     "LegalEntity",
     "Role",
     "RoleGrant",
+    "RowChange",
     "Status",
     "UnsentMail",
     "User",

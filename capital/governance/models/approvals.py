@@ -5,8 +5,10 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, TypedDict
 
 from django.apps import apps
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from capital.engine.core.findings import Finding
 from capital.governance.models.evidence import AppendOnly, AuditEntry, Blob
@@ -75,7 +77,7 @@ class DecisionFacts(TypedDict):
 
 
 class Change(NamedTuple):
-    """One thing that a governed record changes, in the words that an approver reads. A value that is not set is empty."""
+    """One thing that a governed record changes, in an approver's words. A value that is not set is empty."""
 
     what: str
     old: str
@@ -260,27 +262,62 @@ class Governed(AppendOnly):
 
 
 class RoleGrant(Governed):
-    """A user's role in an entity. It counts from its approval until it is revoked."""
+    """A user's role in an entity. Once approved, it counts from its first day to its last, or until it is revoked."""
 
     PREPARED_BY = (Role.ADMINISTRATOR,)
     CHANGING_FIELDS = ("revoked",)
     REFUSE_UPDATE_WHEN = """
         OLD.revoked OR NEW.user_id <> OLD.user_id OR NEW.role <> OLD.role
-        OR NEW.entity_id <> OLD.entity_id OR NEW.approval_id <> OLD.approval_id
+        OR NEW.entity_id <> OLD.entity_id OR NEW.approval_id <> OLD.approval_id OR NEW.reason <> OLD.reason
+        OR COALESCE(NEW.first_day, '0001-01-01') <> COALESCE(OLD.first_day, '0001-01-01')
+        OR COALESCE(NEW.last_day, '9999-12-31') <> COALESCE(OLD.last_day, '9999-12-31')
     """
 
     user = models.ForeignKey(User, models.PROTECT, related_name="grants")
     role = models.CharField(max_length=20, choices=Role, help_text="It counts once another person has approved it.")
+    first_day = models.DateField(null=True, blank=True, help_text="Empty: as soon as it is approved. Days are in UTC.")
+    last_day = models.DateField(
+        null=True, blank=True, help_text="Empty: until it is revoked. For a deputy, the last day of the cover."
+    )
+    reason = models.TextField(blank=True, max_length=4000, help_text="Why, for the approver and the auditor.")
     revoked = models.BooleanField(default=False, editable=False)
 
     class Meta:
         verbose_name = "role"
 
     def __str__(self) -> str:
-        return f"Role {self.get_role_display().lower()} for {self.user.username}"
+        return f"Role {self.get_role_display().lower()} for {self.user.username} {self.period}".strip()
+
+    @property
+    def period(self) -> str:
+        """Its first and last day in words. It is empty if the role has neither."""
+        parts = []
+        if self.first_day:
+            parts.append(f"from {self.first_day}")
+        if self.last_day:
+            parts.append(f"until {self.last_day}")
+        return " ".join(parts)
+
+    def clean(self) -> None:
+        if self.last_day and self.first_day and self.last_day < self.first_day:
+            raise ValidationError({"last_day": "The last day cannot be before the first."})
+        if self.last_day and self.last_day < timezone.now().date():
+            raise ValidationError({"last_day": "The last day has passed, so the role would never count."})
 
     def content(self) -> dict[str, str]:
-        return {"entity": self.entity.code, "user": self.user.username, "role": self.role}
+        content = {"entity": self.entity.code, "user": self.user.username, "role": self.role}
+        # These are left out while they are empty, so that the grants of release 0.1 keep their hashes.
+        for name in ("first_day", "last_day", "reason"):
+            if getattr(self, name):
+                content[name] = str(getattr(self, name))
+        return content
+
+    def describe(self) -> list[tuple[str, str]]:
+        # Whoever reads this mailbox can choose the account's password, so the approver should check it.
+        return [*super().describe(), ("Email address", self.user.email or "none")]
+
+    def changes(self) -> list[Change]:
+        return [Change(f"Role of {self.user.username}", "", f"{self.get_role_display()} {self.period}".strip())]
 
     def interested_parties(self) -> dict[int, str]:
         return {self.user_id: "it is in your favour"}

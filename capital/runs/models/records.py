@@ -3,15 +3,16 @@
 from datetime import date
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import models
 
 from capital.engine.book.parameters import Parameters
 from capital.engine.input_tables import INPUT_TABLES
-from capital.governance.models import Governed, LegalEntity
+from capital.governance.models import Change, Governed, LegalEntity, Watched
 from capital.governance.signals import inputs_changed
 
 
-class InputRow(models.Model):
+class InputRow(Watched):
     """One row of a small input table. A run copies the rows that it uses, so editing one changes no earlier result."""
 
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="input_rows")
@@ -25,6 +26,16 @@ class InputRow(models.Model):
     def __str__(self) -> str:
         key_cells = [self.values.get(column) for column in INPUT_TABLES[self.table].key]
         return ", ".join(str(cell) for cell in key_cells if cell)
+
+    def clean(self) -> None:
+        if self.entity_id is None:
+            return  # The form reports it.
+        key = INPUT_TABLES[self.table].key
+        others = InputRow.objects.filter(entity=self.entity_id, table=self.table).exclude(pk=self.pk)
+        for other in others.values_list("values", flat=True):
+            # A row that an earlier release stored may lack a column of the key.
+            if all(other.get(column) == self.values.get(column) for column in key):
+                raise ValidationError(f"Another row has the same {', '.join(key)}.")
 
 
 def _proxy(table: str) -> Any:
@@ -53,8 +64,11 @@ class YearModel(Governed):
         pairs = self.tables.get("correlations", [])
         return settings | {f"Correlation of {row['risk']} and {row['other']}": row["correlation"] for row in pairs}
 
+    def _previous(self) -> "YearModel | None":
+        return YearModel.objects.in_force().filter(entity=self.entity, pk__lt=self.pk).order_by("pk").last()
+
     def describe(self) -> list[tuple[str, str]]:
-        previous = YearModel.objects.in_force().filter(entity=self.entity, pk__lt=self.pk).order_by("pk").last()
+        previous = self._previous()
         now = self._values()
         before = (previous or self)._values()
         rows = []
@@ -64,6 +78,16 @@ class YearModel(Governed):
                 text += f" (changed from {before.get(name, 'not set')})"
             rows.append((name, text))
         return rows
+
+    def changes(self) -> list[Change]:
+        previous = self._previous()
+        now = self._values()
+        before = previous._values() if previous else {}
+        changes = []
+        for name in now | before:
+            if now.get(name) != before.get(name):
+                changes.append(Change(name, str(before.get(name, "")), str(now.get(name, ""))))
+        return changes
 
     def interested_parties(self) -> dict[int, str]:
         return dict.fromkeys(self.editors, "you changed them")

@@ -1,7 +1,9 @@
 from argparse import ArgumentParser
+from contextlib import suppress
 
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding
+from capital.governance.coverage import take_starting_point
 from capital.governance.inspection import inspect
 from reports.management import base
 
@@ -15,6 +17,9 @@ class Command(base.Command):
         )
 
     def run(self, options: base.Options) -> None:
+        # An upgrade takes it, unless the audit key was wrong then. If it still is, the inspection says so.
+        with suppress(InputError):
+            take_starting_point()
         with self.progress("Checking the audit log and the stored content"):
             inspection = inspect(options["head"])
         result = {
