@@ -10,7 +10,7 @@ from capital.governance.admin_base import GovernedAdmin, ReadOnlyAdmin, preview,
 from capital.governance.rights import Right, entities_for
 from capital.runs.admin_records import register_input_tables
 from capital.runs.forms import ParameterForm, parameters_to_start_from
-from capital.runs.models import Challenger, DayResult, ParameterSet, Run, StressWindow
+from capital.runs.models import CalendarSetting, Challenger, DayResult, ParameterSet, Run, StressWindow
 
 register_input_tables()
 
@@ -53,6 +53,14 @@ class StressWindowAdmin(GovernedAdmin):
     """Proposes a stress window, and shows earlier ones."""
 
     list_display = ("start", "effective", "entity", "status", "reason")
+    search_fields = ("reason",)
+
+
+@admin.register(CalendarSetting)
+class CalendarSettingAdmin(GovernedAdmin):
+    """Proposes a change to the entity's calendar, and shows earlier ones."""
+
+    list_display = ("__str__", "entity", "status", "reason")
     search_fields = ("reason",)
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from functools import lru_cache
-from typing import Any, TypedDict, TypeVar
+from typing import Any, NotRequired, TypedDict, TypeVar
 
 from capital.engine.book.book import Book, by_portfolio
 from capital.engine.book.parameters import Parameters
 from capital.engine.book.snapshots import CASCADES, Snapshot
-from capital.engine.core.calendars import calendar_named
+from capital.engine.core.calendar_changes import CalendarChange, calendar_with
+from capital.engine.core.calendars import Calendar, name_of_first_days
 from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.core.encoding import digest_json
 from capital.engine.core.records import Record
@@ -19,10 +20,13 @@ from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.marketdata.selectors import factors_of, quotes_in, version_digests
 from capital.portfolios.selectors import last_snapshot_id, snapshots_up_to, units_of
+from capital.runs.calendars import changes_in_force
 from capital.runs.models import ParameterSet, StressWindow
 from capital.runs.records import records_of
 
-PIN_FORMAT = 1
+PIN_FORMAT = 2
+FORMAT_WITH_PUBLIC_HOLIDAYS = 1
+"""In pins of this format, a country's code stands for its public holidays."""
 T = TypeVar("T")
 
 
@@ -33,6 +37,7 @@ class Pin(TypedDict):
     entity: int
     currency: str
     calendar: str
+    calendar_changes: NotRequired[list[dict[str, Any]]]
     factors: list[dict[str, Any]]
     market: list[str]
     """The hashes of the versions of market data, the oldest first."""
@@ -71,6 +76,7 @@ def current_pin(entity: LegalEntity) -> Pin:
         entity=entity.pk,
         currency=entity.currency,
         calendar=entity.calendar,
+        calendar_changes=[change.to_json() for change in changes_in_force(entity)],
         factors=[factor.to_json() for factor in factors_of(entity)],
         market=list(version_digests(entity)),
         last_snapshot=last_snapshot,
@@ -87,6 +93,13 @@ def _dated(entries: Iterable[Sequence[Any]], read: Callable[[Any], T]) -> list[t
     return [(date.fromisoformat(effective), read(value)) for effective, value in entries]
 
 
+def _calendar_of(pin: Pin) -> Calendar:
+    name = pin["calendar"]
+    if pin["format"] == FORMAT_WITH_PUBLIC_HOLIDAYS:
+        name = name_of_first_days(name)
+    return calendar_with(name, [CalendarChange.from_json(change) for change in pin.get("calendar_changes", [])])
+
+
 def book_of(pin: Pin) -> Book:
     """The book that a pin names."""
     snapshots = snapshots_up_to(pin["entity"], pin["last_snapshot"])
@@ -94,7 +107,7 @@ def book_of(pin: Pin) -> Book:
         raise blobs.AlteredError("The stored position snapshots are not those that were used. Run `atrisk audit`.")
     return Book(
         currency=pin["currency"],
-        calendar=calendar_named(pin["calendar"]),
+        calendar=_calendar_of(pin),
         factors=FactorSet(Factor(**factor) for factor in pin["factors"]),
         quotes=quotes_in(tuple(pin["market"])),
         units={portfolio: Dated(_dated(placements, tuple)) for portfolio, placements in pin["units"].items()},

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from capital.engine.book.parameter_types import SEARCH
 from capital.engine.book.parameters import Parameters
 from capital.engine.book.snapshots import POSITIONS, VECTORS, Snapshot
-from capital.engine.core.calendars import Calendar
+from capital.engine.core.calendars import Calendar, calendar_named
 from capital.engine.core.dated import Dated
 from capital.engine.core.records import Record
 from capital.engine.market.factor_set import FactorSet
@@ -58,6 +58,11 @@ class Book:
             proxy_quotes = self.quotes.get(factor.proxy, NO_QUOTES)
             self._proxied_series[name] = quotes.led_by(proxy_quotes, difference_scale)
         return self._proxied_series[name]
+
+    def calendar_of(self, factor_name: str) -> Calendar:
+        """The days on which a factor is quoted: those of its own calendar, or else the entity's."""
+        own_calendar = self.factors[factor_name].calendar
+        return calendar_named(own_calendar) if own_calendar else self.calendar
 
     def snapshots_on(self, day: date) -> list[Snapshot]:
         """Each portfolio's latest snapshot of each kind, in order of portfolio."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from capital.engine.core import dates
 from capital.engine.core.arrays import Floats, Ints
+from capital.engine.core.calendars import calendar_named
 from capital.engine.core.errors import InputError
 from capital.engine.market.quotes import NO_QUOTES
 from capital.engine.pricing.schedules import Periods, by_calendar
@@ -69,7 +70,9 @@ def _from_history(terms: Terms, index: str, days_ahead: Ints) -> Floats:
     quotes, quoted_on = valuation.quotes.get(index, NO_QUOTES).last_quotes(days)
     is_past = days_ahead < 0
 
-    oldest_usable = np.busday_offset(days, -OLDEST_USABLE_QUOTE, "forward", busdaycal=valuation.calendar.rules)
+    own_calendar = terms.factors[index].calendar
+    calendar = calendar_named(own_calendar) if own_calendar else valuation.calendar
+    oldest_usable = np.busday_offset(days, -OLDEST_USABLE_QUOTE, "forward", busdaycal=calendar.rules)
     is_usable = quoted_on >= oldest_usable
     is_missing = is_past & ~is_usable
     if is_missing.any():
@@ -77,7 +80,7 @@ def _from_history(terms: Terms, index: str, days_ahead: Ints) -> Floats:
         position = valuation.locate(int(terms.rows[first]))
         raise InputError(f"{position} needs the fixing of {index} for {days[first]}. Load it as market data.")
 
-    is_carried = is_past & (quoted_on != days) & np.is_busday(days, busdaycal=valuation.calendar.rules)
+    is_carried = is_past & (quoted_on != days) & calendar.counts(days)
     valuation.carried_fixings.update(f"{index} for {day}" for day in np.unique(days[is_carried]))
     is_known = is_past | (quoted_on == days)
     return np.where(is_known, quotes, np.nan) / terms.factors[index].quotes_per_level

@@ -33,7 +33,7 @@ def fingerprint(book: Book, day: date, factor_names: Iterable[str], *, stressed:
     return Fingerprint(
         market=market_hash(book, day, days_used(book, day, stressed=stressed), factor_names),
         positions=_positions_hash(book, day),
-        parameters=digest_json([book.currency, book.parameters_on(day).bearing_on_measures()]),
+        parameters=_parameters_hash(book, day),
     )
 
 
@@ -41,6 +41,9 @@ def days_used(book: Book, day: date, *, stressed: bool) -> Days:
     """The business days whose levels the day's scenarios are made from."""
     parameters = book.parameters_on(day)
     days = book.calendar.ending(day, parameters.window + 1)
+    if not book.calendar.is_business_day(day):
+        # A report may be dated on a Sunday, and so may its quotes.
+        days = np.append(days, np.datetime64(day, "D"))
     uses_stress_window = stressed or parameters.covariance == "higher_of_two"
     if uses_stress_window and isinstance(parameters.stress_start, date):
         stress_days = book.calendar.with_day_before(stress_scenario_days(book.calendar, parameters))
@@ -63,6 +66,12 @@ def market_hash(book: Book, day: date, days: Days, factor_names: Iterable[str]) 
         hashed.update(quotes.astype("<f8").tobytes())
         hashed.update(quoted_on.astype("<i8").tobytes())
     return hashed.hexdigest()
+
+
+def _parameters_hash(book: Book, day: date) -> str:
+    # A change of calendar can move a future payment, although the days of the windows stay the same.
+    calendar_changes = [change.to_json() for change in book.calendar.as_on(day).changes]
+    return digest_json([book.currency, book.parameters_on(day).bearing_on_measures(), *calendar_changes])
 
 
 def _positions_hash(book: Book, day: date) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from capital.engine.book.book import Book
 from capital.engine.core.arrays import Days, Flags, Floats, Ints
+from capital.engine.core.calendars import Calendar
 from capital.engine.core.errors import Problems
 from capital.engine.core.findings import Finding, Severity, listed
 from capital.engine.market.quotes import NO_QUOTES
@@ -35,7 +36,7 @@ class History:
         for row, name in enumerate(book.factors.names[factors].tolist()):
             series = book.series(name) if proxies else book.quotes.get(name, NO_QUOTES)
             quotes[row], quoted[row] = series.last_quotes(days)
-        levels = quotes / book.factors.quotes_per_level[factors, None]
+        levels = book.factors.levels_of(factors, quotes)
         return cls(book, factors, days, levels, quoted)
 
     @classmethod
@@ -46,8 +47,31 @@ class History:
     def _name(self, row: int | np.integer) -> str:
         return self.book.factors.all[self.factors[row]].name
 
+    def _quoting_days(self, days_back: int) -> Days:
+        """Factors x days: the day that lies `days_back` days of the factor's own calendar before each day.
+
+        On one of that calendar's holidays, the count starts from its last business day.
+        """
+        by_calendar: dict[Calendar, Days] = {}
+
+        def on_calendar_of(name: str) -> Days:
+            calendar = self.book.calendar_of(name)
+            if calendar not in by_calendar:
+                by_calendar[calendar] = np.busday_offset(self.days, -days_back, "backward", busdaycal=calendar.rules)
+            return by_calendar[calendar]
+
+        quoting_days = np.empty_like(self.quoted)
+        for row, place in enumerate(self.factors.tolist()):
+            factor = self.book.factors.all[place]
+            quoting_days[row] = on_calendar_of(factor.name)
+            own_days = self.book.quotes.get(factor.name, NO_QUOTES).days
+            if factor.proxy and len(own_days):
+                is_proxied = self.days < own_days[0]
+                quoting_days[row, is_proxied] = on_calendar_of(factor.proxy)[is_proxied]
+        return quoting_days
+
     def _stale(self) -> Flags:
-        oldest = np.busday_offset(self.days, -OLDEST_USABLE_QUOTE, busdaycal=self.book.calendar.rules)
+        oldest = self._quoting_days(OLDEST_USABLE_QUOTE)
         return ~(self.quoted >= oldest)  # True for NaT as well, where there is no quote at all.
 
     def _no_base_for_a_return(self) -> Flags:
@@ -88,7 +112,8 @@ class History:
             return f"{self._name(row)} has no quote on or before {day}. Load its history, or name a proxy."
         return (
             f"{self._name(row)} is stale on {day}: its last quote is of {quoted}, more than "
-            f"{OLDEST_USABLE_QUOTE} business days earlier. Load the missing quotes."
+            f"{OLDEST_USABLE_QUOTE} business days earlier. Load the missing quotes or, if its market was closed, "
+            "name that market in the factors' column calendar."
         )
 
     def scenarios(self) -> Scenarios:
@@ -114,8 +139,8 @@ class History:
         return [Finding("proxy", "warning", f"A proxy's moves stand in {where}: {listed(stand_ins)}.")]
 
     def carried_findings(self, where: str, severity: Severity) -> list[Finding]:
-        """A finding if any quote was carried forward. The factors carried most often are named first."""
-        days_carried = (self.quoted != self.days).sum(axis=1)
+        """A finding if a quote was carried, other than over the factor's own holidays. The most carried come first."""
+        days_carried = (~(self.quoted >= self._quoting_days(0))).sum(axis=1)
         most_carried_first = np.argsort(-days_carried, kind="stable")
         carried = []
         for row in most_carried_first[: np.count_nonzero(days_carried)]:

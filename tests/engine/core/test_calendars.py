@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 import QuantLib as ql
 
-from capital.engine.core.calendars import calendar_named
+from capital.engine.core.calendars import ALL_DAYS, Calendar, calendar_named, name_of_first_days, with_calendars
 from capital.engine.core.errors import InputError
 
 
@@ -27,3 +27,35 @@ def test_a_week_ends_on_its_last_business_day():
 def test_an_unknown_calendar_is_refused():
     with pytest.raises(InputError, match="'Atlantis' is not a calendar"):
         calendar_named("Atlantis")
+
+
+def test_hong_kongs_banks_do_not_settle_on_saturdays():
+    saturday = date(2025, 6, 28)
+    assert calendar_named("HK-PUBLIC").is_business_day(saturday)
+    assert not calendar_named("HK").is_business_day(saturday)
+
+
+def test_a_weekend_that_moved_ends_the_weeks_of_its_time():
+    israel = calendar_named("IL")
+    week_ends = [day for day in israel.between(date(2025, 12, 21), date(2026, 1, 11)).tolist() if israel.ends_week(day)]
+    assert week_ends == [date(2025, 12, 25), date(2026, 1, 1), date(2026, 1, 9)]
+
+
+@pytest.mark.parametrize(
+    ("name", "first_days"),
+    [("CH", "CH-PUBLIC"), ("CH-PUBLIC", "CH-PUBLIC"), ("US", "US"), ("TARGET", "TARGET"), ("weekdays", "weekdays")],
+)
+def test_only_a_calendar_whose_days_changed_needs_another_name_for_its_first_days(name, first_days):
+    assert name_of_first_days(name) == first_days
+
+
+def test_a_carried_calendar_takes_the_place_of_the_listed_one():
+    good_friday = date(2024, 3, 29)
+    with with_calendars([Calendar("CH")]):
+        assert calendar_named("ch").is_business_day(good_friday)
+    assert not calendar_named("CH").is_business_day(good_friday)
+
+
+def test_a_calendar_reads_back_from_json_with_its_weekend_days():
+    israel = calendar_named("IL")
+    assert (Calendar.from_json(israel.to_json()).counts(ALL_DAYS) == israel.counts(ALL_DAYS)).all()

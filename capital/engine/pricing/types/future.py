@@ -19,7 +19,8 @@ def _claims(terms: Terms) -> Iterator[Claims]:
         for is_futures_price, futures in by_quotation(of_underlying):
             prices = futures_prices(futures, is_futures_price, currency, futures.years_until("maturity"))
             yield FuturesPrices(currency, futures.rows, prices, futures["quantity"])
-            yield Balances(currency, futures.rows, -futures["quantity"] * futures["strike"])
+            strikes = futures.factors.in_whole_units(futures["underlying"], futures["strike"])
+            yield Balances(currency, futures.rows, -futures["quantity"] * strikes)
 
 
 TRAITS = Traits(

@@ -64,7 +64,7 @@ def _options(
                     volatilities=volatilities_of(options, surface, times, is_normal=False),
                     curve=discount,
                     times=times,
-                    strikes=options.positive("strike"),
+                    strikes=options.factors.in_whole_units(options["underlying"], options.positive("strike")),
                     quantities=options["quantity"],
                     sign=sign,
                     is_american=exercise == "american",

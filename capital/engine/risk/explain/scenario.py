@@ -29,7 +29,7 @@ def factor_moves(
     places = book.factors.places(vectors["factors"])
     factors = [book.factors.all[place] for place in places]
     history = History.behind(book, places, np.array([day], "datetime64[D]"))
-    quotes = history.levels * book.factors.quotes_per_level[places, None]
+    quotes = book.factors.quotes_of(places, history.levels)
     moves = history.scenarios().moves[:, 0]
     sizes = moves / vectors["quoted_moves"]
     effects = _effects(factors, sizes, sensitivities) if sensitivities else None
