@@ -6,12 +6,14 @@ import numpy as np
 
 from capital.engine.book.parameters import Parameters
 from capital.engine.core.arrays import Floats
+from capital.engine.core.corrections import STATED_PARETO_THRESHOLD
 from capital.engine.core.findings import Finding, listed
 from capital.engine.methods import extremes, parametric, volatility
 from capital.engine.methods.distributions import AgeWeighted, Distribution, Empirical, FitError, Linear, Scaled
 
-# A generalised Pareto fit must reach at least this far into the distribution.
+# The tails of the usual ES, and of the usual VaR.
 WIDEST_TAIL = 0.025
+VAR_TAIL = 0.01
 # A series whose range is within this share of its size is constant.
 CONSTANT_RANGE = 1e-12
 # What stands in for a method whose fit fails.
@@ -38,6 +40,15 @@ def _threshold(pnl: Floats, total: Floats, total_threshold: float | None) -> flo
     return float(np.quantile(-pnl, 1 - share))
 
 
+def _fit_peaks(pnl: Floats, total: Floats, total_threshold: float | None) -> Distribution:
+    """A stated threshold is used however few losses in a hundred exceed it. The usual one must cover the usual ES."""
+    threshold = _threshold(pnl, total, total_threshold)
+    is_narrow = np.count_nonzero(-pnl > threshold) < WIDEST_TAIL * len(pnl)
+    if total_threshold is not None and is_narrow and STATED_PARETO_THRESHOLD.is_in_force():
+        return extremes.fit_peaks(pnl, threshold, widest_tail=0.0)
+    return extremes.fit_peaks(pnl, threshold, WIDEST_TAIL)
+
+
 def _fit(method: str, pnl: Floats, total: Floats, parameters: Parameters) -> Distribution:
     match method:
         case "age_weighted":
@@ -55,7 +66,7 @@ def _fit(method: str, pnl: Floats, total: Floats, parameters: Parameters) -> Dis
         case "gev":
             return extremes.fit_block_maxima(pnl, parameters.block, parameters.family)
         case "gpd":
-            return extremes.fit_peaks(pnl, _threshold(pnl, total, parameters.threshold), WIDEST_TAIL)
+            return _fit_peaks(pnl, total, parameters.threshold)
         case "variance_covariance":
             return Linear.of_responses(pnl)
         case _:
@@ -89,6 +100,22 @@ def _infinite_shortfall_findings(names: Sequence[str], distributions: list[Distr
     return [Finding("infinite_shortfall", "warning", message)]
 
 
+def _narrow_tail_findings(total: Distribution) -> list[Finding]:
+    """Says how far a Pareto tail reaches, if it does not cover the usual ES. It warns if not even the usual VaR."""
+    if not isinstance(total, extremes.PeaksOverThreshold):
+        return []
+    share = total.fit["exceedances"] / len(total.pnl)
+    if share >= WIDEST_TAIL:
+        return []
+    message = (
+        f"Only {share:.2%} of the losses exceed the threshold, so the Pareto tail covers confidences from "
+        f"{1 - share:.2%} up. At a lower one, the losses under the threshold count as they were observed."
+    )
+    if share >= VAR_TAIL:
+        return [Finding("narrow_tail", "info", message)]
+    return [Finding("narrow_tail", "warning", f"{message} For a fitted 99% VaR, lower the threshold.", "threshold")]
+
+
 def estimate(series: Floats, names: Sequence[str], parameters: Parameters) -> tuple[list[Distribution], list[Finding]]:
     """One distribution for each row of series x scenarios of P&L, and the findings. The first row is the total."""
     rows = list(series)
@@ -108,4 +135,5 @@ def estimate(series: Floats, names: Sequence[str], parameters: Parameters) -> tu
         distributions.append(fitted[content])
     findings = _failed_fit_findings(parameters.method, failed_by_reason)
     findings += _infinite_shortfall_findings(names, distributions)
+    findings += _narrow_tail_findings(distributions[0])
     return distributions, findings

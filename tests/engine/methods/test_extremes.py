@@ -3,6 +3,7 @@
 import pytest
 from scipy import stats
 
+from capital.engine.core.corrections import under_version
 from tests.engine.methods.tables import FAT_TAILED, measured
 
 PARETO_LOSSES = stats.genpareto.rvs(0.4, scale=3, size=5000, random_state=2)
@@ -47,3 +48,22 @@ def test_es_does_not_jump_at_the_threshold():
     just_inside = measured(FAT_TAILED[0], 0.9001, method="gpd")
     just_outside = measured(FAT_TAILED[0], 0.8999, method="gpd")
     assert just_outside["es"] == pytest.approx(just_inside["es"], rel=0.002)
+
+
+def test_a_stated_threshold_gives_the_var_that_its_fit_covers():
+    excesses = PARETO_LOSSES[PARETO_LOSSES > 30] - 30
+    share = len(excesses) / len(PARETO_LOSSES)
+    assert 0.01 < share < 0.025
+    xi, _, scale = stats.genpareto.fit(excesses, floc=0)
+    result = measured(-PARETO_LOSSES, method="gpd", threshold=30)
+    assert result["var"] == pytest.approx(30 + stats.genpareto.isf(0.01 / share, xi, scale=scale), rel=1e-3)
+    assert "failed_fit" not in result["codes"]
+
+
+def test_the_first_engine_fell_back_under_such_a_threshold():
+    with under_version("1"):
+        assert measured(-PARETO_LOSSES, method="gpd", threshold=30)["var"] == measured(-PARETO_LOSSES)["var"]
+
+
+def test_a_threshold_beyond_the_var_is_a_finding():
+    assert "narrow_tail" in measured(-PARETO_LOSSES, method="gpd", threshold=55)["codes"]

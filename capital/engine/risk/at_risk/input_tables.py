@@ -46,7 +46,9 @@ AT_RISK_TABLES = {
             "shock": number(
                 "In basis points for rates, spreads and dividend yields, and else in percent.", required=False
             ),
-            "start": Entry("date", "For a historical episode: its first day.", required=False),
+            "start": Entry(
+                "date", "For a historical episode: its first day. With a factor, it moves only that.", required=False
+            ),
             "end": Entry("date", "And its last.", required=False),
         },
     ),

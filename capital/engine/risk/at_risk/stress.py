@@ -26,6 +26,8 @@ EPISODES = {
     "2022: rate rises": ("2022-01-03", "2022-06-16"),
 }
 FLOW_SHOCKS = ("inflows", "outflows", "liquidity")
+# The cells that a line may fill: a shock, an episode for all factors, or an episode for some.
+LINE_FORMS = ({"factor", "shock"}, {"start", "end"}, {"factor", "start", "end"})
 # Factors of any other kind are shocked in basis points.
 SHOCKED_IN_PERCENT = (*PRICE_KINDS, "property", "fx", "volatility")
 
@@ -123,38 +125,50 @@ def _episode(book: Book, day: date, factors: Ints, name: str, start: str, end: s
     return _Stress(history.scenarios().moves[:, 0], {}, findings)
 
 
-def _user_scenario(book: Book, day: date, factors: Ints, levels: Floats, name: str, lines: list[Record]) -> _Stress:
-    """The scenario that some lines define. Its shocks override the moves of its episode, if it has one."""
+def _require_whole_lines(book: Book, lines: list[Record]) -> None:
     for line in lines:
-        is_shock = line["factor"] is not None and line["shock"] is not None
-        is_episode = line["start"] is not None and line["end"] is not None
-        if is_shock == is_episode:
+        filled = {column for column in ("factor", "shock", "start", "end") if line[column] is not None}
+        if filled not in LINE_FORMS:
             raise InputError("each line needs either a factor and a shock, or a start and an end.")
-
-    episodes = [_episode(book, day, factors, name, line["start"], line["end"]) for line in lines if line["start"]]
-    moves = episodes[0].moves if episodes else np.zeros(len(factors))
-    findings = []
-    for episode in episodes:
-        findings += episode.findings
-
-    shocks = {line["factor"]: line["shock"] for line in lines if line["factor"]}
+        if line["factor"] in FLOW_SHOCKS and line["shock"] is None:
+            raise InputError(f"{line['factor']} has no history to replay. Give it a shock in place of the dates.")
+    if sum(line["factor"] is None for line in lines) > 1:
+        raise InputError(
+            "it has several episodes for all factors. Make a scenario of each, or name in 'factor' what each one moves."
+        )
     known = {*FLOW_SHOCKS, *KINDS, *book.factors.place, *book.factors.curves, *book.factors.surfaces}
-    unknown = sorted(shocks.keys() - known)
+    unknown = sorted({line["factor"] for line in lines if line["factor"]} - known)
     if unknown:
         raise InputError(f"{listed(unknown)} is no factor, curve, surface or kind. Correct the name.")
-    for row, place in enumerate(factors):
-        factor = book.factors.all[place]
-        shock = _most_specific_shock(factor, shocks)
-        if shock is not None:
-            moves[row] = _move(factor, levels[row], shock)
-    flow_shocks = {flow: shocks[flow] / PERCENT_IN_ONE for flow in FLOW_SHOCKS if flow in shocks}
+
+
+def _user_scenario(book: Book, day: date, factors: Ints, levels: Floats, name: str, lines: list[Record]) -> _Stress:
+    """The scenario that some lines define. Each factor follows the line that names it most closely."""
+    _require_whole_lines(book, lines)
+    by_target = {line["factor"]: line for line in lines}
+    line_of_factor = [_most_specific_line(book.factors.all[place], by_target) for place in factors]
+    moves = np.zeros(len(factors))
+    findings = []
+    for line in lines:
+        rows = [row for row, followed in enumerate(line_of_factor) if followed is line]
+        if line["shock"] is not None:
+            moves[rows] = [_move(book.factors.all[factors[row]], levels[row], line["shock"]) for row in rows]
+            continue
+        episode = _episode(book, day, factors[rows], name, line["start"], line["end"])
+        moves[rows] = episode.moves
+        findings += episode.findings
+        if line["factor"] and None not in by_target:
+            message = f"In the stress scenario '{name}', the episode from {line['start']} moves only {line['factor']}."
+            findings.append(Finding("partial_episode", "info", message))
+    flow_shocks = {flow: by_target[flow]["shock"] / PERCENT_IN_ONE for flow in FLOW_SHOCKS if flow in by_target}
     return _Stress(moves, flow_shocks, findings)
 
 
-def _most_specific_shock(factor: Factor, shocks: dict[str, float]) -> float | None:
-    for name in (factor.name, factor.curve_name, factor.surface, factor.kind):
-        if name in shocks:
-            return shocks[name]
+def _most_specific_line(factor: Factor, by_target: dict[str | None, Record]) -> Record | None:
+    """A line without a factor is an episode for all of them."""
+    for target in (factor.name, factor.curve_name, factor.surface, factor.kind, None):
+        if target in by_target:
+            return by_target[target]
     return None
 
 
