@@ -1,5 +1,7 @@
 """What a book holds at one day's close, ready to be revalued."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from functools import cached_property, partial
@@ -20,6 +22,13 @@ from capital.engine.pricing.market import Market
 from capital.engine.pricing.registry import claims_of
 from capital.engine.pricing.revaluation import Priced, Revaluation, factors_used
 from capital.engine.pricing.terms import Terms, Valuation
+from capital.engine.risk.calendar_findings import (
+    days_no_longer_counted,
+    left_out_findings,
+    old_calendar_findings,
+    on_counted_days,
+)
+from capital.engine.risk.hidden_risk import PositionReview, Suspects, hidden_risk_findings
 from capital.engine.scenarios.history import History
 from capital.engine.scenarios.moves import Scenarios
 from capital.engine.scenarios.risk_classes import class_scenarios
@@ -65,7 +74,8 @@ class Holdings:
         self.matured_names = [self.name_of(row) for row in np.flatnonzero(self.matured).tolist()]
 
         day_of_row = np.repeat(snapshot_days, counts)
-        self._valuation = Valuation(day, book.calendar, book.factors, self.name_of, day_of_row, book.quotes)
+        # A later change of calendar must not move the payments of a day that is already closed.
+        self._valuation = Valuation(day, book.calendar.as_on(day), book.factors, self.name_of, day_of_row, book.quotes)
         self._claims: dict[int, list[Claims]] = {}
         self._by_portfolio: dict[tuple[int, tuple[int, ...]], Revaluation] = {}
         self.claims = self._claims_after(0)
@@ -75,10 +85,23 @@ class Holdings:
 
     def _claims_after(self, business_days: int) -> list[Claims]:
         if business_days not in self._claims:
-            elapsed = (self.book.calendar.shift(self.day, business_days) - self.day).days
+            elapsed = (self._valuation.calendar.shift(self.day, business_days) - self.day).days
             terms = Terms(self.positions, np.flatnonzero(~self.matured), replace(self._valuation, elapsed=elapsed))
             self._claims[business_days] = list(claims_of(terms, self.book.currency))
         return self._claims[business_days]
+
+    def parts(self) -> Iterator["Holdings"]:
+        """The holdings in parts whose positions are in memory."""
+        yield self
+
+    @cached_property
+    def suspects(self) -> Suspects:
+        """The positions whose terms show that some of their risk is missed."""
+        book = self.book
+        review = PositionReview(
+            self.positions, ~self.matured, self.portfolio_of_row, self.name_of, book.factors, book.currency
+        )
+        return review.suspects()
 
     @property
     def factor_names(self) -> set[str]:
@@ -122,7 +145,26 @@ class Holdings:
         stale = [f"{snapshot.portfolio} (last for {snapshot.day})" for snapshot in supplied if snapshot.day < self.day]
         if stale:
             raise InputError(f"P&L vectors for {self.day} are missing: {listed(stale)}. Load them, or the id none.")
-        return {self._place[snapshot.portfolio]: snapshot.content() for snapshot in supplied}
+        calendar = self.book.calendar
+        return {self._place[snapshot.portfolio]: on_counted_days(snapshot.content(), calendar) for snapshot in supplied}
+
+    @cached_property
+    def _days_left_out(self) -> list[Finding]:
+        """A warning of the supplied scenarios on days that the calendar no longer counts."""
+        by_portfolio = {}
+        for snapshot in self._vector_snapshots:
+            days = days_no_longer_counted(snapshot.content().days, self.book.calendar)
+            if len(days):
+                by_portfolio[snapshot.portfolio] = days
+        return left_out_findings(by_portfolio, self.book.calendar)
+
+    @contextmanager
+    def naming_days_left_out(self) -> Iterator[None]:
+        """Adds to a refusal that supplied scenarios were left out, since that may be why a window is short."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(*error.problems, *(finding.message for finding in self._days_left_out)) from None
 
     @cached_property
     def supplied_series(self) -> list[tuple[int, str]]:
@@ -167,7 +209,8 @@ class Holdings:
         With `maturities`, in business days, a portfolio has a row for what matures by each, and one for the rest.
         """
         if (days, maturities) not in self._by_portfolio:
-            ends = np.array([self.book.calendar.shift(self.day, ahead) for ahead in maturities], "datetime64[D]")
+            calendar = self._valuation.calendar
+            ends = np.array([calendar.shift(self.day, ahead) for ahead in maturities], "datetime64[D]")
             buckets = len(maturities) + 1
             owner_of_row = self.portfolio_of_row * buckets + np.searchsorted(ends, self.positions["maturity"])
             self._by_portfolio[days, maturities] = self.revaluation(owner_of_row, len(self.portfolios) * buckets, days)
@@ -240,7 +283,8 @@ class Holdings:
         for place, vectors in self.vectors.items():
             with problems.gathering():
                 vectors.require_aligned(scenario_days, self.book.calendar, self.portfolios[place], self.day)
-        problems.raise_any()
+        with self.naming_days_left_out():
+            problems.raise_any()
         return History.behind(self.book, self.factors, scenario_days).require_usable()
 
     def window_history(self, parameters: Parameters) -> History:
@@ -251,9 +295,9 @@ class Holdings:
         """The history behind the stress window that the parameters fix."""
         days = stress_scenario_days(self.book.calendar, parameters)
         if days[-1].item() > self.day:
-            raise InputError(
-                f"The stress window from {days[0]} ends on {days[-1]}, after {self.day}. Start it earlier."
-            )
+            problem = f"The stress window from {days[0]} ends on {days[-1]}, after {self.day}. Start it earlier."
+            with self.naming_days_left_out():
+                raise InputError(problem)
         return self.history_behind(days)
 
     def worst_stress_start(self, parameters: Parameters, confidence: float) -> date:
@@ -263,7 +307,8 @@ class Holdings:
         starts += [self.book.calendar.shift(vectors.days[0].item(), -1) for vectors in self.vectors.values()]
         first = max(starts, default=date(self.day.year - YEARS_SEARCHED_WITHOUT_RISK, 1, 1))
         history = History.of(self.book, self.factors, self.book.calendar.between(first, self.day))
-        return search_stress_start(history, self._total_pnl, parameters, confidence)
+        with self.naming_days_left_out():
+            return search_stress_start(history, self._total_pnl, parameters, confidence)
 
     def _total_pnl(self, historical: Scenarios) -> Floats:
         """The entity's P&L, which is NaN on a day that some supplied vector lacks."""
@@ -289,14 +334,15 @@ class Holdings:
                 carried.append(f"{snapshot.portfolio} (of {snapshot.day})")
         simulated = sorted(name for name in self.factor_names if self.book.factors[name].simulated)
         warn("carried_snapshot", f"Earlier positions were carried to {self.day}", carried)
-        warn("matured_position", "Left out, having matured since their snapshot", self.matured_names)
+        warn("matured_position", "Left out, having matured", self.matured_names)
         warn("carried_fixing", "An earlier day's fixing stands in for", sorted(self.carried_fixings))
         warn("simulated_data", "The history of these factors is simulated, not observed", simulated)
         if self.vectors:
             portfolios = listed(self.portfolios[place] for place in self.vectors)
             message = f"The bank's own pricing gave P&L vectors for {portfolios}."
             findings.append(Finding("supplied_vectors", "info", message))
-        return findings
+        findings += old_calendar_findings(self.book.calendar, self.day)
+        return findings + self._days_left_out + hidden_risk_findings(self.suspects)
 
 
 def _name_of(ids: np.ndarray, portfolios: list[str], portfolio_of_row: Ints, row: int) -> str:

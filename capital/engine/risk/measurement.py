@@ -14,7 +14,11 @@ from capital.engine.core.arrays import Floats
 from capital.engine.core.findings import Finding
 from capital.engine.methods.covariance import OtherVolatilities
 from capital.engine.methods.simulation import Revalue, Simulation, as_method, simulate
+from capital.engine.risk.calendar_findings import own_days_findings
+from capital.engine.risk.hidden_risk import NO_RISK, hidden_risk_findings
 from capital.engine.risk.holdings import Holdings
+from capital.engine.risk.search_reach import search_findings
+from capital.engine.risk.still_positions import still_positions
 from capital.engine.scenarios.history import History
 from capital.engine.scenarios.moves import Scenarios
 
@@ -167,5 +171,22 @@ class Measurement:
         """The findings about all that has been measured so far."""
         # A cached property is among the instance's variables once it has been asked for.
         is_stress_measured = "stress" in vars(self)
-        of_stress = self.stress.findings() if is_stress_measured else []
-        return self.holdings.findings() + self.current.findings() + of_stress
+        holdings = self.holdings
+        findings = holdings.findings() + self.current.findings()
+        findings += own_days_findings(holdings.book.calendar, holdings.day)
+        findings += hidden_risk_findings({NO_RISK: still_positions(holdings, self.current.scenarios)})
+        if is_stress_measured:
+            findings += self.stress.findings() + self._search_findings()
+        return findings
+
+    def _search_findings(self) -> list[Finding]:
+        """What limits the search for the stress window, unless the parameters name the window."""
+        holdings = self.holdings
+        book = holdings.book
+        if self.parameters.stress_start not in (SEARCH, book.stress_starts.on(holdings.day)):
+            return []
+        factors = [book.factors.all[place] for place in holdings.factors]
+        vector_starts = {
+            holdings.portfolios[place]: vectors.days[0].item() for place, vectors in holdings.vectors.items()
+        }
+        return search_findings(book, holdings.day, factors, vector_starts)

@@ -6,7 +6,7 @@ The partitions depend on the book alone, and are summed in their order, so no nu
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -20,6 +20,7 @@ from capital.engine.book.snapshots import POSITIONS, Snapshot
 from capital.engine.core.arrays import Floats, Ints
 from capital.engine.pricing.market import Market
 from capital.engine.pricing.revaluation import Priced
+from capital.engine.risk.hidden_risk import Suspects
 from capital.engine.risk.holdings import Holdings
 from capital.engine.risk.holdings_cache import holdings_on
 from capital.engine.scenarios.moves import Scenarios
@@ -42,6 +43,7 @@ class Survey(TypedDict):
     fixings_used: list[str]
     carried_fixings: list[str]
     matured: list[str]
+    suspects: NotRequired[Suspects]
     model_factors: NotRequired[list[int]]
     overnight: NotRequired[SurveyedOvernight]
 
@@ -84,6 +86,7 @@ def survey(partition: Holdings) -> Survey:
         "fixings_used": sorted(partition.fixings_used),
         "carried_fixings": sorted(partition.carried_fixings),
         "matured": partition.matured_names,
+        "suspects": partition.suspects,
     }
 
 
@@ -157,14 +160,21 @@ class PartitionedHoldings(Holdings):
         self.fixings_used = set()
         self.carried_fixings = set()
         self.matured_names = []
+        self.suspects = {}
         volatilities: dict[str, list[list[int]]] = {}
         for surveyed in surveys:
             self.fixings_used.update(surveyed["fixings_used"])
             self.carried_fixings.update(surveyed["carried_fixings"])
             self.matured_names += surveyed["matured"]
+            for code, names in surveyed.get("suspects", {}).items():
+                self.suspects.setdefault(code, []).extend(names)
             for risk_class, places in surveyed["volatilities"].items():
                 volatilities.setdefault(risk_class, []).append(places)
         self.volatilities = {risk_class: _union(volatilities[risk_class]) for risk_class in sorted(volatilities)}
+
+    def parts(self) -> Iterator[Holdings]:
+        for book in self.partitions:
+            yield Holdings(book, self.day)
 
     def portfolios_after(self, days: int, maturities: tuple[int, ...] = ()) -> Priced:
         return _SumOfPartitions(self, days, maturities, self.base)
@@ -178,8 +188,7 @@ class PartitionedHoldings(Holdings):
         values_request = replace(request, scenarios=None)
         total = request.zeros(len(self.portfolios))
         values = values_request.zeros(len(self.portfolios))
-        for book in self.partitions:
-            partition = Holdings(book, self.day)
+        for partition in self.parts():
             total += self._answer(request, partition)
             values += self._answer(values_request, partition)
         self._known[values_request.key] = values
@@ -227,6 +236,10 @@ class OnePartition(PartitionedHoldings):
         self._worker, self._worker_count = share
         self._keys_asked: set[str] = set()
         self.priced: dict[str, Floats] = {}
+
+    def parts(self) -> Iterator[Holdings]:
+        """None, since the stand-in's findings are thrown away."""
+        return iter(())
 
     def summed(self, request: _Request) -> Floats:
         key = request.key

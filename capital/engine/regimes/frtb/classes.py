@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from capital.engine.book.book import Book
 from capital.engine.core.arrays import Ints
+from capital.engine.core.corrections import FX_LIQUIDITY_HORIZONS
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.findings import listed
 from capital.engine.core.records import Entry, InputTable, Record, number, text
@@ -116,6 +117,15 @@ def _category(factor: Factor, row: Record, option_categories: Sequence[str]) -> 
     raise InputError(f"{factor.name} has no FRTB category. Give it one in {FRTB_FACTORS}: {', '.join(CATEGORIES)}.")
 
 
+def _is_liquid_pair(pair: str, liquid_for_rates: set[str]) -> bool:
+    currencies = currency_pair(pair)
+    is_liquid = set(RULES["liquid_fx_currencies"]).issuperset(currencies)
+    was_liquid = liquid_for_rates.issuperset(currencies)
+    if is_liquid == was_liquid or FX_LIQUIDITY_HORIZONS.is_in_force():
+        return is_liquid
+    return was_liquid
+
+
 def _usual_subcategory(factor: Factor, category: str, home_currency: str) -> tuple[str, bool]:
     """The subcategory of a factor for which none is given, and whether it is only a cautious guess."""
     if factor.kind == "volatility":
@@ -126,7 +136,7 @@ def _usual_subcategory(factor: Factor, category: str, home_currency: str) -> tup
         return CAUTIOUS[category].price, True
     liquid = {home_currency, *RULES["liquid_currencies"]}
     if category == "fx":
-        return ("liquid_pair" if liquid.issuperset(currency_pair(factor.name)) else "other_pair"), False
+        return ("liquid_pair" if _is_liquid_pair(factor.name, liquid) else "other_pair"), False
     return ("liquid_currency" if factor.currency in liquid else "other_currency"), False
 
 

@@ -120,9 +120,9 @@ def _findings(runs: PartialRuns) -> list[Finding]:
     if late:
         message = (
             "The search for the stress window must reach back to 2007. These factors of the reduced set start later:"
-            f" {listed(late)}."
+            f" {listed(late)}. Name a proxy for each, or take it out of the reduced set."
         )
-        findings.append(Finding("short_reduced_set", "warning", message))
+        findings.append(Finding("short_reduced_set", "warning", message, subject=", ".join(late)))
     return findings
 
 

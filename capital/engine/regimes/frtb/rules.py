@@ -17,6 +17,7 @@ class FrtbRules(TypedDict):
     addends: list[float]
     desk_exceptions: list[int]
     liquid_currencies: list[str]
+    liquid_fx_currencies: list[str]
     horizons: dict[str, dict[str, int]]
     """Liquidity horizons in days, by category and subcategory."""
 

@@ -9,6 +9,7 @@ from capital.engine.core.arrays import Days, Flags, Floats
 from capital.engine.core.errors import Problems
 from capital.engine.core.findings import listed
 from capital.engine.regimes.frtb.rules import ALL_AND_CATEGORIES, HORIZONS, SETS
+from capital.engine.risk.calendar_findings import on_counted_days
 from capital.engine.risk.holdings import Holdings
 
 
@@ -77,9 +78,11 @@ def add_supplied_runs(pnl: Floats, holdings: Holdings, scenario_days: Mapping[st
             )
             continue
         desk_pnl = pnl[:, :, :, with_var_vectors[desk]]
-        present = _add_desk(desk_pnl, desk, supplied[desk].content(), scenario_days, problems)
+        runs = on_counted_days(supplied[desk].content(), holdings.book.calendar)
+        present = _add_desk(desk_pnl, desk, runs, scenario_days, problems)
         if missing := _missing_runs(present):
             problems.add(
                 f"The frtb_vectors of {desk} for {day} lack these runs: {listed(missing, 4)}. Supply them, or zeros."
             )
-    problems.raise_any()
+    with holdings.naming_days_left_out():
+        problems.raise_any()
