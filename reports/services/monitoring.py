@@ -1,25 +1,50 @@
-"""The last step of a close. It checks the limits and splits the exceptions' P&L, neither of which is filed."""
+"""Checks the limits of the days that a close measures, and splits the exceptions' P&L.
 
-from collections.abc import Sequence
+The limits of the statement's own day are checked before it is drafted, so that it lists their breaches. The rest is
+the close's last step.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
 from datetime import date
 
 from capital.engine.book.book import Book
 from capital.engine.core.errors import Problems
+from capital.engine.core.findings import Finding, listed, subject_of
+from capital.engine.regimes.registry import needs_var
 from capital.engine.risk.at_risk.stress import stress_losses
 from capital.engine.risk.daily import NodeRisk, day_measurement
 from capital.engine.risk.explain.pnl import split_pnl
 from capital.engine.risk.partitions import holdings_within_memory
 from capital.governance import audit, blobs
-from capital.governance.models import Event
-from capital.portfolios.limits import limits_on, store_checks
-from capital.portfolios.models import Limit
+from capital.governance.models import Event, LegalEntity
+from capital.portfolios.limits import checks_on, limits_on, store_checks
+from capital.portfolios.models import Limit, LimitCheck
 from capital.runs.models import DayResult, PnlSplit, Step
 from capital.runs.pinning import pinned_book
 from capital.runs.records import records_of
 from capital.runs.selectors import results_between
 from capital.runs.steps import Outcome, action
 from reports.kinds.registry import daily_reports
+from reports.kinds.report import Content
+from reports.kinds.schema import warnings_first
 from reports.models import Statement
+
+BREACH_STEP = 0.25
+"""A breach counts as another one, which needs a fresh acknowledgement, with each such share of the limit."""
+
+
+@dataclass(frozen=True)
+class StressResults:
+    """A day's P&L under the stress scenarios, for the limits on stress loss."""
+
+    scenarios: Sequence[Mapping[str, float]] = ()
+    """Each scenario's P&L by portfolio."""
+    with_vectors: frozenset[str] = frozenset()
+    """The portfolios with supplied vectors, which cannot be stressed."""
+    problems: Sequence[str] = ()
 
 
 def _unit_path(limit: Limit) -> list[str]:
@@ -53,25 +78,35 @@ def _measured_use(limit: Limit, nodes: Sequence[NodeRisk]) -> float | None:
     return 0.0
 
 
-def _stress_use(
-    limits: Sequence[Limit], result: DayResult, book: Book, nodes: Sequence[NodeRisk]
-) -> dict[Limit, float]:
-    """The worst loss under any stress scenario, for each limit of which it is known."""
-    measured = day_measurement(holdings_within_memory(book, result.day))
-    rows = records_of(result.entity, ["scenarios"]).get("scenarios", [])
+def _stressed(entity: LegalEntity, book: Book, day: date) -> StressResults:
+    measured = day_measurement(holdings_within_memory(book, day))
+    rows = records_of(entity, ["scenarios"]).get("scenarios", [])
     scenarios = stress_losses(measured, rows)[0]["scenarios"]
-    with_vectors = {measured.holdings.portfolios[place] for place in measured.holdings.vectors}
-    used = {}
-    for limit in limits:
-        portfolios = _portfolios_under(limit, nodes)
-        losses = [-sum(scenario["portfolios"][name] for name in portfolios) for scenario in scenarios]
-        # Supplied vectors cannot be stressed, and a loss that left them out would pass for the whole.
-        if losses and with_vectors.isdisjoint(portfolios):
-            used[limit] = max(losses)
-    return used
+    with_vectors = frozenset(measured.holdings.portfolios[place] for place in measured.holdings.vectors)
+    return StressResults([scenario["portfolios"] for scenario in scenarios], with_vectors)
 
 
-def _check_limits(result: DayResult, book: Book) -> list[str]:
+def stress_for_limits(entity: LegalEntity, book: Book, day: date) -> StressResults:
+    """Prices the stress scenarios, if a limit needs them. It can take long, so call it outside a transaction."""
+    has_stress_limit = any(limit.measure == Limit.Measure.STRESS_LOSS for limit in limits_on(entity, day))
+    if not (has_stress_limit and needs_var(book.parameters_on(day))):
+        return StressResults()
+    problems = Problems()
+    with problems.gathering("The limits on stress loss were not checked"):
+        return _stressed(entity, book, day)
+    return StressResults(problems=problems.found)
+
+
+def _stress_use(limit: Limit, stress: StressResults, nodes: Sequence[NodeRisk]) -> float | None:
+    """The worst loss under any stress scenario, if it is known."""
+    portfolios = _portfolios_under(limit, nodes)
+    # Supplied vectors cannot be stressed, and a loss that left them out would pass for the whole.
+    if not stress.scenarios or not stress.with_vectors.isdisjoint(portfolios):
+        return None
+    return max(-sum(scenario[name] for name in portfolios) for scenario in stress.scenarios)
+
+
+def _check_result(result: DayResult, stress: StressResults) -> Sequence[str]:
     """Stores the day's use of each limit, and gives what kept any from being checked."""
     limits = limits_on(result.entity, result.day)
     if not limits:
@@ -79,18 +114,54 @@ def _check_limits(result: DayResult, book: Book) -> list[str]:
     if not result.has_var:
         return ["The limits were not checked, since the regime measures no VaR."]
     nodes = blobs.read_json(result.details_id)["nodes"]
-    problems = Problems()
-    stress_use: dict[Limit, float] = {}
-    if on_stress := [limit for limit in limits if limit.measure == Limit.Measure.STRESS_LOSS]:
-        with problems.gathering("The limits on stress loss were not checked"):
-            stress_use = _stress_use(on_stress, result, book, nodes)
     used = {}
     for limit in limits:
-        figure = stress_use.get(limit) if limit in on_stress else _measured_use(limit, nodes)
+        if limit.measure == Limit.Measure.STRESS_LOSS:
+            figure = _stress_use(limit, stress, nodes)
+        else:
+            figure = _measured_use(limit, nodes)
         if figure is not None:
             used[limit] = max(figure, 0.0)
     store_checks(entity=result.entity, day=result.day, used=used)
-    return problems.found
+    return stress.problems
+
+
+def check_limits(entity: LegalEntity, day: date, stress: StressResults) -> None:
+    """Stores how much of each limit the day's latest result uses."""
+    _check_result(results_between(entity, day, day)[day], stress)
+
+
+def _unchecked_limits(entity: LegalEntity, day: date) -> list[Limit]:
+    checked = {check.limit_id for check in checks_on(entity, day)}
+    return [limit for limit in limits_on(entity, day) if limit.pk not in checked]
+
+
+def _breach_finding(breach: LimitCheck) -> Finding:
+    limit = breach.limit
+    amount = f"{limit.amount:,.0f} {breach.entity.currency}"
+    message = f"Limit breached: {limit.subject} is {breach.used:,.0f}, or {breach.use:.1%} of its limit of {amount}."
+    ceiling = math.ceil(breach.use / BREACH_STEP) * BREACH_STEP
+    return Finding("limit_breach", "warning", message, f"{limit.subject}, up to {ceiling:.0%} of {amount}")
+
+
+def _limit_findings(entity: LegalEntity, day: date) -> Iterator[Finding]:
+    for check in checks_on(entity, day):
+        if check.is_breach:
+            yield _breach_finding(check)
+    if unchecked := [limit.subject for limit in _unchecked_limits(entity, day)]:
+        message = f"These limits were not checked, since their figure was not measured: {listed(unchecked)}."
+        yield Finding("limit_not_checked", "warning", message, subject_of(unchecked))
+
+
+def with_limit_findings(entity: LegalEntity, content: Content) -> Content:
+    """A copy of a daily statement's content, with a warning for each limit that its day breached."""
+    if content["context"].get("is_parallel"):
+        return content
+    findings = [Finding(**finding) for finding in content["findings"]]
+    findings += _limit_findings(entity, date.fromisoformat(content["date"]))
+    reviewed = copy(content)
+    reviewed["findings"] = warnings_first(findings)
+    return reviewed
 
 
 def _store_split(result: DayResult, book: Book) -> None:
@@ -115,9 +186,12 @@ def monitor_close(step: Step) -> Outcome:
     statement = Statement.objects.get(pk=step.arguments["statement"])
     book = pinned_book(step.arguments["book"])
     first = date.fromisoformat(step.arguments["first"])
-    problems = []
-    for result in results_between(statement.entity, first, statement.day, statement.sources["last_result"]).values():
-        problems += _check_limits(result, book)
+    entity = statement.entity
+    problems: list[str] = []
+    for result in results_between(entity, first, statement.day, statement.sources["last_result"]).values():
+        # The statement's own day was checked before it was drafted.
+        if result.day < statement.day or _unchecked_limits(entity, result.day):
+            problems += _check_result(result, stress_for_limits(entity, book, result.day))
     _split_exceptions(statement, book)
     if problems:
         return Outcome(message=f"{step.run.outcome} {problems[-1]}", link=step.run.link)

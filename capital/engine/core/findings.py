@@ -2,9 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from hashlib import sha256
 from typing import Literal
 
 Severity = Literal["info", "warning"]
+
+MOST_LISTED = 8
+HASH_CHARACTERS = 12
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class Finding:
     """
 
 
-def listed(items: Iterable[object], most: int = 8) -> str:
+def listed(items: Iterable[object], most: int = MOST_LISTED) -> str:
     """The first few items as running text, and how many were left out."""
     words = [str(item) for item in items]
     shown = ", ".join(words[:most])
@@ -35,3 +39,12 @@ def counted(number: int, noun: str) -> str:
     """The number and its noun, such as "1 day" or "1,200 days"."""
     ending = "" if number == 1 else "s"
     return f"{number:,} {noun}{ending}"
+
+
+def subject_of(names: Iterable[object]) -> str:
+    """A subject that stands for exactly these names, in any order. A long list is shortened, and ends in its hash."""
+    words = sorted({str(name) for name in names})
+    if len(words) <= MOST_LISTED:
+        return ", ".join(words)
+    fingerprint = sha256("\n".join(words).encode(errors="replace")).hexdigest()[:HASH_CHARACTERS]
+    return f"{listed(words)} ({fingerprint})"
