@@ -11,7 +11,7 @@ from capital.engine.market import factors
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import Factor
 from capital.engine.market.minor_units import MINOR_UNITS
-from capital.governance.models import AppendOnly, Blob, LegalEntity
+from capital.governance.models import AppendOnly, Blob, LegalEntity, Watched
 
 
 def _choices(values: tuple[str, ...]) -> list[tuple[str, str]]:
@@ -33,7 +33,7 @@ def minor_unit_choices() -> list[tuple[str, str]]:
     return [(code, f"{code}: {unit.name} of {unit.currency}") for code, unit in MINOR_UNITS.items()]
 
 
-class RiskFactor(models.Model):
+class RiskFactor(Watched):
     """The stored definition of a risk factor. It has a column for each field of the engine's `Factor`."""
 
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="factors")

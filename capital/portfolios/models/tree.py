@@ -4,10 +4,10 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from capital.engine.book.snapshots import CASCADES, POSITIONS, VECTORS
-from capital.governance.models import AppendOnly, Blob, LegalEntity
+from capital.governance.models import AppendOnly, Blob, LegalEntity, Watched
 
 
-class BusinessUnit(models.Model):
+class BusinessUnit(Watched):
     """A division or a desk: a node of the tree between the entity and its portfolios."""
 
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="units")
@@ -35,7 +35,7 @@ class BusinessUnit(models.Model):
         self.path = "/".join(self.parts)
 
 
-class Portfolio(models.Model):
+class Portfolio(Watched):
     """A leaf of the tree, which holds positions."""
 
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="portfolios")
