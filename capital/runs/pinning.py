@@ -5,6 +5,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, NotRequired, TypedDict, TypeVar
 
+from capital.engine.book.adjustments import InputAdjustment, StoredInputAdjustment, adjusted_book
 from capital.engine.book.book import Book, by_portfolio
 from capital.engine.book.parameters import Parameters
 from capital.engine.book.snapshots import CASCADES, Snapshot
@@ -22,6 +23,7 @@ from capital.marketdata.selectors import factors_of, quotes_in, version_digests
 from capital.portfolios.selectors import last_snapshot_id, snapshots_up_to, units_of
 from capital.runs.calendars import changes_in_force
 from capital.runs.models import ParameterSet, StressWindow
+from capital.runs.models.adjustments import adjustments_in_force
 from capital.runs.records import records_of
 
 PIN_FORMAT = 2
@@ -49,6 +51,7 @@ class Pin(TypedDict):
     stress_starts: list[list[str]]
     frtb_stress_starts: list[list[str]]
     frtb_factors: list[Record]
+    adjustments: NotRequired[list[StoredInputAdjustment]]
 
 
 def _digest_of(snapshots: list[Snapshot]) -> str:
@@ -86,6 +89,7 @@ def current_pin(entity: LegalEntity) -> Pin:
         stress_starts=_pinned_windows(entity, is_frtb=False),
         frtb_stress_starts=_pinned_windows(entity, is_frtb=True),
         frtb_factors=records_of(entity, [FRTB_FACTORS]).get(FRTB_FACTORS, []),
+        adjustments=[row.adjustment.to_json() for row in adjustments_in_force(entity)],
     )
 
 
@@ -100,8 +104,7 @@ def _calendar_of(pin: Pin) -> Calendar:
     return calendar_with(name, [CalendarChange.from_json(change) for change in pin.get("calendar_changes", [])])
 
 
-def book_of(pin: Pin) -> Book:
-    """The book that a pin names."""
+def _book_as_loaded(pin: Pin) -> Book:
     snapshots = snapshots_up_to(pin["entity"], pin["last_snapshot"])
     if _digest_of(snapshots) != pin["snapshots"]:
         raise blobs.AlteredError("The stored position snapshots are not those that were used. Run `atrisk audit`.")
@@ -118,6 +121,25 @@ def book_of(pin: Pin) -> Book:
         frtb_factors=pin["frtb_factors"],
         cascades=by_portfolio(snapshots, [CASCADES]),
     )
+
+
+def _adjustments_of(pin: Pin) -> list[InputAdjustment]:
+    return [InputAdjustment.from_json(stored) for stored in pin.get("adjustments", [])]
+
+
+def book_of(pin: Pin) -> Book:
+    """The book that a pin names, with its approved adjustments laid over it."""
+    return adjusted_book(_book_as_loaded(pin), _adjustments_of(pin))
+
+
+def pinned_book_as_loaded(digest: str) -> Book:
+    """The book of a stored pin, without its adjustments."""
+    return _book_as_loaded(blobs.read_json(digest))
+
+
+@lru_cache(maxsize=2)
+def pinned_adjustments(digest: str) -> list[InputAdjustment]:
+    return _adjustments_of(blobs.read_json(digest))
 
 
 @lru_cache(maxsize=2)

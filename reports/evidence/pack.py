@@ -14,7 +14,7 @@ from capital.engine.core.encoding import digest, encode_json
 from capital.engine.regimes.regime import Regime
 from capital.engine.regimes.registry import regimes_of
 from capital.governance import blobs
-from capital.runs.pinning import pinned_book
+from capital.runs.pinning import pinned_adjustments, pinned_book_as_loaded
 from capital.runs.results import factor_names
 from capital.runs.selectors import results_between
 from reports import evidence
@@ -24,7 +24,7 @@ from reports.kinds.one_year.content import as_simulated
 from reports.kinds.registry import one_year_reports
 from reports.kinds.stamp import Stamp
 from reports.models import Statement
-from reports.selectors.statement_inputs import statement_inputs
+from reports.selectors.statement_inputs import statement_inputs, supplied_as_loaded
 
 
 def _input_parts(used: UsedInputs) -> dict[str, bytes]:
@@ -63,13 +63,13 @@ def _daily_parts(statement: Statement) -> dict[str, bytes]:
     factors = sorted(set[str]().union(*factor_sets.values()))
     calendar = inputs.book.calendar
     used = UsedInputs(
-        book=_book_in_pack(inputs.book, regime),
+        book=_book_in_pack(pinned_book_as_loaded(statement.sources["book"]), regime),
         regime=regime,
         entity=content["context"]["entity"],
         factors=factors,
         measured={day: summary.has_stressed_var for day, summary in inputs.closed.items()},
         history=calendar.between(regime.first_day_read(calendar, statement.day), statement.day).tolist(),
-        supplied=inputs.supplied,
+        supplied=supplied_as_loaded(statement.entity, regime, statement.day, statement.sources),
         records=regime.tables_used(inputs.book, factors),
     )
     days = [{"figures": result.summary, "factors": result.factors_id} for result in results]
@@ -79,7 +79,9 @@ def _daily_parts(statement: Statement) -> dict[str, bytes]:
 def _one_year_parts(statement: Statement) -> dict[str, bytes]:
     content: Any = statement.data
     used = UsedInputs(
-        book=as_simulated(pinned_book(statement.sources["book"]), content["result"]["settings"]["market_history"]),
+        book=as_simulated(
+            pinned_book_as_loaded(statement.sources["book"]), content["result"]["settings"]["market_history"]
+        ),
         regime=None,
         entity=content["context"]["entity"],
         factors=content["factors"],
@@ -111,6 +113,10 @@ def build_pack(statement: Statement, stamp: Stamp, documents: Mapping[str, bytes
         evidence.APPROVALS: _approvals(stamp),
     }
     parts |= _one_year_parts(statement) if statement.kind in one_year_reports() else _daily_parts(statement)
+    # The inputs are as they were loaded, so that `verify` can recompute the figures before and after.
+    adjustments = pinned_adjustments(statement.sources["book"])
+    if begun := [adjustment.to_json() for adjustment in adjustments if adjustment.first_day <= statement.day]:
+        parts[evidence.ADJUSTMENTS] = encode_json(begun, indent=1)
     for name, content in documents.items():
         parts[evidence.DOCUMENTS + name] = content
     manifest = {

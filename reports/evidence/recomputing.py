@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
+from capital.engine.book.adjustments import InputAdjustment, adjusted_book, adjusted_pnl
 from capital.engine.book.book import Book
 from capital.engine.core.calendars import Calendar
 from capital.engine.core.corrections import Correction, under_version
@@ -20,6 +21,7 @@ from capital.readers.book import BookTables, Files, as_book, read_book
 from reports import evidence
 from reports.evidence.comparison import differences
 from reports.evidence.later_corrections import later_corrections
+from reports.kinds.daily.adjusted import AsLoaded, bearing_on, before_and_after, measure_unadjusted, moves_measures
 from reports.kinds.daily.bridges import measure_bridge
 from reports.kinds.daily.inputs import StatementInputs
 from reports.kinds.daily.report import DailyReport
@@ -27,7 +29,8 @@ from reports.kinds.one_year.report import OneYearReport
 from reports.kinds.registry import daily_reports, one_year_reports
 
 # The context is what people decided, and findings are wording, which may improve from one release to the next.
-NOT_RECOMPUTED = ("schema", "engine_version", "context", "findings")
+# The figures before and after adjustments are compared apart from who made them.
+NOT_RECOMPUTED = ("schema", "engine_version", "context", "findings", "adjusted")
 ROUNDING_PER_UNIT_OF_VALUE = 1e-13
 ROUNDING_PER_UNIT_OF_LOSS = 1e-11
 Progress = Callable[[int, int], None]
@@ -54,6 +57,10 @@ def _read_inputs(files: Files) -> tuple[Book, BookTables]:
     stored = json.loads(files[evidence.CALENDAR])
     calendar = Calendar(stored["name"], tuple(map(date.fromisoformat, stored["holidays"])), stored["weekmask"])
     return replace(as_book(settings, tables), calendar=calendar), tables
+
+
+def _adjustments(files: Files) -> list[InputAdjustment]:
+    return [InputAdjustment.from_json(stored) for stored in json.loads(files.get(evidence.ADJUSTMENTS, b"[]"))]
 
 
 def _closed_days(files: Files, book: Book, regime: Regime) -> dict[date, DaySummary]:
@@ -103,14 +110,17 @@ class _Close:
         self.report = report
         self.content = content
         self.day = date.fromisoformat(content["date"])
-        self.book, self.tables = _read_inputs(files)
+        self.loaded_book, tables = _read_inputs(files)
+        self.loaded_figures = {key: amount for key, amount in tables.supplied.items() if amount is not None}
+        self.adjustments = _adjustments(files)
+        self.book = adjusted_book(self.loaded_book, self.adjustments)
         self.closed = _closed_days(files, self.book, report.regime)
         earlier_days = [earlier for earlier in self.closed if earlier != self.day] if deep else []
         # The statement's own day comes last, and its details are the ones that are kept.
         self.days_measured = [*earlier_days, self.day]
         self.passed_over: set[Correction] = set()
 
-    def build(self, progress: Progress, also: Collection[Correction] = ()) -> tuple[Any, DayDetails]:
+    def build(self, progress: Progress, also: Collection[Correction] = ()) -> tuple[Any, StatementInputs]:
         """Measures each day under the engine that first measured it, and builds the statement under its own."""
         closed = dict(self.closed)
         for done, day in enumerate(self.days_measured, start=1):
@@ -130,32 +140,59 @@ class _Close:
                 book=self.book,
                 closed=closed,
                 details=risk.details,
-                supplied={key: amount for key, amount in self.tables.supplied.items() if amount is not None},
+                supplied=adjusted_pnl(self.loaded_figures, self.adjustments),
                 context=self.content["context"],
                 bridges={name: measure_bridge(self.book, name) for name in bridge_names},
             )
             computed = self.report.build(inputs)
         self.passed_over |= engine.passed_over
-        return computed, risk.details
+        return computed, inputs
+
+    def require_figures_before(self, computed: Any, inputs: StatementInputs, noise: float) -> None:
+        """Checks that the statement owns up to its adjustments, and recomputes its figures without them."""
+        adjustments = bearing_on(self.book, self.report.regime, self.day, self.adjustments)
+        stated = self.content.get("adjusted", {"adjustments": [], "figures": []})
+        if len(stated["adjustments"]) != len(adjustments):
+            raise InputError(f"The statement does not list the {counted(len(adjustments), 'adjustment')} in its pack.")
+        if not adjustments:
+            return
+        with under_version(self.content["engine_version"]):
+            day = None
+            if moves_measures(adjustments):
+                day = measure_unadjusted(self.loaded_book, self.day, stressed=self.closed[self.day].has_stressed_var)
+            try:
+                loaded = AsLoaded(self.loaded_book, self.loaded_figures, day)
+                figures = before_and_after(self.report, computed, inputs, loaded)
+            except InputError:
+                figures = []
+        if problems := list(differences(stated["figures"], figures, noise, ("adjusted",))):
+            raise InputError(*problems)
 
 
 def _recompute_close(
     report: DailyReport[Any], files: Files, content: Any, deep: bool, progress: Progress
 ) -> Recomputed:
     close = _Close(report, files, content, deep)
-    computed, details = close.build(progress)
-    _require_agreement(content, computed, content.keys() - NOT_RECOMPUTED, _rounding_of_pnl(details), close.book)
+    computed, inputs = close.build(progress)
+    noise = _rounding_of_pnl(inputs.details)
+    _require_agreement(content, computed, content.keys() - NOT_RECOMPUTED, noise, close.book)
+    close.require_figures_before(computed, inputs, noise)
     days = len(close.days_measured)
     trusted = [
         "that the positions and market data are the bank's true and complete ones",
         *report.taken_on_trust(content, unchecked_days=len(close.closed) - days),
     ]
+    checked = report.recomputed(days)
+    if "adjusted" in content:
+        checked.append("the figures before and after the adjustments, from the inputs as they were loaded")
+        trusted.append("the approval of the adjustments to trades, quotes and P&L")
     later = later_corrections(report, computed, set(close.passed_over), lambda also: close.build(progress, [also])[0])
-    return Recomputed(days, report.recomputed(days), trusted, later)
+    return Recomputed(days, checked, trusted, later)
 
 
 def _recompute_year(report: OneYearReport[Any], files: Files, content: Any, progress: Progress) -> Recomputed:
-    book, tables = _read_inputs(files)
+    loaded_book, tables = _read_inputs(files)
+    book = adjusted_book(loaded_book, _adjustments(files))
     day = date.fromisoformat(content["date"])
 
     def build_with(correction: Correction) -> Any:

@@ -6,12 +6,15 @@ from typing import Any, TypedDict, cast
 from django.db.models import Max
 
 from backtesting.selectors import exclusions_between, last_supplied_id, notes_between, supplied_between
+from capital.engine.book.adjustments import adjusted_pnl
 from capital.engine.book.book import Book
+from capital.engine.book.supplied import Supplied
 from capital.engine.core.dated import ALWAYS
+from capital.engine.regimes.regime import Regime
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.governance.models.approvals import IN_FORCE
-from capital.runs.pinning import current_pin, pinned_book
+from capital.runs.pinning import current_pin, pinned_adjustments, pinned_book
 from capital.runs.selectors import first_closed_day, results_between
 from reports.kinds.daily.bridges import Bridges, previous_quarter_end
 from reports.kinds.daily.inputs import StatementInputs
@@ -82,6 +85,12 @@ def current_context(entity: LegalEntity, report: DailyReport[Any], day: date, bo
     )
 
 
+def supplied_as_loaded(entity: LegalEntity, regime: Regime, day: date, sources: Sources) -> Supplied:
+    """The supplied figures that the day's statement reads, before any adjustment."""
+    first_read = regime.first_day_read(pinned_book(sources["book"]).calendar, day)
+    return supplied_between(entity, first_read, day, sources["last_supplied"])
+
+
 def statement_inputs(
     entity: LegalEntity,
     kind: str,
@@ -98,13 +107,14 @@ def statement_inputs(
     if report.regime.needs_var:
         # A day that was closed under a regime without VaR counts as a missing one.
         results = {closed: result for closed, result in results.items() if result.has_var}
+    supplied = supplied_as_loaded(entity, report.regime, day, sources)
     return StatementInputs(
         regime=report.regime,
         day=day,
         book=book,
         closed={closed: result.closed for closed, result in results.items()},
         details=blobs.read_json(results[day].details_id),
-        supplied=supplied_between(entity, first_read, day, sources["last_supplied"]),
+        supplied=adjusted_pnl(supplied, pinned_adjustments(sources["book"])),
         context=context or current_context(entity, report, day, book),
         bridges=bridges or {},
     )

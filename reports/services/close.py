@@ -24,9 +24,10 @@ from capital.runs.steps import Outcome, Work, action
 from reports.kinds.daily.bridges import measure_bridge
 from reports.kinds.registry import daily_reports
 from reports.selectors.statements import last_signed_day
+from reports.services.adjusted_statements import measure_as_loaded, unadjusted_work
 from reports.services.corrections import mark_outdated
 from reports.services.drafting import draft_statements
-from reports.services.monitoring import monitor_close
+from reports.services.monitoring import check_limits, monitor_close, stress_for_limits
 
 
 def _planning(first: str, last: str) -> Work:
@@ -91,6 +92,8 @@ def plan_close(step: Step) -> Outcome:
     for name in _bridges_needed(book, last, stored, to_measure):
         # A bridge is the longest step, and so it starts first.
         stages.pricing.insert(0, Work("Explain the change", explain_change, {"book": book_digest, "walk": name}))
+    is_stressed = to_measure[last] if last in to_measure else stored[last].closed.has_stressed_var
+    stages.pricing.extend(unadjusted_work(book_digest, last, stressed=is_stressed))
     planned = step.arguments | {"planned_on": digest_json(pin), "book": book_digest, "windows": windows}
     return Outcome(then=[*stages.in_order(), [Work("Backtest and draft the statement", publish_close, planned)]])
 
@@ -133,17 +136,23 @@ def publish_close(step: Step) -> Outcome:
     """Stores the windows, the results and the statements in one transaction."""
     run = step.run
     planned = step.arguments
+    last = date.fromisoformat(planned["last"])
+    # This may take long, and so it is done before the lock is taken.
+    stress = stress_for_limits(run.entity, pinned_book(planned["book"]), last)
     with audit.audited():
         if digest_json(current_pin(run.entity)) != planned["planned_on"]:
             # Inputs arrived while the days were measured.
             return Outcome(then=[[_planning(planned["first"], planned["last"])]])
         _adopt_windows(run.entity, planned["windows"])
         stored_days = _store_measured_days(run, planned["book"])
+        check_limits(run.entity, last, stress)
         bridges = {}
         for output in steps.outputs(run, explain_change, book=planned["book"]):
             bridges.update(json.loads(output))
-        last = date.fromisoformat(planned["last"])
-        statement, outcome = draft_statements(entity=run.entity, day=last, bridges=bridges, user=run.started_by)
+        unadjusted = next(map(json.loads, steps.outputs(run, measure_as_loaded, book=planned["book"])), None)
+        statement, outcome = draft_statements(
+            entity=run.entity, day=last, bridges=bridges, unadjusted=unadjusted, user=run.started_by
+        )
         steps.conclude(run, outcome)
     # A day that was measured again has its limits checked again.
     first = min([date.fromisoformat(planned["first"]), *stored_days])

@@ -13,13 +13,16 @@ from capital.governance.models import LegalEntity, Status, User
 from capital.governance.models.approvals import IN_FORCE
 from capital.runs.pinning import pinned_book
 from capital.runs.steps import Outcome
+from reports.kinds.daily.adjusted import UnadjustedDay
 from reports.kinds.daily.bridges import Bridges
-from reports.kinds.registry import REPORTS, daily_reports
+from reports.kinds.registry import REPORTS, daily_reports, one_year_reports
 from reports.kinds.schema import StatementContent
 from reports.models import Statement
 from reports.selectors.statement_inputs import current_sources, statement_inputs
 from reports.selectors.statements import loaders_since_last_approval, standing_statements, statements_of
+from reports.services.adjusted_statements import with_adjustments, with_one_year_adjustments
 from reports.services.input_review import with_market_findings
+from reports.services.monitoring import with_limit_findings
 
 
 class Drafted(NamedTuple):
@@ -63,6 +66,8 @@ def store_draft(
     """
     kind = content["kind"]
     day = date.fromisoformat(content["date"])
+    if kind in one_year_reports():
+        content = with_one_year_adjustments(content, sources["book"])
     with audit.audited():
         versions = list(statements_of(entity, kind).filter(day=day))
         if versions and versions[0].approval.status != Status.REPLACED:
@@ -94,7 +99,7 @@ def _replace_drafts_of_other_kinds(entity: LegalEntity, day: date, kinds: list[s
 
 
 def draft_statements(
-    *, entity: LegalEntity, day: date, bridges: Bridges, user: User | None
+    *, entity: LegalEntity, day: date, bridges: Bridges, unadjusted: UnadjustedDay | None, user: User | None
 ) -> tuple[Statement, Outcome]:
     """Drafts one statement for each of the day's regimes, from the stored results, and gives the official one.
 
@@ -106,8 +111,11 @@ def draft_statements(
         _replace_drafts_of_other_kinds(entity, day, kinds, user)
 
         def draft(kind: str) -> Drafted:
-            content = daily_reports()[kind].build(statement_inputs(entity, kind, day, sources, bridges=bridges))
+            inputs = statement_inputs(entity, kind, day, sources, bridges=bridges)
+            content = daily_reports()[kind].build(inputs)
+            content = with_adjustments(entity, content, inputs, sources, unadjusted)
             content = with_market_findings(entity, content, sources)
+            content = with_limit_findings(entity, content)
             return store_draft(entity=entity, content=content, sources=sources, user=user)
 
         official, is_new = draft(kinds[0])

@@ -2,12 +2,12 @@
 
 from datetime import date
 
-from django.contrib.auth.views import PasswordChangeView
 from django.urls import include, path, register_converter
 
 from reports.kinds.registry import one_year_reports
 from reports.web import api
 from reports.web.pages import (
+    adjustments,
     analyses,
     changes,
     desk,
@@ -56,6 +56,9 @@ entity_pages = [
     path("exceptions/<day:day>/letter.pdf", exceptions.exception_letter, name="letter"),
     path("models/", analyses.analysis_list, name="analyses"),
     path("models/challenger/", analyses.add_challenger, name="challenger"),
+    path("adjustments/", adjustments.adjustment_list, name="adjustments"),
+    path("adjustments/<int:pk>/cancel/", adjustments.cancel, name="cancel-adjustment"),
+    path("adjustments/<slug:kind>/", adjustments.adjust, name="adjust"),
     path("changes/", changes.change_list, name="changes"),
     path("changes/<slug:kind>/", changes.propose, name="propose"),
     path("stress-review/", changes.review_stress_window, name="stress-review"),
@@ -64,13 +67,11 @@ for kind in one_year_reports():
     name = one_year_page_name(kind)
     entity_pages.append(path(f"{name}/", one_year.one_year_page, {"kind": kind}, name=name))
 
-change_password = PasswordChangeView.as_view(template_name="pages/password.html", success_url="/")
 
 urlpatterns = [
     path("", today.home, name="home"),
     path("health/live", health.live, name="live"),
     path("health/ready", health.ready, name="ready"),
-    path("password/", change_password, name="password"),
     path("inbox/", signoff.inbox, name="inbox"),
     path("filings/", statements.filings, name="filings"),
     path("filings/certificate.pem", statements.certificate, name="certificate"),

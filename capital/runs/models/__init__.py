@@ -1,5 +1,6 @@
 """What the runs app stores: model settings, input tables, runs and their results."""
 
+from capital.runs.models.adjustments import DataAdjustment
 from capital.runs.models.calendars import CalendarSetting
 from capital.runs.models.parameters import ParameterSet, StressWindow
 from capital.runs.models.records import Challenger, InputRow, YearModel
@@ -8,6 +9,7 @@ from capital.runs.models.runs import DayResult, PnlSplit, PositionResult, Progre
 __all__ = [
     "CalendarSetting",
     "Challenger",
+    "DataAdjustment",
     "DayResult",
     "InputRow",
     "ParameterSet",

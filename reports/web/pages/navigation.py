@@ -20,6 +20,7 @@ BANK_PAGES = {
     "what-if": "What-if",
     "limits": "Limits",
     "exceptions": "Exceptions",
+    "adjustments": "Adjustments",
     "statements": "Statements",
     "regimes": "Regimes",
     "economic-capital": "Economic capital",

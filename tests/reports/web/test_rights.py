@@ -15,6 +15,7 @@ from capital.governance.models import Approval, AuditEntry, Role, User, Verb
 from capital.portfolios.models import Limit
 from capital.runs.steps import execute_here
 from reports.models import Adjustment, Upload
+from reports.services import adjusting
 from reports.services.analyses.study import create_study
 from reports.services.close import create_close
 from reports.services.files import StatementFiles
@@ -43,6 +44,7 @@ STAFF_PAGES = (
     "runs",
     "exceptions",
     "changes",
+    "adjustments",
     "economic-capital",
     "solvency",
     "risk",
@@ -53,7 +55,7 @@ STAFF_PAGES = (
     "limits",
     "models",
 )
-SIGNING_IN_ROUTES = ("mfa_", "openid_connect_", "account_reauth")
+SIGNING_IN_ROUTES = ("mfa_", "openid_connect_", "account_reauth", "forgotten-password", "choose-password")
 """The beginnings of the names of routes that have tests of their own."""
 
 
@@ -97,6 +99,8 @@ def records(bank, people, plain_documents, monkeypatch):
     sign(made.approved, people)
     adjustment = Adjustment(entity=bank, amount=1, first_day=DAY, last_day=DAY, reason="R")
     made.change = workflow.propose(adjustment, user=maker)
+    asked = adjusting.Request(entity=bank, user=maker, first_day=DAY, last_day=DAY, reason="R")
+    made.exclusion = adjusting.exclude_trade(asked, portfolio="Shares", trade="S1")
     study = create_study(entity=bank, day=DAY, model="Normal", confidence=0.99, horizon=1, user=maker, queued=False)
     made.study_run = execute_here(study)
     made.waiting_run = create_close(entity=bank, day=date(2019, 1, 2), user=maker, queued=True)
@@ -144,6 +148,8 @@ def pages(records):
         f"{BANK}/": STAFF,
         **{f"{BANK}/{page}/": STAFF for page in STAFF_PAGES},
         **{f"{BANK}/changes/{proposal}/": LOADERS for proposal in proposals},
+        f"{BANK}/adjustments/exclude_trade/": LOADERS,
+        f"{BANK}/adjustments/{records.exclusion.pk}/cancel/": LOADERS,
         f"{BANK}/models/challenger/": ANALYSTS,
         study: STAFF,
         f"{study}analysis.xlsx": STAFF,
@@ -178,6 +184,7 @@ def actions(records):
     """Who may post each form."""
     two_results = {"before": records.first_result.pk, "after": records.latest_result.pk}
     study = {"kind": "study", "day": DAY, "model": "EWMA", "confidence": 0.9, "horizon": 1}
+    override = {"factor": "ACME", "value": 99, "first_day": DAY, "last_day": DAY, "reason": "R"}
     return [
         Action(records.waiting_run.get_absolute_url(), {}, PREPARERS),
         Action("/tokens/", {"name": "T"}, SIGNED_IN),
@@ -189,6 +196,7 @@ def actions(records):
         Action(f"{BANK}/solvency/", {"day": DAY}, PREPARERS),
         Action(f"{BANK}/stress-review/", {}, PREPARERS),
         Action(f"{BANK}/changes/exclusion/", {"day": DAY, "series": "both", "reason": "R"}, LOADERS),
+        Action(f"{BANK}/adjustments/override_quote/", override, LOADERS),
         Action(EXCEPTION, {"cause": "market", "commentary": "C"}, PREPARERS),
         Action("/upload/", {"entity": records.upload.entity_id, "table": "pnl", "file": PNL_FILE}, LOADERS),
         Action(records.upload.get_absolute_url(), {"store": ""}, {"preparer"}),
