@@ -46,7 +46,8 @@ def against_skfolio() -> None:
     except ImportError:
         print("skfolio is not installed, so the comparison was not run.")
         return
-    losses, measure = losses_of(500, 1000) / 500, Measure("tvar", 0.95, 1000)
+    losses = losses_of(500, 1000) / 500
+    measure = Measure("tvar", 0.95, 1000)
     portfolio = Portfolio(np.ascontiguousarray(-losses.T), np.ones(len(losses)), cvar_beta=measure.confidence)
 
     def co_tvar() -> Floats:
@@ -54,7 +55,8 @@ def against_skfolio() -> None:
 
     np.testing.assert_allclose(co_tvar(), portfolio.contribution(RiskMeasure.CVAR), atol=1e-9)
     theirs = cpu_time(lambda: portfolio.contribution(RiskMeasure.CVAR), 3)
-    ours, seven = cpu_time(co_tvar, 20), cpu_time(lambda: allocate(losses, measure, None), 20)
+    ours = cpu_time(co_tvar, 20)
+    seven = cpu_time(lambda: allocate(losses, measure, None), 20)
     report("skfolio's CVaR contribution, 1,000 scenarios by 500 units", 1000 * theirs, "ms")
     report("That over the time of the three co-measures", theirs / ours, "times", above=100)
     report("That over the time of seven allocations", theirs / seven, "times")

@@ -20,7 +20,8 @@ REGIMES = {
 
 def cases(regime: str, count: int) -> list[tuple[int, float, float, float, float, int]]:
     """Sign, spot, rate, income, volatility, and days to expiry."""
-    random, (rates, incomes) = np.random.default_rng(5), REGIMES[regime]
+    random = np.random.default_rng(5)
+    (rates, incomes) = REGIMES[regime]
     draws = (random.uniform(*limits, count).tolist() for limits in ((70, 130), rates, incomes, (0.05, 0.6)))
     return list(
         zip(random.choice([1, -1], count).tolist(), *draws, random.integers(7, 731, count).tolist(), strict=True)

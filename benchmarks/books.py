@@ -23,6 +23,8 @@ DAY_COUNTS = ("act/360", "act/365", "30/360", "30e/360", "act/act_isda")
 
 @dataclass(frozen=True)
 class Size:
+    """How large a generated book is, and how long its history."""
+
     positions: int
     years: int = 20
     shares: int = 150
@@ -121,7 +123,8 @@ def _positions(size: Size, mix: dict[str, int], plain: bool, random: np.random.G
 
     types = random.choice(list(mix), count, p=np.array(list(mix.values())) / sum(mix.values()))
     book = pd.DataFrame({"date": DAY, "portfolio": pick(*(f"Desk {n}" for n in range(size.portfolios)))}, range(count))
-    book["id"], book["type"] = [f"T{number}" for number in range(count)], types
+    book["id"] = [f"T{number}" for number in range(count)]
+    book["type"] = types
     columns: dict[str, np.ndarray] = {}
 
     def put(where: np.ndarray, **values: object) -> None:
@@ -132,12 +135,16 @@ def _positions(size: Size, mix: dict[str, int], plain: bool, random: np.random.G
     def of(*names: str) -> np.ndarray:
         return np.isin(types, names)
 
-    currency, share = pick(*CURRENCIES), random.integers(size.shares, size=count).astype(str).astype(object)
+    currency = pick(*CURRENCIES)
+    share = random.integers(size.shares, size=count).astype(str).astype(object)
     issuer = "ISSUER_" + random.integers(size.issuers, size=count).astype(str).astype(object)
     at_the_money = np.vectorize(CURRENCIES.get)(currency) + random.uniform(0, 1.5, count)
-    options, swaptions = of("call", "put", "future_call", "future_put"), of("payer_swaption", "receiver_swaption")
-    on_price, caps = options | of("spot", "future"), of("cap", "floor")
-    floating, scheduled = caps | of("frn", "swap"), caps | swaptions | of("bond", "frn", "swap", "cds")
+    options = of("call", "put", "future_call", "future_put")
+    swaptions = of("payer_swaption", "receiver_swaption")
+    on_price = options | of("spot", "future")
+    caps = of("cap", "floor")
+    floating = caps | of("frn", "swap")
+    scheduled = caps | swaptions | of("bond", "frn", "swap", "cds")
 
     put(~on_price, quantity=random.normal(0, 3e6, count).round(-3))
     put(on_price, quantity=random.normal(0, 3e3, count).round(), underlying="PRICE_" + share)
@@ -193,7 +200,8 @@ def _positions(size: Size, mix: dict[str, int], plain: bool, random: np.random.G
 
 def write_book(folder: Path, size: Size, mix: dict[str, int] = MIX, *, plain: bool = False, seed: int = 1) -> Path:
     """`plain` leaves every optional convention at its default."""
-    random, factors = np.random.default_rng(seed), _factors(size)
+    random = np.random.default_rng(seed)
+    factors = _factors(size)
     (folder / "market").mkdir(parents=True)
     stress_start = DAY.replace(year=DAY.year - size.years + 1)
     (folder / "book.toml").write_text(

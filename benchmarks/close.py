@@ -22,7 +22,8 @@ def time_pdfs(home: Path) -> None:
 
     # An approved statement, so that signing is timed too. The first PDF also pays for the imports.
     files = StatementFiles(Statement.objects.in_force().filter(kind="market_risk").first())
-    for name in (name for name in files.names if name.endswith(".pdf")):
+    pdfs = [name for name in files.names if name.endswith(".pdf")]
+    for name in pdfs:
         started = time.perf_counter()
         files.content(name)
         report(f"Draw and sign {name}", time.perf_counter() - started, "s", below=5)

@@ -13,7 +13,8 @@ from benchmarks.scale import generated
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        book, seconds = generated(Path(scratch, "book"), 100_000), {}
+        book = generated(Path(scratch, "book"), 100_000)
+        seconds = {}
         settings = (book / "book.toml").read_text()
         # Options on shares and on commodities share this surface.
         (book / "frtb_factors.csv").write_text("factor,category\nSMILE,equity\n")

@@ -14,6 +14,8 @@ MANAGE = Path(__file__).parents[1] / "manage.py"
 
 @dataclass(frozen=True)
 class Usage:
+    """The wall time and the peak memory of one command."""
+
     seconds: float
     gigabytes: float
 
@@ -37,6 +39,7 @@ def atrisk(*arguments: object, home: Path, servers: dict[str, str] | None = None
 
 
 def report(what: str, measured: float, unit: str, *, below: float | None = None, above: float | None = None) -> None:
+    """Prints one figure, and whether it meets its target if it has one."""
     target = ""
     if below is not None:
         target = f"target under {below:g}: {'met' if measured < below else 'MISSED'}"

@@ -14,7 +14,9 @@ from benchmarks.harness import atrisk, best_time, report
 from benchmarks.scale import generated
 from capital.engine.measures.rolling import rolling_var_and_es
 
-SERIES, DAYS, WINDOW = 500, 5000, 250
+SERIES = 500
+DAYS = 5000
+WINDOW = 250
 
 
 def rolling() -> None:
@@ -23,10 +25,8 @@ def rolling() -> None:
     np.testing.assert_allclose(
         rolling_var_and_es(pnl, WINDOW, 0.99, "linear")[0], -windows.quantile(0.01).to_numpy()[WINDOW - 1 :].T
     )
-    ours, theirs = (
-        best_time(lambda: rolling_var_and_es(pnl, WINDOW, 0.99, "linear"), 3),
-        best_time(lambda: windows.quantile(0.01), 3),
-    )
+    ours = best_time(lambda: rolling_var_and_es(pnl, WINDOW, 0.99, "linear"), 3)
+    theirs = best_time(lambda: windows.quantile(0.01), 3)
     report("Rolling VaR and ES, 500 series of 5,000 days", ours, "s")
     report("pandas' rolling quantile alone, over that", theirs / ours, "times", above=1)
 

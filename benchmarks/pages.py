@@ -21,7 +21,8 @@ import pandas as pd
 from benchmarks.books import DAY, Size, write_book
 from benchmarks.harness import report
 
-CODE, FIRST = "simulated-bank", date(2016, 1, 4)
+CODE = "simulated-bank"
+FIRST = date(2016, 1, 4)
 PAGES = ("", "risk/", "explain/", "outlook/", "what-if/", "limits/", "exceptions/", "statements/", "changes/", "runs/")
 OF_THE_DEMO = {"economic_capital": "economic-capital", "solvency": "solvency", "frtb": "regimes"}
 ADMIN_PAGES = ("portfolios/businessunit", "portfolios/positionsnapshot", "marketdata/riskfactor", "runs/dayresult")
@@ -40,7 +41,8 @@ def build(folder: Path) -> None:
     with open(os.devnull, "w") as nowhere:  # noqa: PTH123
         call_command("demo", "--no-serve", stdout=nowhere)
         call_command("load", book, stdout=nowhere)
-        entity, first = LegalEntity.objects.get(code=CODE), FIRST
+        entity = LegalEntity.objects.get(code=CODE)
+        first = FIRST
         days = entity.business_days.between(FIRST, DAY).tolist()
         for day, following in zip(days, [*days[1:], date.max], strict=True):
             if following.month != day.month or following >= DAY:
@@ -63,7 +65,8 @@ def measure() -> None:
     for each in LegalEntity.objects.all() if is_new else ():
         accounts.grant_at_once(user, each, [Role.AUDITOR], "For the benchmark.")
     client.force_login(user)
-    entity, day = f"/entities/{result.entity.code}/", result.get_absolute_url()
+    entity = f"/entities/{result.entity.code}/"
+    day = result.get_absolute_url()
     trade = result.entity.portfolios.get(name="Desk 1").snapshots.first()
     trade_id = content_of(trade.kind, trade.content_id)["id"][0]
     pages = [*(entity + page for page in PAGES), "/inbox/", f"{day}?node=Markets", f"{day}?portfolio=Desk+1&search=T1"]
@@ -97,7 +100,8 @@ def measure() -> None:
     client.get("/login/")
     for page, posted, limit in [*((page, None, 300) for page in pages), (f"{entity}what-if/", form, 1000)]:
         first, *later = timeit.repeat(partial(fetch, page, posted), timer=time.process_time, number=1, repeat=4)
-        label = f"{'POST ' * bool(posted)}{page.removeprefix('/entities')[-42:]} (first {1000 * first:,.0f})"
+        method = "POST " if posted else ""
+        label = f"{method}{page.removeprefix('/entities')[-42:]} (first {1000 * first:,.0f})"
         report(label, 1000 * min(later), "ms of CPU", below=limit)
 
 

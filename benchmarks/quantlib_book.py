@@ -32,13 +32,16 @@ class Trade:
     """One position. `unit_value` is per unit of quantity, in `currency`."""
 
     def __init__(self, row: dict[str, str], market: QuantLibMarket) -> None:
-        self.row, self.market = defaultdict(str, row), market
-        self.quantity, self.underlying = float(row["quantity"]), self.row["underlying"]
+        self.row = defaultdict(str, row)
+        self.market = market
+        self.quantity = float(row["quantity"])
+        self.underlying = self.row["underlying"]
         factors = market.book.factors
         self.currency = self.row["currency"] or (
             factors[self.underlying].currency if self.underlying in factors.place else self.underlying[3:]
         )
-        self.maturity, self.strike = self.date("maturity"), self.number("strike")
+        self.maturity = self.date("maturity")
+        self.strike = self.number("strike")
         self.rule = RULES[self.row["business_day"]]
         self.calendar = ql.TARGET() if self.row["business_day"] else ql.NullCalendar()
         self.is_call = row["type"] in ("call", "future_call", "cap", "payer_swaption")
@@ -58,14 +61,17 @@ class Trade:
     def schedule(
         self, frequency: float, rule: int | None = None, first: str = "start", last: str = "maturity"
     ) -> ql.Schedule:
-        rule, start = self.rule if rule is None else rule, self.date(first) or self.market.today - 390
-        tenor, end_of_month = ql.Period(12 // int(frequency), ql.Months), self.row["end_of_month"] == "yes"
+        rule = self.rule if rule is None else rule
+        start = self.date(first) or self.market.today - 390
+        tenor = ql.Period(12 // int(frequency), ql.Months)
+        end_of_month = self.row["end_of_month"] == "yes"
         return ql.Schedule(
             start, self.date(last), tenor, self.calendar, rule, rule, ql.DateGeneration.Backward, end_of_month
         )
 
     def index(self, frequency: float, day_count: ql.DayCounter) -> ql.IborIndex:
-        lag, adjusts = int(self.number("fixing_days")), bool(self.row["business_day"])
+        lag = int(self.number("fixing_days"))
+        adjusts = bool(self.row["business_day"])
         return self.market.index(self.row["index"], self.row["projection"], int(frequency), lag, adjusts, day_count)
 
     @property
@@ -87,11 +93,15 @@ class Trade:
         return lambda: curve.discount(self.maturity)
 
     def fx_forward(self) -> Value:
-        spot, foreign, domestic = self.spot(), self.market.curve(self.underlying[:3]), self.discount
+        spot = self.spot()
+        foreign = self.market.curve(self.underlying[:3])
+        domestic = self.discount
         return lambda: spot() * foreign.discount(self.maturity) - self.strike * domestic.discount(self.maturity)
 
     def futures_price(self, delivery: ql.Date) -> Value:
-        spot, income, curve = self.spot(), self.market.income(self.underlying, ""), self.discount
+        spot = self.spot()
+        income = self.market.income(self.underlying, "")
+        curve = self.discount
         factors = self.market.book.factors
         if self.underlying in factors.place and factors[self.underlying].kind == "commodity":
             return spot
@@ -102,15 +112,14 @@ class Trade:
         return lambda: price() - self.strike
 
     def rate_future(self) -> Value:
-        curve, period = self.market.curve(self.row["projection"]), (self.maturity, self.date("end"))
+        curve = self.market.curve(self.row["projection"])
+        period = (self.maturity, self.date("end"))
         accrual = ql.Actual360().yearFraction(*period)
         return lambda: accrual * (1 - curve.forwardRate(*period, ql.Actual360(), ql.Simple).rate() - self.strike / 100)
 
     def bond(self) -> Value:
-        schedule, day_count = (
-            self.schedule(self.number("frequency"), ql.Unadjusted),
-            self.day_count("day_count", "act/act"),
-        )
+        schedule = self.schedule(self.number("frequency"), ql.Unadjusted)
+        day_count = self.day_count("day_count", "act/act")
         bond = ql.FixedRateBond(0, 1, schedule, [self.number("coupon") / 100], day_count, self.rule)
         return self.priced(bond, ql.DiscountingBondEngine(self.discount))
 
@@ -124,7 +133,8 @@ class Trade:
         return self.priced(note, ql.DiscountingBondEngine(self.discount))
 
     def vanilla_swap(self, side: int, rate: float, **span: str) -> ql.VanillaSwap:
-        frequency, basis = self.number("float_frequency"), self.day_count("float_day_count", "act/360")
+        frequency = self.number("float_frequency")
+        basis = self.day_count("float_day_count", "act/360")
         fixed = (self.schedule(self.number("frequency"), **span), rate / 100, self.day_count("day_count", "act/act"))
         floating = (self.schedule(frequency, **span), self.index(frequency, basis), self.number("margin") / 1e4, basis)
         swap = ql.VanillaSwap(side, 1, *fixed, *floating)
@@ -135,7 +145,8 @@ class Trade:
         return self.vanilla_swap(ql.Swap.Receiver, self.number("coupon")).NPV
 
     def cds(self) -> Value:
-        recovery, schedule = self.number("recovery", 40) / 100, self.schedule(4)
+        recovery = self.number("recovery", 40) / 100
+        schedule = self.schedule(4)
         no_rebate = (True, True, schedule[0], ql.FaceValueClaim(), ql.Actual360(), False)
         swap = ql.CreditDefaultSwap(
             ql.Protection.Buyer, 1, self.number("coupon") / 100, schedule, self.rule, ql.Actual360(), *no_rebate
@@ -148,19 +159,23 @@ class Trade:
         return self.market.computed(lambda: self.market.volatility(self.row["volatility"], years, moneyness()))
 
     def option(self, process: ql.BlackScholesMertonProcess) -> Value:
-        self.process, self.payoff = process, ql.PlainVanillaPayoff(self.side, self.strike)
+        self.process = process
+        self.payoff = ql.PlainVanillaPayoff(self.side, self.strike)
         if self.row["exercise"] == "american":
             exercise = ql.AmericanExercise(self.market.today, self.maturity)
             engine = ql.FdBlackScholesVanillaEngine(process, 200, 400)
         else:
-            exercise, engine = ql.EuropeanExercise(self.maturity), ql.AnalyticEuropeanEngine(process)
+            exercise = ql.EuropeanExercise(self.maturity)
+            engine = ql.AnalyticEuropeanEngine(process)
         return self.priced(ql.VanillaOption(self.payoff, exercise), engine)
 
     def call(self) -> Value:
-        market, dividends = self.market, self.row["dividend_yield"]
+        market = self.market
+        dividends = self.row["dividend_yield"]
         if self.row["volatility"] in market.book.factors.place:
             return self.option(market.process(self.underlying, dividends, self.currency, self.row["volatility"]))
-        spot, income = market.quote(self.underlying), market.income(self.underlying, dividends)
+        spot = market.quote(self.underlying)
+        income = market.income(self.underlying, dividends)
         return self.option(
             market.diffusion(spot, income, self.currency, self.volatility(lambda: self.strike / spot.value()))
         )
@@ -174,14 +189,18 @@ class Trade:
         )
 
     def cap(self) -> Value:
-        (index, schedule, day_count), market, strike = self.floating_leg(), self.market, self.strike / 100
-        leg, curve = ql.IborLeg([1], schedule, index, day_count, self.rule), self.discount
+        (index, schedule, day_count) = self.floating_leg()
+        market = self.market
+        strike = self.strike / 100
+        leg = ql.IborLeg([1], schedule, index, day_count, self.rule)
+        curve = self.discount
         if self.row["volatility"] in market.book.factors.place:
             engine = ql.BachelierCapFloorEngine(curve, market.quote(self.row["volatility"]))
             return self.priced((ql.Cap if self.is_call else ql.Floor)(leg, [strike]), engine)
 
         def caplet(coupon: ql.FloatingRateCoupon) -> float:
-            rate, years = coupon.indexFixing(), max(YEAR.yearFraction(market.today, coupon.fixingDate()), 0)
+            rate = coupon.indexFixing()
+            years = max(YEAR.yearFraction(market.today, coupon.fixingDate()), 0)
             deviation = market.volatility(self.row["volatility"], years, (strike - rate) * 1e4) * years**0.5
             return coupon.accrualPeriod() * ql.bachelierBlackFormula(
                 self.side, strike, rate, deviation, curve.discount(coupon.date())
@@ -202,13 +221,15 @@ class Trade:
 class QuantLibBook:
     def __init__(self, folder: Path, market: QuantLibMarket) -> None:
         with (folder / "positions.csv").open() as file:
-            self.market, self.trades = market, [Trade(row, market) for row in csv.DictReader(file)]
+            self.market = market
+            self.trades = [Trade(row, market) for row in csv.DictReader(file)]
 
     def values(self, levels: np.ndarray) -> np.ndarray:
         """Positions x states in euros, from factors x states."""
         values = np.empty((len(self.trades), levels.shape[1]))
         currencies, currency = np.unique([trade.currency for trade in self.trades], return_inverse=True)
-        quantities, unit_values = np.array([t.quantity for t in self.trades]), [t.unit_value for t in self.trades]
+        quantities = np.array([t.quantity for t in self.trades])
+        unit_values = [t.unit_value for t in self.trades]
         for state, column in enumerate(levels.T):
             self.market.move_to(dict(zip(self.market.book.factors.place, column.tolist(), strict=True)))
             in_euros = np.array([self.market.price(f"{code}EUR") for code in currencies])

@@ -14,7 +14,8 @@ YEAR = ql.Actual365Fixed()
 
 class QuantLibMarket:
     def __init__(self, book: Book, day: date) -> None:
-        self.book, self.today = book, ql.Date.from_date(day)
+        self.book = book
+        self.today = ql.Date.from_date(day)
         ql.Settings.instance().evaluationDate = self.today
         ql.IndexManager.instance().clearHistories()
         self.level: Mapping[str, float] = {}
@@ -46,9 +47,11 @@ class QuantLibMarket:
 
     def curve(self, *names: str) -> ql.YieldTermStructureHandle:
         """The sum of the named curves."""
-        handle, curves = ql.RelinkableYieldTermStructureHandle(), [self._points(name) for name in names if name]
+        handle = ql.RelinkableYieldTermStructureHandle()
+        curves = [self._points(name) for name in names if name]
         days = sorted({0, 60 * 365, *(round(point.years * 365) for points in curves for point in points)})
-        dates, times = [self.today + each for each in days], np.array(days) / 365
+        dates = [self.today + each for each in days]
+        times = np.array(days) / 365
 
         def relink() -> None:
             rates = sum(np.interp(times, [p.years for p in ps], [self.level[p.name] for p in ps]) for ps in curves)
@@ -73,7 +76,8 @@ class QuantLibMarket:
     def index(
         self, fixings: str, projection: str, frequency: int, lag: int, adjusts: bool, day_count: ql.DayCounter
     ) -> ql.IborIndex:
-        calendar, name = ql.TARGET() if adjusts else ql.NullCalendar(), f"{fixings}{lag}{adjusts}"
+        calendar = ql.TARGET() if adjusts else ql.NullCalendar()
+        name = f"{fixings}{lag}{adjusts}"
         tenor = ql.Period(12 // frequency, ql.Months)
         index = ql.IborIndex(
             name, tenor, lag, ql.EURCurrency(), calendar, ql.Following, False, day_count, self.curve(projection)

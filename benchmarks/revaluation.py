@@ -20,7 +20,8 @@ from capital.engine.book.parameters import Parameters
 from capital.engine.risk.holdings import Holdings
 from capital.readers.book import as_book, read_book, read_folder
 
-POSITIONS, SCENARIOS = 5000, 1000
+POSITIONS = 5000
+SCENARIOS = 1000
 # QuantLib's time is linear in the scenarios, so a few of them give its rate.
 PEER_SCENARIOS = 12
 CASES = {"options": ({"call": 1, "put": 1}, 100), "bonds": ({"bond": 1}, 250), "swaps": ({"swap": 1}, 500)}
@@ -33,7 +34,8 @@ def compare(name: str, folder: Path, target: float) -> None:
     ours = POSITIONS * SCENARIOS / best_time(lambda: holdings.by_portfolio.pnl(scenarios), 7)
     with_set_up = POSITIONS * SCENARIOS / best_time(lambda: Holdings(book, DAY).by_portfolio.pnl(scenarios), 5)
 
-    peer, base = QuantLibBook(folder, QuantLibMarket(book, DAY)), holdings.by_portfolio.base
+    peer = QuantLibBook(folder, QuantLibMarket(book, DAY))
+    base = holdings.by_portfolio.base
     few = scenarios.take(slice(PEER_SCENARIOS))
     levels = base.shocked(few).levels
     expected = (peer.values(levels) - peer.values(base.levels)).sum(axis=0)

@@ -52,7 +52,8 @@ def peak_gigabytes(process: subprocess.Popen) -> float:
 
 def close(books: dict[date, Path], workers: int, stack: ExitStack) -> tuple[list[float], set[tuple]]:
     """Gives each close's seconds, and the hashes of what they stored."""
-    admin, name = stack.enter_context(psycopg.connect(SERVER, autocommit=True)), f"atrisk_benchmark_{uuid.uuid4().hex}"
+    admin = stack.enter_context(psycopg.connect(SERVER, autocommit=True))
+    name = f"atrisk_benchmark_{uuid.uuid4().hex}"
     admin.execute(f"CREATE DATABASE {name}")
     stack.callback(admin.execute, f"DROP DATABASE {name} WITH (FORCE)")
     with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -68,7 +69,8 @@ def close(books: dict[date, Path], workers: int, stack: ExitStack) -> tuple[list
 
     times = []
     for day, book in books.items():
-        sizes, load = [database.execute(SIZE).fetchone()[0]], atrisk("load", book, home=home, servers=servers)
+        sizes = [database.execute(SIZE).fetchone()[0]]
+        load = atrisk("load", book, home=home, servers=servers)
         sizes.append(database.execute(SIZE).fetchone()[0])
         subprocess.run([sys.executable, MANAGE, "shell", "-v0", "-c", START.format(day)], env=environment, check=True)
         while not (run := database.execute(ENDED, [f"Close of {day}"]).fetchone()):
@@ -76,7 +78,8 @@ def close(books: dict[date, Path], workers: int, stack: ExitStack) -> tuple[list
         if run[1] != "done":
             sys.exit(run[2])
         sizes.append(database.execute(SIZE).fetchone()[0])
-        seconds, label = run[0].total_seconds(), f"{workers} worker{'s' * (workers > 1)}, {day}"
+        seconds = run[0].total_seconds()
+        label = f"{workers} worker{'s' * (workers > 1)}, {day}"
         report(f"{label}: load, in {load.gigabytes:.2f} GB", load.seconds, "s")
         report(f"{label}: close", seconds, "s")
         report(f"{label}: from load to statement", load.seconds + seconds, "s", below=300)
@@ -100,7 +103,8 @@ def next_day(book: Path, folder: Path) -> Path:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        first, runs = generated(Path(scratch, "book"), int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000), []
+        first = generated(Path(scratch, "book"), int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000)
+        runs = []
         books = {DAY: first, NEXT_DAY: next_day(first, Path(scratch, "next"))}
         for workers in (2, 1):
             with ExitStack() as stack:
