@@ -34,7 +34,7 @@ def set_password(user: User, password: str, *, actor: User | None = None) -> Non
     """Stores a new password, and logs that it was set. Sessions are tied to the password, so all of them end."""
     user.set_password(password)
     with audit.audited():
-        user.save()
+        user.save(update_fields=["password"] if user.pk else None)
         record_change(user, f"Set the password of {user.username}", Event.PASSWORD_SET, actor=actor)
 
 

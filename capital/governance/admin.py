@@ -65,7 +65,7 @@ class UserAdmin(RequestingAdmin):
     list_display = ("username", "name", "email", "is_active", "roles")
     search_fields = ("username", "first_name", "last_name", "email")
     fixed_fields = ("username",)
-    free_fields = ("first_name", "last_name")
+    free_fields = ("first_name", "last_name", "last_login")
     saved_event = Event.ACCOUNT_CHANGED
     approval_note = "A new email address, and making the account active again, wait for someone else's approval."
 

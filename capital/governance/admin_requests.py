@@ -139,6 +139,9 @@ class RequestingAdmin(EntityAdmin):
         """Django's history of the row lists only what has happened."""
         return None if hasattr(obj, "_row_change") else super().log_addition(request, obj, message)
 
+    def log_change(self, request: HttpRequest, obj: Any, message: Any) -> Any:
+        return None if hasattr(obj, "_row_change") else super().log_change(request, obj, message)
+
     def response_add(self, request: HttpRequest, obj: Any, post_url_continue: str | None = None) -> HttpResponse:
         if hasattr(obj, "_row_change"):
             return self._show_request(request, obj._row_change)

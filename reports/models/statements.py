@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from capital.engine.core.findings import Finding
 from capital.governance import blobs
-from capital.governance.models import AppendOnly, ApprovalStage, Blob, Governed, Role, Verb
+from capital.governance.models import AppendOnly, ApprovalStage, Blob, Governed, Role, Verb, Watched
 from capital.governance.signals import inputs_changed
 from reports.kinds.crr.report import CRR_REPORT
 from reports.kinds.registry import REPORTS
@@ -95,7 +95,7 @@ class Statement(Governed):
             inputs_changed.send(type(self), entity=self.entity, since=self.day)
 
 
-class Outdated(models.Model):
+class Outdated(Watched):
     """Marks a statement whose inputs have been corrected since it was drafted."""
 
     statement = models.OneToOneField(Statement, models.PROTECT, related_name="outdated")

@@ -246,8 +246,12 @@ class Governed(AppendOnly):
         return [Change(label, "", value) for label, value in self.describe() if label not in ("Entity", "Reason")]
 
     def findings(self) -> list[Finding]:
-        """The findings that an approver must acknowledge."""
+        """The findings that an approver is shown."""
         return []
+
+    def findings_to_acknowledge(self) -> list[int]:
+        """The indices, in `findings()`, of those that an approver must tick."""
+        return [index for index, finding in enumerate(self.findings()) if finding.severity == "warning"]
 
     def obstacle(self, verb: Verb) -> str:
         """Why the record itself does not allow this step. It is empty if the record allows it."""

@@ -51,6 +51,7 @@ class Event(models.TextChoices):
     BREACH_REVIEWED = "breach.reviewed", "Reviewed a limit breach"
     TOKEN_CHANGED = "token.changed", "Made or revoked an API token"
     EXCEPTION_NOTED = "exception.noted", "Explained an exception"
+    WARNING_ACCEPTED = "warning.accepted", "Accepted a warning"
     DEFINITION_CHANGED = "definition.changed", "Changed something that figures rest on"
     ROWS_SEALED = "rows.sealed", "Sealed changed rows"
     ROWS_ADOPTED = "rows.adopted", "Took the present rows as the starting point"
