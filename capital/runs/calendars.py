@@ -1,4 +1,4 @@
-"""Reads an entity's calendar changes, and stores those that a book's settings state."""
+"""Holds a book's calendar against the stored entity's, and stores the changes that the book states."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,22 +9,24 @@ from capital.engine.core.dated import ALWAYS
 from capital.engine.core.errors import InputError
 from capital.governance import workflow
 from capital.governance.models import LegalEntity, Status, User
-from capital.readers.settings import SETTINGS_FILE
+from capital.readers.settings import SETTINGS_FILE, EntitySettings
 from capital.runs.models import CalendarSetting
 from capital.runs.parameters import FROM_BOOK
 from capital.runs.selectors import first_open_day
 
 
-def changes_in_force(entity: LegalEntity) -> list[CalendarChange]:
-    """The approved changes to the entity's calendar, in the order in which they were proposed."""
-    settings = CalendarSetting.objects.in_force().filter(entity=entity).order_by("pk")
-    return [setting.change for setting in settings]
+def on_stored_calendar(settings: EntitySettings, entity: LegalEntity | None) -> EntitySettings:
+    """The settings to read a book's files under. A stored entity has its own days, whatever the book proposes."""
+    if entity is None:
+        return settings
+    _require_same_calendar(entity, settings.calendar)
+    return replace(settings, calendar=entity.calendar, calendar_changes=entity.calendar_changes())
 
 
-def require_same_calendar(entity: LegalEntity, name: str) -> None:
+def _require_same_calendar(entity: LegalEntity, name: str) -> None:
     """Refuses a book that names a calendar which the stored entity has never had. A book of release 0.1 agrees."""
     names = {entity.calendar, entity.calendar.removesuffix(PUBLIC)}
-    names.update(change.name for change in changes_in_force(entity))
+    names.update(change.name for change in entity.calendar_changes())
     if name not in names:
         raise InputError(
             f"{SETTINGS_FILE} gives the calendar {name}, and {entity.code} is stored with {entity.calendar}. It cannot "
@@ -80,3 +82,9 @@ def store_calendar_changes(
             raise InputError(f"{SETTINGS_FILE}, [[calendar]]: {problem}")
         proposed.append(workflow.propose(setting, user=user))
     return proposed
+
+
+def changes_in_force(entity: LegalEntity) -> list[CalendarChange]:
+    """The approved changes to the entity's calendar, in the order in which they were proposed."""
+    settings = CalendarSetting.objects.in_force().filter(entity=entity).order_by("pk")
+    return [setting.change for setting in settings]

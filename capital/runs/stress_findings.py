@@ -8,6 +8,7 @@ from capital.engine.risk.daily import DayDetails
 from capital.engine.risk.search_reach import CUT_SHORT, GAP
 from capital.governance import blobs
 from capital.governance.models import LegalEntity
+from capital.runs.selectors import results_between
 
 
 def _limits_of_search(details: DayDetails) -> dict[str, str]:
@@ -19,19 +20,18 @@ def _limits_of_search(details: DayDetails) -> dict[str, str]:
     return limits
 
 
-def outgrown_search_findings(entity: LegalEntity, book: Book, day: date, details: DayDetails) -> list[Finding]:
+def outgrown_search_findings(entity: LegalEntity, book: Book, day: date, last_result: int) -> list[Finding]:
     """Warns if what limited the search has gone, while the window that it found is still in use.
 
     A proxy, or the sale of the recent listing, ends the day's own warning. Only a review searches again.
     """
-    if details["stress_window"] is None:
-        return []
     fixed_on = book.stress_window_fixed(day)
     first_result = entity.results.filter(day=fixed_on).order_by("pk").first()
     if first_result is None:
         return []
+    details: DayDetails = blobs.read_json(results_between(entity, day, day, last_result)[day].details_id)
     then: DayDetails = blobs.read_json(first_result.details_id)
-    if then["stress_window"] != details["stress_window"]:
+    if details["stress_window"] is None or then["stress_window"] != details["stress_window"]:
         return []
     limits_now = _limits_of_search(details)
     lifted = [subject for code, subject in _limits_of_search(then).items() if code not in limits_now]

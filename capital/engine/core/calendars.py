@@ -213,12 +213,18 @@ def is_checked(name: str) -> bool:
     return not name.endswith(PUBLIC) and closing_days_of(name) is not None
 
 
-def name_of_first_days(name: str) -> str:
-    """Today's name for the days that a name gave in release 0.1: CH-PUBLIC for CH, and TARGET for TARGET."""
+def public_calendar(name: str) -> Calendar:
+    """The calendar that a name gave in release 0.1: its holidays just as the `holidays` package lists them."""
     calendar = calendar_named(name)
     if calendar.name == WEEKDAYS or calendar.name in MARKET_CALENDARS or calendar.name.endswith(PUBLIC):
-        return calendar.name
-    public = calendar_named(calendar.name + PUBLIC)
+        return calendar
+    return calendar_named(calendar.name + PUBLIC)
+
+
+def name_of_first_days(name: str) -> str:
+    """Today's name for the days that a name gave in release 0.1: CH-PUBLIC for CH, and US for US."""
+    calendar = calendar_named(name)
+    public = public_calendar(name)
     return calendar.name if _has_same_days(calendar, public) else public.name
 
 

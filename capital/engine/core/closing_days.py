@@ -165,6 +165,9 @@ def closing_days_of(code: str) -> ClosingDays | None:
     """The checked calendar that a code stands for, which may be another spelling such as UK, CHE or LSE."""
     if code in CLOSING_DAYS:
         return CLOSING_DAYS[code]
-    listed = listed_holidays(code, range(0))
+    try:
+        listed = listed_holidays(code, range(0))
+    except NotImplementedError:
+        return None
     usual_code = getattr(listed, "market", None) or listed.country
     return CLOSING_DAYS.get(usual_code)

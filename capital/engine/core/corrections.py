@@ -38,6 +38,9 @@ FX_LIQUIDITY_HORIZONS = Correction(
     2,
     "The FRTB's liquid currency pairs come from their own list, not that for interest rates.",
 )
+PAYMENT_CALENDARS = Correction(
+    "payment_calendars", 2, "A position whose calendar is a country's code pays on the days that its banks settle."
+)
 STATED_PARETO_THRESHOLD = Correction(
     "stated_pareto_threshold", 2, "A Pareto tail above a stated threshold is used for every measure that it covers."
 )
@@ -67,6 +70,7 @@ PROPORTIONAL_BY_LEVEL = Correction(
 )
 CORRECTIONS = (
     FX_LIQUIDITY_HORIZONS,
+    PAYMENT_CALENDARS,
     STATED_PARETO_THRESHOLD,
     UNQUALIFIED_HEDGES,
     RISK_FREE_RATE_SHOCK,

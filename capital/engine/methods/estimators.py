@@ -7,7 +7,7 @@ import numpy as np
 from capital.engine.book.parameters import Parameters
 from capital.engine.core.arrays import Floats
 from capital.engine.core.corrections import STATED_PARETO_THRESHOLD
-from capital.engine.core.findings import Finding, listed
+from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.methods import extremes, parametric, volatility
 from capital.engine.methods.distributions import AgeWeighted, Distribution, Empirical, FitError, Linear, Scaled
 
@@ -85,7 +85,7 @@ def _failed_fit_findings(method: str, names_by_reason: dict[str, list[str]]) -> 
     findings = []
     for reason, names in names_by_reason.items():
         message = f"{method} could not be fitted to {listed(names)}: {reason}. {FALLBACKS[method]} is used there."
-        findings.append(Finding("failed_fit", "warning", message))
+        findings.append(Finding("failed_fit", "warning", message, subject_of(names)))
     return findings
 
 
@@ -97,7 +97,7 @@ def _infinite_shortfall_findings(names: Sequence[str], distributions: list[Distr
     if not too_heavy:
         return []
     message = f"The tail of {listed(too_heavy)} has xi of 1 or more, so its ES is infinite."
-    return [Finding("infinite_shortfall", "warning", message)]
+    return [Finding("infinite_shortfall", "warning", message, subject_of(too_heavy))]
 
 
 def _narrow_tail_findings(total: Distribution) -> list[Finding]:

@@ -9,7 +9,8 @@ import numpy as np
 
 from capital.engine.core import dates
 from capital.engine.core.arrays import Flags, Floats, Ints
-from capital.engine.core.calendars import Calendar, calendar_named
+from capital.engine.core.calendars import Calendar, calendar_named, name_of_first_days
+from capital.engine.core.corrections import PAYMENT_CALENDARS
 from capital.engine.pricing.terms import Terms
 from capital.engine.pricing.units import MONTHS_IN_YEAR
 
@@ -52,10 +53,18 @@ class _RegularPeriods(NamedTuple):
     is_last: Flags
 
 
+def _payment_calendar(name: str) -> Calendar:
+    calendar = calendar_named(name)
+    first_name = name_of_first_days(name)
+    if first_name == calendar.name or PAYMENT_CALENDARS.is_in_force():
+        return calendar
+    return calendar_named(first_name)
+
+
 def by_calendar(terms: Terms) -> Iterator[tuple[Calendar, Ints]]:
     """Each calendar that the positions use, and their places among the terms."""
     for name, members in terms.split_by(terms["calendar"]):
-        calendar = members.need(partial(calendar_named, name)) if name else terms.valuation.calendar
+        calendar = members.need(partial(_payment_calendar, name)) if name else terms.valuation.calendar
         yield calendar, np.searchsorted(terms.rows, members.rows)
 
 

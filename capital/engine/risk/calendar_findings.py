@@ -9,7 +9,7 @@ import numpy as np
 from capital.engine.book.vectors import Vectors
 from capital.engine.core.arrays import Days
 from capital.engine.core.calendars import PUBLIC, Calendar, calendar_named, is_checked, name_of_first_days
-from capital.engine.core.findings import Finding, counted, listed
+from capital.engine.core.findings import Finding, counted, listed, subject_of
 
 CONSEQUENCE = "A day on which the firm is closed is then a scenario without moves, and in a backtest an exception."
 
@@ -88,4 +88,4 @@ def left_out_findings(days_by_portfolio: Mapping[str, Days], calendar: Calendar)
         f"The P&L vectors of {portfolios} have {counted(len(days), 'scenario')} on days that the calendar "
         f"{calendar.name} does not count, which are left out: {listed(days, 4)}. {remedy}."
     )
-    return [Finding("scenarios_left_out", "warning", message, subject=portfolios)]
+    return [Finding("scenarios_left_out", "warning", message, subject_of(days_by_portfolio))]

@@ -8,7 +8,7 @@ import numpy as np
 
 from capital.engine.book.positions import Positions
 from capital.engine.core.arrays import Flags, Floats, Ints, groups
-from capital.engine.core.findings import Finding, listed
+from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import currency_pair
 from capital.engine.pricing.registry import POSITION_TYPES, has_trait
@@ -55,7 +55,7 @@ def hidden_risk_findings(suspects: Mapping[str, Sequence[str]]) -> list[Finding]
     for code, message in MESSAGES.items():
         names = sorted(set(suspects.get(code, ())))
         if names:
-            findings.append(Finding(code, "warning", message.format(names=listed(names)), subject=listed(names)))
+            findings.append(Finding(code, "warning", message.format(names=listed(names)), subject_of(names)))
     return findings
 
 

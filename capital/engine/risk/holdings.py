@@ -15,7 +15,7 @@ from capital.engine.book.snapshots import POSITIONS, VECTORS, Snapshot
 from capital.engine.book.vectors import VECTOR_CLASSES, Vectors
 from capital.engine.core.arrays import Days, Flags, Floats, Ints
 from capital.engine.core.errors import InputError, Problems
-from capital.engine.core.findings import Finding, listed
+from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.methods.simulation import Revalue
 from capital.engine.pricing.claims.base import Claims
 from capital.engine.pricing.market import Market
@@ -326,7 +326,7 @@ class Holdings:
 
         def warn(code: str, text: str, names: list[str]) -> None:
             if names:
-                findings.append(Finding(code, "warning", f"{text}: {listed(names)}."))
+                findings.append(Finding(code, "warning", f"{text}: {listed(names)}.", subject_of(names)))
 
         carried = []
         for snapshot in self.snapshots:

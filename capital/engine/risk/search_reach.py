@@ -9,7 +9,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from capital.engine.book.book import Book
-from capital.engine.core.findings import Finding, listed
+from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.market.factors import Factor
 from capital.engine.market.quotes import NO_QUOTES
 from capital.engine.scenarios.history import OLDEST_USABLE_QUOTE
@@ -55,7 +55,7 @@ def _late_starts(book: Book, starts: Mapping[str, date]) -> list[Finding]:
     if not after_crisis_began:
         return [Finding(CUT_SHORT, "info", message)]
     message += f" Stressed VaR may be far too low. {_remedy(book, named)} Then review the stress window."
-    return [Finding(CUT_SHORT, "warning", message, subject=", ".join(sorted(named)))]
+    return [Finding(CUT_SHORT, "warning", message, subject_of(named))]
 
 
 def _remedy(book: Book, names: Sequence[str]) -> str:
@@ -111,4 +111,4 @@ def _gaps(book: Book, factors: Sequence[Factor], first: date, last: date) -> lis
         f"positive: {causes}. Load the missing quotes, name the factor's calendar, or make its shock absolute. Then "
         "review the stress window."
     )
-    return [Finding(GAP, "warning", message, subject=", ".join(sorted(gaps)))]
+    return [Finding(GAP, "warning", message, subject_of(gaps))]

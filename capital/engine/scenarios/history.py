@@ -8,7 +8,7 @@ from capital.engine.book.book import Book
 from capital.engine.core.arrays import Days, Flags, Floats, Ints
 from capital.engine.core.calendars import Calendar
 from capital.engine.core.errors import Problems
-from capital.engine.core.findings import Finding, Severity, listed
+from capital.engine.core.findings import Finding, Severity, listed, subject_of
 from capital.engine.market.quotes import NO_QUOTES
 from capital.engine.scenarios.moves import Scenarios
 
@@ -136,7 +136,8 @@ class History:
                 stand_ins.append(f"{factor.proxy} for {factor.name} before {first_quoted}")
         if not stand_ins:
             return []
-        return [Finding("proxy", "warning", f"A proxy's moves stand in {where}: {listed(stand_ins)}.")]
+        message = f"A proxy's moves stand in {where}: {listed(stand_ins)}."
+        return [Finding("proxy", "warning", message, subject_of([where, *stand_ins]))]
 
     def carried_findings(self, where: str, severity: Severity) -> list[Finding]:
         """A finding if a quote was carried, other than over the factor's own holidays. The most carried come first."""
@@ -150,4 +151,5 @@ class History:
                 carried.append(f"{self._name(row)} ({days_carried[row]} of {len(self.days)} days)")
         if not carried:
             return []
-        return [Finding("carried_quote", severity, f"Earlier quotes were carried {where}: {listed(carried)}.")]
+        subject = subject_of(self._name(row) for row in np.flatnonzero(days_carried))
+        return [Finding("carried_quote", severity, f"Earlier quotes were carried {where}: {listed(carried)}.", subject)]

@@ -12,7 +12,7 @@ from capital.engine.core.calendar_changes import CalendarChange, calendar_with
 from capital.engine.core.calendars import ALL_DAYS, Calendar, calendar_named
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import listed
-from capital.governance.models import LegalEntity, Verb
+from capital.governance.models import Change, LegalEntity, Verb
 from capital.governance.signals import inputs_changed
 from capital.runs.models.parameters import ModelSetting
 
@@ -52,9 +52,11 @@ class CalendarSetting(ModelSetting):
     def change(self) -> CalendarChange:
         return CalendarChange(self.effective, self.calendar, _days_in(self.holidays), _days_in(self.business_days))
 
-    def _before_and_after(self) -> tuple[Calendar, Calendar]:
-        """The entity's calendar without this change, and with it."""
+    def _before_and_after(self, *, as_proposed: bool = False) -> tuple[Calendar, Calendar]:
+        """The entity's calendar without this change, and with it. `as_proposed` leaves out later proposals."""
         others = CalendarSetting.objects.in_force().filter(entity=self.entity).exclude(pk=self.pk).order_by("pk")
+        if as_proposed and self.pk:
+            others = others.filter(pk__lt=self.pk)
         changes = [other.change for other in others]
         name = self.entity.calendar
         return calendar_with(name, changes), calendar_with(name, [*changes, self.change])
@@ -93,19 +95,28 @@ class CalendarSetting(ModelSetting):
     def content(self) -> dict[str, Any]:
         return super().content() | self.change.to_json()
 
-    def describe(self) -> list[tuple[str, str]]:
-        before, after = self._before_and_after()
-        rows = [("Effective from", self.since), ("Reason", self.reason)]
-        if self.calendar:
-            rows.append(("Calendar", f"{self.calendar} (changed from {before.as_on(self.effective).name})"))
-        # Two calendars differ in every year to come, so the approver sees the first year in which they do.
+    def changes(self) -> list[Change]:
+        before, after = self._before_and_after(as_proposed=True)
         differing = ALL_DAYS[before.counts(ALL_DAYS) != after.counts(ALL_DAYS)]
-        first_days = differing[differing < differing[:1] + DAYS_IN_YEAR] if len(differing) else differing
-        own_days = np.array([*self.change.holidays, *self.change.business_days], "datetime64[D]")
-        shown = np.union1d(first_days, np.intersect1d(own_days, differing))
-        period = " in the first year" if self.calendar else ""
-        rows.append((f"New holidays{period}", listed(shown[~after.counts(shown)], MOST_DAYS_SHOWN) or "None"))
-        rows.append((f"New business days{period}", listed(shown[after.counts(shown)], MOST_DAYS_SHOWN) or "None"))
+        changes = []
+        period = ""
+        if self.calendar:
+            changes.append(Change("Calendar", before.as_on(self.effective).name, self.calendar))
+            # Two calendars differ in every year to come, so the approver sees one year, and the days that are listed.
+            period = " in the first year"
+            in_first_year = differing < np.datetime64(self.effective) + DAYS_IN_YEAR
+            own_days = np.array([*self.change.holidays, *self.change.business_days], "datetime64[D]")
+            differing = differing[in_first_year | np.isin(differing, own_days)]
+        is_business_day = after.counts(differing)
+        for what, days in (("holidays", differing[~is_business_day]), ("business days", differing[is_business_day])):
+            if len(days):
+                changes.append(Change(f"New {what}{period}", "", listed(days, MOST_DAYS_SHOWN)))
+        return changes
+
+    def describe(self) -> list[tuple[str, str]]:
+        rows = [("Effective from", self.since), ("Reason", self.reason)]
+        for what, old, new in self.changes():
+            rows.append((what, f"{new} (changed from {old})" if old else new))
         return rows
 
     def take_effect(self) -> None:

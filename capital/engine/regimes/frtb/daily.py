@@ -8,7 +8,7 @@ import numpy as np
 
 from capital.engine.core.arrays import Floats, number_or_none
 from capital.engine.core.errors import InputError
-from capital.engine.core.findings import Finding, listed
+from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.measures.contributions import Tail
 from capital.engine.measures.empirical import expected_shortfall
 from capital.engine.regimes.frtb import formulas
@@ -112,7 +112,7 @@ def _findings(runs: PartialRuns) -> list[Finding]:
     assumed = [classed.factor for classed in runs.classes if classed.is_assumed and classed.modellable]
     if assumed:
         message = f"For want of a subcategory, these factors have the longest horizon of their kind: {listed(assumed)}."
-        findings.append(Finding("assumed_horizon", "warning", message))
+        findings.append(Finding("assumed_horizon", "warning", message, subject_of(assumed)))
 
     required_start = runs.book.calendar.shift(EARLIEST_REQUIRED, 0)
     reduced_set = [classed.factor for classed in runs.classes if classed.reduced_set]
@@ -122,7 +122,7 @@ def _findings(runs: PartialRuns) -> list[Finding]:
             "The search for the stress window must reach back to 2007. These factors of the reduced set start later:"
             f" {listed(late)}. Name a proxy for each, or take it out of the reduced set."
         )
-        findings.append(Finding("short_reduced_set", "warning", message, subject=", ".join(late)))
+        findings.append(Finding("short_reduced_set", "warning", message, subject_of(late)))
     return findings
 
 
