@@ -6,7 +6,7 @@ from datetime import date
 from capital.engine.core.records import Record, Records
 from capital.engine.input_tables import INPUT_TABLES
 from capital.engine.one_year.copula import stated_correlations
-from capital.engine.one_year.input_tables import GOVERNED_TABLES, YearSettings
+from capital.engine.one_year.input_tables import FIRST_RELEASE_SETTINGS, GOVERNED_TABLES, YearSettings
 from capital.engine.regimes.frtb.classes import FRTB_FACTORS
 from capital.governance import workflow
 from capital.governance.models import LegalEntity, Status, User
@@ -14,6 +14,7 @@ from capital.governance.signals import inputs_changed
 from capital.runs.models import InputRow, YearModel
 
 ROWS_PER_INSERT = 2000
+FIRST_RELEASE = "0.1"
 
 
 def _with_every_column(table: str, row: Record) -> Record:
@@ -39,10 +40,27 @@ def _approved_governed_tables(entity: LegalEntity) -> dict[str, list[Record]]:
     return approved
 
 
+def undecided_settings(entity: LegalEntity) -> list[str]:
+    """The settings for which an entity that release 0.1 stored has no approved value, and so keeps what it had."""
+    if entity.first_release != FIRST_RELEASE:
+        return []
+    decided = {row["setting"] for row in _approved_governed_tables(entity).get("year_settings", [])}
+    return [name for name in FIRST_RELEASE_SETTINGS if name not in decided]
+
+
 def approved_records(entity: LegalEntity, tables: Collection[str]) -> dict[str, list[Record]]:
-    """The rows that a run uses: all governed tables as they were last approved, and the other named ones as stored."""
-    ungoverned = set(tables) - set(GOVERNED_TABLES)
-    return records_of(entity, ungoverned) | _approved_governed_tables(entity)
+    """The rows of these tables that a run uses: the governed ones as they were last approved, the others as stored.
+
+    Undecided settings are written out, so that an evidence pack states them.
+    """
+    records = records_of(entity, set(tables) - set(GOVERNED_TABLES))
+    for table, rows in _approved_governed_tables(entity).items():
+        if table in tables:
+            records[table] = rows
+    if "year_settings" in tables:
+        for name in undecided_settings(entity):
+            records.setdefault("year_settings", []).append({"setting": name, "value": FIRST_RELEASE_SETTINGS[name]})
+    return records
 
 
 def require_usable(tables: Records) -> None:
@@ -51,9 +69,12 @@ def require_usable(tables: Records) -> None:
     stated_correlations(tables.get("correlations", []))
 
 
-def model_change_waits(entity: LegalEntity) -> bool:
-    """Whether the stored settings and correlations differ from the approved ones."""
-    return records_of(entity, GOVERNED_TABLES) != _approved_governed_tables(entity)
+def model_change_waits(entity: LegalEntity, tables: Collection[str] = GOVERNED_TABLES) -> bool:
+    """Whether any of these tables is governed, and stored otherwise than it was last approved."""
+    governed = [table for table in tables if table in GOVERNED_TABLES]
+    stored = records_of(entity, governed)
+    approved = _approved_governed_tables(entity)
+    return any(stored.get(table) != approved.get(table) for table in governed)
 
 
 def _propose_model(entity: LegalEntity, user: User | None) -> None:
@@ -86,9 +107,21 @@ def note_change(*, entity: LegalEntity, tables: Collection[str], user: User | No
     inputs_changed.send(InputRow, entity=entity, since=since)
 
 
+def _with_decisions_kept(loaded: list[Record], stored: list[Record]) -> list[Record]:
+    """A file that is silent on a setting must not undo its owner's decision, and bring the old default back."""
+    silent_on = FIRST_RELEASE_SETTINGS.keys() - {row["setting"] for row in loaded}
+    decisions = [row for row in stored if row["setting"] in silent_on]
+    settings = loaded + decisions
+    has_same_rows = len(settings) == len(stored) and all(row in stored for row in settings)
+    return stored if has_same_rows else settings
+
+
 def store_records(*, entity: LegalEntity, records: Records, user: User | None) -> list[str]:
     """Stores each loaded table in place of the stored one, and returns the names of those that differed."""
     stored = records_of(entity, records)
+    if entity.first_release == FIRST_RELEASE and "year_settings" in records:
+        settings = _with_decisions_kept(records["year_settings"], stored.get("year_settings", []))
+        records = {**records, "year_settings": settings}
     changed = [table for table, rows in records.items() if rows != stored.get(table, [])]
     entity.input_rows.filter(table__in=changed).delete()
     for table in changed:

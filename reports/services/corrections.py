@@ -18,7 +18,7 @@ from capital.runs.pinning import pinned_book
 from capital.runs.planning import ChangedInputs, changed_inputs
 from capital.runs.records import approved_records
 from capital.runs.selectors import results_between
-from reports.kinds.one_year.content import book_hashes, tables_hash
+from reports.kinds.one_year.content import book_hashes, history_days, tables_hash
 from reports.kinds.registry import daily_reports, one_year_reports
 from reports.models import Outdated, Statement
 from reports.selectors.statement_inputs import Sources, current_sources, statement_inputs
@@ -48,7 +48,7 @@ def _set_mark(statement: Statement, reason: str) -> None:
 
 def _changed_for_year(statement: Statement, book: Book) -> str:
     content: Any = statement.data
-    hashes = book_hashes(book, statement.day, content["factors"], content["result"]["settings"]["market_history"])
+    hashes = book_hashes(book, statement.day, content["factors"], history_days(content))
     # Tables have no date: loading next quarter's outdates a draft, and leaves an approved statement alone.
     if not statement.approval.in_force:
         tables = one_year_reports()[statement.kind].tables

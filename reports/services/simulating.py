@@ -8,7 +8,7 @@ import numpy as np
 
 from capital.engine.core.encoding import decode_arrays, encode_arrays
 from capital.engine.one_year.economic import what_if
-from capital.engine.one_year.input_tables import GOVERNED_TABLES, YearSettings
+from capital.engine.one_year.input_tables import YearSettings
 from capital.engine.one_year.results import WhatIf
 from capital.engine.one_year.simulation import BLOCK, YearLosses
 from capital.governance import audit, blobs, rights
@@ -16,7 +16,7 @@ from capital.governance.models import LegalEntity, User
 from capital.runs import steps
 from capital.runs.models import Run, Step
 from capital.runs.pinning import current_pin, pinned_book
-from capital.runs.records import approved_records, records_of
+from capital.runs.records import approved_records, model_change_waits, undecided_settings
 from capital.runs.steps import Outcome, Work, action
 from reports.kinds.economic.schema import EconomicContent
 from reports.kinds.one_year.content import Simulation
@@ -26,6 +26,7 @@ from reports.models import Statement
 from reports.selectors.statements import latest_versions
 from reports.services.corrections import mark_outdated
 from reports.services.drafting import store_draft
+from reports.services.input_review import with_reading_warnings
 
 
 class PinnedInputs(TypedDict):
@@ -41,7 +42,6 @@ def create_simulation(*, entity: LegalEntity, kind: str, day: date, user: User |
     """Creates the run that drafts a day's report of one kind. Its first step plans the others."""
     if user:
         rights.require(user, rights.Right.PREPARE, entity)
-    entity.business_days.require_business_day(day)
     title = f"{REPORTS[kind].label} at {day}"
     planning = Work("Check the inputs", plan_year, {"kind": kind, "day": day.isoformat()})
     return steps.create_run(entity=entity, title=title, first=planning, user=user, queued=queued, is_long=True)
@@ -66,9 +66,9 @@ def plan_year(step: Step) -> Outcome:
     entity = step.run.entity
     kind = step.arguments["kind"]
     day = step.arguments["day"]
+    report = one_year_reports()[kind]
     with audit.audited():
-        approved = approved_records(entity, one_year_reports()[kind].tables)
-        as_edited = records_of(entity, GOVERNED_TABLES)
+        approved = approved_records(entity, report.tables)
         inputs: PinnedInputs = {
             "kind": kind,
             "day": day,
@@ -78,21 +78,22 @@ def plan_year(step: Step) -> Outcome:
         context: OneYearContext = {
             "entity": entity.particulars(),
             "regulatory": _regulatory_capital(entity, day),
-            "model_change_waits": any(as_edited.get(name) != approved.get(name) for name in GOVERNED_TABLES),
+            "model_change_waits": model_change_waits(entity, report.tables),
+            "undecided_settings": [name for name in undecided_settings(entity) if name not in report.unused_settings],
         }
     simulating = [
         Work(f"Simulate from year {block * BLOCK + 1:,}", simulate_block, {"inputs": inputs, "block": block})
-        for block in _simulation(**inputs).year.blocks
+        for block in _simulation(**inputs).blocks
     ]
     joining = Work("Join the risks and draft the report", publish_year, {"inputs": inputs, "context": context})
-    return Outcome(then=[simulating, [joining]])
+    return Outcome(then=[simulating, [joining]] if simulating else [[joining]])
 
 
 @action
 def simulate_block(step: Step) -> Outcome:
     """Simulates one block of years, and gives each driver's losses as the step's output."""
-    year = _simulation(**step.arguments["inputs"]).year
-    return Outcome(output=encode_arrays(year.simulate(step.arguments["block"])))
+    simulation = _simulation(**step.arguments["inputs"])
+    return Outcome(output=encode_arrays(simulation.simulate(step.arguments["block"])))
 
 
 def _store_losses_by_leaf(losses: YearLosses) -> str:
@@ -106,11 +107,12 @@ def publish_year(step: Step) -> Outcome:
     run = step.run
     inputs: PinnedInputs = step.arguments["inputs"]
     simulation = _simulation(**inputs)
-    losses = simulation.year.join([decode_arrays(output) for output in steps.outputs(run, simulate_block)])
+    losses = simulation.join([decode_arrays(output) for output in steps.outputs(run, simulate_block)])
     content = simulation.content(losses, step.arguments["context"])
+    content = with_reading_warnings(run.entity, content, simulation)
     with audit.audited():
         sources: dict[str, object] = {"book": inputs["book"], "records": inputs["records"]}
-        if one_year_reports()[inputs["kind"]].keeps_losses:
+        if losses and one_year_reports()[inputs["kind"]].keeps_losses:
             sources["losses"] = _store_losses_by_leaf(losses)
             sources["leaves"] = losses.leaves
         drafted = store_draft(entity=run.entity, content=content, sources=sources, user=run.started_by)

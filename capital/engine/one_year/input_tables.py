@@ -5,6 +5,7 @@ from typing import Any
 
 from capital.engine.allocation.allocations import ALLOCATIONS
 from capital.engine.allocation.measures import MEASURES
+from capital.engine.core.corrections import engine_in_use
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.records import Entry, InputTable, Record, number, text
 from capital.engine.measures.empirical import shortfall_weights
@@ -16,6 +17,11 @@ Path = tuple[str, ...]
 BASES = ("planned", "realised")
 # An empty limit is no limit, and a zero could be meant either way.
 LEAST_LIMIT = 0.001
+STANDARD_FORMULA = "standard_formula"
+INTERNAL_MODEL = "internal_model"
+FIRST_RELEASE_SETTINGS = {"scr_basis": INTERNAL_MODEL, "ageing": "no"}
+"""What release 0.1 did before these settings existed. Its packs, and the entities that it stored, keep these values."""
+FIRST_ENGINE_VERSION = "1"
 
 SETTINGS = {
     "scenarios": number("How many years are simulated.", 1000, 2_000_000),
@@ -36,6 +42,12 @@ SETTINGS = {
     "tax": number("As a decimal.", 0, 1),
     "hurdle": number("The cost of capital, as a decimal.", 0, 1),
     "return_on_capital": number("What allocated capital earns, as a decimal.", -1, 1),
+    "scr_basis": text(
+        "The SCR behind an insurer's MCR and ratios. A model needs the supervisor's approval.",
+        STANDARD_FORMULA,
+        INTERNAL_MODEL,
+    ),
+    "ageing": text("Whether the year passes for the positions: they decay, pay and expire.", "yes", "no"),
 }
 
 
@@ -59,6 +71,8 @@ class YearSettings:
     tax: float = 0.25
     hurdle: float = 0.1
     return_on_capital: float = 0.0
+    scr_basis: str = STANDARD_FORMULA
+    ageing: str = "yes"
 
     @classmethod
     def of(cls, rows: list[Record]) -> "YearSettings":
@@ -66,6 +80,8 @@ class YearSettings:
         types = {field.name: field.type for field in fields(cls)}
         problems = Problems()
         values: dict[str, Any] = {}
+        if engine_in_use().version == FIRST_ENGINE_VERSION:
+            values.update(FIRST_RELEASE_SETTINGS)
         for row in rows:
             name = row["setting"]
             with problems.gathering("year_settings"):
@@ -95,6 +111,8 @@ class YearSettings:
             "tax": self.tax,
             "hurdle": self.hurdle,
             "return_on_capital": self.return_on_capital,
+            "scr_basis": self.scr_basis,
+            "ageing": self.ageing,
         }
 
 

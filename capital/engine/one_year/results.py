@@ -1,6 +1,6 @@
 """The figures of the one-year simulation as a statement holds them. All of them are hashed, under these keys."""
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 NodeKind = Literal["entity", "unit", "portfolio"]
 
@@ -24,6 +24,8 @@ class StatedSettings(TypedDict):
     tax: float
     hurdle: float
     return_on_capital: float
+    scr_basis: NotRequired[str]
+    ageing: NotRequired[str]
 
 
 class Correlations(TypedDict):

@@ -24,6 +24,7 @@ from capital.engine.one_year.market import market_driver
 from capital.engine.one_year.operational import operational_drivers
 from capital.engine.one_year.results import Correlations
 from capital.engine.one_year.supplied import supplied_drivers
+from capital.engine.one_year.valuation_day import open_on
 from capital.engine.risk.holdings import Holdings
 
 BLOCK = 10_000
@@ -103,7 +104,7 @@ class Year:
     """
 
     def __init__(self, book: Book, day: date, records: Records, extra_drivers: Sequence[Driver] = ()) -> None:
-        book.calendar.require_business_day(day)
+        book = open_on(book, day)
         self.book = book
         self.day = day
         self.records = records
@@ -133,6 +134,11 @@ class Year:
             *business_drivers(self.records.get("business_risks", [])),
             *supplied_drivers(self.records.get("scenario_losses", [])),
         ]
+
+    @property
+    def history_days(self) -> int:
+        """The number of daily moves, up to the valuation date, that the market's calibration reaches back."""
+        return self.settings.market_history
 
     def stated_correlations(self) -> Correlations:
         """Gives the correlation matrix as a statement records it."""

@@ -112,6 +112,10 @@ class Insurer:
         self.standard = _standard_formula(inputs, self.market)
         self.year = Year(inputs.book, day, records, _insurance_drivers(inputs))
 
+    @property
+    def factor_names(self) -> set[str]:
+        return self.year.holdings.factor_names if self.year.holdings else set()
+
     def report(self, losses: YearLosses) -> tuple[Solvency, list[Finding]]:
         """Gives every figure of the solvency report, and what its approver must see.
 

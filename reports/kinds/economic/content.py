@@ -17,7 +17,13 @@ class EconomicModel:
 
     year: Year
 
-    def report(self, losses: YearLosses) -> tuple[EconomicCapital, list[Finding]]:
+    @property
+    def factor_names(self) -> set[str]:
+        return self.year.holdings.factor_names if self.year.holdings else set()
+
+    def report(self, losses: YearLosses | None) -> tuple[EconomicCapital, list[Finding]]:
+        if losses is None:
+            raise ValueError("Economic capital needs the simulated losses.")
         result, findings = economic_capital(self.year, losses)
         if any(name in self.year.records for name in INSURANCE_TABLES):
             message = "Insurance liabilities and underwriting risk are left out. The solvency report has them."

@@ -36,6 +36,7 @@ class EconomicReport(OneYearReport[EconomicCapital]):
     main_figure = "economic_capital"
     documents = {"capital": DocumentType("Economic capital", economic_document)}
     tables = (*YEAR_TABLES, *INSURANCE_TABLES)
+    unused_settings = ("scr_basis",)
     keeps_losses = True
 
     def model_firm(self, book: Book, day: date, records: Records) -> EconomicModel:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from capital.engine.book.book import Book
 from capital.engine.book.parameters import Parameters
@@ -14,34 +14,71 @@ from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.core.encoding import digest_json, encode_json
 from capital.engine.core.findings import Finding
 from capital.engine.core.records import Record, Records
+from capital.engine.one_year.input_tables import FIRST_RELEASE_SETTINGS, YearSettings
 from capital.engine.one_year.simulation import Year, YearLosses
+from capital.engine.one_year.valuation_day import open_on
 from capital.engine.risk.fingerprint import fingerprint
-from capital.marketdata.checks import as_findings, used_oddities
+from capital.marketdata.checks import input_findings
 from reports.kinds.one_year.schema import OneYearContent, OneYearContext, Result
 from reports.kinds.schema import STATEMENT_SCHEMA, warnings_first
 
 Figures = TypeVar("Figures", covariant=True)
 
+# A book's window cannot be empty, so a report that reads no history takes the shortest.
+SHORTEST_HISTORY = 1
+UNDECIDED_SETTINGS = {
+    "scr_basis": (
+        "The MCR and the ratios rest on the internal model, and nobody has confirmed that the supervisor has approved"
+        " it. In year_settings, set scr_basis to internal_model if so, and otherwise to standard_formula."
+    ),
+    "ageing": (
+        "Positions do not age in the simulated year, so options keep their time value and nothing expires. In"
+        " year_settings, set ageing to yes, or to no to keep it so."
+    ),
+}
+
 
 class Firm(Protocol[Figures]):
     """A firm as one kind of report models it: the year to simulate, and the figures that its losses give."""
 
-    year: Year
+    @property
+    def year(self) -> Year | None:
+        """None if the report needs no simulation, and the firm's data allow none."""
 
-    def report(self, losses: YearLosses) -> tuple[Figures, list[Finding]]: ...
+    @property
+    def factor_names(self) -> set[str]:
+        """The market factors that the report reads."""
+
+    def report(self, losses: YearLosses | None) -> tuple[Figures, list[Finding]]: ...
 
 
 def _filled_cells(row: Record) -> Record:
     return {column: value for column, value in row.items() if value is not None}
 
 
+def _settings_to_hash(rows: list[Record]) -> list[Record]:
+    """Release 0.1 had no rows for the newer settings, so each counts only where it departs from that release."""
+    settings = YearSettings.of(rows)
+    hashed = [row for row in rows if row["setting"] not in FIRST_RELEASE_SETTINGS]
+    for name, first_value in FIRST_RELEASE_SETTINGS.items():
+        if getattr(settings, name) != first_value:
+            hashed.append({"setting": name, "value": getattr(settings, name)})
+    return hashed
+
+
 def tables_hash(records: Records) -> str:
     """Hashes the tables without their empty cells, so that a column that a later release adds changes no hash."""
+    tables = {**records, "year_settings": _settings_to_hash(records.get("year_settings", []))}
     filled = {}
-    for name, rows in records.items():
+    for name, rows in tables.items():
         if rows:
             filled[name] = [_filled_cells(row) for row in rows]
     return digest_json(filled)
+
+
+def history_days(content: OneYearContent[Any]) -> int:
+    """The number of daily moves, up to its day, that a statement was computed from."""
+    return content.get("history_days", content["result"]["settings"]["market_history"])
 
 
 def as_simulated(book: Book, market_history: int) -> Book:
@@ -54,7 +91,7 @@ def as_simulated(book: Book, market_history: int) -> Book:
 
 def book_hashes(book: Book, day: date, factors: Sequence[str], market_history: int) -> dict[str, str]:
     """Hashes the market data and the positions that a simulation reads."""
-    hashes = fingerprint(as_simulated(book, market_history), day, factors, stressed=False)
+    hashes = fingerprint(as_simulated(open_on(book, day), market_history), day, factors, stressed=False)
     return {"market": hashes.market, "positions": hashes.positions}
 
 
@@ -72,33 +109,52 @@ class Simulation(Generic[Result]):
         self.kind = kind
         self.day = day
         self.records = records
-        self.book = as_simulated(book, Parameters().window)
+        self.book = as_simulated(open_on(book, day), Parameters().window)
         self.firm = model_firm(self.book, day, records)
         self.year = self.firm.year
-        self.factor_names = sorted(self.year.holdings.factor_names) if self.year.holdings else []
+        self.factor_names = sorted(self.firm.factor_names)
+        self.history_days = self.year.history_days if self.year else SHORTEST_HISTORY
+        self.quoted_days = self.book.calendar.ending(day, self.history_days + 1 if self.year else 1)
+        self.blocks = self.year.blocks if self.year else range(0)
 
-    def losses(self, show_progress: Callable[[int, int], None]) -> YearLosses:
+    def simulate(self, block: int) -> dict[str, Floats]:
+        """Simulates one of the `blocks`, and gives each driver's losses by its name."""
+        return self.year.simulate(block) if self.year else {}
+
+    def join(self, blocks: Sequence[Mapping[str, Floats]]) -> YearLosses | None:
+        """Joins the simulated blocks. It gives None for a report with no simulation."""
+        return self.year.join(blocks) if self.year else None
+
+    def losses(self, show_progress: Callable[[int, int], None]) -> YearLosses | None:
         """Simulates every block in this process. A run spreads the blocks over workers instead."""
-        blocks: list[Mapping[str, Floats]] = []
-        for block in self.year.blocks:
-            blocks.append(self.year.simulate(block))
-            show_progress(len(blocks), len(self.year.blocks))
-        return self.year.join(blocks)
+        blocks = []
+        for block in self.blocks:
+            blocks.append(self.simulate(block))
+            show_progress(len(blocks), len(self.blocks))
+        return self.join(blocks)
 
-    def result(self, losses: YearLosses) -> tuple[Result, list[Finding]]:
+    def result(self, losses: YearLosses | None) -> tuple[Result, list[Finding]]:
         """Gives the figures as they would be read back from a stored statement, and the findings."""
         result, findings = self.firm.report(losses)
-        quoted_days = self.book.calendar.ending(self.day, self.year.settings.market_history + 1)
-        oddities = used_oddities(self.book, self.factor_names, quoted_days, {})
-        return json.loads(encode_json(result)), [*findings, *as_findings(oddities)]
+        doubts = input_findings(self.book, self.day, self.factor_names, self.quoted_days, {})
+        return json.loads(encode_json(result)), [*findings, *doubts]
 
-    def content(self, losses: YearLosses, context: OneYearContext) -> OneYearContent[Result]:
-        """Builds the statement."""
-        result, findings = self.result(losses)
+    def _governance_findings(self, context: OneYearContext) -> list[Finding]:
+        findings = []
         if context["model_change_waits"]:
             message = "The settings or correlations were changed without approval so far. The approved ones were used."
             findings.append(Finding("model_change_waits", "warning", message))
-        hashes = book_hashes(self.book, self.day, self.factor_names, self.year.settings.market_history)
+        has_positions = self.year is not None and self.year.holdings is not None
+        for name in context.get("undecided_settings", []):
+            if name != "ageing" or has_positions:
+                findings.append(Finding("undecided_setting", "warning", UNDECIDED_SETTINGS[name], name))
+        return findings
+
+    def content(self, losses: YearLosses | None, context: OneYearContext) -> OneYearContent[Result]:
+        """Builds the statement."""
+        result, findings = self.result(losses)
+        findings += self._governance_findings(context)
+        hashes = book_hashes(self.book, self.day, self.factor_names, self.history_days)
         hashes["tables"] = tables_hash(self.records)
         return {
             "schema": STATEMENT_SCHEMA,
@@ -107,6 +163,7 @@ class Simulation(Generic[Result]):
             "context": context,
             "engine_version": engine_in_use().version,
             "factors": self.factor_names,
+            "history_days": self.history_days,
             "inputs": hashes,
             "result": result,
             "provisional": False,

@@ -6,6 +6,7 @@ from datetime import date
 from capital.engine.book.book import Book
 from capital.engine.core.records import Records
 from reports.kinds.one_year.content import Firm, Simulation
+from reports.kinds.one_year.periods import ComparedFigure
 from reports.kinds.one_year.schema import OneYearContent, Result
 from reports.kinds.report import Report
 
@@ -15,12 +16,22 @@ class OneYearReport(Report[OneYearContent[Result]], ABC):
 
     tables: tuple[str, ...]
     """The names of the input tables that it reads."""
+    unused_settings: tuple[str, ...] = ()
+    """The rows of `year_settings` that have no bearing on it."""
     keeps_losses: bool = False
     """Whether the simulated losses are stored with the statement, for what-ifs."""
 
     @abstractmethod
     def model_firm(self, book: Book, day: date, records: Records) -> Firm[Result]:
         """Checks the inputs, and builds the year to simulate."""
+
+    def compared_figures(self, content: OneYearContent[Result]) -> list[ComparedFigure]:
+        """The figures that the next period's report shows beside its own. By default they are the headline figures."""
+        return [(figure.label, figure.style, figure.read(content)) for figure in self.figures.values()]
+
+    def capital_by_risk(self, content: OneYearContent[Result]) -> dict[str, float]:
+        """The parts that add up to the main figure, by label. The bridge between two periods has a step for each."""
+        return {"All risks": self.figures[self.main_figure].read(content)}
 
     def simulation(self, book: Book, day: date, records: Records) -> Simulation[Result]:
         """Sets up the simulation from those of the tables that this report reads."""
