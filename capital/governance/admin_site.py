@@ -23,7 +23,7 @@ def _row_pages(tables: Iterable[str]) -> list[str]:
 
 
 GROUPS = {
-    "Organisation": ["LegalEntity", "BusinessUnit", "Portfolio", "Placement", "Limit"],
+    "Organisation": ["LegalEntity", "CalendarSetting", "BusinessUnit", "Portfolio", "Placement", "Limit"],
     "People": ["User", "RoleGrant", "ApprovalStage"],
     "Positions and market data": ["PositionSnapshot", "RiskFactor", "MarketDataVersion", "SuppliedFigure"],
     "The market-risk model": [

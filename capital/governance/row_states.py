@@ -19,8 +19,9 @@ IDS_PER_QUERY = 900
 WATCHED_IN_OTHER_PACKAGES = {
     "mfa.authenticator": ("last_used_at",),
     "socialaccount.socialaccount": ("last_login", "extra_data"),
+    "socialaccount.socialapp": (),
 }
-"""Second factors and linked identities, each with the fields that decide nothing."""
+"""Second factors, linked identities and identity providers, each with the fields that decide nothing."""
 _NO_DEFAULT = object()
 
 Hashes = dict[int, str]

@@ -3,7 +3,7 @@
 from django.db import models
 from django.urls import reverse
 
-from capital.governance.models import LegalEntity, User
+from capital.governance.models import LegalEntity, User, Watched
 from capital.runs.models import Progress, Run
 
 
@@ -36,7 +36,7 @@ class Upload(models.Model):
         return not self.is_stored and (self.run is None or self.run.progress in (Progress.FAILED, Progress.CANCELLED))
 
 
-class RememberedReading(models.Model):
+class RememberedReading(Watched):
     """How the last stored file of this shape was read."""
 
     entity = models.ForeignKey(LegalEntity, models.PROTECT, related_name="+")

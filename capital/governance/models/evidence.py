@@ -52,6 +52,8 @@ class Event(models.TextChoices):
     TOKEN_CHANGED = "token.changed", "Made or revoked an API token"
     EXCEPTION_NOTED = "exception.noted", "Explained an exception"
     WARNING_ACCEPTED = "warning.accepted", "Accepted a warning"
+    EFFECT_MEASURED = "effect.measured", "Measured the effect of a change"
+    CHANGE_NOTED = "change.noted", "Noted a change for the next statement"
     DEFINITION_CHANGED = "definition.changed", "Changed something that figures rest on"
     ROWS_SEALED = "rows.sealed", "Sealed changed rows"
     ROWS_ADOPTED = "rows.adopted", "Took the present rows as the starting point"

@@ -1,5 +1,6 @@
 """Users, legal entities and roles."""
 
+from functools import cached_property
 from typing import Any, ClassVar, TypedDict
 from zoneinfo import available_timezones
 
@@ -8,7 +9,8 @@ from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 
-from capital.engine.core.calendars import Calendar, calendar_named
+from capital.engine.core.calendar_changes import CalendarChange, calendar_with
+from capital.engine.core.calendars import Calendar
 from capital.engine.core.errors import InputError
 from capital.governance.models.watched import Watched, WatchedQuerySet
 from capital.readers.settings import LONGEST_CODE, LONGEST_NAME, EntitySettings
@@ -136,9 +138,16 @@ class LegalEntity(Watched):
     def __str__(self) -> str:
         return self.name
 
-    @property
+    def calendar_changes(self) -> tuple[CalendarChange, ...]:
+        """The approved changes to its calendar, in the order in which they were proposed. The runs app keeps them."""
+        if self.pk is None:
+            return ()
+        approved = self.calendar_settings.in_force().order_by("pk")  # type: ignore[attr-defined]
+        return tuple(setting.change for setting in approved)
+
+    @cached_property
     def business_days(self) -> Calendar:
-        return calendar_named(self.calendar)
+        return calendar_with(self.calendar, self.calendar_changes())
 
     def settings(self) -> EntitySettings:
         """The entity as a book's settings describe it. Making them checks the values."""
