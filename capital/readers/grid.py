@@ -24,6 +24,8 @@ SPACE = ord(" ")
 LAST_ASCII = ord("~")
 INVISIBLE_CHARACTERS = "\u200b\u200e\u200f\u2060"
 MOST_COLUMNS_SCANNED = 40
+BYTES_IN_GLANCE = 40
+"""So much of a cell shows what it begins with, and is cheap to copy for every row."""
 
 Cells = NDArray[np.bytes_]
 """The texts of some cells, in UTF-8."""
@@ -61,6 +63,10 @@ class Grid:
     """The number of each row's first cell, and at the end the count of all cells."""
     is_number: Flags | None = None
     """For each cell, whether a workbook stores it as a number. Its text then has a decimal point."""
+    hidden_rows: Sequence[int] = ()
+    """The rows that a workbook hides, or that its filter does."""
+    merged_amount_rows: Sequence[int] = ()
+    """The rows that repeat an amount which is written as text, and merged down from the row above."""
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[str]]) -> "Grid":
@@ -112,7 +118,7 @@ class Grid:
 
         # Scanning whole columns is fast, and leaves few rows to be read one by one.
         for place in range(min(int(self.widths.max(initial=0)), MOST_COLUMNS_SCANNED)):
-            undecided = np.delete(undecided, self.column(place, self.spans(undecided)).rows)
+            undecided = np.delete(undecided, self.column(place, self.spans(undecided), BYTES_IN_GLANCE).rows)
         for row in undecided.tolist():
             is_filled[row] = any(self._texts(row))
         return np.flatnonzero(is_filled)
@@ -129,22 +135,44 @@ class Grid:
             return np.zeros(len(rows), bool)
         return self.is_number[spans.first_cells[rows] + place]
 
-    def column(self, place: int, spans: Spans) -> FilledCells:
-        """The column's cells that are not empty, without their outer white space."""
+    def _starts_and_lengths(self, place: int, spans: Spans) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         cell_numbers = spans.first_cells + place
         starts = self.bounds.take(cell_numbers, mode="clip") + 1
         lengths = self.bounds[1:].take(cell_numbers, mode="clip") - starts
         if place >= spans.narrowest:
             lengths[spans.widths <= place] = 0  # These rows end before the column.
+        return starts, lengths
+
+    def overlong_rows(self, place: int, spans: Spans) -> list[int]:
+        """The rows among the spans whose cell in this column has more than LONGEST_CELL characters."""
+        if not self._may_have_overlong_cell:
+            return []
+        starts, lengths = self._starts_and_lengths(place, spans)
+        rows = []
+        for row in np.flatnonzero(lengths > LONGEST_CELL).tolist():
+            cell = self.data[starts[row] : starts[row] + min(lengths[row], WIDEST_CELL)]
+            if len(text_of(cell)) > LONGEST_CELL:
+                rows.append(row)
+        return rows
+
+    @cached_property
+    def _may_have_overlong_cell(self) -> bool:
+        """Most files have no row that is as long as a cell may be, and need no look at their cells."""
+        row_lengths = np.diff(self.bounds[self.first_cells]) - self.widths
+        return bool(row_lengths.max(initial=0) > LONGEST_CELL)
+
+    def column(self, place: int, spans: Spans, most_bytes: int = WIDEST_CELL) -> FilledCells:
+        """The column's cells that are not empty, cut to `most_bytes` and without their outer white space."""
+        starts, lengths = self._starts_and_lengths(place, spans)
         rows = np.flatnonzero(lengths > 0)
         if len(rows) < len(spans):
             starts = starts[rows]
             lengths = lengths[rows]
-        return _stripped(rows, self._copy_cells(starts, lengths))
+        return _stripped(rows, self._copy_cells(starts, lengths, most_bytes))
 
-    def _copy_cells(self, starts: NDArray[np.int32], lengths: NDArray[np.int32]) -> Cells:
+    def _copy_cells(self, starts: NDArray[np.int32], lengths: NDArray[np.int32], most_bytes: int) -> Cells:
         """Copies as many bytes from each start as the longest cell has, then blanks those beyond the cell's end."""
-        width = min(int(lengths.max(initial=1)), WIDEST_CELL)
+        width = min(int(lengths.max(initial=1)), most_bytes)
         from_every_offset = np.ndarray(len(self.data) - width, f"S{width}", self.data, strides=(1,))
         cells = from_every_offset[starts]
         if lengths.min(initial=width) < width:

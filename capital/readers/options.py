@@ -8,7 +8,7 @@ from typing import Any
 
 from capital.engine.core.errors import InputError, Problems
 
-SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "none": "\0"}
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": " ", "none": "\0"}
 
 POINT = "point"
 COMMA = "comma"
@@ -36,7 +36,7 @@ class Option:
 
 
 OPTIONS = {
-    "sheet": Option("the name of the workbook's sheet"),
+    "sheet": Option("the name of the workbook's sheet, or of the statement's section"),
     "encoding": Option("the text's code page, such as cp1250"),
     "separator": Option("what stands between the cells", tuple(SEPARATORS)),
     "decimal": Option("the decimal mark", DECIMAL_MARKS),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -11,12 +11,13 @@ from capital.engine.core.errors import InputError, Problems
 from capital.readers.cells.amounts import AS_WRITTEN
 from capital.readers.cells.table import LONGEST_CELL_SHOWN, Table
 from capital.readers.grid import text_of
-from capital.readers.layout.columns import Column
+from capital.readers.layout.columns import Column, SetColumn
 from capital.readers.options import COMMA, LEFT_OUT, POINT
 from capital.readers.spellings.kinds import Kind
-from capital.readers.spellings.vocabulary import NAME_COLUMNS, our_name
+from capital.readers.spellings.labels import HOLDING_WORDS
+from capital.readers.spellings.vocabulary import NAME_COLUMNS, our_name, words_in
 from capital.readers.tables.market import one_quote_a_day
-from capital.readers.tables.quote_layouts import quoted_series
+from capital.readers.tables.quote_layouts import is_long_layout, quoted_series
 
 EXAMPLES = 3
 DATE_COLUMNS = ("date", "maturity", "start", "end")
@@ -50,6 +51,8 @@ class ColumnDescription(TypedDict):
     written: list[str]
     read: list[str]
     problems: list[str]
+    is_set: NotRequired[bool]
+    """True if the file lacks the column, and the user has set its value."""
 
 
 class SeriesDescription(TypedDict):
@@ -99,12 +102,15 @@ def describe_column(table: Table, column: Column) -> ColumnDescription:
         written=written,
         read=read,
         problems=problems,
+        is_set=isinstance(column, SetColumn),
     )
 
 
 def _kind_to_read(column: Column) -> Kind:
     """The column's name may overrule its cells: an id is text even if it is all digits."""
     name = our_name(column.name)
+    if column.kind == Kind.NUMBER and column.holds_codes:
+        return Kind.TEXT
     if name in KEYS_BESIDE_DATE or (column.name in NAME_COLUMNS and column.kind != Kind.EMPTY):
         return Kind.TEXT
     if column.name.lower() in DATE_COLUMNS or (name in DATE_COLUMNS and column.holds_dates):
@@ -143,7 +149,28 @@ def describe_series(table: Table) -> Iterator[SeriesDescription]:
 
 def _is_time_series(table: Table) -> bool:
     is_dated = "date" in table or any(column.dated_by is not None for column in table.columns)
-    return is_dated and not any(our_name(header) in KEYS_BESIDE_DATE for header in table.headers)
+    if not is_dated or any(our_name(header) in KEYS_BESIDE_DATE for header in table.headers):
+        return False
+    if is_long_layout(table):
+        return not any(HOLDING_WORDS.intersection(words_in(header)) for header in table.headers)
+    return not _lists_things_by_day(table)
+
+
+def _lists_things_by_day(table: Table) -> bool:
+    """Whether rows share a date and differ in a name, as a fund's holdings do."""
+    dates = table.find("date")
+    if dates is None or len(dates.cells) < len(table):
+        return False
+    day_count = len(np.unique(dates.cells))
+    if day_count == len(table):
+        return False
+    for column in table.columns:
+        if column.kind == Kind.TEXT or (column.kind == Kind.NUMBER and column.holds_codes):
+            rows, cells = column.filled_cells()
+            days = dates.cells[rows]
+            if len(np.unique(np.strings.add(days, cells))) > len(np.unique(days)):
+                return True
+    return False
 
 
 def _names_of_other_columns(table: Table) -> set[str]:
@@ -151,7 +178,7 @@ def _names_of_other_columns(table: Table) -> set[str]:
     number_names = set()
     other_names: set[str] = set()
     for column in table.columns:
-        if column.kind == Kind.NUMBER:
+        if column.kind == Kind.NUMBER and not column.holds_codes:
             number_names.add(column.name)
         else:
             other_names.update((column.name, *column.labels))

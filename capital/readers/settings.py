@@ -10,8 +10,8 @@ from capital.engine.book.parameters import Parameters
 from capital.engine.core.calendars import calendar_named
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.market.factors import is_currency
-from capital.readers.formats.decoding import UTF8, as_utf8
-from capital.readers.options import Reading, Readings
+from capital.readers.formats.decoding import as_utf8
+from capital.readers.options import AmbiguityError, Reading, Readings
 
 SETTINGS_FILE = "book.toml"
 BOOK_FORMAT = 1
@@ -64,7 +64,7 @@ class BookSettings:
 def read_settings(content: bytes) -> BookSettings:
     """Reads `book.toml`, and reports the problems of all its sections together."""
     try:
-        document = tomllib.loads(as_utf8(SETTINGS_FILE, content, UTF8).text.decode())
+        document = tomllib.loads(_decoded(content))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{SETTINGS_FILE} is not valid TOML: {error}.") from None
     if document.get("format", BOOK_FORMAT) != BOOK_FORMAT:
@@ -81,6 +81,14 @@ def read_settings(content: bytes) -> BookSettings:
         readings = _read_file_options(document.get("files", {}))
     problems.raise_any()
     return BookSettings(entity, models, readings)
+
+
+def _decoded(content: bytes) -> str:
+    """Windows editors save in the Western code page or in UTF-16, although TOML asks for UTF-8."""
+    try:
+        return as_utf8(SETTINGS_FILE, content, stated_encoding="").text.decode()
+    except AmbiguityError:
+        raise InputError(f"{SETTINGS_FILE} is neither UTF-8 nor Western European text. Save it as UTF-8.") from None
 
 
 def _read_entity(section: object) -> EntitySettings:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from capital.readers.book import read_file
 from capital.readers.cells.table import Table
-from capital.readers.options import OPTIONS, Reading
+from capital.readers.options import OPTIONS, Reading, split_setting
 from reports.management.arguments import flag_for
 from reports.management.base import Options
 
@@ -29,12 +29,19 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
         metavar="THEIRS=OURS",
         help="reads a column under another name, or with none leaves it out; may be repeated",
     )
+    group.add_argument(
+        "--set",
+        action="append",
+        metavar="NAME=VALUE",
+        help="gives a column that the file (in a book, the positions) lacks one value in every row; may be repeated",
+    )
 
 
 def chosen_reading(options: Options) -> Reading:
     """The reading that the flags describe."""
     settings = {name: options[name] for name in OPTIONS}
     settings["columns"] = dict(options["column"] or ())
+    settings["set"] = dict(split_setting(text) for text in options["set"] or ())
     return Reading.parse(settings)
 
 

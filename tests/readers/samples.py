@@ -96,7 +96,7 @@ REFUSED_LAYOUTS = {
     "scenario,x\n1,5\n2,7\n3,4\nVaR 99%,7\n": "Set last_row to 4 to leave it out, or 5 to keep it",
     "scenario,x\nS1,5\nS2,7\nS3,4\nVaR 99%,7\n": "row 5 is not named like the scenarios above it",
     "Year,x\n1,5\n2,7\n3,4\n,16\n": "row 5, column Year: the cell has no value",
-    "date,x\n#REF!,#REF!\n2024-03-12,2\n2024-03-13,3\n": "row 2, column date: '#REF!' is not a date",
+    "date,x\n2024-03-12,2\n#REF!,#REF!\n2024-03-13,3\n": "row 3, column date: '#REF!' is not a date",
     "\x1c": "row 1 has no column names",
     "x,X\n1,2\n": "two columns named 'X'",
     "<!DOCTYPE html><p>Sign in": "is a web page or XML",

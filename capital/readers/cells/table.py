@@ -10,7 +10,7 @@ import numpy as np
 
 from capital.engine.core.arrays import Days, Flags, Floats, Ints, Texts
 from capital.engine.core.errors import MOST_PROBLEMS_SHOWN, InputError
-from capital.engine.core.findings import Finding, listed
+from capital.engine.core.findings import Finding, listed, subject_of
 from capital.readers.cells.amounts import FRACTION, AmountReader
 from capital.readers.cells.conventions import Conventions
 from capital.readers.formats.files import open_file
@@ -18,15 +18,17 @@ from capital.readers.grid import LAST_ASCII, LONGEST_CELL, SPACE, Cells, FilledC
 from capital.readers.layout.columns import Column
 from capital.readers.layout.finder import find_layout
 from capital.readers.options import AS_FOUND, LEFT_OUT, Reading
-from capital.readers.spellings.dates import FIRST_TWO_DIGIT_YEAR, LAST_TWO_DIGIT_YEAR, parse_dates
+from capital.readers.spellings.dates import FIRST_TWO_DIGIT_YEAR, LAST_TWO_DIGIT_YEAR, parse_dates, parse_months
 from capital.readers.spellings.numerals import is_missing
-from capital.readers.spellings.vocabulary import OUR_NAMES, loose, our_name
+from capital.readers.spellings.vocabulary import NAME_COLUMNS, OUR_NAMES, loose, our_name
 
 NEEDS_ESCAPE = ("=", "+", "-", "@", "'")
 """A spreadsheet takes text that begins with one of these for a formula, unless an apostrophe comes first."""
 ESCAPED = tuple(f"'{start}" for start in NEEDS_ESCAPE)
 CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
 LONGEST_CELL_SHOWN = 60
+BYTES_SHOWN = 2 * LONGEST_CELL_SHOWN
+NOT_ONE_LINE = f"must be one line of at most {LONGEST_CELL} characters."
 MOST_HEADERS_SHOWN = 15
 
 Unit = str | Callable[[], Texts]
@@ -104,7 +106,12 @@ class Table:
         """Refuses the table unless it has all these columns."""
         if missing := [column for column in columns if column not in self]:
             remedy = f"Add it, or map a column to it; it has {listed(self.headers, MOST_HEADERS_SHOWN)}."
+            remedy += " If all rows share one value, give it with set (--set NAME=VALUE)."
             raise InputError(*(f"{self.source} has no column '{name}'. {remedy}" for name in missing))
+        # Reading the other columns first would make this refusal as slow as reading the whole file.
+        for column in self._by_name.values():
+            if our_name(column.name) in NAME_COLUMNS:
+                self._refuse_long_cells(column)
 
     def unread_columns(self, known: Iterable[str]) -> list[Column]:
         """The columns that are none of the known ones, and that nobody has left out."""
@@ -121,7 +128,8 @@ class Table:
         ignored = [column.name for column in self.unread_columns(known)]
         if not ignored:
             return []
-        return [Finding("ignored_column", "warning", f"{self.source}: these columns were not used: {listed(ignored)}.")]
+        message = f"{self.source}: these columns were not used: {listed(ignored)}."
+        return [Finding("ignored_column", "warning", message, subject=subject_of(ignored))]
 
     # Telling the user.
 
@@ -142,7 +150,8 @@ class Table:
         if not is_wrong.any():
             return
         wrong_rows = np.flatnonzero(is_wrong)
-        filled = self._filled_cells(column)
+        match = self.find(column)
+        filled = match.filled_cells(BYTES_SHOWN) if match else self._filled_cells(column)
         cells = self._on_all_rows(filled.rows, filled.cells, b"")
         problems = []
         for row in wrong_rows[:MOST_PROBLEMS_SHOWN]:
@@ -155,6 +164,12 @@ class Table:
     def _refuse_cells(self, column: str, filled_rows: Ints, is_wrong: Flags, problem: str) -> None:
         """Like `refuse`, with a flag for each filled cell and not for each row."""
         self.refuse(self._on_all_rows(filled_rows, is_wrong, False), column, problem)
+
+    def _refuse_long_cells(self, column: Column, problem: str = NOT_ONE_LINE) -> None:
+        """A column's copy is as wide as its longest cell in every row, so such a cell is refused before copying."""
+        is_too_long = np.zeros(len(self), bool)
+        is_too_long[column.overlong_rows] = True
+        self.refuse(is_too_long, column.name, problem)
 
     def _where(self, column: str) -> str:
         return f"{self.source}, column {column}"
@@ -178,8 +193,7 @@ class Table:
     def _decoded(self, column: str, rows: Ints, cells: Cells, case: Callable[[str], str] | None) -> Texts:
         texts, text_indexes = distinct_texts(cells)
         is_wrong = np.array([len(text) > LONGEST_CELL or bool(CONTROL_CHARACTER.search(text)) for text in texts], bool)
-        problem = f"must be one line of at most {LONGEST_CELL} characters."
-        self._refuse_cells(column, rows, is_wrong[text_indexes], problem)
+        self._refuse_cells(column, rows, is_wrong[text_indexes], NOT_ONE_LINE)
         texts = [text[1:] if text.startswith(ESCAPED) else text for text in texts]
         if case:
             texts = [case(text) for text in texts]
@@ -201,6 +215,7 @@ class Table:
         match = self.find(column)
         if not match:
             return np.full(len(self), np.nan)
+        self._refuse_long_cells(match, f"is not a number. It has over {LONGEST_CELL} characters.")
         rows, cells = match.filled_cells()
         is_stored_as_number = match.is_stored_as_number(rows)
         typed_cells = cells[~is_stored_as_number] if is_stored_as_number.any() else cells
@@ -226,6 +241,11 @@ class Table:
         rows, cells = self._filled_cells(column)
         texts, text_indexes = distinct_texts(cells)
         written_dates = parse_dates(texts, serials=True)
+        # A maturity needs its day, but a row of monthly figures stands for its month's end.
+        if not written_dates and column.lower() == "date":
+            written_dates = parse_months(texts)
+            if written_dates:
+                self.note("month_as_date", "the dates are months, and each was read as its last day.")
         order = self._conventions.date_order(self._where(column), written_dates)
         needs_order = any(written.needs_order for written in written_dates.values())
 
@@ -267,6 +287,7 @@ class Table:
         match = self.find(column)
         if not match:
             return FilledCells(np.zeros(0, np.int64), np.zeros(0, "S1"))
+        self._refuse_long_cells(match)
         return match.filled_cells()
 
     def _on_all_rows(self, filled_rows: Ints, values: np.ndarray, empty: object) -> np.ndarray:

@@ -53,7 +53,7 @@ def as_utf8(name: str, content: bytes, stated_encoding: str) -> Decoded:
 
 def _decode(name: str, content: bytes, stated_encoding: str) -> tuple[str, str]:
     """The text and its encoding. If none is known, UTF-8 is tried first and then Western European."""
-    known_encoding = _evident_encoding(content) or stated_encoding
+    known_encoding = evident_encoding(content) or stated_encoding
     encoding = known_encoding or UTF8
     try:
         return content.decode(encoding), encoding
@@ -66,7 +66,8 @@ def _decode(name: str, content: bytes, stated_encoding: str) -> tuple[str, str]:
         raise InputError(f"{name}, row {row} is not {expected} text. Save the file as CSV UTF-8.") from None
 
 
-def _evident_encoding(content: bytes) -> str:
+def evident_encoding(content: bytes) -> str:
+    """The encoding that the first bytes show, or an empty text if they show none."""
     for mark, encoding in BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding

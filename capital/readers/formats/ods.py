@@ -5,7 +5,17 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from capital.readers import limits
-from capital.readers.formats.workbooks import MergedRange, Percentage, Rows, Sheet, grid_of, pad_row
+from capital.readers.formats.extents import require_ods_extent
+from capital.readers.formats.workbooks import (
+    MergedRange,
+    Percentage,
+    Rows,
+    Sheet,
+    count_cells,
+    grid_of,
+    pad_row,
+    refuse_entity,
+)
 
 CELL_TAGS = ("table:table-cell", "table:covered-table-cell")
 WHITE_SPACE_TAGS = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n", "text:p": "\n"}
@@ -14,20 +24,18 @@ Attributes = dict[str, str]
 
 
 def ods_sheets(name: str, archive: ZipFile) -> list[Sheet]:
+    with archive.open("content.xml") as file:
+        require_ods_extent(name, file)
     collector = _SheetCollector(name)
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler = collector.start_element
     parser.EndElementHandler = collector.end_element
     parser.CharacterDataHandler = collector.add_text
-    parser.EntityDeclHandler = _refuse_entity
+    parser.EntityDeclHandler = refuse_entity
     with archive.open("content.xml") as file:
         parser.ParseFile(file)
     return collector.sheets
-
-
-def _refuse_entity(*_: object) -> None:
-    raise ValueError("it declares XML entities")
 
 
 class _SheetCollector:
@@ -42,11 +50,13 @@ class _SheetCollector:
         # The current sheet.
         self.rows: Rows = []
         self.merged_ranges: list[MergedRange] = []
+        self.hidden_rows: list[int] = []
         self.width = 0
         # The current row.
         self.row: list[object] = []
         self.row_number = 0
         self.row_repeats = 0
+        self.is_row_hidden = False
         # The current cell.
         self.column_number = 0
         self.cell_attributes: Attributes = {}
@@ -63,6 +73,7 @@ class _SheetCollector:
             self.row = []
             self.column_number = 0
             self.row_repeats = _count(attributes, "table:number-rows-repeated")
+            self.is_row_hidden = attributes.get("table:visibility", "visible") != "visible"
         elif tag == "table:table":
             self._start_sheet(attributes)
         elif tag == "office:annotation":
@@ -88,10 +99,12 @@ class _SheetCollector:
         self.cells_in_earlier_sheets += len(self.rows) * self.width
         self.rows = []
         self.merged_ranges = []
+        self.hidden_rows = []
         self.width = 0
         self.row_number = 0
         is_visible = attributes.get("table:style-name") not in self.hidden_styles
-        self.sheets.append(Sheet(attributes["table:name"], is_visible, partial(grid_of, self.rows, self.merged_ranges)))
+        read_grid = partial(grid_of, self.rows, self.merged_ranges, self.hidden_rows)
+        self.sheets.append(Sheet(attributes["table:name"], is_visible, read_grid, partial(count_cells, self.rows)))
 
     def _end_cell(self) -> None:
         repeats = _count(self.cell_attributes, "table:number-columns-repeated")
@@ -118,6 +131,8 @@ class _SheetCollector:
                 self.rows.append([])
             for _ in range(self.row_repeats):
                 self.rows.append(self.row.copy())
+            if self.is_row_hidden:
+                self.hidden_rows.extend(range(self.row_number, len(self.rows)))
         self.row_number += self.row_repeats
 
 

@@ -6,14 +6,16 @@ from collections import Counter
 from typing import NamedTuple
 
 from capital.readers import limits
+from capital.readers.formats.aligned import find_alignment, is_filled, names_our_columns
 from capital.readers.options import SEPARATORS, AmbiguityError
-from capital.readers.spellings.kinds import Kind, kind_of
+from capital.readers.spellings.kinds import is_value
 from capital.readers.spellings.vocabulary import NAME_COLUMNS, our_name
 
 SAMPLE_BYTES = limits.MEGABYTE
 SAMPLE_LINES = 60
 LONGEST_LINE = 400
 HEADER_LINES = 10
+FEWEST_WORDS_IN_WIDE_ROW = 10
 MOST_LINES_PER_AGREEING_LINE = 5
 """A separator is ruled out unless it splits one line in this many to the same width."""
 
@@ -35,8 +37,10 @@ def find_separator(name: str, text: bytes) -> str:
         names = {mark: word for word, mark in SEPARATORS.items()}
         return names[declaration["separator"].decode()]
     lines = _sample_lines(text)
-    fits = {word: _fit(lines, mark) for word, mark in SEPARATORS.items() if word != "none"}
+    fits = {word: _fit(lines, mark) for word, mark in SEPARATORS.items() if word not in ("spaces", "none")}
     best = max(fits, key=lambda word: fits[word])
+    if _is_aligned(lines, SEPARATORS[best], fits[best]):
+        return "spaces"
     if best == "comma" and _are_commas_inside_numbers(name, lines):
         return "none"
     return best if fits[best].equally_wide_lines else "none"
@@ -55,13 +59,24 @@ def _sample_lines(text: bytes) -> list[str]:
     return [line for line in lines if line.strip()]
 
 
-def _is_value(cell: str) -> bool:
-    return kind_of(cell.strip()) in (Kind.NUMBER, Kind.DATE)
-
-
-def _is_our_header(cells: list[str]) -> bool:
-    names = {our_name(cell) for cell in cells} - {""}
-    return len(names) >= 2
+def _is_aligned(sample: list[str], rival: str, rival_fit: _Fit) -> bool:
+    """Whether spaces split the lines better than the best of the other separators does."""
+    lines = [line for line in sample if is_filled(line)]
+    if rival_fit.has_our_header or not lines:
+        return False
+    # A line that was cut short for the sample has lost cells.
+    if any(len(line.encode()) >= LONGEST_LINE for line in lines):
+        return not rival_fit.equally_wide_lines and all(len(line.split()) > FEWEST_WORDS_IN_WIDE_ROW for line in lines)
+    alignment = find_alignment(lines)
+    if alignment is None or rival in lines[alignment.header]:
+        return False
+    # In a single column, 100 200 is one number.
+    body = lines[alignment.header + 1 : alignment.end]
+    if sum(is_value(line.strip('"')) for line in body) >= len(body) / 2:
+        return False
+    if names_our_columns(alignment.split(lines[alignment.header])):
+        return True
+    return alignment.characters_in_values > rival_fit.characters_in_values
 
 
 def _fit(lines: list[str], separator: str) -> _Fit:
@@ -75,24 +90,24 @@ def _fit(lines: list[str], separator: str) -> _Fit:
     if equally_wide_lines < len(lines) / MOST_LINES_PER_AGREEING_LINE:
         return _Fit(False, 0, equally_wide_lines)
 
-    has_our_header = any(_is_our_header(cells) for cells in rows[:HEADER_LINES])
+    has_our_header = any(names_our_columns(cells) for cells in rows[:HEADER_LINES])
     characters_in_values = 0
     for cells in rows:
-        characters_in_values += sum(len(cell) for cell in cells if _is_value(cell))
+        characters_in_values += sum(len(cell) for cell in cells if is_value(cell))
     return _Fit(has_our_header, characters_in_values, equally_wide_lines)
 
 
 def _are_commas_inside_numbers(name: str, lines: list[str]) -> bool:
     """Whether the lines are a single column of numbers such as 1,5."""
-    is_value = [_is_value(line.strip('"')) for line in lines]
-    if not any(is_value[1:]):
+    holds_value = [is_value(line.strip('"')) for line in lines]
+    if not any(holds_value[1:]):
         return False
-    first_value = is_value.index(True, 1)
+    first_value = holds_value.index(True, 1)
     header = lines[first_value - 1]
-    if all(is_value[first_value:]) and _may_be_one_name_or_two(header):
+    if all(holds_value[first_value:]) and _may_be_one_name_or_two(header):
         doubt = f"{name}: '{lines[first_value]}' may be one number with a decimal comma, or two numbers."
         raise AmbiguityError(doubt, "separator", "none or comma")
-    is_mostly_values = sum(is_value) >= (len(lines) - first_value) / 2
+    is_mostly_values = sum(holds_value) >= (len(lines) - first_value) / 2
     if not is_mostly_values:
         return False
     header_cells = next(csv.reader([header]))

@@ -1,17 +1,16 @@
 """What the three kinds of workbook share: sheets, number formats, and the turning of cell values into a grid."""
 
-import io
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 from xml.parsers.expat import ExpatError
 
 import numpy as np
@@ -19,6 +18,7 @@ import numpy as np
 from capital.engine.core.errors import InputError
 from capital.readers import limits
 from capital.readers.grid import WIDEST_CELL, Grid
+from capital.readers.spellings.kinds import Kind, kind_of
 
 # What the libraries raise when a file's container is damaged, and when its content is not what they expect.
 DAMAGED = (zipfile.BadZipFile, zlib.error, ExpatError, EOFError, OSError, RuntimeError, SyntaxError)
@@ -54,6 +54,8 @@ class Sheet:
     name: str
     is_visible: bool
     read_grid: Callable[[], Grid]
+    count_cells: Callable[[], int]
+    """Counts the cells up to the furthest value, in little time and memory."""
 
 
 @contextmanager
@@ -72,9 +74,9 @@ def refusing_damage(name: str) -> Iterator[None]:
         ) from None
 
 
-def open_archive(name: str, content: bytes) -> zipfile.ZipFile:
+def open_archive(name: str, file: BinaryIO) -> zipfile.ZipFile:
     """Opens a zip file, unless it would unpack to more than the limit."""
-    archive = zipfile.ZipFile(io.BytesIO(content))
+    archive = zipfile.ZipFile(file)
     entries = archive.infolist()
     limits.require_size(name, sum(entry.file_size for entry in entries), unpacked=True)
     if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
@@ -97,17 +99,42 @@ def _with_leading_zeros(width: int, number: float) -> float | str:
     return f"{number:0{width}.0f}" if is_short_whole_number else number
 
 
-def grid_of(rows: Rows, merged_ranges: Iterable[MergedRange]) -> Grid:
+def grid_of(rows: Rows, merged_ranges: Iterable[MergedRange], hidden_rows: Sequence[int]) -> Grid:
     """The sheet's values as a grid of texts, which remembers the cells that were numbers. It changes `rows`."""
     width = max((len(row) for row in rows), default=0) or 1
     for row in rows:
         pad_row(row, width)
+    merged_amount_rows: list[int] = []
     for merged in merged_ranges:
         if merged.first_row < len(rows) and merged.column < width:
             _fill_merged_range(rows, merged)
+            if _is_amount_as_text(rows[merged.first_row][merged.column]):
+                merged_amount_rows.extend(range(merged.first_row + 1, min(merged.last_row + 1, len(rows))))
     grid = Grid.from_rows(_texts(row) for row in rows)
     is_number = (isinstance(value, float) for value in chain.from_iterable(rows))
-    return replace(grid, is_number=np.fromiter(is_number, bool, len(rows) * width))
+    return replace(
+        grid,
+        is_number=np.fromiter(is_number, bool, len(rows) * width),
+        hidden_rows=hidden_rows,
+        merged_amount_rows=merged_amount_rows,
+    )
+
+
+def count_cells(rows: Rows) -> int:
+    """The cells of the rectangle that holds these rows."""
+    return len(rows) * max((len(row) for row in rows), default=0)
+
+
+def _is_amount_as_text(value: object) -> bool:
+    """Digits with a leading zero are an identifier."""
+    if not isinstance(value, str) or re.fullmatch(r"0\d+", value):
+        return False
+    return kind_of(value) == Kind.NUMBER
+
+
+def refuse_entity(*_: object) -> None:
+    """Stops an XML parser at the declaration of an entity, which could expand without limit."""
+    raise ValueError("it declares XML entities")
 
 
 def pad_row(row: list[object], width: int) -> None:

@@ -17,8 +17,13 @@ def xls_sheets(content: bytes) -> list[Sheet]:
         raise ValueError(error) from None
     sheets = []
     for sheet in book.sheets():
-        sheets.append(Sheet(sheet.name, is_visible=not sheet.visibility, read_grid=partial(_read_grid, book, sheet)))
+        is_visible = not sheet.visibility
+        sheets.append(Sheet(sheet.name, is_visible, partial(_read_grid, book, sheet), partial(_count_cells, sheet)))
     return sheets
+
+
+def _count_cells(sheet: xlrd.sheet.Sheet) -> int:
+    return sheet.nrows * sheet.ncols
 
 
 def _read_grid(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Grid:
@@ -29,7 +34,8 @@ def _read_grid(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Grid:
     merged_ranges = []
     for first_row, row_after, first_column, _ in sheet.merged_cells:
         merged_ranges.append(MergedRange(first_row, row_after - 1, first_column))
-    return grid_of(rows, merged_ranges)
+    hidden_rows = [row for row, about in sheet.rowinfo_map.items() if about.hidden]
+    return grid_of(rows, merged_ranges, hidden_rows)
 
 
 def _formats_by_style(book: xlrd.Book) -> dict[int, NumberFormat | None]:

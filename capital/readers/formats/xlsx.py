@@ -6,15 +6,15 @@ That XML can be very large, so it is searched with regular expressions and never
 import io
 import posixpath
 import re
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import cast
 from zipfile import ZipFile
 
 from defusedxml.ElementTree import fromstring
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook
 
-from capital.readers import limits
+from capital.readers.formats.extents import column_number, count_xlsx_cells
 from capital.readers.formats.workbooks import (
     MergedRange,
     NumberFormat,
@@ -29,10 +29,6 @@ from capital.readers.grid import Grid
 
 BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 NOT_CALCULATED = "#UNCALCULATED"
-LETTERS_IN_ALPHABET = 26
-BYTES_AT_A_TIME = 16 * limits.MEGABYTE
-BLOCK_OVERLAP = 200
-"""Blocks of XML overlap by this many bytes, so that a tag that is cut by one block's end is still found."""
 
 # Any tag may have a namespace's prefix, as in <x:c>.
 _CELL_START = rb"<(?:\w+:)?c\s"
@@ -40,7 +36,8 @@ _CELL_END = rb"</(?:\w+:)?c>"
 _FORMULA = rb"<(?:\w+:)?f\b[^>]*(?:/>|>[^<]*<[^>]*>)"
 _EMPTY_VALUE = rb"<(?:\w+:)?v ?/>|<(?:\w+:)?v></(?:\w+:)?v>"
 _ADDRESS = re.compile(rb"""\sr=["'](?P<letters>[A-Za-z]+)(?P<row>\d+)""")
-_ADDRESS_OF_FILLED_CELL = re.compile(_ADDRESS.pattern + rb"[^>]*(?<!/)>")
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s[^>]*\bhidden=["'](?:1|true)[^>]*>""")
+_ROW_NUMBER = re.compile(rb"""\sr=["'](\d+)""")
 _ERROR_CELL = re.compile(
     _CELL_START
     + rb"""(?P<attributes>[^>]*\bt=["']e["'][^>]*)(?<!/)>"""
@@ -53,72 +50,48 @@ _FORMULA_WITHOUT_VALUE = re.compile(
 
 def xlsx_sheets(name: str, content: bytes, archive: ZipFile) -> list[Sheet]:
     """The workbook's worksheets, without its sheets of charts or macros."""
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    # Calamine reads all the workbook's texts at once, so it is not opened until the sheets have been measured.
+    open_workbook = cache(lambda: CalamineWorkbook.from_filelike(io.BytesIO(content)))
+    links = {link.get("Id"): link for link in fromstring(archive.read("xl/_rels/workbook.xml.rels"))}
     sheets = []
-    for sheet in workbook.sheets_metadata:
-        if sheet.typ == SheetTypeEnum.WorkSheet:
-            is_visible = sheet.visible == SheetVisibleEnum.Visible
-            sheets.append(Sheet(sheet.name, is_visible, partial(_read_grid, name, archive, workbook, sheet.name)))
+    for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
+        link_ids = [value for attribute, value in sheet.items() if attribute.endswith("}id")]
+        link = links.get(link_ids[0])
+        if link is None or not link.get("Type", "").endswith("/worksheet"):
+            continue
+        path = posixpath.normpath(posixpath.join("/xl", link.get("Target"))).lstrip("/")
+        sheet_name = sheet.attrib["name"]
+        is_visible = sheet.get("state", "visible") == "visible"
+        read_grid = partial(_read_grid, archive, path, open_workbook, sheet_name)
+        sheets.append(Sheet(sheet_name, is_visible, read_grid, partial(_count_cells, name, archive, path)))
     return sheets
 
 
-def _read_grid(name: str, archive: ZipFile, workbook: CalamineWorkbook, sheet_name: str) -> Grid:
-    path = _sheet_path(archive, sheet_name)
-    _require_cell_count(name, archive, path)
-    xml = archive.read(path)
-    _require_extent(name, xml)
+def _count_cells(name: str, archive: ZipFile, path: str) -> int:
+    with archive.open(path) as file:
+        return count_xlsx_cells(name, file)
 
-    sheet = workbook.get_sheet_by_name(sheet_name)
+
+def _read_grid(archive: ZipFile, path: str, open_workbook: Callable[[], CalamineWorkbook], sheet_name: str) -> Grid:
+    xml = archive.read(path)
+    sheet = open_workbook().get_sheet_by_name(sheet_name)
     rows = cast(Rows, sheet.to_python(skip_empty_area=False))
     _apply_number_formats(rows, xml, _formats_by_style(archive))
     _restore_faults(rows, xml)
     merged_ranges = []
     for (first_row, first_column), (last_row, _) in sheet.merged_cell_ranges or ():
         merged_ranges.append(MergedRange(first_row, last_row, first_column))
-    return grid_of(rows, merged_ranges)
+    return grid_of(rows, merged_ranges, _hidden_rows(xml))
 
 
-def _sheet_path(archive: ZipFile, sheet_name: str) -> str:
-    """Where the sheet's XML is in the archive."""
-    link_ids = {}
-    for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
-        for attribute, value in sheet.items():
-            if attribute.endswith("}id"):
-                link_ids[sheet.get("name")] = value
-    links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.get("Target") for link in links}
-    path = posixpath.join("/xl", targets[link_ids[sheet_name]])
-    return posixpath.normpath(path).lstrip("/")
-
-
-def _require_cell_count(name: str, archive: ZipFile, path: str) -> None:
-    """Counting is much quicker than finding the extent, and also covers cells without an address."""
-    cell_count = 0
-    with archive.open(path) as file:
-        while block := file.read(limits.MEGABYTE):
-            cell_count += block.count(b"</c>") + block.count(b"</x:c>")
-            limits.require_shape(name, cells=cell_count, workbook=True)
-
-
-def _require_extent(name: str, xml: bytes) -> None:
-    """Calamine fills the whole rectangle up to the furthest value, and ends the process if memory runs out."""
-    column_letters: set[bytes] = set()
-    last_row = 0
-    for start in range(0, len(xml), BYTES_AT_A_TIME):
-        addresses = _ADDRESS_OF_FILLED_CELL.findall(xml[start : start + BYTES_AT_A_TIME + BLOCK_OVERLAP])
-        column_letters.update(letters for letters, _ in addresses)
-        for row in {row for _, row in addresses}:
-            last_row = max(last_row, int(row))
-    last_column = max((_column_number(letters) for letters in column_letters), default=0)
-    limits.require_shape(name, rows=last_row, columns=last_column, cells=last_row * last_column, workbook=True)
-
-
-def _column_number(letters: bytes) -> int:
-    """Column A has the number 1, and column AA has 27."""
-    number = 0
-    for letter in letters.upper():
-        number = number * LETTERS_IN_ALPHABET + letter - ord("A") + 1
-    return number
+def _hidden_rows(xml: bytes) -> list[int]:
+    if b"hidden=" not in xml:
+        return []
+    rows = []
+    for tag in _HIDDEN_ROW.findall(xml):
+        if number := _ROW_NUMBER.search(tag):
+            rows.append(int(number[1]) - 1)
+    return rows
 
 
 def _row_and_column(attributes: bytes) -> tuple[int, int]:
@@ -126,7 +99,7 @@ def _row_and_column(attributes: bytes) -> tuple[int, int]:
     address = _ADDRESS.search(b" " + attributes)
     if not address:
         raise ValueError("its cells have no addresses")
-    return int(address["row"]) - 1, _column_number(address["letters"]) - 1
+    return int(address["row"]) - 1, column_number(address["letters"]) - 1
 
 
 def _formats_by_style(archive: ZipFile) -> dict[bytes, NumberFormat]:

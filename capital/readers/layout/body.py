@@ -1,6 +1,7 @@
 """Tells the rows of data from totals, repeated headers and footnotes."""
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from capital.engine.core.arrays import Flags, Ints
 from capital.engine.core.errors import MOST_PROBLEMS_SHOWN, InputError
 from capital.engine.core.findings import Finding, counted, listed
-from capital.readers.grid import Cells, Grid
+from capital.readers.grid import BYTES_IN_GLANCE, Cells, Grid
 from capital.readers.layout.head import Head
 from capital.readers.layout.lines import MOST_CELLS_IN_REMARK, SAMPLE_ROWS, Line, RowPattern
 from capital.readers.options import AmbiguityError, Reading
@@ -34,7 +35,7 @@ class Body(NamedTuple):
 
 def find_body(source: str, grid: Grid, filled_rows: Ints, head: Head, reading: Reading) -> Body:
     """Picks the data from the rows under the head, and refuses those whose cells do not match the header."""
-    rows = filled_rows[filled_rows > max([head.header, *head.below])]
+    rows = filled_rows[filled_rows > max([head.header, *head.below, *head.strays])]
     interruptions = _totals_and_repeated_headers(grid, rows, head)
     rows = _without(rows, interruptions)
     footnotes = _footnotes(grid, rows, head)
@@ -46,8 +47,11 @@ def find_body(source: str, grid: Grid, filled_rows: Ints, head: Head, reading: R
     skipped_texts = {row: " ".join(Line.read(grid, row).filled.values()) for row in skipped_rows[:SAMPLE_ROWS]}
     findings = [
         *_report_skipped_rows(source, skipped_texts),
+        *_report_stray_rows(source, grid, head.strays),
+        *_report_unseen_cells(source, grid, rows),
         *_report_scale(source, grid, skipped_texts, head.header),
         *_report_missing_rows(source, grid, rows, filled_rows, head.header),
+        *_report_spaces_in_numbers(source, grid, rows, head.header, reading),
         *_check_widths(source, grid, rows, head.header),
     ]
     return Body(rows, findings)
@@ -69,7 +73,7 @@ def _totals_and_repeated_headers(grid: Grid, rows: Ints, head: Head) -> list[int
     header = Line.read(grid, head.header)
 
     # Reading every row would be slow, and the beginning of its first cell rules out nearly all.
-    first_column = grid.column(header.first_place, grid.spans(rows))
+    first_column = grid.column(header.first_place, grid.spans(rows), BYTES_IN_GLANCE)
     labels = np.array([label.encode() for label in (*SUMMARIES, header.first_cell)])
     is_suspect = np.zeros(len(rows), bool)
     is_suspect[first_column.rows] = np.isin(_beginnings(first_column.cells), _beginnings(labels))
@@ -173,6 +177,37 @@ def _report_skipped_rows(source: str, skipped_texts: dict[int, str]) -> list[Fin
     return [Finding("skipped_rows", "info", f"{source}: not read as data: {listed(shown, MOST_SKIPPED_ROWS_SHOWN)}.")]
 
 
+def _report_stray_rows(source: str, grid: Grid, strays: list[int]) -> list[Finding]:
+    if not strays:
+        return []
+    shown = [f"row {row + 1} ({Line.read(grid, row).first_cell[:LONGEST_ROW_SHOWN]!r})" for row in strays]
+    message = (
+        f"{source}: left out, as neither column names nor data: {listed(shown, MOST_SKIPPED_ROWS_SHOWN)}. "
+        "If data belong there, fill them in."
+    )
+    return [Finding("stray_rows", "warning", message, subject=source)]
+
+
+def _report_unseen_cells(source: str, grid: Grid, rows: Ints) -> list[Finding]:
+    """Warns where a sheet holds more than someone who looks at it sees."""
+    findings = []
+    if hidden := _among(grid.hidden_rows, rows):
+        message = f"{source}: these rows are hidden, and were read: {hidden}. Delete any that should not count."
+        findings.append(Finding("hidden_rows", "warning", message, subject=source))
+    if merged := _among(grid.merged_amount_rows, rows):
+        message = (
+            f"{source}: an amount is merged down into these rows, and counts once in each: {merged}. "
+            "Unmerge the cells, and give each row its own amount."
+        )
+        findings.append(Finding("merged_amount", "warning", message, subject=source))
+    return findings
+
+
+def _among(wanted: Sequence[int], rows: Ints) -> str:
+    """Lists the numbers of those wanted rows that are rows of data."""
+    return listed(np.intersect1d(wanted, rows) + 1) if wanted else ""
+
+
 def _report_scale(source: str, grid: Grid, skipped_texts: dict[int, str], header: int) -> list[Finding]:
     """Warns of words such as 'in thousands' in a title, a footnote or the header."""
     # Outside brackets, a header's BN or MN is more likely a ticker.
@@ -181,13 +216,13 @@ def _report_scale(source: str, grid: Grid, skipped_texts: dict[int, str], header
     for row, text in texts.items():
         if scale := SCALE.search(text):
             message = f"{source}, row {row + 1} says '{scale[0]}'. The numbers were taken as written, and not scaled."
-            return [Finding("unscaled_amounts", "warning", message)]
+            return [Finding("unscaled_amounts", "warning", message, subject=f"{source}: {scale[0]}")]
     return []
 
 
 def _report_missing_rows(source: str, grid: Grid, rows: Ints, filled_rows: Ints, header: int) -> list[Finding]:
     if not len(rows):
-        return [Finding("no_rows", "warning", f"{source} has column names and no data.")]
+        return [Finding("no_rows", "warning", f"{source} has column names and no data.", subject=source)]
     is_one_column = len(Line.read(grid, header).filled) == 1 and grid.widths[rows].max() == 1
     if not is_one_column:
         return []
@@ -195,7 +230,20 @@ def _report_missing_rows(source: str, grid: Grid, rows: Ints, filled_rows: Ints,
     if not len(empty_rows):
         return []
     message = f"{source} has one column, so these empty rows may be missing values: {listed(empty_rows + 1)}."
-    return [Finding("empty_rows", "warning", f"{message} They were left out.")]
+    return [Finding("empty_rows", "warning", f"{message} They were left out.", subject=source)]
+
+
+def _report_spaces_in_numbers(source: str, grid: Grid, rows: Ints, header: int, reading: Reading) -> list[Finding]:
+    """Under the header `Rates Credit`, 100 200 may be one number or two."""
+    names = grid.row(header)
+    word_count = len(names[0].split())
+    if reading.separator or len(names) > 1 or word_count < 2 or not len(rows):
+        return []
+    cells = [grid.row(row, 1)[0] for row in rows[:SAMPLE_ROWS]]
+    if not all(len(cell.split(" ")) == word_count and re.fullmatch(r"[-+\d., ]+", cell) for cell in cells):
+        return []
+    message = f"{source}: '{cells[0]}' was read as one number. If it is several, set separator to spaces."
+    return [Finding("assumed_separator", "warning", message, subject=source)]
 
 
 def _check_widths(source: str, grid: Grid, rows: Ints, header: int) -> list[Finding]:

@@ -1,4 +1,4 @@
-"""Runs the steps of this stage in turn: the sheet, the head, the body, the columns and the totals."""
+"""Runs the steps of this stage in turn: the sheet, the section, the head, the body, the columns and the totals."""
 
 from dataclasses import dataclass, replace
 
@@ -10,6 +10,7 @@ from capital.readers.layout.body import find_body
 from capital.readers.layout.columns import Column
 from capital.readers.layout.head import find_head
 from capital.readers.layout.naming import find_columns, with_set_columns
+from capital.readers.layout.sections import choose_section
 from capital.readers.layout.sheets import choose_sheet
 from capital.readers.layout.totals import refuse_unlabelled_total, total_column
 from capital.readers.options import LEFT_OUT, Reading
@@ -29,6 +30,9 @@ def find_layout(source: str, opened: OpenedGrid | OpenedWorkbook, reading: Readi
     """Finds the table in an opened file. `source` names the file in messages."""
     if isinstance(opened, OpenedWorkbook):
         opened = choose_sheet(source, opened, reading)
+    opened = choose_section(source, opened, reading)
+    # Some formats say where their header is.
+    reading = replace(reading, header_row=opened.reading.header_row)
     grid = opened.grid
     filled_rows = grid.filled_rows()
     if reading.last_row:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from capital.engine.core.arrays import Ints
@@ -12,12 +12,17 @@ from capital.readers.grid import Grid
 from capital.readers.layout.lines import Line, RowPattern, sample_lines
 from capital.readers.options import AmbiguityError, Reading
 from capital.readers.spellings.kinds import Kind
-from capital.readers.spellings.labels import UNIT
-from capital.readers.spellings.vocabulary import RECORD_WORDS, loose, our_name
+from capital.readers.spellings.labels import TENOR_WORDS, UNIT
+from capital.readers.spellings.tenors import MONTHS_IN_YEAR, tenor_in_months
+from capital.readers.spellings.vocabulary import RECORD_WORDS, loose, our_name, words_in
 
 NOT_A_NAME = re.compile(r".*:(?: .*)?|#.+|```.*|[-+]?inf(?:inity)?", re.I)
 """A label with its value, a comment, a code fence, a spreadsheet's error or an infinity."""
-SPREADSHEET_ERROR = re.compile(r"#\S+[!?]")
+SPREADSHEET_ERROR = re.compile(r"#\S+[!?]|Err:\d+")
+FEWEST_CELLS_BESIDE_STRAY = 3
+"""In a narrower table, a row with one cell may well be data with a gap."""
+FEWEST_PARAMETER_ROWS = 2
+FEWEST_TENORS = 3
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ class Head:
     """The rows of titles and remarks."""
     below: list[int]
     """The rows of units, descriptions and further names."""
+    strays: list[int]
+    """The rows between those and the data that are neither, such as a spreadsheet's error or a heading."""
     pattern: RowPattern
 
 
@@ -61,10 +68,13 @@ def find_head(source: str, grid: Grid, filled_rows: Ints, reading: Reading) -> H
 
     later_lines = sample_lines(grid, filled_rows[filled_rows > header.row])
     pattern = RowPattern.most_common(later_lines).under(header)
+    below = _curve_parameters(header, later_lines) or _further_header_lines(later_lines, pattern)
+    strays = _stray_lines(later_lines[len(below) :], pattern)
     return Head(
         header=header.row,
         above=filled_rows[filled_rows < header.row].tolist(),
-        below=[line.row for line in _further_header_lines(later_lines, pattern)],
+        below=[line.row for line in below],
+        strays=[line.row for line in strays],
         pattern=pattern,
     )
 
@@ -162,7 +172,7 @@ def _further_header_lines(lines: list[Line], pattern: RowPattern) -> list[Line]:
 
 def _is_labels(line: Line, pattern: RowPattern) -> bool:
     """Whether an undated line describes the columns, and cannot be a row of data."""
-    if all(SPREADSHEET_ERROR.fullmatch(cell) for cell in line.filled.values()):
+    if _is_errors(line):
         return False
     if line.places(Kind.NUMBER) & pattern.numbers:
         return False
@@ -170,3 +180,39 @@ def _is_labels(line: Line, pattern: RowPattern) -> bool:
     labels_only_dates = pattern.dates.issuperset(line.filled)
     has_only_missing_marks = not line.places(Kind.TEXT, Kind.DATE, Kind.NUMBER)
     return labels_numbers or labels_only_dates or has_only_missing_marks
+
+
+def _is_errors(line: Line) -> bool:
+    return bool(line.filled) and all(SPREADSHEET_ERROR.fullmatch(cell) for cell in line.filled.values())
+
+
+def _stray_lines(lines: list[Line], pattern: RowPattern) -> list[Line]:
+    """The first of these lines, for as long as they hold nothing that could be used as data."""
+    strays = list(takewhile(lambda line: _is_stray(line, pattern), lines))
+    return strays if len(strays) < len(lines) else []
+
+
+def _is_stray(line: Line, pattern: RowPattern) -> bool:
+    if _is_errors(line):
+        return True
+    if len(line.filled) != 1 or len(pattern.filled) < FEWEST_CELLS_BESIDE_STRAY or not pattern.numbers:
+        return False
+    return not pattern.is_dated(line) if pattern.dates else not line.values
+
+
+def _curve_parameters(header: Line, lines: list[Line]) -> list[Line]:
+    """The rows of codes and parameters above the tenors of a table of curves, as EIOPA lays them out."""
+    side = min((line.first_place for line in lines), default=0)
+    tenors = [tenor_in_months(line.filled.get(side, "")) for line in lines]
+    count = len(list(takewhile(lambda tenor: tenor is None, tenors)))
+    months = [tenor for tenor in tenors if tenor is not None]
+    if count < FEWEST_PARAMETER_ROWS or len(months) < FEWEST_TENORS or months[0] > MONTHS_IN_YEAR:
+        return []
+    if any(earlier >= later for earlier, later in pairwise(months)):
+        return []
+    # Named scenarios may stand above numbered ones too, so something more must say that these are curves.
+    corner = header.filled.get(side, "")
+    has_codes = bool(lines[0].places(Kind.TEXT) - {side}) and not lines[0].values and not _is_units(lines[0])
+    if our_name(corner) != "scenario" and (has_codes or TENOR_WORDS.intersection(words_in(corner))):
+        return lines[:count]
+    return []

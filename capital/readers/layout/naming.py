@@ -141,7 +141,10 @@ def _row_key_names(columns: list[Column], mapped: NamesByPlace, set_names: Colle
 
 def _date_column(columns: list[Column]) -> Column | None:
     """The column with a synonym of date for a label, or else the first column of a time series."""
-    labelled = [column for column in columns if _is_labelled_date(column) and column.holds_dates]
+    labelled = []
+    for column in columns:
+        if _is_labelled_date(column) and (column.holds_dates or column.counts_months):
+            labelled.append(column)
     if labelled:
         # Two that disagree leave the choice to the user.
         all_agree = all(np.array_equal(column.cells, labelled[0].cells) for column in labelled[1:])
@@ -153,7 +156,7 @@ def _date_column(columns: list[Column]) -> Column | None:
     is_time_series = not any(our_name(column.written) in record_columns for column in columns)
     if our_name(first.name) or (first.written and not is_time_series):
         return None
-    return first if first.is_evidently_dates else None
+    return first if first.is_evidently_dates or first.counts_months else None
 
 
 def _is_labelled_date(column: Column) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from calendar import monthrange
 from collections.abc import Collection
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -75,6 +76,12 @@ _NAMED_MONTH = (
 )
 # 45365 and 45365.99
 _SERIAL = re.compile(r"(?P<days>\d{5})(?:[.,]\d+)?")
+# 202403, 2024-03, 2024m03, 03/2024 and mar 2024
+_MONTH_ALONE = (
+    re.compile(r"(?P<year>\d{4})[-/m]?(?P<month>\d\d)"),
+    re.compile(r"(?P<month>\d\d?)[-/](?P<year>\d{4})"),
+    re.compile(r"(?P<month>[a-z]+)[-/. ]+(?P<year>\d{4})"),
+)
 
 
 class WrittenDate(NamedTuple):
@@ -113,6 +120,27 @@ def parse_dates(texts: Collection[str], *, serials: bool = False) -> dict[str, W
         if written := parse_date(text, serials=serials):
             dates[text] = written
     return dates
+
+
+def parse_months(texts: Collection[str]) -> dict[str, WrittenDate]:
+    """Those of the texts that are months, such as 202403, each as its last day."""
+    months = {}
+    for text in texts:
+        if last_day := month_end(text):
+            months[text] = WrittenDate(dict.fromkeys(DATE_ORDERS, last_day))
+    return months
+
+
+def month_end(text: str) -> date | None:
+    """The last day of a month that is written without a day, or None if the text is no such month."""
+    text = _bare_date(text)
+    for pattern in _MONTH_ALONE:
+        if match := pattern.fullmatch(text):
+            first_day = _valid_day(match["year"], MONTHS.get(match["month"], match["month"]), "1")
+            if first_day:
+                _, length = monthrange(first_day.year, first_day.month)
+                return first_day.replace(day=length)
+    return None
 
 
 def _bare_date(text: str) -> str:

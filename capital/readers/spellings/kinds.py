@@ -24,6 +24,11 @@ def kind_of(text: str) -> Kind:
     return _kind_of_short_text(text)
 
 
+def is_value(text: str) -> bool:
+    """Whether the text is a number or a date."""
+    return kind_of(text.strip()) in (Kind.NUMBER, Kind.DATE)
+
+
 @lru_cache(maxsize=10_000)
 def _kind_of_short_text(text: str) -> Kind:
     if is_missing(text):

@@ -45,3 +45,12 @@ UNIT = re.compile(
     re.I,
 )
 """A cell in a row of units under the header."""
+
+CODE_SCHEMES = frozenset({"cusip", "cins", "sedol", "isin", "figi", "wkn", "valor", "valoren"})
+"""The schemes that number securities. Their codes are names, although many are all digits."""
+CODE_WORDS = frozenset({"code", "id", "identifier", "security", "ticker", "symbol", "account"})
+"""The words of a header over codes of any scheme."""
+HOLDING_WORDS = frozenset({"quantity", "qty", "shares", "holding", "holdings", "nominal", "contracts"})
+"""The words of a header over the amounts that are held."""
+TENOR_WORDS = frozenset({"tenor", "tenors", "maturity", "maturities", "term", "years", "laufzeit"})
+"""The words of a header over the tenors of a curve."""

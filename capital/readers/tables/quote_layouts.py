@@ -48,6 +48,11 @@ def quoted_series(table: Table, unit_of: UnitOf) -> Iterator[NamedQuotes]:
         yield name, quotes.without_missing() if quotes else None
 
 
+def is_long_layout(table: Table) -> bool:
+    """Whether each row names the series that it quotes."""
+    return _value_column(table) is not None
+
+
 def _value_column(table: Table) -> str | None:
     """The column of quotes in the long layout, or None if the file has the wide layout.
 
@@ -58,7 +63,7 @@ def _value_column(table: Table) -> str | None:
         return None
     if "value" in table:
         return "value"
-    if factor_columns[0].kind == Kind.NUMBER:  # A series may be called KEY.
+    if factor_columns[0].kind == Kind.NUMBER and not factor_columns[0].holds_codes:  # A series may be called KEY.
         return None
     candidates = [header for header in table.headers if loose(header) in VALUE_SYNONYMS]
     if len(candidates) == 1:
@@ -119,7 +124,7 @@ def _wide_layout(table: Table, unit_of: UnitOf) -> Iterator[NamedQuotes]:
             continue
         if unused_dates:
             message = f"{name} stands after the dates in '{unused_dates.name}', which were not used."
-            table.warn("unused_dates", f"{message} If they are its own, name them Date.")
+            table.warn("unused_dates", f"{message} If they are its own, name them Date.", name)
             unused_dates = None
         with problems.gathering():
             values = table.numbers(column.name, unit=unit)

@@ -50,7 +50,7 @@ class Command(base.Command):
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("file", type=Path, help="a text file or a workbook")
+        parser.add_argument("file", type=Path, help="a text file, a workbook or a Parquet file")
         add_reading_arguments(parser)
 
     def run(self, options: base.Options) -> None:

@@ -1,0 +1,70 @@
+"""Brokers' statements, which hold several tables."""
+
+import pytest
+
+from tests.readers.reading import finding_codes, read_numbers, read_table, refused, workbook
+
+MARKED = """Account,Header,Field,Value
+Account,Data,Name,A fund
+Trades,Header,Symbol,Quantity
+Trades,Data,OAK,1
+Trades,Data,OAK,2
+Trades,Data,OAK,3
+Open Positions,Header,Detail,Symbol,Quantity
+Open Positions,Data,Summary,OAK,30
+Open Positions,Data,Lot,OAK,10
+Open Positions,Data,Lot,OAK,20
+Open Positions,Total,,,30
+Open Positions,Header,Detail,Symbol,Strike,Quantity
+Open Positions,Data,Summary,OAK C50,50,-4
+"""
+TITLED = """Statement of account 12
+
+Cash
+Currency,Bank,Amount
+EUR,North,100.5
+USD,North,20
+CHF,South,30
+
+Equities
+Symbol,Quantity,Price
+OAK,30,1.234
+ASH,-4,2.5
+"""
+
+
+@pytest.mark.parametrize("content", [MARKED, TITLED])
+def test_the_holdings_are_read_once_each(content):
+    assert read_numbers(content, "quantity") == [30, -4]
+
+
+def test_the_other_sections_are_named_in_a_warning():
+    warning = read_table(MARKED).findings[0]
+    assert warning.severity == "warning"
+    assert "'Open Positions' was read, and not Account, Trades" in warning.message
+
+
+def test_the_option_chooses_a_section_and_ends_the_warning():
+    table = read_table(TITLED, sheet="cash")
+    assert table.numbers("amount").tolist() == [100.5, 20, 30]
+    assert {finding.severity for finding in table.findings} == {"info"}
+
+
+def test_a_section_that_does_not_exist_is_refused():
+    with refused("Set sheet to one of Cash, Equities"):
+        read_table(TITLED, sheet="Bonds")
+
+
+def test_a_fault_is_named_by_its_row_in_the_file():
+    with refused("row 13, column quantity"):
+        read_numbers(MARKED.replace("-4", "four"), "quantity")
+
+
+def test_a_workbook_may_have_sections_too():
+    rows = [["Cash"], ["Currency", "Bank", "Amount"], ["EUR", "A", 1], [], ["Stocks"], ["Qty", "x"], [5, 1.234]]
+    assert read_numbers(workbook(S=rows)) == [1.234]
+
+
+def test_labels_and_values_above_a_table_are_no_section():
+    table = read_table("Report\nField,Value\nRows,2\n\nPrices\ndate,x,y\n2024-03-11,1,2\n2024-03-12,3,4\n")
+    assert finding_codes(table) == ["skipped_rows"]
