@@ -15,7 +15,7 @@ class Command(StandaloneCommand):
     help = "Allocates the risk of a table of scenarios to its units, in eight ways. Needs no database."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("table", type=Path, help="one P&L column for each unit, and optionally a probability")
+        parser.add_argument("table", type=Path, help="P&L by scenario and unit, and optionally a probability")
         parser.add_argument("--confidence", type=float, default=0.99, help="(default 0.99)")
         parser.add_argument("--measure", choices=MEASURES, default="var", help="behind the first five allocations")
         parser.add_argument("--losses", action="store_true", help="the table's numbers are losses, not gains")

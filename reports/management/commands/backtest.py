@@ -17,12 +17,14 @@ class Command(StandaloneCommand):
             "table", type=Path, help="date, var, and pnl or hypothetical and actual; optionally es, pit"
         )
         parser.add_argument("--confidence", type=float, default=0.99, help="of the VaR and ES (default 0.99)")
+        parser.add_argument("--negative-var", action="store_true", help="the VaR is written as a negative P&L")
         add_out_argument(parser)
         add_reading_arguments(parser)
 
     def run(self, options: base.Options) -> None:
         require_confidence(options["confidence"])
         table = chosen_table(options["table"], options)
-        result, findings = backtest_columns(read_backtest(table), options["confidence"])
+        columns = read_backtest(table, negative_var=options["negative_var"])
+        result, findings = backtest_columns(columns, options["confidence"])
         heading = Heading("Backtest", table.source)
         self.present(result, table.findings + findings, backtest_sections(result), heading, options["out"])

@@ -67,7 +67,7 @@ class Command(StandaloneCommand):
     help = "Measures VaR and ES of a book folder or a P&L table, by any method. Needs no database."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("source", type=Path, help="a book folder, or a table with a P&L column per portfolio")
+        parser.add_argument("source", type=Path, help="a book folder, or a table of P&L by scenario and portfolio")
         parser.add_argument("--date", type=iso_date, help="the day to measure a book on")
         parser.add_argument("--confidence", type=float, default=0.99, help="for VaR and ES alike (default 0.99)")
         parser.add_argument("--horizon", type=int, default=1, help="in business days (default 1)")

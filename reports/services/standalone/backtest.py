@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from statistics import NormalDist
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from backtesting.statistics.schema import Attribution, Battery
 from capital.engine.core.arrays import Floats
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, counted
+from capital.engine.market.ranges import RANGES
 from capital.engine.measures.empirical import tail_probability
 from capital.engine.regimes.rules import rules_on
 from capital.readers.tables.pnl import BACKTEST_SERIES
@@ -20,6 +22,8 @@ from reports.documents.formatting import shown
 from reports.kinds.sections.validation import LEVEL_NOTE, SCORES, tests_table
 
 OPTIONAL_COLUMNS = ("es", "pit", "risk_theoretical")
+FEWEST_DAYS_FOR_SCALE = 10
+SIZE_QUANTILE = 0.9
 PIT_MARGIN = 2
 """A pit may miss the tail probability by this factor, for rounding and for the steps of an empirical distribution."""
 
@@ -53,6 +57,7 @@ def backtest_columns(columns: Mapping[str, Floats], confidence: float) -> tuple[
         if name not in usable:
             findings.append(Finding("incomplete_column", "warning", f"The column {name} has gaps, and was not used."))
     findings += _contradictions(tested_pnl, tested_var, usable, tail)
+    findings += _scale_warnings(var, series, tail)
 
     counts = {name: _count_exceptions(amounts, var) for name, amounts in series.items()}
     exceptions = max(counts.values())
@@ -114,6 +119,27 @@ def _contradictions(pnl: Floats, var: Floats, optional: Mapping[str, Floats], ta
         if is_wrong.any():
             message = f"On {counted(int(is_wrong.sum()), 'row')} the table has {problem}."
             findings.append(Finding("inconsistent_column", "warning", message))
+    return findings
+
+
+def _scale_warnings(var: Floats, series: Mapping[str, Floats], tail: float) -> list[Finding]:
+    """A VaR in another unit than its P&L gives no exceptions, or nothing else, whatever the model is worth."""
+    plausible = RANGES["var_over_pnl"]
+    # A high quantile of the P&L's sizes is steadier than its own tail, which may hold two or three days.
+    to_tail = max(NormalDist().inv_cdf(1 - tail), 1) / NormalDist().inv_cdf((1 + SIZE_QUANTILE) / 2)
+    findings = []
+    for name, pnl in series.items():
+        is_compared = ~np.isnan(pnl + var) & (pnl != 0)
+        if is_compared.sum() < FEWEST_DAYS_FOR_SCALE:
+            continue
+        expected = to_tail * float(np.quantile(np.abs(pnl[is_compared]), SIZE_QUANTILE))
+        usual_var = float(np.median(var[is_compared]))
+        if not plausible.low * expected <= usual_var <= plausible.high * expected:
+            message = (
+                f"The column var is about {usual_var / expected:,.3g} times what the column {name} suggests. "
+                "Check that both have the same unit and scale, such as percent or thousands, and the same horizon."
+            )
+            findings.append(Finding("implausible_var", "warning", message, subject=name))
     return findings
 
 

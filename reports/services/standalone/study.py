@@ -14,7 +14,7 @@ from capital.engine.core.errors import InputError
 from capital.engine.risk.holdings import Holdings
 from capital.engine.risk.measurement import Measurement
 from capital.engine.risk.study import Question, Study, study_book, study_outcomes, study_table
-from capital.marketdata.checks import as_findings, used_oddities
+from capital.marketdata.checks import input_findings
 from capital.readers.book import Files, as_book, read_book
 from capital.readers.cells.table import Table
 from capital.readers.options import Reading
@@ -32,15 +32,14 @@ def measure_book(
     result, findings = study_book(measured, tables.records, question)
     result["entity"] = settings.entity.name
     days_used = np.concatenate([measured.current.history.days, measured.stress.history.days])
-    oddities = used_oddities(book, holdings.factor_names, days_used, {})
-    return result, tables.findings + findings + as_findings(oddities)
+    return result, tables.findings + findings + input_findings(book, day, holdings.factor_names, days_used, {})
 
 
 def measure_table(
     table: Table, *, question: Question, overrides: Mapping[str, str], holds_losses: bool, benchmark: str | None
 ) -> Study:
-    """Measures a table with a column for each portfolio. All its rows count, unless a window is among the overrides."""
-    outcomes = read_outcomes(table, losses=holds_losses)
+    """Measures a table of P&L by scenario and portfolio. All its rows count, unless a window is among the overrides."""
+    outcomes = read_outcomes(table, losses=holds_losses, benchmark=benchmark)
     parameters = _overridden(Parameters(), overrides)
     has_window = bool(overrides.get("window"))
     if outcomes.probabilities is not None:
