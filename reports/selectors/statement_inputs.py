@@ -72,8 +72,10 @@ def current_context(entity: LegalEntity, report: DailyReport[Any], day: date, bo
     first_read = report.regime.first_day_read(book.calendar, day)
     first_closed = first_closed_day(entity) or day
     is_parallel = book.parameters_on(day).regime != report.regime.name
+    particulars = entity.particulars()
+    particulars["calendar"] = book.calendar.as_on(day).name
     return DailyContext(
-        entity=entity.particulars(),
+        entity=particulars,
         is_parallel=is_parallel,
         # Closes before the first day that is read make no difference, so the statement does not record them.
         first_closed=max(first_read, first_closed).isoformat(),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
+from capital.engine.core.calendars import name_of_first_days
 from capital.engine.core.encoding import digest_json
 from capital.engine.core.errors import InputError
 from capital.engine.regimes.registry import regimes_of
@@ -43,6 +44,12 @@ class Drafted(NamedTuple):
         return Outcome(message=message, link=statement.get_absolute_url())
 
 
+def _in_todays_names(context: Mapping[str, Any]) -> dict[str, Any]:
+    """The context of a statement of release 0.1, in which a calendar such as CH-PUBLIC was still called CH."""
+    entity = context["entity"]
+    return {**context, "entity": {**entity, "calendar": name_of_first_days(entity["calendar"])}}
+
+
 def _differs_only_by_upgrade(statement: Statement, content: StatementContent) -> bool:
     """Whether the statement was approved under an earlier engine, on the inputs and decisions that still stand."""
     approved = statement.data
@@ -51,8 +58,11 @@ def _differs_only_by_upgrade(statement: Statement, content: StatementContent) ->
     if approved["engine_version"] == content["engine_version"]:
         return False
     # A later release may record more, so only what the earlier one recorded is compared.
+    context = approved["context"]
+    if approved["engine_version"] == "1":
+        context = _in_todays_names(context)
     has_same_inputs = approved["inputs"].items() <= content["inputs"].items()
-    has_same_context = approved["context"].items() <= content["context"].items()
+    has_same_context = context.items() <= content["context"].items()
     return has_same_inputs and has_same_context
 
 

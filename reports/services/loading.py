@@ -5,7 +5,7 @@ statements that this outdates. The last two share one transaction.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 
 from django.db import transaction
@@ -24,7 +24,7 @@ from capital.marketdata.services import store_factors, store_quotes
 from capital.portfolios.models import Placement, PositionSnapshot
 from capital.portfolios.services import store_placements, store_snapshots
 from capital.readers.book import BookTables, Files, files_by_table, read_tables, require_whole_book
-from capital.readers.options import AS_FOUND, Reading, Readings
+from capital.readers.options import AS_FOUND, Reading, Readings, readings_for_book
 from capital.readers.settings import SETTINGS_FILE, EntitySettings, ModelSettings, read_settings
 from capital.runs.models import ParameterSet
 from capital.runs.parameters import store_parameters
@@ -110,7 +110,7 @@ def load_book(files: Files, reading: Reading = AS_FOUND) -> Loaded:
         table_files=table_files,
         models=settings.models,
         user=None,
-        readings=[(EVERY_FILE, reading), *settings.readings],
+        readings=[*readings_for_book(reading), *settings.readings],
         trial=False,
     )
     loaded.findings.extend(folder_findings)
@@ -180,7 +180,8 @@ def _read(
 
 def _entity_for(settings: EntitySettings) -> LegalEntity:
     """The entity with the book's code. It is created if it is new, and must agree with the book if it is not."""
-    entity, _ = LegalEntity.objects.get_or_create(code=settings.code, defaults=asdict(settings))
+    particulars = {"name": settings.name, "currency": settings.currency, "calendar": settings.calendar}
+    entity, _ = LegalEntity.objects.get_or_create(code=settings.code, defaults=particulars)
     for name in FIXED_SETTINGS:
         in_book = getattr(settings, name)
         stored = getattr(entity, name)

@@ -18,7 +18,7 @@ from capital.governance.models import Governed, LegalEntity
 from capital.governance.rights import Right
 from capital.portfolios.models import Limit
 from capital.runs.forms import ParameterForm, parameters_to_start_from
-from capital.runs.models import ParameterSet, StressWindow
+from capital.runs.models import CalendarSetting, ParameterSet, StressWindow
 from capital.runs.selectors import parameters_in_force
 from capital.runs.tasks import enqueue
 from reports.models import Adjustment, Statement
@@ -42,6 +42,9 @@ PROPOSALS = {
     "parameters": Proposal("Change the parameters", ParameterSet, ["effective", "reason"], ParameterForm),
     "stress-window": Proposal(
         "Set the stress window by hand", StressWindow, ["is_frtb", "start", "effective", "reason"]
+    ),
+    "calendar": Proposal(
+        "Change the calendar", CalendarSetting, ["effective", "calendar", "holidays", "business_days", "reason"]
     ),
     "adjustment": Proposal(
         "Add a manual adjustment", Adjustment, ["target", "term", "amount", "first_day", "last_day", "reason"]
