@@ -4,14 +4,14 @@ A move is the step from one quote to the next, so move `i` leads from quote `i` 
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
 from capital.engine.book.book import Book
-from capital.engine.core.arrays import Days, Flags, Floats
+from capital.engine.core.arrays import Days, Flags
 from capital.engine.core.calendars import Calendar, calendar_named
 from capital.engine.core.findings import Finding, listed
 from capital.engine.market.factors import Factor
@@ -19,33 +19,10 @@ from capital.engine.market.quotes import NO_QUOTES, Quotes, Series
 from capital.engine.market.ranges import missing_value_codes
 from capital.engine.risk.doubtful_terms import doubtful_terms
 from capital.engine.scenarios.history import OLDEST_USABLE_QUOTE
+from capital.marketdata.jumps import odd_moves
 from capital.marketdata.levels import implausible_level
 
 SHORTEST_FLAT_RUN = 10
-OUTLIER_MULTIPLE = 15
-"""An outlier is this many times the mean size of the moves around it: twelve standard deviations, if normal."""
-NEIGHBOURS = 30
-"""How many moves on each side count as being around a move."""
-FEWEST_NEIGHBOURS = 10
-LARGE_LOG_RATIO = 0.5
-"""A price that rises by 65% or falls by 39% has made a large move, whatever its history."""
-
-# The tolerances apply to the logarithms of the ratios.
-SPLIT_RATIOS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
-SPLIT_TOLERANCE = 0.05
-SMALLEST_SPLIT_TOLERANCE = 0.02
-UNIT_RATIOS = np.array([10, 100, 1_000, 10_000, 1_000_000])
-UNIT_TOLERANCE = 0.2
-
-SMALL_SPLIT_RATIOS = np.array([5 / 4, 4 / 3, 3 / 2, 5 / 3, 5 / 2])
-"""A crash can be as large as these, so they count as splits only among calm days."""
-CALM_DAYS = 5
-"""How many moves on each side of a small split must be calm."""
-CALM_MULTIPLE = 7
-"""A small split is at least this many times the mean size of those moves, and twice the largest."""
-MOVES_BESIDE_SPLIT = 4
-"""The day of a split has a move of its own too, of up to this many times that mean size."""
-
 FEWEST_SUNDAYS = 2
 SUNDAYS_ONLY = "0000001"
 
@@ -78,39 +55,6 @@ class Oddity(NamedTuple):
     """The factor, and for a single event its day. It stays the same as a window moves on."""
 
 
-def _usual_sizes(sizes: Floats) -> Floats:
-    """For each move, the mean size of the non-zero moves around it, or NaN if there are too few.
-
-    The move itself and the two beside it are left out, since one bad quote makes two bad moves.
-    """
-    weights = np.ones(2 * NEIGHBOURS + 1)
-    weights[NEIGHBOURS - 1 : NEIGHBOURS + 2] = 0
-    total = np.convolve(sizes, weights)[NEIGHBOURS:-NEIGHBOURS]
-    count = np.convolve(sizes > 0, weights)[NEIGHBOURS:-NEIGHBOURS]
-    return np.where(count >= FEWEST_NEIGHBOURS, total / count, np.nan)
-
-
-def _is_near(log_ratio: float, ratios: Floats, tolerance: float) -> bool:
-    return bool((np.abs(log_ratio - np.log(ratios)) < tolerance).any())
-
-
-def _small_splits(log_ratios: Floats) -> list[int]:
-    """The moves that are about the size of a small split, such as 5 for 4, and that have calm days around them."""
-    splits = []
-    is_large_enough = log_ratios > np.log(SMALL_SPLIT_RATIOS.min()) - SPLIT_TOLERANCE
-    for move in np.flatnonzero(is_large_enough).tolist():
-        before = log_ratios[max(move - CALM_DAYS, 0) : move]
-        around = np.concatenate([before, log_ratios[move + 1 : move + 1 + CALM_DAYS]])
-        if len(around) < CALM_DAYS:
-            continue
-        size = log_ratios[move]
-        is_calm = size > CALM_MULTIPLE * around.mean() and size > 2 * around.max()
-        tolerance = np.clip(MOVES_BESIDE_SPLIT * around.mean(), SMALLEST_SPLIT_TOLERANCE, SPLIT_TOLERANCE)
-        if is_calm and _is_near(size, SMALL_SPLIT_RATIOS, tolerance):
-            splits.append(move)
-    return splits
-
-
 def _own_calendar(factor: Factor, entity_calendar: Calendar) -> Calendar:
     return calendar_named(factor.calendar) if factor.calendar else entity_calendar
 
@@ -139,11 +83,12 @@ class Quotation:
         is_code = np.isin(self.series.values, missing_value_codes(self.series.values))
         yield from self._codes(is_code)
         # The jumps to a code and back are no further oddities.
-        yield from replace(self, series=self.series.where(~is_code), in_question=self.in_question[~is_code])._values()
+        without_codes = Quotation(self.factor, self.series.where(~is_code), self.in_question[~is_code])
+        yield from without_codes._odd_values()
         if len(self.series) > 1 and self.factor.kind not in STEPWISE_KINDS:
             yield from self._gaps(_own_calendar(self.factor, calendar))
 
-    def _values(self) -> Iterator[Oddity]:
+    def _odd_values(self) -> Iterator[Oddity]:
         if self.factor.shock == "relative":
             yield from self._non_positive_levels()
         yield from self.implausible_levels()
@@ -191,33 +136,10 @@ class Quotation:
             yield self._on_day("non_positive_level", f"at {values[index]:g} on {self.series.days[index]}", index)
 
     def _jumps(self) -> Iterator[Oddity]:
-        """Splits, changes of unit and outliers."""
         values = self.series.values
-        is_relative = self.factor.shock == "relative"
-        is_equity = self.factor.kind == "equity"
-        with np.errstate(all="ignore"):
-            log_ratios = np.abs(np.log(values[1:] / values[:-1]))
-            sizes = np.nan_to_num(log_ratios if is_relative else np.abs(np.diff(values)), posinf=0)
-            usual = _usual_sizes(sizes)
-            # Without enough history only a price is judged, since a rate near zero moves by any ratio.
-            is_large = is_relative & (sizes > LARGE_LOG_RATIO)
-            stands_out = np.where(np.isnan(usual), is_large, sizes > OUTLIER_MULTIPLE * usual)
-        # The split of a volatile share may not stand out from its other moves.
-        is_suspect = stands_out | is_large if is_equity else stands_out
-        is_share = is_equity and self.factor.index != self.factor.name
-        small_splits = _small_splits(log_ratios) if is_share else []
-        is_suspect = is_suspect | np.isin(np.arange(len(sizes)), small_splits)
-        for move in np.flatnonzero(is_suspect & self._moves_in_question).tolist():
-            if move in small_splits or (is_equity and _is_near(log_ratios[move], SPLIT_RATIOS, SPLIT_TOLERANCE)):
-                yield self._odd_move("possible_split", move)
-            elif _is_near(log_ratios[move], UNIT_RATIOS, UNIT_TOLERANCE):
-                yield self._odd_move("unit_change", move)
-            elif stands_out[move]:
-                yield self._odd_move("outlier", move)
-
-    def _odd_move(self, code: str, move: int) -> Oddity:
-        before, after = self.series.values[move : move + 2]
-        return self._on_day(code, f"from {before:g} to {after:g} on {self.series.days[move + 1]}", move + 1)
+        for code, move in odd_moves(self.factor, values, self._moves_in_question):
+            detail = f"from {values[move]:g} to {values[move + 1]:g} on {self.series.days[move + 1]}"
+            yield self._on_day(code, detail, move + 1)
 
     def _gaps(self, calendar: Calendar) -> Iterator[Oddity]:
         """Gaps that are too long for the last quote to be carried over them."""
@@ -299,4 +221,5 @@ def as_findings(oddities: Iterable[Oddity]) -> list[Finding]:
 
 def input_findings(book: Book, day: date, factor_names: Iterable[str], days: Days, originals: Quotes) -> list[Finding]:
     """What looks wrong in the positions of a day, and in the quotes of the `days` that its figures use."""
-    return doubtful_terms(book, day) + as_findings(used_oddities(book, factor_names, days, originals))
+    names = set(factor_names)
+    return doubtful_terms(book, day, names) + as_findings(used_oddities(book, names, days, originals))

@@ -26,8 +26,9 @@ from capital.readers.options import AS_FOUND, Reading, Readings, matches_file, r
 from capital.readers.settings import SETTINGS_FILE, BookSettings, EntitySettings, read_settings
 from capital.readers.tables.market import FACTOR_COLUMNS, FACTORS, MARKET, read_factors, read_quotes
 from capital.readers.tables.parts import WHOLE_TABLE, Part, warnings_among
+from capital.readers.tables.plausibility import warn_of_implausible_numbers
 from capital.readers.tables.portfolios import PLACEMENT_COLUMNS, Placement, read_placements, read_snapshots
-from capital.readers.tables.records import read_records, warn_of_implausible_numbers
+from capital.readers.tables.records import read_records
 from capital.readers.tables.supplied import read_supplied, supplied_parts
 from capital.readers.tables.vectors import read_vectors
 

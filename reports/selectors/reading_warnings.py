@@ -43,7 +43,7 @@ def _days_by_part(used: InputsUsed) -> dict[tuple[str, str], Collection[date]]:
     return days
 
 
-def _one_of_each(warnings: Iterable[Finding]) -> list[Finding]:
+def one_of_each(warnings: Iterable[Finding]) -> list[Finding]:
     """Drops repeats, and of those that have one code and subject keeps the last."""
     by_identity = {(warning.code, warning.subject or warning.message): warning for warning in warnings}
     return list(by_identity.values())
@@ -63,4 +63,4 @@ def reading_warnings(entity: LegalEntity, used: InputsUsed) -> list[Finding]:
         standing = dict.fromkeys(warnings_on(day, readings) for day in days)
         for warnings_of_day in standing:
             warnings += warnings_of_day
-    return _one_of_each(warnings)
+    return one_of_each(warnings)

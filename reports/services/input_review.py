@@ -5,7 +5,7 @@ the tables and returns findings, and list it in `CHECKS_AGAINST_STORED`. `with_m
 statement is drafted, and `with_reading_warnings` when a one-year statement is.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import asdict, dataclass
 from datetime import date
@@ -15,6 +15,7 @@ import numpy as np
 
 from backtesting.selectors import last_supplied_id, supplied_between
 from capital.engine.book.book import Book, by_portfolio
+from capital.engine.book.scales import mismatched_scales
 from capital.engine.book.snapshots import POSITIONS, Snapshot
 from capital.engine.core.calendars import Calendar, calendar_named
 from capital.engine.core.dated import Dated
@@ -38,7 +39,7 @@ from reports.kinds.one_year.content import Simulation
 from reports.kinds.registry import daily_reports
 from reports.kinds.report import Content
 from reports.kinds.schema import warnings_first
-from reports.selectors.reading_warnings import InputsUsed, reading_warnings
+from reports.selectors.reading_warnings import InputsUsed, one_of_each, reading_warnings
 from reports.selectors.statement_inputs import Sources
 
 OTHER_TRADES = "other_trades"
@@ -231,7 +232,14 @@ def with_market_findings(entity: LegalEntity, content: Content, sources: Sources
     has_corrections = entity.market_versions.filter(corrected__gt=0).exists()
     original_quotes = first_quotes_in(version_digests(entity)) if has_corrections else {}
     findings = input_findings(used.book, used.day, used.factor_names, used.market_days, original_quotes)
-    return _with_findings(content, reading_warnings(entity, used) + findings)
+    findings += _mismatched_scales_in_backtest(content)
+    return _with_findings(content, one_of_each(reading_warnings(entity, used) + findings))
+
+
+def _mismatched_scales_in_backtest(content: Mapping[str, Any]) -> list[Finding]:
+    """Supplied P&L meets the VaR that was computed here only on the statement."""
+    days = content.get("days", [])
+    return mismatched_scales({item: [day[item] for day in days] for item in ("var_1d", "hypothetical", "actual")})
 
 
 def _used_by_daily_statement(entity: LegalEntity, kind: str, day: date, sources: Sources) -> InputsUsed:

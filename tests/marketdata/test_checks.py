@@ -112,3 +112,80 @@ def test_a_book_folders_figures_come_with_its_oddities(name, tmp_path):
     folder = books.write(tmp_path, year_books.bank_with_other_risks(market_csv=books.market(split)))
     findings = command(name, folder, "--date", DAY)["findings"]
     assert "possible_split" in [finding["code"] for finding in findings]
+
+
+SPREAD = Factor("A", "spread", unit="bp")
+VOLATILITY = Factor("A", "volatility", unit="percent")
+YEN = Factor("EURJPY", "fx")
+
+
+@pytest.mark.parametrize(
+    ("factor", "values"),
+    [
+        pytest.param(RATE, 45 + WALK / 3, id="Turkish rates"),
+        pytest.param(RATE, -0.05 + WALK / 400, id="Japanese rates"),
+        pytest.param(VOLATILITY, 1.6 * PRICES, id="VIX at 80"),
+        pytest.param(SPREAD, 60 * PRICES, id="a distressed spread"),
+        pytest.param(Factor("EURTRY", "fx"), PRICES, id="a currency that has fallen"),
+        pytest.param(SHARE, np.where(ROW == 100, 999, PRICES / PRICES[100] * 999.5), id="a price that passes 999"),
+    ],
+)
+def test_a_real_extreme_has_no_oddity(factor, values):
+    assert oddities(factor, values) == []
+
+
+@pytest.mark.parametrize(
+    ("factor", "values"),
+    [
+        pytest.param(RATE, 200 + WALK / 30, id="a rate of 200%"),
+        pytest.param(RATE, (3 + WALK / 30) / 100, id="decimals declared as percent"),
+        pytest.param(RATE, 80 + 3 * (WALK % 2), id="basis points declared as percent"),
+        pytest.param(SPREAD, PRICES / 50, id="percent declared as basis points"),
+        pytest.param(Factor("A", "volatility", unit="decimal"), PRICES, id="percent declared as decimals"),
+        pytest.param(YEN, 1 / (3 * PRICES), id="a pair the wrong way round"),
+    ],
+)
+def test_a_series_in_another_unit_is_implausible(factor, values):
+    assert oddity_codes(factor, values) == {"implausible_level"}
+
+
+@pytest.mark.parametrize(("factor", "values"), [(SHARE, PRICES), (RATE, 3 + WALK / 30)])
+@pytest.mark.parametrize("code", [-99.99, -999, 9999])
+def test_a_code_for_a_missing_value_is_reported_as_that_alone(factor, values, code):
+    assert oddity_codes(factor, np.where(ROW == 100, code, values)) == {"missing_value_code"}
+
+
+@pytest.mark.parametrize("ratio", [5 / 4, 4 / 3, 3 / 2])
+@pytest.mark.parametrize("row", [100, ROW[-1]])
+def test_a_small_split_among_calm_days_is_reported(ratio, row):
+    assert oddity_codes(SHARE, PRICES / np.where(row > ROW, 1, ratio)) == {"possible_split"}
+
+
+def test_a_fall_of_a_fifth_in_a_crisis_is_no_split():
+    moves = np.where(abs(ROW - 100) < 30, 0.06 * (-1.0) ** ROW, np.diff(WALK, prepend=0) / 100)
+    moves[100] = np.log(4 / 5)
+    assert oddities(SHARE, 50 * np.exp(np.cumsum(moves))) == []
+
+
+def sunday_codes(days, factor=SHARE):
+    quotation = Quotation(factor, Series(days, np.ones(len(days))), np.ones(len(days), bool))
+    return [oddity.code for oddity in quotation.sundays(CALENDAR)]
+
+
+def test_quotes_that_are_a_day_early_are_reported():
+    assert sunday_codes(DAYS - 1) == ["weekend_quote"]
+
+
+def test_a_market_that_never_closes_is_not_a_day_early():
+    assert sunday_codes(np.arange(DAYS[0], DAYS[-1])) == []
+
+
+def test_a_market_whose_calendar_has_sundays_is_not_a_day_early():
+    assert sunday_codes(DAYS - 1, Factor("A", "equity", "SAR", calendar="SA")) == []
+
+
+def test_quotes_for_month_ends_have_no_gap_and_are_not_a_day_early():
+    days = np.arange("2020-02", "2022-02", dtype="datetime64[M]").astype("datetime64[D]") - 1
+    quotation = Quotation(RATE, Series(days, 3 + WALK[: len(days)] / 10), np.ones(len(days), bool))
+    assert list(quotation.oddities(CALENDAR)) == []
+    assert sunday_codes(days) == []

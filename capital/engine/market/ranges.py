@@ -84,6 +84,7 @@ RANGES = {
     # The small input tables, by table and column. Each also has hard limits, beyond which it is refused.
     "benchmarks.weight": Range("a benchmark's weight, as a decimal,", -3, 3),
     "bid_ask.spread_bp": Range("a bid-ask spread", 0, 5000, BASIS_POINTS, smallest=0.05),
+    "scenarios.shock": Range("a shock, in percent or basis points,", -10_000, 10_000, smallest=1),
     "obligors.lgd": Range("a loss given default, as a decimal,", 0, 1, smallest=0.01),
     "performance.tax": Range("a tax rate, as a decimal,", 0, 0.7, smallest=0.01),
     "performance.hurdle": Range("a hurdle rate, as a decimal,", 0, 0.6, smallest=0.01),

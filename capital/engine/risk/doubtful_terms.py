@@ -3,7 +3,7 @@
 Such a position is priced as it stands. The usual cause is a wrong unit.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -26,6 +26,8 @@ from capital.engine.pricing.types.cds import USUAL_RECOVERY
 from capital.engine.pricing.units import PERCENT_IN_ONE
 from capital.engine.scenarios.history import History
 
+OPTION_KINDS = (*PRICE_KINDS, "fx")
+"""The kinds of factor that calls and puts are written on."""
 MOST_NAMED = 8
 IN_PERCENT = "It is read in percent: write 4.5 for 4.5%."
 IN_BASIS_POINTS = "It is read in basis points: write 150 for 1.5%."
@@ -62,9 +64,36 @@ class _Suspects:
         return ", ".join(entries) + (f" and {others:,} more" if others else "")
 
 
-def doubtful_terms(book: Book, day: date) -> list[Finding]:
-    """The warnings about the positions held on a day. What lacks a quote, or cannot be priced, is passed over."""
+class _OfOneType:
+    """The positions of one type in one portfolio. `held["coupon"]` is that column for them."""
+
+    def __init__(self, portfolio: str, positions: Positions, rows: Ints) -> None:
+        self.portfolio = portfolio
+        self.positions = positions
+        self.rows = rows
+        self.type = POSITION_TYPES[str(positions["type"][rows[0]])]
+
+    def __getitem__(self, column: str) -> np.ndarray:
+        return self.positions[column][self.rows]
+
+    def name(self, place: int) -> str:
+        return f"{self.positions['id'][self.rows[place]]} of {self.portfolio}"
+
+    def looked_up(self, column: str, look_up: Callable[[str], float]) -> Floats:
+        """A number for each position, looked up once for each distinct text in the column."""
+        texts, text_of_position = np.unique(self[column], return_inverse=True)
+        return np.array([look_up(text) for text in texts.tolist()], float)[text_of_position]
+
+
+def doubtful_terms(book: Book, day: date, factors_used: Collection[str] = ()) -> list[Finding]:
+    """The warnings about the positions held on a day. What lacks a quote, or cannot be priced, is passed over.
+
+    An implied volatility among `factors_used` is judged as if an option used it.
+    """
     review = _Review(book, day)
+    for factor in book.factors.all:
+        if factor.name in factors_used and factor.implied in factors_used and factor.kind in OPTION_KINDS:
+            review.volatilities_used.add((factor.implied, f"{factor.kind}_volatility"))
     for snapshot in book.snapshots_on(day):
         if snapshot.kind == POSITIONS and snapshot.count:
             review.add(snapshot.portfolio, snapshot.content())
@@ -95,7 +124,7 @@ class _Review:
             if len(live_rows) and positions["type"][rows[0]] in POSITION_TYPES:
                 self._add_type(_OfOneType(portfolio, positions, live_rows))
 
-    def _add_type(self, held: "_OfOneType") -> None:
+    def _add_type(self, held: _OfOneType) -> None:
         traits = held.type.traits
         self._check(held, "quantity", held["quantity"])
         self._check(held, "note_margin" if traits.is_debt else "swap_margin", held["margin"])
@@ -109,7 +138,7 @@ class _Review:
         else:
             self._check_rates(held)
 
-    def _check(self, held: "_OfOneType", range_name: str, values: Floats, among: Flags | bool = True) -> None:
+    def _check(self, held: _OfOneType, range_name: str, values: Floats, among: Flags | bool = True) -> None:
         plausible = RANGES[range_name]
         outside = np.flatnonzero(plausible.excludes(values) & among)
         if len(outside) == 0:
@@ -120,7 +149,7 @@ class _Review:
             suspects.names.append(held.name(place))
             suspects.values.append(plausible.written(values[place]))
 
-    def _check_rates(self, held: "_OfOneType") -> None:
+    def _check_rates(self, held: _OfOneType) -> None:
         """What is plausible for a coupon or a fixing depends on the level of its currency's rates."""
         short_rates = held.looked_up("currency", self._short_rate)
         rates = held["strike"] if held.type.traits.has_strike_in_percent else held["coupon"]
@@ -132,7 +161,7 @@ class _Review:
         if held.type.traits.is_option:
             self._note_volatilities(held["volatility"], "normal_volatility")
 
-    def _check_terms_on_underlying(self, held: "_OfOneType") -> None:
+    def _check_terms_on_underlying(self, held: _OfOneType) -> None:
         if not held.type.reads("strike"):
             return
         places = self.factors.places(held["underlying"])
@@ -147,7 +176,7 @@ class _Review:
         self._check(held, "fx_strike", ratios, ~is_on_price)
         self._check(held, "dividend_yield", held.looked_up("dividend_yield", self._constant_yield))
         if held.type.traits.is_option:
-            for kind in (*PRICE_KINDS, "fx"):
+            for kind in OPTION_KINDS:
                 self._note_volatilities(held["volatility"][kinds == kind], f"{kind}_volatility")
 
     def _short_rate(self, currency: str) -> float:
@@ -173,12 +202,11 @@ class _Review:
     def _note_volatilities(self, names: np.ndarray, range_name: str) -> None:
         self.volatilities_used.update((name, range_name) for name in np.unique(names).tolist())
 
-    def _note_credit_curves(self, held: "_OfOneType") -> None:
+    def _note_credit_curves(self, held: _OfOneType) -> None:
         discounts = np.where(held["discount"] == "", held["currency"], held["discount"])
         recoveries = np.nan_to_num(held["recovery"], nan=USUAL_RECOVERY)
-        self.credit_curves_used.update(
-            zip(held["spread"].tolist(), discounts.tolist(), recoveries.tolist(), strict=True)
-        )
+        curves = zip(held["spread"].tolist(), discounts.tolist(), recoveries.tolist(), strict=True)
+        self.credit_curves_used.update(curves)
 
     def findings(self) -> list[Finding]:
         findings = []
@@ -250,24 +278,3 @@ class _Review:
         if not is_negative.any():
             return ""
         return self.factors.all[spreads.factors[is_negative.argmax()]].tenor or "every maturity"
-
-
-class _OfOneType:
-    """The positions of one type in one portfolio. `held["coupon"]` is that column for them."""
-
-    def __init__(self, portfolio: str, positions: Positions, rows: Ints) -> None:
-        self.portfolio = portfolio
-        self.positions = positions
-        self.rows = rows
-        self.type = POSITION_TYPES[str(positions["type"][rows[0]])]
-
-    def __getitem__(self, column: str) -> np.ndarray:
-        return self.positions[column][self.rows]
-
-    def name(self, place: int) -> str:
-        return f"{self.positions['id'][self.rows[place]]} of {self.portfolio}"
-
-    def looked_up(self, column: str, look_up: Callable[[str], float]) -> Floats:
-        """A number for each position, looked up once for each distinct text in the column."""
-        texts, text_of_position = np.unique(self[column], return_inverse=True)
-        return np.array([look_up(text) for text in texts.tolist()], float)[text_of_position]

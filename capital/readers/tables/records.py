@@ -7,9 +7,8 @@ import numpy as np
 
 from capital.engine.core.arrays import number_or_none
 from capital.engine.core.errors import Problems
-from capital.engine.core.findings import Finding, listed
+from capital.engine.core.findings import Finding
 from capital.engine.core.records import Entry, InputTable, Record
-from capital.engine.market.ranges import RANGES
 from capital.readers.cells.amounts import FRACTION, NO_UNIT
 from capital.readers.cells.table import Table
 
@@ -25,20 +24,6 @@ def read_records(table: Table, input_table: InputTable) -> tuple[list[Record], l
         if header_entry not in table:
             return _read_grid(table, input_table, header_entry, cell_entry)
     return _read_rows(table, input_table)
-
-
-def warn_of_implausible_numbers(table: Table, name: str, records: list[Record]) -> None:
-    """Warns of numbers outside their plausible ranges. `name` is the input table's."""
-    for key, plausible in RANGES.items():
-        table_name, _, column = key.partition(".")
-        if table_name != name or not column:
-            continue
-        values = np.array([record[column] for record in records], float)
-        implausible = np.unique(values[plausible.excludes(values)])
-        if len(implausible):
-            shown = listed(f"{value:g}" for value in implausible)
-            message = f"the column {column} has {shown}, but {plausible}. Check its unit."
-            table.warn("implausible_value", message, subject=key)
 
 
 def _read_rows(table: Table, input_table: InputTable) -> tuple[list[Record], list[Finding]]:

@@ -5,35 +5,23 @@ from datetime import date
 
 import numpy as np
 
+from capital.engine.book.scales import FEWEST_VALUES, PNL_ITEMS, mismatched_scales
 from capital.engine.book.supplied import SUPPLIED_BY, SUPPLIED_ITEMS, WHOLE_ENTITY, SuppliedKey
-from capital.engine.core.arrays import Days, Floats, number_or_none
+from capital.engine.core.arrays import Days, number_or_none
 from capital.engine.core.calendars import Calendar
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, listed
-from capital.engine.market.ranges import RANGES, missing_value_codes
 from capital.readers.cells.amounts import NO_UNIT
 from capital.readers.cells.table import Table
 from capital.readers.tables.parts import Part, warnings_among
+from capital.readers.tables.plausibility import warn_of_codes
 from capital.readers.tables.portfolios import read_portfolio_names
 
 WITHDRAWN = "none"
 """The word in a cell that withdraws a figure that was supplied earlier."""
 LARGEST_AMOUNT = 1e18
-SIGNED_ITEMS = ("actual", "hypothetical", "risk_theoretical")
 BACKTESTED_TABLES = ("pnl", "history")
 NOT_A_BUSINESS_DAY = "not_a_business_day"
-COMPARED_ITEMS = (
-    ("var_1d", "hypothetical", "var_over_pnl"),
-    ("var_1d", "actual", "var_over_pnl"),
-    ("var_10d", "var_1d", "ten_day_var"),
-    ("stressed_var_10d", "var_10d", "stressed_var"),
-    ("actual", "hypothetical", "pnl_over_pnl"),
-    ("risk_theoretical", "hypothetical", "pnl_over_pnl"),
-)
-"""Two items of one table, and the name of the plausible range of the first's size over the second's."""
-SHARE_WITHIN_VAR = 0.98
-"""The share of gains and losses that are smaller than a 99% VaR."""
-FEWEST_VALUES_TO_JUDGE = 20
 
 
 def read_supplied(
@@ -76,32 +64,13 @@ def supplied_parts(kind: str, keys: Iterable[SuppliedKey], findings: Iterable[Fi
 
 
 def _warn_of_implausible_amounts(table: Table, amounts_by_item: dict[str, dict[int, float | None]]) -> None:
-    """Warns of codes for missing values, and of columns whose sizes are too far apart to be in one unit."""
-    sizes: dict[str, Floats] = {}
     for item, amounts in amounts_by_item.items():
-        values = np.array([amount for amount in amounts.values() if amount], float)
-        # A few round figures that are repeated tell no scale of P&L, and no code.
-        is_varied = len(np.unique(values)) >= FEWEST_VALUES_TO_JUDGE
-        if is_varied or (len(values) and item not in SIGNED_ITEMS):
-            sizes[item] = np.abs(values)
-        codes = missing_value_codes(values) if is_varied else []
-        if codes:
-            shown = listed(f"{code:g}" for code in codes)
-            message = f"the column {item} has {shown}, which looks like a code for a missing value. Empty those cells."
-            table.warn("missing_value_code", message, subject=item)
-
-    for item, base, range_name in COMPARED_ITEMS:
-        if item not in sizes or base not in sizes:
-            continue
-        ratio = _size(item, sizes[item]) / _size(base, sizes[base])
-        if RANGES[range_name].excludes(np.array(ratio)):
-            message = f"{item} is {ratio:,.3g} times the size of {base}, but {RANGES[range_name]}. Check their units."
-            table.warn("implausible_value", message, subject=f"{item} against {base}")
-
-
-def _size(item: str, sizes: Floats) -> np.floating:
-    """A VaR's usual size, or for P&L the size that its VaR would have."""
-    return np.quantile(sizes, SHARE_WITHIN_VAR) if item in SIGNED_ITEMS else np.median(sizes)
+        values = np.array(list(amounts.values()), float)
+        # Among a few round figures, one that happens to be a code would stand apart.
+        if len(np.unique(values)) >= FEWEST_VALUES:
+            warn_of_codes(table, values, f"the column {item}")
+    for finding in mismatched_scales({item: amounts.values() for item, amounts in amounts_by_item.items()}):
+        table.warn(finding.code, finding.message, finding.subject)
 
 
 def _read_owners(kind: str, table: Table, portfolios: Collection[str]) -> list[str]:
@@ -121,7 +90,7 @@ def _read_amounts(table: Table, item: str) -> dict[int, float | None]:
     """The column's amounts by row, with None for one that is withdrawn. Empty cells are passed over."""
     amounts = table.numbers(item, also_missing=WITHDRAWN, unit=NO_UNIT)
     table.refuse(np.abs(amounts) > LARGEST_AMOUNT, item, "is too large to be an amount of money. Correct it.")
-    if item not in SIGNED_ITEMS:
+    if item not in PNL_ITEMS:
         table.refuse(amounts < 0, item, "is negative. Give it as a positive amount.")
     is_stated = ~np.isnan(amounts) | table.marked(item, WITHDRAWN)
     return {row: number_or_none(amounts[row]) for row in np.flatnonzero(is_stated).tolist()}

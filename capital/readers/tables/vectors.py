@@ -16,6 +16,7 @@ from capital.engine.regimes.frtb.rules import ALL, CATEGORIES, HORIZONS, SETS
 from capital.readers.cells.amounts import NO_UNIT
 from capital.readers.cells.table import Table
 from capital.readers.tables.parts import warnings_among
+from capital.readers.tables.plausibility import warn_of_codes
 from capital.readers.tables.portfolios import EMPTY_PORTFOLIO, read_portfolio_names, rows_by_portfolio
 
 TRADE_COLUMNS = ("date", "portfolio", "id", "risk_class", "value")
@@ -100,6 +101,7 @@ def _read_rows(table: Table, kind: str) -> tuple[_VectorRows, list[Finding]]:
     table.refuse(is_unknown, "risk_class", _must_be_one_of(VECTOR_CLASSES))
     ids = table.texts("id") if kind == VECTORS else _read_run_names(table)
     scenarios = _read_scenarios(table, is_held=ids != EMPTY_PORTFOLIO)
+    warn_of_codes(table, scenarios.pnl.ravel(), "the scenarios' P&L")
     key_columns = TRADE_COLUMNS if kind == VECTORS else RUN_COLUMNS
     findings = table.ignored_columns([*key_columns, *scenarios.names])
     values = table.numbers("value", unit=NO_UNIT)
