@@ -13,7 +13,7 @@ import numpy as np
 from capital.engine.book.book import Book
 from capital.engine.core.arrays import Days, Flags
 from capital.engine.core.calendars import Calendar, calendar_named
-from capital.engine.core.findings import Finding, listed
+from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.market.factors import Factor
 from capital.engine.market.quotes import NO_QUOTES, Quotes, Series
 from capital.engine.market.ranges import missing_value_codes
@@ -124,7 +124,7 @@ class Quotation:
         is_early = ~_ends_month(sundays) & ~np.isin(sundays - 2, self.series.days)
         is_early &= np.isin(sundays + 1, self.series.days) | np.isin(sundays - 3, self.series.days)
         if is_early.sum() >= max(FEWEST_SUNDAYS, len(sundays) / 2):
-            yield Oddity("weekend_quote", f"{self.factor.name} (last on {sundays[is_early][-1]})", self.factor.name)
+            yield Oddity("weekend_quote", self.factor.name, self.factor.name)
 
     @property
     def _moves_in_question(self) -> Flags:
@@ -214,7 +214,7 @@ def as_findings(oddities: Iterable[Oddity]) -> list[Finding]:
     for code, alike in oddities_by_code.items():
         if alike:
             details = dict.fromkeys(oddity.detail for oddity in alike)
-            subject = ", ".join(sorted({oddity.subject for oddity in alike}))
+            subject = subject_of(oddity.subject for oddity in alike)
             findings.append(Finding(code, "warning", MESSAGES[code].format(listed(details)), subject))
     return findings
 

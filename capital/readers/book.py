@@ -19,9 +19,8 @@ from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import Factor
 from capital.engine.market.quotes import Series
 from capital.engine.regimes.frtb.classes import FRTB_FACTORS, require_usable_rows
-from capital.readers import limits
 from capital.readers.cells.table import Table
-from capital.readers.formats.files import TABLE_SUFFIXES
+from capital.readers.formats.files import TABLE_SUFFIXES, read_within_limits
 from capital.readers.options import AS_FOUND, Reading, Readings, matches_file, reading_for, readings_for_book
 from capital.readers.settings import SETTINGS_FILE, BookSettings, EntitySettings, read_settings
 from capital.readers.tables.market import FACTOR_COLUMNS, FACTORS, MARKET, read_factors, read_quotes
@@ -62,8 +61,8 @@ class BookTables:
 def read_file(path: Path) -> bytes:
     """The file's content. One that is too large or cannot be read raises an InputError."""
     try:
-        limits.require_size(str(path), path.stat().st_size)
-        return path.read_bytes()
+        with path.open("rb") as file:
+            return read_within_limits(str(path), file)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
 

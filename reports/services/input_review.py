@@ -256,7 +256,7 @@ def _used_by_daily_statement(entity: LegalEntity, kind: str, day: date, sources:
 
 def with_reading_warnings(entity: LegalEntity, content: Content, simulation: Simulation[Any]) -> Content:
     """A copy of a one-year statement's content, with the warnings from reading the files that it used."""
-    book = simulation.book
-    market_days = book.calendar.ending(simulation.day, simulation.year.settings.market_history + 1)
-    used = InputsUsed(book, simulation.day, simulation.factor_names, market_days, simulation.records)
+    used = InputsUsed(
+        simulation.book, simulation.day, simulation.factor_names, simulation.quoted_days, simulation.records
+    )
     return _with_findings(content, reading_warnings(entity, used))

@@ -4,18 +4,17 @@ Such a position is priced as it stands. The usual cause is a wrong unit.
 """
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
 
 from capital.engine.book.book import Book
-from capital.engine.book.positions import Positions
+from capital.engine.book.positions import COLUMNS, Positions, blank_column
 from capital.engine.book.snapshots import POSITIONS
 from capital.engine.core.arrays import Flags, Floats, Ints, groups
 from capital.engine.core.dates import number_of
 from capital.engine.core.errors import InputError
-from capital.engine.core.findings import Finding, listed
+from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.market.curves import Curve
 from capital.engine.market.factors import PRICE_KINDS, RATE_KINDS, currency_pair
 from capital.engine.market.ranges import HIGH_RATE, NEAR_ZERO_RATE, RANGES
@@ -28,7 +27,6 @@ from capital.engine.scenarios.history import History
 
 OPTION_KINDS = (*PRICE_KINDS, "fx")
 """The kinds of factor that calls and puts are written on."""
-MOST_NAMED = 8
 IN_PERCENT = "It is read in percent: write 4.5 for 4.5%."
 IN_BASIS_POINTS = "It is read in basis points: write 150 for 1.5%."
 REMEDIES = {
@@ -48,22 +46,6 @@ REMEDIES = {
 """What to do about a term outside each range."""
 
 
-@dataclass
-class _Suspects:
-    """The positions that are outside one range: the first few by name, and how many there are."""
-
-    names: list[str] = field(default_factory=list)
-    values: list[str] = field(default_factory=list)
-    count: int = 0
-
-    def listed(self, *, with_values: bool) -> str:
-        entries = self.names
-        if with_values:
-            entries = [f"{name} ({value})" for name, value in zip(self.names, self.values, strict=True)]
-        others = self.count - len(entries)
-        return ", ".join(entries) + (f" and {others:,} more" if others else "")
-
-
 class _OfOneType:
     """The positions of one type in one portfolio. `held["coupon"]` is that column for them."""
 
@@ -74,6 +56,8 @@ class _OfOneType:
         self.type = POSITION_TYPES[str(positions["type"][rows[0]])]
 
     def __getitem__(self, column: str) -> np.ndarray:
+        if column not in self.positions.columns:
+            return blank_column(COLUMNS[column], len(self.rows))
         return self.positions[column][self.rows]
 
     def name(self, place: int) -> str:
@@ -110,8 +94,8 @@ class _Review:
         history = History.of(book, every_factor, np.array([day], "datetime64[D]"), proxies=False)
         self.market = Market(book.factors, history.levels)
         self.levels = history.levels[:, 0]
-        self.suspects: dict[str, _Suspects] = {}
-        """The positions outside each range, by the range's name."""
+        self.suspects: dict[str, dict[str, float]] = {}
+        """For each range, the positions that are outside it, with their values."""
         self.volatilities_used: set[tuple[str, str]] = set()
         """Each volatility factor or surface, with the name of the range that the options on it call for."""
         self.credit_curves_used: set[tuple[str, str, float]] = set()
@@ -140,14 +124,8 @@ class _Review:
 
     def _check(self, held: _OfOneType, range_name: str, values: Floats, among: Flags | bool = True) -> None:
         plausible = RANGES[range_name]
-        outside = np.flatnonzero(plausible.excludes(values) & among)
-        if len(outside) == 0:
-            return
-        suspects = self.suspects.setdefault(range_name, _Suspects())
-        suspects.count += len(outside)
-        for place in outside[: MOST_NAMED - len(suspects.names)].tolist():
-            suspects.names.append(held.name(place))
-            suspects.values.append(plausible.written(values[place]))
+        for place in np.flatnonzero(plausible.excludes(values) & among).tolist():
+            self.suspects.setdefault(range_name, {})[held.name(place)] = values[place]
 
     def _check_rates(self, held: _OfOneType) -> None:
         """What is plausible for a coupon or a fixing depends on the level of its currency's rates."""
@@ -211,11 +189,10 @@ class _Review:
     def findings(self) -> list[Finding]:
         findings = []
         for range_name, suspects in self.suspects.items():
-            message = (
-                f"These terms look wrong, since {RANGES[range_name]}: {suspects.listed(with_values=True)}. "
-                f"{REMEDIES[range_name]}"
-            )
-            subject = f"{range_name}: {suspects.listed(with_values=False)}"
+            plausible = RANGES[range_name]
+            details = listed(f"{name} ({plausible.written(value)})" for name, value in suspects.items())
+            message = f"These terms look wrong, since {plausible}: {details}. {REMEDIES[range_name]}"
+            subject = f"{range_name}: {subject_of(suspects)}"
             findings.append(Finding("implausible_term", "warning", message, subject))
         return findings + self._volatility_findings() + self._hazard_findings()
 
@@ -244,7 +221,7 @@ class _Review:
                 f"{listed(details.values())}. Check each one's unit (percent, decimal or bp), and that a rate's "
                 "normal volatility and a price's volatility have not changed places."
             )
-            findings.append(Finding("implausible_volatility", "warning", message, listed(details)))
+            findings.append(Finding("implausible_volatility", "warning", message, subject_of(details)))
         return findings
 
     def _volatility_places(self, name: str) -> Ints:
@@ -265,7 +242,7 @@ class _Review:
             "These spread curves imply a negative hazard rate, so that the probability of survival rises with time: "
             f"{listed(details.values())}. Check the spreads, their units and the recovery."
         )
-        return [Finding("negative_hazard", "warning", message, listed(details))]
+        return [Finding("negative_hazard", "warning", message, subject_of(details))]
 
     def _tenor_of_negative_hazard(self, spreads: Curve, discount: Curve, recovery: float) -> str:
         """The first tenor up to which the hazard rate is negative, or an empty text if there is none."""

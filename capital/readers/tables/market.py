@@ -16,6 +16,7 @@ from capital.engine.market.quotes import Series
 from capital.readers.cells.amounts import NO_UNIT
 from capital.readers.cells.table import Table
 from capital.readers.spellings.vocabulary import as_it_looks, loose
+from capital.readers.tables.curves import curve_series, tenor_column
 from capital.readers.tables.parts import Part, warnings_among
 from capital.readers.tables.quote_layouts import FileQuotes, quoted_series
 
@@ -156,6 +157,7 @@ class _FactorFinder:
         by_looks = {as_it_looks(factor.name): factor for factor in factors.all}
         by_lower_case = {factor.name.lower(): factor for factor in factors.all}
         self._factors = by_looks | by_lower_case
+        self.all = factors.all
 
     def find(self, name: str) -> Factor | None:
         return self._factors.get(name.lower()) or self._factors.get(as_it_looks(name))
@@ -207,7 +209,10 @@ def _parts_read(quotes_by_factor: dict[str, list[FileQuotes]]) -> list[Part]:
 
 def _collect_quotes(table: Table, finder: _FactorFinder, parts_by_factor: dict[str, list[FileQuotes]]) -> list[str]:
     """Adds one file's quotes to `parts_by_factor`, and gives the names in it that are no factor's."""
-    named_quotes = list(quoted_series(table, finder.unit_of))
+    if tenors := tenor_column(table, finder.unit_of):
+        named_quotes = list(curve_series(table, tenors, finder.all))
+    else:
+        named_quotes = list(quoted_series(table, finder.unit_of))
     unknown_names = []
     empty_names = []
     for name, quotes in named_quotes:

@@ -38,7 +38,7 @@ def test_a_side_gives_the_sign(header):
     sides = ["Long", "short", "BUY", "Sell", "S", ""]
     tables = read(*(SHARE | {header: side} for side in sides))
     assert column(tables) == [10, -10, 10, -10, -10, 10]
-    assert tables.findings == []
+    assert warnings(tables) == {}
 
 
 @pytest.mark.parametrize(("position", "paid"), [(SWAP, -10), (CDS, 10), (PAYMENT, -10)])
@@ -99,7 +99,7 @@ def test_contracts_become_units_with_a_warning(header):
 def test_mapping_the_multiplier_or_leaving_it_out_ends_the_warning(mapping, quantity):
     tables = read(CALL | {"multiplier": 100}, columns=f'{{ multiplier = "{mapping}" }}')
     assert column(tables) == [quantity]
-    assert tables.findings == []
+    assert warnings(tables) == {}
 
 
 def test_a_forward_that_buys_the_second_currency_sells_the_first():

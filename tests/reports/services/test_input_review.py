@@ -56,7 +56,7 @@ def test_the_warnings_of_every_table_that_a_close_uses_reach_its_statement(db):
 @pytest.mark.slow
 def test_an_unread_column_reaches_a_one_year_statement(db):
     entity = load_book(with_barrier(year_books.bank_with_other_risks())).entity
-    assert "unread_column" in codes(simulate(entity, "economic", DAY))
+    assert "unread_column" in codes(simulate(entity, "economic_capital", DAY))
 
 
 @pytest.mark.slow
