@@ -15,8 +15,12 @@ from capital.engine.regimes.frtb.regime import FRTB_WINDOW
 from capital.engine.regimes.internal_model import STRESSED_VAR_WINDOW
 from capital.engine.regimes.regime import StressWindowRule
 from capital.engine.scenarios.stress import stress_scenario_days
-from capital.governance.models import Governed
+from capital.governance.models import Change, Governed
 from capital.governance.signals import inputs_changed
+
+
+def _as_text(value: object) -> str:
+    return "" if value is None else str(value)
 
 
 class ModelSetting(Governed):
@@ -78,9 +82,25 @@ class ParameterSet(ModelSetting):
     def content(self) -> dict[str, Any]:
         return super().content() | {"values": self.values}
 
-    def describe(self) -> list[tuple[str, str]]:
+    def _previous(self) -> "ParameterSet | None":
+        """The set that applied on the effective date when this one was proposed."""
         earlier = ParameterSet.objects.in_force().filter(entity=self.entity, effective__lte=self.effective)
-        previous = earlier.filter(pk__lt=self.pk).order_by("effective", "pk").last() or self
+        if self.pk:
+            earlier = earlier.filter(pk__lt=self.pk)
+        return earlier.order_by("effective", "pk").last()
+
+    def changes(self) -> list[Change]:
+        previous = self._previous()
+        before = previous.parameters if previous else Parameters()
+        now = self.parameters
+        changes = []
+        for name, parameter in PARAMETER_FIELDS.items():
+            if now.value(name) != before.value(name):
+                changes.append(Change(parameter.label, _as_text(before.value(name)), _as_text(now.value(name))))
+        return changes
+
+    def describe(self) -> list[tuple[str, str]]:
+        previous = self._previous() or self
         rows = [("Effective from", self.since), ("Reason", self.reason)]
         always_shown = {"regime", *self.parameters.in_use()}
         for name, parameter in PARAMETER_FIELDS.items():
@@ -115,6 +135,25 @@ class StressWindow(ModelSetting):
 
     def content(self) -> dict[str, Any]:
         return super().content() | {"start": self.start.isoformat(), "for": "frtb" if self.is_frtb else "stressed_var"}
+
+    def _previous_start(self) -> date | None:
+        """The start of the window that applied on the effective date when this one was proposed."""
+        in_force = {"entity": self.entity, "effective__lte": self.effective}
+        windows = StressWindow.objects.in_force().filter(is_frtb=self.is_frtb, **in_force).order_by("effective", "pk")
+        if self.pk:
+            windows = windows.filter(pk__lt=self.pk)
+        window = windows.last()
+        if window:
+            return window.start
+        parameter_set = ParameterSet.objects.in_force().filter(**in_force).order_by("effective", "pk").last()
+        if parameter_set is None:
+            return None
+        stated = parameter_set.parameters.value(self.rule_for(is_frtb=self.is_frtb).parameter)
+        return stated if isinstance(stated, date) else None
+
+    def changes(self) -> list[Change]:
+        label = PARAMETER_FIELDS[self.rule_for(is_frtb=self.is_frtb).parameter].label
+        return [Change(label, _as_text(self._previous_start()), str(self.start))]
 
     def clean(self) -> None:
         super().clean()
