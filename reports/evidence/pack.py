@@ -11,6 +11,7 @@ from capital.engine.book.book import Book
 from capital.engine.book.parameters import DEFAULT_REGIME, NO_REGIME, Parameters
 from capital.engine.core.dated import Dated
 from capital.engine.core.encoding import digest, encode_json
+from capital.engine.one_year.valuation_day import open_on
 from capital.engine.regimes.regime import Regime
 from capital.engine.regimes.registry import regimes_of
 from capital.governance import blobs
@@ -20,7 +21,7 @@ from capital.runs.selectors import results_between
 from reports import evidence
 from reports.documents.archives import zipped
 from reports.evidence.inputs import UsedInputs, book_files
-from reports.kinds.one_year.content import as_simulated
+from reports.kinds.one_year.content import as_simulated, history_days
 from reports.kinds.registry import one_year_reports
 from reports.kinds.stamp import Stamp
 from reports.models import Statement
@@ -78,10 +79,9 @@ def _daily_parts(statement: Statement) -> dict[str, bytes]:
 
 def _one_year_parts(statement: Statement) -> dict[str, bytes]:
     content: Any = statement.data
+    book = open_on(pinned_book_as_loaded(statement.sources["book"]), statement.day)
     used = UsedInputs(
-        book=as_simulated(
-            pinned_book_as_loaded(statement.sources["book"]), content["result"]["settings"]["market_history"]
-        ),
+        book=as_simulated(book, history_days(content)),
         regime=None,
         entity=content["context"]["entity"],
         factors=content["factors"],

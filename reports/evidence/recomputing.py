@@ -204,17 +204,22 @@ def _recompute_year(report: OneYearReport[Any], files: Files, content: Any, prog
         simulation = report.simulation(book, day, tables.records)
         losses = simulation.losses(progress)
         computed = simulation.content(losses, content["context"])
-    noise = ROUNDING_PER_UNIT_OF_LOSS * float(abs(losses.losses).max())
+    largest_amount = float(abs(losses.losses).max()) if losses else report.headline(content)[report.main_figure]
+    noise = ROUNDING_PER_UNIT_OF_LOSS * largest_amount
     _require_agreement(content, computed, ("inputs", "result"), noise, book)
-    years = counted(simulation.year.settings.scenarios, "year")
+    checked = "every figure, by computing it again"
+    if simulation.year:
+        checked = f"every figure, by simulating its {counted(simulation.year.settings.scenarios, 'year')} again"
     trusted = [
         "that the positions, market data and tables are the firm's true and complete ones",
         "the choice of settings and correlations",
     ]
     if content["context"]["regulatory"]:
         trusted.append("the regulatory capital shown beside it")
+    if "previous" in content["context"]:
+        trusted.append("the previous period's figures, which that period's own pack verifies")
     later = later_corrections(report, computed, engine.passed_over, build_with)
-    return Recomputed(1, [f"every figure, by simulating its {years} again"], trusted, later)
+    return Recomputed(1, [checked], trusted, later)
 
 
 def recompute(files: Files, content: Any, deep: bool, progress: Progress) -> Recomputed:

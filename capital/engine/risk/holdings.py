@@ -86,9 +86,13 @@ class Holdings:
     def _claims_after(self, business_days: int) -> list[Claims]:
         if business_days not in self._claims:
             elapsed = (self._valuation.calendar.shift(self.day, business_days) - self.day).days
-            terms = Terms(self.positions, np.flatnonzero(~self.matured), replace(self._valuation, elapsed=elapsed))
-            self._claims[business_days] = list(claims_of(terms, self.book.currency))
+            self._claims[business_days] = self.claims_of_rows(np.flatnonzero(~self.matured), elapsed)
         return self._claims[business_days]
+
+    def claims_of_rows(self, rows: Ints, elapsed: int) -> list[Claims]:
+        """The claims of some of the positions, once so many calendar days have passed."""
+        terms = Terms(self.positions, rows, replace(self._valuation, elapsed=elapsed))
+        return list(claims_of(terms, self.book.currency))
 
     def parts(self) -> Iterator["Holdings"]:
         """The holdings in parts whose positions are in memory."""
