@@ -9,7 +9,6 @@ from capital.engine.book.book import Book, by_portfolio
 from capital.engine.book.parameters import Parameters
 from capital.engine.book.snapshots import CASCADES, VECTORS, Snapshot
 from capital.engine.book.supplied import SUPPLIED_ITEMS, SuppliedKey
-from capital.engine.core.calendars import calendar_named
 from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.findings import Finding, listed
@@ -143,7 +142,7 @@ class _TablesReader:
         self.files = files
         self.readings = readings
         self.currency = entity.currency
-        self.calendar = calendar_named(entity.calendar)
+        self.calendar = entity.business_days
         self.tables = BookTables()
         self.problems = Problems()
         # Each file's own list, which grows while its columns are read. Keeping the Table would keep all its cells.
@@ -268,7 +267,7 @@ def as_book(settings: BookSettings, tables: BookTables) -> Book:
     parameters = [(model.effective or ALWAYS, model.parameters) for model in settings.models]
     return Book(
         currency=settings.entity.currency,
-        calendar=calendar_named(settings.entity.calendar),
+        calendar=settings.entity.business_days,
         factors=FactorSet(tables.factors),
         quotes=tables.quotes,
         units={portfolio: Dated(entries) for portfolio, entries in units.items()},

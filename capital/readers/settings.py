@@ -3,19 +3,21 @@
 import re
 import tomllib
 import unicodedata
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from datetime import date
 
 from capital.engine.book.parameters import Parameters
-from capital.engine.core.calendars import calendar_named
+from capital.engine.core.calendar_changes import CalendarChange, calendar_with
+from capital.engine.core.calendars import Calendar, calendar_named
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.market.factors import is_currency
+from capital.readers.calendar_settings import read_calendar_changes
 from capital.readers.formats.decoding import as_utf8
 from capital.readers.options import AmbiguityError, Reading, Readings
 
 SETTINGS_FILE = "book.toml"
 BOOK_FORMAT = 1
-TOP_LEVEL_KEYS = {"format", "entity", "model", "files"}
+TOP_LEVEL_KEYS = {"format", "entity", "calendar", "model", "files"}
 REQUIRED_ENTITY_KEYS = ("name", "currency", "calendar")
 LONGEST_CODE = 50
 LONGEST_NAME = 200
@@ -29,6 +31,7 @@ class EntitySettings:
     name: str
     currency: str
     calendar: str
+    calendar_changes: tuple[CalendarChange, ...] = ()
 
     def __post_init__(self) -> None:
         if not 0 < len(self.name) <= LONGEST_NAME or not self.name.isprintable():
@@ -41,6 +44,11 @@ class EntitySettings:
             raise InputError(f"currency '{self.currency}' must be an ISO code such as EUR.")
         # The calendar's own spelling of its name is the one that is stored.
         object.__setattr__(self, "calendar", calendar_named(self.calendar).name)
+
+    @property
+    def business_days(self) -> Calendar:
+        """The named calendar, with the firm's own changes."""
+        return calendar_with(self.calendar, self.calendar_changes)
 
 
 @dataclass(frozen=True)
@@ -72,15 +80,19 @@ def read_settings(content: bytes) -> BookSettings:
 
     problems = Problems()
     for key in sorted(document.keys() - TOP_LEVEL_KEYS):
-        problems.add(f"{SETTINGS_FILE}: '{key}' is not known. Settings belong under [entity], [model] or [files].")
+        problems.add(
+            f"{SETTINGS_FILE}: '{key}' is not known. Settings belong under [entity], [[calendar]], [model] or [files]."
+        )
     with problems.gathering(f"{SETTINGS_FILE}, [entity]"):
         entity = _read_entity(document.get("entity"))
+    with problems.gathering(f"{SETTINGS_FILE}, [[calendar]]"):
+        calendar_changes = read_calendar_changes(document.get("calendar", []))
     with problems.gathering(f"{SETTINGS_FILE}, [model]"):
         models = _read_models(document.get("model", []))
     with problems.gathering(f"{SETTINGS_FILE}, [files]"):
         readings = _read_file_options(document.get("files", {}))
     problems.raise_any()
-    return BookSettings(entity, models, readings)
+    return BookSettings(replace(entity, calendar_changes=calendar_changes), models, readings)
 
 
 def _decoded(content: bytes) -> str:
@@ -94,7 +106,7 @@ def _decoded(content: bytes) -> str:
 def _read_entity(section: object) -> EntitySettings:
     if not isinstance(section, dict):
         raise InputError("the table is missing. Add it, with name, currency and calendar.")
-    known_keys = [field.name for field in fields(EntitySettings)]
+    known_keys = ("code", *REQUIRED_ENTITY_KEYS)
     problems = Problems()
     for key in section:
         if key not in known_keys:

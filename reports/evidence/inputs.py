@@ -75,6 +75,8 @@ def _toml_table(heading: str, values: Mapping[str, object]) -> str:
     for key, value in values.items():
         if isinstance(value, date):
             text += f"{key} = {value}\n"
+        elif isinstance(value, tuple):
+            text += f"{key} = [{', '.join(map(str, value))}]\n"
         elif value is not None:
             # JSON's strings and numbers are also TOML's.
             text += f"{key} = {json.dumps(value, ensure_ascii=False)}\n"
@@ -82,8 +84,11 @@ def _toml_table(heading: str, values: Mapping[str, object]) -> str:
 
 
 def _settings(used: UsedInputs) -> bytes:
-    entity = {key: used.entity[key] for key in ("code", "name", "currency", "calendar")}
+    entity = {key: used.entity[key] for key in ("code", "name", "currency")}
+    entity["calendar"] = used.book.calendar.original.name
     text = f"format = {BOOK_FORMAT}\n" + _toml_table("[entity]", entity)
+    for change in used.book.calendar.changes:
+        text += _toml_table("[[calendar]]", asdict(change))
     previous = None
     for day in sorted(used.measured):
         parameters = used.book.parameters_on(day)

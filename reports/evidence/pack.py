@@ -20,7 +20,8 @@ from capital.runs.results import factor_names
 from capital.runs.selectors import results_between
 from reports import evidence
 from reports.documents.archives import zipped
-from reports.evidence.inputs import UsedInputs, book_files
+from reports.evidence.calendars import calendars_file
+from reports.evidence.inputs import UsedInputs, book_files, snapshots_used
 from reports.kinds.one_year.content import as_simulated, history_days
 from reports.kinds.registry import one_year_reports
 from reports.kinds.stamp import Stamp
@@ -29,10 +30,9 @@ from reports.selectors.statement_inputs import statement_inputs, supplied_as_loa
 
 
 def _input_parts(used: UsedInputs) -> dict[str, bytes]:
-    # Holiday lists are revised, so the pack keeps the one that was used.
-    calendar = used.book.calendar
-    stored = {"name": calendar.name, "holidays": calendar.holidays, "weekmask": calendar.weekmask}
-    parts = {evidence.CALENDAR: encode_json(stored)}
+    book = used.book
+    calendars = calendars_file(book, book.factors.bearing_on(used.factors), snapshots_used(book, used.history))
+    parts = {evidence.CALENDAR: calendars}
     for name, table in book_files(used).items():
         parts[evidence.INPUTS + name] = table
     return parts

@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 from capital.engine.book.adjustments import InputAdjustment, adjusted_book, adjusted_pnl
 from capital.engine.book.book import Book
-from capital.engine.core.calendars import Calendar
+from capital.engine.core.calendars import with_calendars
 from capital.engine.core.corrections import Correction, under_version
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, counted, listed
@@ -19,6 +19,7 @@ from capital.engine.risk.daily import DayDetails, DayFigures, DaySummary
 from capital.engine.risk.fingerprint import fingerprint
 from capital.readers.book import BookTables, Files, as_book, read_book
 from reports import evidence
+from reports.evidence.calendars import read_calendars
 from reports.evidence.comparison import differences
 from reports.evidence.later_corrections import later_corrections
 from reports.kinds.daily.adjusted import AsLoaded, bearing_on, before_and_after, measure_unadjusted, moves_measures
@@ -54,9 +55,7 @@ def _read_inputs(files: Files) -> tuple[Book, BookTables]:
         if name.startswith(evidence.INPUTS):
             folder[name.removeprefix(evidence.INPUTS)] = content
     settings, tables = read_book(folder)
-    stored = json.loads(files[evidence.CALENDAR])
-    calendar = Calendar(stored["name"], tuple(map(date.fromisoformat, stored["holidays"])), stored["weekmask"])
-    return replace(as_book(settings, tables), calendar=calendar), tables
+    return as_book(settings, tables), tables
 
 
 def _adjustments(files: Files) -> list[InputAdjustment]:
@@ -225,8 +224,9 @@ def _recompute_year(report: OneYearReport[Any], files: Files, content: Any, prog
 def recompute(files: Files, content: Any, deep: bool, progress: Progress) -> Recomputed:
     """Builds the statement again from the pack's inputs, and raises InputError with each figure that differs."""
     kind = content["kind"]
-    if kind in one_year_reports():
-        return _recompute_year(one_year_reports()[kind], files, content, progress)
-    if kind in daily_reports():
-        return _recompute_close(daily_reports()[kind], files, content, deep, progress)
+    with with_calendars(read_calendars(files[evidence.CALENDAR])):
+        if kind in one_year_reports():
+            return _recompute_year(one_year_reports()[kind], files, content, progress)
+        if kind in daily_reports():
+            return _recompute_close(daily_reports()[kind], files, content, deep, progress)
     raise InputError(f"The statement is of the kind {kind}, which this release does not know. Upgrade AtRisk.")

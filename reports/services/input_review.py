@@ -17,7 +17,7 @@ from backtesting.selectors import last_supplied_id, supplied_between
 from capital.engine.book.book import Book, by_portfolio
 from capital.engine.book.scales import mismatched_scales
 from capital.engine.book.snapshots import POSITIONS, Snapshot
-from capital.engine.core.calendars import Calendar, calendar_named
+from capital.engine.core.calendars import Calendar
 from capital.engine.core.dated import Dated
 from capital.engine.core.findings import Finding, listed
 from capital.engine.market.factor_set import FactorSet
@@ -51,7 +51,7 @@ def findings_on_load(stored_entity: LegalEntity | None, settings: EntitySettings
     stored_factors = factors_of(stored_entity) if stored_entity else []
     stored_quotes = quotes_in(version_digests(stored_entity)) if stored_entity else {}
     factors = {factor.name: factor for factor in (*stored_factors, *tables.factors)}
-    calendar = calendar_named(settings.calendar)
+    calendar = settings.business_days
     redefined = {factor.name for factor in set(tables.factors) - set(stored_factors)}
 
     findings = as_findings(_oddities_in_new_quotes(factors, redefined, stored_quotes, tables.quotes, calendar))
