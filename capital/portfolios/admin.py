@@ -14,9 +14,11 @@ from capital.engine.book.snapshots import POSITIONS
 from capital.engine.book.vectors import Vectors
 from capital.engine.core.dated import ALWAYS
 from capital.governance.admin_base import PREVIEW_ROWS, AddOnlyAdmin, EntityAdmin, GovernedAdmin, UploadedAdmin, preview
+from capital.marketdata.reading_warnings import stored_readings
 from capital.portfolios.models import BusinessUnit, Limit, Placement, Portfolio, PositionSnapshot
 from capital.portfolios.selectors import content_of
 from capital.portfolios.services import ensure_unit
+from capital.readers.tables.parts import warnings_on
 
 INDENT = "\N{EM SPACE}\N{EM SPACE}"
 
@@ -114,7 +116,12 @@ class PositionSnapshotAdmin(UploadedAdmin):
     list_select_related = ("portfolio",)
     search_fields = ("portfolio__name", "content__digest")
     date_hierarchy = "day"
-    readonly_fields = ("contents",)
+    readonly_fields = ("warnings_from_reading", "contents")
+
+    def warnings_from_reading(self, snapshot: PositionSnapshot) -> str:
+        """Those that stand for the portfolio and day, whichever version they came with."""
+        readings = stored_readings(snapshot.portfolio.entity).get((snapshot.kind, snapshot.portfolio.name), [])
+        return " ".join(warning.message for warning in warnings_on(snapshot.day, readings)) or "None."
 
     def contents(self, snapshot: PositionSnapshot) -> str:
         content = content_of(snapshot.kind, snapshot.content_id)

@@ -39,6 +39,7 @@ from reports.kinds.one_year.content import Simulation
 from reports.kinds.registry import daily_reports
 from reports.kinds.report import Content
 from reports.kinds.schema import warnings_first
+from reports.models import Statement
 from reports.selectors.reading_warnings import InputsUsed, one_of_each, reading_warnings
 from reports.selectors.statement_inputs import Sources
 
@@ -252,6 +253,21 @@ def _used_by_daily_statement(entity: LegalEntity, kind: str, day: date, sources:
         days = np.union1d(days, regime.market_days(book, day))
     supplied_days = book.calendar.between(regime.first_day_read(book.calendar, day), day).tolist()
     return InputsUsed(book, day, names, days, regime.tables_used(book, names), supplied_days)
+
+
+def unseen_reading_warnings(statement: Statement, sources: Sources) -> str:
+    """Why a daily statement is outdated, if the same data were read again with a warning that it does not show.
+
+    One that is already approved stays as it is, since none of its figures has changed.
+    """
+    entity = statement.entity
+    if statement.approval.in_force or not entity.parts_read.exists():
+        return ""
+    shown = {(finding.code, finding.subject) for finding in statement.findings()}
+    used = _used_by_daily_statement(entity, statement.kind, statement.day, sources)
+    if all((warning.code, warning.subject) in shown for warning in reading_warnings(entity, used)):
+        return ""
+    return "A file behind it was loaded again, with a warning that it does not show."
 
 
 def with_reading_warnings(entity: LegalEntity, content: Content, simulation: Simulation[Any]) -> Content:
