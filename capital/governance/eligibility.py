@@ -10,7 +10,7 @@ OPEN_TO = {
     Verb.SUBMIT: (Status.DRAFT, Status.REJECTED, Status.WITHDRAWN),
     Verb.APPROVE: (Status.SUBMITTED,),
     Verb.REJECT: (Status.SUBMITTED,),
-    Verb.WITHDRAW: (Status.SUBMITTED,),
+    Verb.WITHDRAW: (Status.DRAFT, Status.SUBMITTED),
     Verb.FILE: (Status.APPROVED,),
 }
 """The steps that a person can take, each with the statuses in which it is open."""

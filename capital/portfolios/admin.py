@@ -14,6 +14,7 @@ from capital.engine.book.snapshots import POSITIONS
 from capital.engine.book.vectors import Vectors
 from capital.engine.core.dated import ALWAYS
 from capital.governance.admin_base import PREVIEW_ROWS, AddOnlyAdmin, EntityAdmin, GovernedAdmin, UploadedAdmin, preview
+from capital.governance.admin_requests import RequestingAdmin
 from capital.marketdata.reading_warnings import stored_readings
 from capital.portfolios.models import BusinessUnit, Limit, Placement, Portfolio, PositionSnapshot
 from capital.portfolios.selectors import content_of
@@ -92,8 +93,8 @@ class PortfolioAdmin(EntityAdmin):
 
 
 @admin.register(Placement)
-class PlacementAdmin(AddOnlyAdmin):
-    """Moves a portfolio to another unit from a day on."""
+class PlacementAdmin(RequestingAdmin, AddOnlyAdmin):
+    """Proposes to move a portfolio to another unit from a day on."""
 
     entity_path = "portfolio__entity"
     list_display = ("portfolio", "unit", "since")

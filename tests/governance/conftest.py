@@ -7,6 +7,12 @@ from tests.actions import decide, sign
 
 
 @pytest.fixture
+def administrator(client, people):
+    client.force_login(people["administrator"])
+    return client
+
+
+@pytest.fixture
 def submitted(statement, people):
     return decide(statement, Verb.SUBMIT, people["preparer"])
 

@@ -15,12 +15,6 @@ RATE_WITHOUT_UNIT = {"name": "EUR_2Y", "kind": "zero_rate", "currency": "EUR", "
 
 
 @pytest.fixture
-def administrator(client, people):
-    client.force_login(people["administrator"])
-    return client
-
-
-@pytest.fixture
 def other_bank(bank):
     return load_book(books.bank(book_toml=books.SETTINGS.replace("Test", "Other"))).entity
 

@@ -7,7 +7,7 @@ from allauth.mfa.models import Authenticator
 from cryptography.hazmat.primitives.hashes import SHA1
 from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
-from capital.governance.models import Approval, AuditEntry
+from capital.governance.models import Approval, AuditEntry, Event
 from capital.governance.signing_in import has_second_factor
 from tests.actions import PASSWORD, command, refusal
 from tests.books import DAY
@@ -37,6 +37,23 @@ def test_five_wrong_passwords_lock_the_account_on_the_pages(locked_preparer, cli
 
 def test_five_wrong_passwords_lock_the_account_on_the_command_line(locked_preparer):
     assert "locked" in refusal("submit", "--date", DAY, "--user", "preparer")
+
+
+def test_a_lock_out_is_logged_once_however_often_the_account_is_tried(locked_preparer, client):
+    sign_in(client, "preparer", "wrong")
+    assert AuditEntry.objects.get(event=Event.LOCKED_OUT).summary == "Locked preparer after 5 wrong passwords"
+
+
+def test_a_sign_in_is_logged_in_the_users_entity(bank, people, client):
+    sign_in(client, "auditor")
+    entry = AuditEntry.objects.get(event=Event.SIGNED_IN)
+    assert entry.actor == "auditor"
+    assert entry.entity == bank
+
+
+def test_people_can_sign_in_while_the_audit_key_is_wrong(people, client, settings):
+    settings.AUDIT_KEY = "a guess"
+    assert sign_in(client, "auditor").url == "/"
 
 
 def test_a_lock_leaves_other_accounts_open(locked_preparer, client):
