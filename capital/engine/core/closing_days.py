@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
+from dateutil.easter import easter  # type: ignore[import-untyped]
+
 if TYPE_CHECKING:
     from holidays import HolidayBase
 
@@ -34,8 +36,6 @@ class AfterEaster:
     first_year: int = 0
 
     def dates(self, years: range) -> list[date]:
-        from dateutil.easter import easter  # The `holidays` package brings it.
-
         return [easter(year) + timedelta(self.days) for year in years if year >= self.first_year]
 
 

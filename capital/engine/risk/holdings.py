@@ -12,7 +12,7 @@ from capital.engine.book.book import Book, by_portfolio
 from capital.engine.book.parameters import Parameters
 from capital.engine.book.positions import Positions
 from capital.engine.book.snapshots import POSITIONS, VECTORS, Snapshot
-from capital.engine.book.vectors import VECTOR_CLASSES, Vectors
+from capital.engine.book.vectors import Vectors
 from capital.engine.core.arrays import Days, Flags, Floats, Ints
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.findings import Finding, listed, subject_of
@@ -31,7 +31,6 @@ from capital.engine.risk.calendar_findings import (
 from capital.engine.risk.hidden_risk import PositionReview, Suspects, hidden_risk_findings
 from capital.engine.scenarios.history import History
 from capital.engine.scenarios.moves import Scenarios
-from capital.engine.scenarios.risk_classes import class_scenarios
 from capital.engine.scenarios.stress import search_stress_start, stress_scenario_days
 
 # A book with no market risk ties in every stress window, so a few years of them are enough to choose from.
@@ -248,26 +247,6 @@ class Holdings:
             return pnl
 
         return portfolio_pnl
-
-    def pnl_by_class(self, scenarios: Scenarios, revalue: Revalue, whole: Floats) -> dict[str, Floats]:
-        """The entity's P&L for each risk class that can be told apart. `whole` is its P&L with everything moving."""
-        supplied_classes = [risk_class for _, risk_class in self.supplied_series]
-        if "" in supplied_classes:
-            return {}
-        # Classes often coincide with one another, with the whole or with no move, and are then priced once.
-        # Adding 0.0 turns -0.0 into 0.0, so that equal moves have equal bytes.
-        all_moves = scenarios.matrix() + 0.0
-        pnl_of_moves = {all_moves.tobytes(): whole, bytes(all_moves.nbytes): np.zeros_like(whole)}
-        split_equity = "equity" not in supplied_classes
-        by_class = {}
-        for name, of_class in class_scenarios(scenarios, self.book.factors, self.volatilities, split_equity):
-            belongs = np.array([name in VECTOR_CLASSES[supplied] for supplied in supplied_classes], bool)
-            moving = replace(of_class, supplied=scenarios.supplied * belongs[:, None] + 0.0)
-            key = moving.matrix().tobytes()
-            if key not in pnl_of_moves:
-                pnl_of_moves[key] = revalue(moving).sum(axis=0)
-            by_class[name] = pnl_of_moves[key]
-        return by_class
 
     def next_day_scenario(self) -> Scenarios:
         """The one scenario that holds the next business day's moves."""

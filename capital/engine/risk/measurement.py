@@ -15,6 +15,7 @@ from capital.engine.core.findings import Finding
 from capital.engine.methods.covariance import OtherVolatilities
 from capital.engine.methods.simulation import Revalue, Simulation, as_method, simulate
 from capital.engine.risk.calendar_findings import own_days_findings
+from capital.engine.risk.class_pnl import pnl_by_class
 from capital.engine.risk.hidden_risk import NO_RISK, hidden_risk_findings
 from capital.engine.risk.holdings import Holdings
 from capital.engine.risk.search_reach import search_findings
@@ -91,7 +92,7 @@ class Window:
         start = 0
         for block in simulation.generated.scenarios.blocks():
             stop = start + len(block)
-            by_block.append(self.measurement.holdings.pnl_by_class(block, revalue, total[start:stop]))
+            by_block.append(pnl_by_class(self.measurement.holdings, block, revalue, total[start:stop]))
             start = stop
         names = list(by_block[0])
         series = np.zeros((len(names), len(total)))

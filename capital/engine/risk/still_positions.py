@@ -19,9 +19,9 @@ def _has_still_market(factors: FactorSet, scenarios: Scenarios) -> bool:
     """Whether some price, exchange rate or whole curve never moves."""
     moving = set()
     still = set()
-    for place, moves in zip(scenarios.factors.tolist(), scenarios.moves.any(axis=1).tolist(), strict=True):
+    for place, moves in zip(scenarios.factors.tolist(), scenarios.moves, strict=True):
         factor = factors.all[place]
-        if moves:
+        if moves.any():
             moving.add(factor.curve_name or factor.name)
         elif factor.kind not in SECONDARY_KINDS:
             still.add(factor.curve_name or factor.name)
