@@ -115,7 +115,8 @@ class Quotation:
 
     def sundays(self, calendar: Calendar) -> Iterator[Oddity]:
         """Midnight east of Greenwich is the evening before in UTC, so that a week runs from Sunday to Thursday."""
-        is_working_day = np.is_busday(self.series.days, _own_calendar(self.factor, calendar).weekmask)
+        own_calendar = _own_calendar(self.factor, calendar)
+        is_working_day = np.is_busday(self.series.days, own_calendar.weekmask) | own_calendar.counts(self.series.days)
         is_sunday = np.is_busday(self.series.days, SUNDAYS_ONLY) & ~is_working_day
         if not (is_sunday & self.in_question).any():
             return

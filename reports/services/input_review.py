@@ -35,6 +35,7 @@ from capital.runs.pinning import pinned_book
 from capital.runs.records import records_of
 from capital.runs.results import factor_names
 from capital.runs.selectors import results_between
+from capital.runs.stress_findings import outgrown_search_findings
 from reports.kinds.one_year.content import Simulation
 from reports.kinds.registry import daily_reports
 from reports.kinds.report import Content
@@ -234,6 +235,7 @@ def with_market_findings(entity: LegalEntity, content: Content, sources: Sources
     original_quotes = first_quotes_in(version_digests(entity)) if has_corrections else {}
     findings = input_findings(used.book, used.day, used.factor_names, used.market_days, original_quotes)
     findings += _mismatched_scales_in_backtest(content)
+    findings += outgrown_search_findings(entity, used.book, used.day, sources["last_result"])
     return _with_findings(content, one_of_each(reading_warnings(entity, used) + findings))
 
 

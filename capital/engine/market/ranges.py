@@ -31,8 +31,11 @@ class Range:
 
     def excludes(self, values: Floats) -> Flags:
         """Flags the values that are not plausible. NaN is no value, and is not flagged."""
-        is_too_small = (values != 0) & (np.abs(values) < self.smallest)
-        return (values < self.low) | (values > self.high) | is_too_small
+        return (values < self.low) | (values > self.high) | self.is_too_small(values)
+
+    def is_too_small(self, values: Floats) -> Flags:
+        """Flags the values that are not zero, and are nearer to it than is plausible."""
+        return (values != 0) & (np.abs(values) < self.smallest)
 
     def in_unit(self, decimals: Floats) -> Floats:
         """Levels, which are decimals, in the unit of this range."""

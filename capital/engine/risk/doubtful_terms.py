@@ -17,6 +17,7 @@ from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.market.curves import Curve
 from capital.engine.market.factors import PRICE_KINDS, RATE_KINDS, currency_pair
+from capital.engine.market.outliers import Outliers
 from capital.engine.market.ranges import HIGH_RATE, NEAR_ZERO_RATE, RANGES
 from capital.engine.pricing.hazard import HazardCurve
 from capital.engine.pricing.market import Market
@@ -94,8 +95,8 @@ class _Review:
         history = History.of(book, every_factor, np.array([day], "datetime64[D]"), proxies=False)
         self.market = Market(book.factors, history.levels)
         self.levels = history.levels[:, 0]
-        self.suspects: dict[str, dict[str, float]] = {}
-        """For each range, the positions that are outside it, with their values."""
+        self.outliers: dict[str, Outliers] = {}
+        """The positions outside each range, by the range's name."""
         self.volatilities_used: set[tuple[str, str]] = set()
         """Each volatility factor or surface, with the name of the range that the options on it call for."""
         self.credit_curves_used: set[tuple[str, str, float]] = set()
@@ -123,9 +124,9 @@ class _Review:
             self._check_rates(held)
 
     def _check(self, held: _OfOneType, range_name: str, values: Floats, among: Flags | bool = True) -> None:
-        plausible = RANGES[range_name]
-        for place in np.flatnonzero(plausible.excludes(values) & among).tolist():
-            self.suspects.setdefault(range_name, {})[held.name(place)] = values[place]
+        if range_name not in self.outliers:
+            self.outliers[range_name] = Outliers(RANGES[range_name])
+        self.outliers[range_name].add(np.where(among, values, np.nan), held.name)
 
     def _check_rates(self, held: _OfOneType) -> None:
         """What is plausible for a coupon or a fixing depends on the level of its currency's rates."""
@@ -188,7 +189,10 @@ class _Review:
 
     def findings(self) -> list[Finding]:
         findings = []
-        for range_name, suspects in self.suspects.items():
+        for range_name, outliers in self.outliers.items():
+            suspects = outliers.suspects()
+            if not suspects:
+                continue
             plausible = RANGES[range_name]
             details = listed(f"{name} ({plausible.written(value)})" for name, value in suspects.items())
             message = f"These terms look wrong, since {plausible}: {details}. {REMEDIES[range_name]}"

@@ -39,12 +39,12 @@ FORWARD = {"type": "fx_forward", "underlying": "EURTRY", "maturity": "2019-12-27
 CALL = FORWARD | {"type": "call", "underlying": "SHARE", "strike": 110, "volatility": "VIX"}
 
 
-def findings(position, factors_used=(), **levels):
+def findings(position, factors_used=(), others=(), **levels):
     quotes = "".join(f"{DAY},{name},{level}\n" for name, level in (LEVELS | levels).items())
     book = books.engine_book(
         factors_csv=FACTORS,
         market_csv=f"date,factor,value\n{quotes}",
-        positions_csv=books.positions_of(position),
+        positions_csv=books.positions_of(position, *others),
         history_csv=None,
     )
     return doubtful_terms(book, DAY, factors_used)
@@ -101,6 +101,18 @@ def test_a_term_in_another_unit_is_named_with_its_position(position, range_name)
 def test_a_volatility_is_judged_by_the_option_that_uses_it(position):
     (finding,) = findings(position)
     assert (finding.code, finding.subject) == ("implausible_volatility", position["volatility"])
+
+
+LOW_COUPONS = [BOND | {"coupon": 0.25}] * 10
+
+
+def test_a_small_coupon_is_suspect_among_high_ones_and_not_among_many_low_ones():
+    assert len(findings(BOND | {"coupon": 0.04}, others=[BOND] * 10)) == 1
+    assert findings(BOND | {"coupon": 0.04}, others=LOW_COUPONS) == []
+
+
+def test_a_portfolio_of_nothing_but_small_coupons_is_suspect_whatever_the_others_hold():
+    assert len(findings(BOND | {"coupon": 0.04, "portfolio": "Shares"}, others=LOW_COUPONS)) == 1
 
 
 def test_an_implied_volatility_is_judged_where_it_is_used():

@@ -17,6 +17,7 @@ from reports.services.loading import load_book
 from tests import books, year_books
 from tests.actions import close, codes, command, simulate
 from tests.books import DAY
+from tests.packs import parts_of
 
 DOUBT = (Finding("unscaled_amounts", "warning", "The amounts are in thousands."),)
 BARRIER_LEFT_OUT = books.SETTINGS + '[files."positions.csv"]\ncolumns = { barrier = "" }\n'
@@ -37,7 +38,25 @@ def test_an_unread_column_is_on_the_statement_until_it_is_left_out(bank):
 
     load_book(with_barrier(books.bank(book_toml=BARRIER_LEFT_OUT)))
     assert "unread_column" not in codes(close(bank, DAY))
-    assert command("audit")["problems"] == []
+    assert command("audit")["intact"]
+
+
+@pytest.mark.slow
+def test_a_draft_that_lacks_a_new_warning_is_outdated(bank):
+    close(bank, DAY)
+    findings = load_book(with_barrier(books.bank())).findings
+    assert "statements_outdated" in [finding.code for finding in findings]
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("plain_documents")
+def test_a_pack_with_pence_sides_and_compounding_verifies(db, saved):
+    factors = books.frame(books.FACTORS.replace("ACME,equity,USD", "ACME,equity,USX").encode())
+    factors["compounding"] = np.where(factors.kind == "zero_rate", "annual", "")
+    positions = books.frame(books.POSITIONS.encode()).assign(Side="Short", Multiplier=2)
+    entity = load_book(books.bank(factors_csv=books.csv(factors), positions_csv=books.csv(positions))).entity
+    statement = close(entity, DAY)
+    assert command("verify", saved(parts_of(statement)))["own_funds"] == statement.main_amount
 
 
 @pytest.mark.slow
