@@ -86,7 +86,7 @@ date,portfolio,id,type,quantity,currency,underlying,maturity,coupon,frequency,sp
 """,
     "history_csv": None,
     "pnl_csv": None,
-    "year_settings_csv": YEAR_SETTINGS,
+    "year_settings_csv": YEAR_SETTINGS + "scr_basis,internal_model\n",
     "correlations_csv": _insurer_correlations(),
     "operational_events_csv": "unit,event,frequency,severity,scale,shape\nOperations,Errors,5,lognormal,10000,1.2\n",
     "performance_csv": "unit,basis,revenue,costs\nInvestments,planned,400000,60000\n",

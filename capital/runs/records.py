@@ -8,6 +8,7 @@ from capital.engine.input_tables import INPUT_TABLES
 from capital.engine.one_year.copula import stated_correlations
 from capital.engine.one_year.input_tables import FIRST_RELEASE_SETTINGS, GOVERNED_TABLES, YearSettings
 from capital.engine.regimes.frtb.classes import FRTB_FACTORS
+from capital.engine.solvency import hedges
 from capital.governance import workflow
 from capital.governance.models import LegalEntity, Status, User
 from capital.governance.signals import inputs_changed
@@ -67,6 +68,7 @@ def require_usable(tables: Records) -> None:
     """Refuses settings and correlations whose faults can be seen before a run knows the risk drivers."""
     YearSettings.of(tables.get("year_settings", []))
     stated_correlations(tables.get("correlations", []))
+    hedges.require_usable(tables.get("hedges", []))
 
 
 def model_change_waits(entity: LegalEntity, tables: Collection[str] = GOVERNED_TABLES) -> bool:

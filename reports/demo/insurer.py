@@ -196,7 +196,9 @@ def _company_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
             "unit event frequency severity scale shape", ("Operations", "Process failures", 5, "lognormal", 60_000, 1.5)
         ),
         "correlations": _correlations(),
-        "year_settings": table("setting value", ("scenarios", "100000"), ("hurdle", "0.09")),
+        "year_settings": table(
+            "setting value", ("scenarios", "100000"), ("hurdle", "0.09"), ("scr_basis", "internal_model")
+        ),
         "portfolios": table("portfolio business_unit", *investments),
         "positions": _positions(),
     }

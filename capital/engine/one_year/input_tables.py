@@ -156,7 +156,7 @@ def optional(meaning: str, *limits: float) -> Entry:
 UNIT = text("A portfolio, or a path such as Banking/Corporate.")
 
 # A change to these counts only once a second person has approved it.
-GOVERNED_TABLES = ("year_settings", "correlations")
+GOVERNED_TABLES = ("year_settings", "correlations", "hedges")
 YEAR_TABLES = {
     "year_settings": InputTable(
         "one-year setting",

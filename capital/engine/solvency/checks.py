@@ -6,9 +6,10 @@ from typing import NamedTuple
 from capital.engine.core.findings import Finding, listed
 from capital.engine.pricing.registry import has_trait
 from capital.engine.solvency.balance import Balance
+from capital.engine.solvency.default import unrated_findings
 from capital.engine.solvency.inputs import InsurerInputs
 from capital.engine.solvency.market import MarketModule
-from capital.engine.solvency.results import Solvency, StandardFormula
+from capital.engine.solvency.results import InternalModel, Solvency, StandardFormula, approved_model
 
 LIFE_ITEMS = ("life_catastrophe", "life_premium", "capital_at_risk")
 LIFE_PROVISIONS = ("guaranteed_benefits", "unit_linked_provisions", "other_life_provisions")
@@ -39,12 +40,15 @@ def _ratio_below(code: str, requirement: str, ratio: float | None, limit: float)
 def ratio_findings(result: Solvency) -> list[Finding]:
     """Warns of each requirement that own funds do not cover, and of an SCR ratio below the insurer's own limit."""
     funds = result["own_funds"]
-    return [
+    findings = [
         *_ratio_below("mcr_breached", "MCR", funds["mcr_ratio"], 1),
         *_ratio_below("scr_breached", "SCR", funds["scr_ratio"], 1),
         *_ratio_below("low_ratio", "SCR", funds["scr_ratio"], result["warning_ratio"]),
-        *_ratio_below("formula_scr_breached", "standard formula's SCR", result["standard_formula"]["ratio"], 1),
     ]
+    if approved_model(result):
+        formula_ratio = result["standard_formula"]["ratio"]
+        return findings + _ratio_below("formula_scr_breached", "standard formula's SCR", formula_ratio, 1)
+    return findings + _ratio_below("model_scr_breached", "firm's own assessment", result.get("model_ratio"), 1)
 
 
 def _absent_balance_items(standard: StandardFormula, balance: Balance) -> list[str]:
@@ -112,6 +116,10 @@ def input_findings(result: Solvency, inputs: InsurerInputs) -> list[Finding]:
         message = "There are no liability cash flows, so rates move the assets alone."
         findings.append(Finding("no_liabilities", "warning", message))
     findings += _own_funds_not_held(result, inputs.balance)
+    findings += inputs.inventory.findings
+    findings += unrated_findings(inputs.records.get("counterparties", []), inputs.inventory, inputs.rules.default)
+    for line in inputs.lines:
+        findings += line.findings
     if inputs.lines and result["mcr"]["life"]:
         message = "It has life and non-life business. A composite files S.28.02, which is not produced."
         findings.append(Finding("composite", "info", message))
@@ -142,10 +150,12 @@ def _charges_to_model(standard: StandardFormula, balance: Balance) -> list[Charg
     ]
 
 
-def model_findings(result: Solvency, inputs: InsurerInputs, market: MarketModule | None) -> list[Finding]:
+def model_findings(
+    model: InternalModel, standard: StandardFormula, inputs: InsurerInputs, market: MarketModule | None
+) -> list[Finding]:
     """Warns of the risks that the standard formula charges for, and the internal model does not simulate."""
-    simulated = {row["risk"] for row in result["internal_model"]["risks"]}
-    charges = _charges_to_model(result["standard_formula"], inputs.balance)
+    simulated = {row["risk"] for row in model["risks"]}
+    charges = _charges_to_model(standard, inputs.balance)
     unmodelled = [charge.name for charge in charges if charge.amount and simulated.isdisjoint(charge.modelled_by)]
     if market and inputs.exposures and "credit" not in simulated:
         lacks_spread_factor = (market.spread_by_position > 0) & (inputs.exposures.positions["spread"] == "")

@@ -1,14 +1,13 @@
 """Market risk concentration: Articles 182 to 187."""
 
-import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from capital.engine.core.arrays import Floats, Ints, groups
-from capital.engine.core.findings import Finding
-from capital.engine.pricing.registry import has_trait
-from capital.engine.solvency.exposures import Exposures
+from capital.engine.core.arrays import Flags, Floats, Texts
+from capital.engine.solvency.inventory import FUND, SECTORS_FREE_OF_CHARGES, Inventory
 from capital.engine.solvency.rules import ConcentrationRules
+from capital.engine.solvency.shocks import Shock, SubModule
 
 UNRATED_STEP = 5
 WORST_STEP_OF_COVERED_BONDS = 1
@@ -16,46 +15,68 @@ WORST_STEP_OF_COVERED_BONDS = 1
 STEP_DIGITS = 9
 
 
-def _average_step(steps: Ints, values: Floats) -> int:
-    """Article 182: a single name's step is its exposures' average, weighted by value and rounded up."""
-    return math.ceil(round(np.average(steps, weights=values), STEP_DIGITS))
+@dataclass(frozen=True, eq=False)
+class SingleNames:
+    """Each single name's exposure, with the share of the `assets` that is free and the factor on the excess."""
+
+    assets: float
+    names: Texts
+    exposures: Floats
+    thresholds: Floats
+    factors: Floats
+
+    @property
+    def charges(self) -> Floats:
+        return self.factors * np.maximum(self.exposures - self.thresholds * self.assets, 0)
 
 
-def concentration_charge(exposures: Exposures, rules: ConcentrationRules) -> tuple[float, list[Finding]]:
+def concentration_risk(inventory: Inventory, rules: ConcentrationRules) -> tuple[SubModule, SingleNames]:
     """Charges each single name for its exposure above a share of the assets, and takes the names as independent."""
-    positions = exposures.positions
-    values = exposures.values
-    sectors = exposures.sectors
+    items = inventory.items
+    sectors = inventory.sectors
 
     # Article 184: derivatives and cash belong to the default module, and so are no part of the assets here.
-    is_held_outright = exposures.is_asset & has_trait(positions["type"], "is_outright") & (values > 0)
-    is_property = is_held_outright & (exposures.underlying_kinds == "property")
-    is_equity = is_held_outright & (exposures.underlying_kinds == "equity")
-    is_commodity = is_held_outright & (exposures.underlying_kinds == "commodity")
-    assets = values[exposures.is_debt_held | is_property | is_equity | is_commodity].sum()
-
-    is_charged = (exposures.is_debt_held & (sectors != "eea_sovereign")) | is_property | is_equity
-    issuers = np.strings.lower(positions["issuer"])
-    names = np.where(is_property & (issuers == ""), positions["id"], issuers)
-    findings = exposures.warn_of(is_charged & (names == ""), "no_issuer", "Taken as diversified for want of an issuer")
+    assets = float(items.values[inventory.is_held("debt", "property", "equity", "commodity")].sum())
+    is_property = inventory.is_held("property")
+    is_charged_debt = inventory.is_debt_held & ~np.isin(sectors, SECTORS_FREE_OF_CHARGES)
+    is_charged = is_charged_debt | is_property | inventory.is_held("equity")
+    issuers = np.strings.lower(items.issuers)
+    owners = np.where(is_property & (issuers == ""), items.ids, issuers)
+    lacks_issuer = is_charged & (owners == "") & (items.equity_types != FUND)
+    findings = inventory.warn_of(lacks_issuer, "no_issuer", "Taken as diversified for want of an issuer")
 
     # Article 187: a name's best covered bonds, and its property, are each an exposure apart from its others.
-    steps = np.array([UNRATED_STEP if step is None else step for step in exposures.quality_steps])
+    steps = np.array([UNRATED_STEP if step is None else step for step in inventory.quality_steps])
     is_covered = (sectors == "covered") & (steps <= WORST_STEP_OF_COVERED_BONDS)
-    single_names = np.strings.add(names, np.select([is_covered, is_property], [" covered", " property"], ""))
+    parts = np.select([is_covered, is_property], [" covered", " property"], "")
+    rows = np.flatnonzero(is_charged & (owners != ""))
+    _, first, name_of_row = np.unique(np.strings.add(owners, parts)[rows], return_index=True, return_inverse=True)
+    first_rows = rows[first]
+    names = np.strings.add(np.where(issuers == "", items.ids, items.issuers), parts)[first_rows]
 
-    charged_rows = np.flatnonzero(is_charged & (names != ""))
-    charges = []
-    for members in groups(single_names[charged_rows]):
-        rows = charged_rows[members]
-        if is_property[rows[0]]:
-            threshold = rules.property_threshold
-            factor = rules.property_factor
-        else:
-            step = _average_step(steps[rows], values[rows])
-            is_sovereign = (sectors[rows] == "non_eea_sovereign").all()
-            threshold = rules.covered_threshold if is_covered[rows[0]] else rules.threshold[step]
-            factor = rules.non_eea_sovereign_factor[step] if is_sovereign else rules.factor[step]
-        excess = max(values[rows].sum() - threshold * assets, 0)
-        charges.append(factor * excess)
-    return math.hypot(*charges), findings
+    def sum_by_name(amounts: Floats | Flags) -> Floats:
+        return np.bincount(name_of_row, amounts[rows], len(names)).astype(float)
+
+    # Article 182: a single name's step is its exposures' average, weighted by value and rounded up.
+    exposures = sum_by_name(items.values)
+    average_steps = np.ceil(np.round(sum_by_name(steps * items.values) / exposures, STEP_DIGITS)).astype(int)
+    is_sovereign = sum_by_name(sectors != "non_eea_sovereign") == 0
+    thresholds = np.select(
+        [is_property[first_rows], is_covered[first_rows]],
+        [rules.property_threshold, rules.covered_threshold],
+        np.take(rules.threshold, average_steps),
+    )
+    factors = np.select(
+        [is_property[first_rows], is_sovereign],
+        [rules.property_factor, np.take(rules.non_eea_sovereign_factor, average_steps)],
+        np.take(rules.factor, average_steps),
+    )
+    single_names = SingleNames(assets, names, exposures, thresholds, factors)
+
+    # A name's charge is shared among its positions by value.
+    sizes = np.zeros(len(inventory))
+    sizes[rows] = (single_names.charges / exposures)[name_of_row]
+    classes = np.full(len(inventory), "", names.dtype)
+    classes[rows] = names[name_of_row]
+    shock = Shock("Concentration", classes, sizes, sizes * items.values)
+    return SubModule(float(np.linalg.norm(single_names.charges)), [shock], findings), single_names

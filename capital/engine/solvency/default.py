@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from capital.engine.book.ratings import quality_step
+from capital.engine.core.arrays import Floats
 from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.core.records import Record
-from capital.engine.pricing.registry import has_trait
-from capital.engine.solvency.exposures import Exposures
-from capital.engine.solvency.ratings import quality_step
+from capital.engine.solvency.inventory import Inventory
 from capital.engine.solvency.results import DefaultCharges
 from capital.engine.solvency.rules import DefaultProbabilities, combine_types
 
@@ -24,6 +26,7 @@ FIVE_DEVIATIONS_UP_TO = 0.2
 # Article 202.
 OVERDUE_RECEIVABLES_RATE = 0.9
 OTHER_RECEIVABLES_RATE = 0.15
+UNNAMED_BANK = "Unnamed bank"
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class Counterparty:
     name: str
     pd: float
     lgd: float
+    sources: tuple[str, ...] = ()
+    """The rows and positions that it consists of."""
 
 
 class LossVariances(NamedTuple):
@@ -64,20 +69,19 @@ def _loss_given_default(row: Record) -> float:
 
 
 def _cash_at_banks(
-    exposures: Exposures, stated: list[Counterparty], probabilities: DefaultProbabilities
+    inventory: Inventory, stated: list[Counterparty], probabilities: DefaultProbabilities
 ) -> list[Counterparty]:
     """Gives an exposure for each cash balance. One without a rating takes the probability stated for its bank."""
     stated_pd = {counterparty.name: counterparty.pd for counterparty in stated}
     # A bank that is spelt in two cases is still one name.
     spelling = {name.lower(): name for name in stated_pd}
-    is_deposit = has_trait(exposures.positions["type"], "is_cash") & (exposures.values > 0)
     deposits = []
-    for row in np.flatnonzero(is_deposit).tolist():
-        issuer = str(exposures.positions.cell("issuer", row)) or "Unnamed bank"
+    for row in np.flatnonzero(inventory.is_held("cash")).tolist():
+        issuer = str(inventory.items.issuers[row]) or UNNAMED_BANK
         bank = spelling.setdefault(issuer.lower(), issuer)
-        step = exposures.quality_steps[row]
+        step = inventory.quality_steps[row]
         pd = stated_pd.get(bank, probabilities.unrated["other"]) if step is None else probabilities.by_step[step]
-        deposits.append(Counterparty(bank, pd, float(exposures.values[row])))
+        deposits.append(Counterparty(bank, pd, float(inventory.items.values[row]), (inventory.name_of(row),)))
     return deposits
 
 
@@ -91,32 +95,67 @@ def _merged_by_name(parts: list[Counterparty]) -> list[Counterparty]:
         lgd = sum(part.lgd for part in parts_of[name])
         if lgd:
             expected_loss = sum(part.pd * part.lgd for part in parts_of[name])
-            merged.append(Counterparty(name, expected_loss / lgd, lgd))
+            sources = tuple(chain.from_iterable(part.sources for part in parts_of[name]))
+            merged.append(Counterparty(name, expected_loss / lgd, lgd, sources))
     return merged
 
 
-def counterparties(
-    rows: list[Record], exposures: Exposures | None, probabilities: DefaultProbabilities
-) -> list[Counterparty]:
+def counterparties(rows: list[Record], inventory: Inventory, probabilities: DefaultProbabilities) -> list[Counterparty]:
     """Gives the type 1 exposures by single name: the table `counterparties`, and the banks that hold the cash."""
-    stated = [
-        Counterparty(row["name"], _probability_of_default(row, probabilities), _loss_given_default(row)) for row in rows
-    ]
-    deposits = _cash_at_banks(exposures, stated, probabilities) if exposures else []
-    return _merged_by_name(stated + deposits)
+    stated = []
+    for row in rows:
+        lgd = _loss_given_default(row)
+        sources = ("the table counterparties",) if lgd else ()
+        stated.append(Counterparty(row["name"], _probability_of_default(row, probabilities), lgd, sources))
+    return _merged_by_name(stated + _cash_at_banks(inventory, stated, probabilities))
+
+
+def unrated_findings(rows: list[Record], inventory: Inventory, probabilities: DefaultProbabilities) -> list[Finding]:
+    """Warns of the banks and counterparties that take the worst probability of default, as nothing is said of them."""
+    described = []
+    undescribed = []
+    for row in rows:
+        if quality_step(row["rating"]) is not None or row["solvency_ratio"] is not None or row["category"]:
+            described.append(row["name"].lower())
+        elif _loss_given_default(row):
+            undescribed.append(row["name"])
+
+    worst = f"a probability of default of {probabilities.unrated['other']:.1%}"
+    is_unrated = np.array([step is None for step in inventory.quality_steps], bool)
+    is_described = np.isin(np.strings.lower(inventory.items.issuers), described)
+    findings = inventory.warn_of(
+        inventory.is_held("cash") & is_unrated & ~is_described,
+        "unrated_bank",
+        f"Cash at a bank without a rating takes {worst}",
+        "Give the rating, or name the bank as the issuer and list it in counterparties with the category bank.",
+    )
+    if undescribed:
+        names = listed(undescribed)
+        message = f"These unrated counterparties take {worst}: {names}. Give a rating, solvency_ratio or category."
+        findings.append(Finding("unrated_counterparty", "warning", message, subject_of(undescribed)))
+    return findings
+
+
+def variances_by_name(names: list[Counterparty]) -> tuple[Floats, Floats]:
+    """Article 201: each name's part in V inter and in V intra.
+
+    Summing over names gives the same as the law's sums over groups of names with one probability.
+    """
+    pd = np.array([name.pd for name in names])
+    lgd = np.array([name.lgd for name in names])
+    weighted_lgd = pd * (1 - pd) * lgd
+    # The sum runs over all ordered pairs, each name with itself included, but for pairs that cannot default.
+    divisors = 1.25 * np.add.outer(pd, pd) - np.outer(pd, pd)
+    pair_weights = np.divide(1, divisors, out=np.zeros(divisors.shape), where=divisors > 0)
+    inter = weighted_lgd * (pair_weights @ weighted_lgd)
+    intra = 1.5 * weighted_lgd * lgd / (2.5 - pd)
+    return inter, intra
 
 
 def loss_variances(names: list[Counterparty]) -> LossVariances:
-    """Article 201. Summing over names gives the same as the law's sums over groups of names with one probability."""
-    can_default = [name for name in names if name.pd > 0]
-    pd = np.array([name.pd for name in can_default])
-    lgd = np.array([name.lgd for name in can_default])
-    weighted_lgd = pd * (1 - pd) * lgd
-    # The sum runs over all ordered pairs, each name with itself included.
-    pair_weights = 1 / (1.25 * np.add.outer(pd, pd) - np.outer(pd, pd))
-    inter = weighted_lgd @ pair_weights @ weighted_lgd
-    intra = (1.5 * weighted_lgd * lgd / (2.5 - pd)).sum()
-    return LossVariances(float(inter), float(intra))
+    """Article 201: the variance of the loss on all the names."""
+    inter, intra = variances_by_name(names)
+    return LossVariances(float(inter.sum()), float(intra.sum()))
 
 
 def _type1_charge(names: list[Counterparty]) -> float:

@@ -3,10 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from capital.engine.core.errors import InputError
+from capital.engine.solvency import underwriting
 from capital.engine.solvency.balance import Balance
 from capital.engine.solvency.input_tables import NOT_POSITIVE
+from capital.engine.solvency.liabilities import LifeShocks
 from capital.engine.solvency.lines import Line
-from capital.engine.solvency.results import FormulaScr, Modules
+from capital.engine.solvency.results import DefaultCharges, FormulaScr, MarketCharges, Modules
 from capital.engine.solvency.rules import Rules
 
 MODULES = ("market", "default", "life", "health", "non_life")
@@ -102,6 +104,26 @@ def solvency_capital(charges: Mapping[str, float], rules: Rules) -> FormulaScr:
         "scr_before_add_on": before_add_on,
         "add_on": amounts["add_on"],
         "scr": before_add_on + amounts["add_on"],
+    }
+
+
+def all_modules(
+    market: MarketCharges,
+    default: DefaultCharges,
+    lines: Sequence[Line],
+    life_shocks: LifeShocks,
+    balance: Balance,
+    rules: Rules,
+) -> Modules:
+    """Adds the three underwriting modules to those for market and default risk."""
+    segments = underwriting.segment_risks(lines, rules)
+    return {
+        "market": market,
+        "default": default,
+        "life": underwriting.life_module(life_shocks, balance, rules),
+        "health": underwriting.health_module(segments, balance, rules),
+        "non_life": underwriting.non_life_module(segments, balance, rules),
+        "segments": segments,
     }
 
 

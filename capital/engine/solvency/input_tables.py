@@ -9,6 +9,9 @@ from capital.engine.solvency.rules import solvency_rules_on
 # The names of risks, segments and categories are the same at every date.
 _RULES = solvency_rules_on(date.min)
 
+SECTORS = ("corporate", "covered", "eea_sovereign", "non_eea_sovereign", "supranational")
+ASSET_KINDS = ("bond", "loan", "equity", "property", "commodity", "cash", "fund")
+PLAN_YEARS = 3
 # The life risks that can be read off shocked liability cash flows.
 LIFE_SHOCKS = ("mortality", "longevity", "lapse", "expense")
 TIERS = ("tier1", "tier1_restricted", "tier2", "tier2_ancillary", "tier3")
@@ -63,7 +66,93 @@ def _pareto_columns(name: str) -> dict[str, Entry]:
     }
 
 
+def _yes_or_no(meaning: str) -> Entry:
+    return text(meaning, "yes", "no", required=False)
+
+
+def _growth(meaning: str) -> Entry:
+    return optional(meaning, -1, 3)
+
+
+_ASSET_KIND = text("What it is.", *ASSET_KINDS)
+# What an asset and a fund's holding have in common.
+_ASSET_COLUMNS = {
+    "currency": Entry("code", "The one that its value moves with; by default its holder's.", required=False),
+    "duration": optional("The modified duration in years, which a bond or a loan needs.", 0, 150),
+    "spread_duration": optional("Where it differs, as for a floating rate.", 0, 150),
+    "issuer": text("One name for a whole group. For cash, the bank.", required=False),
+    "rating": Entry("code", "AAA to D, a step from 0 to 6, or unrated.", required=False),
+    "sector": text("Of debt; by default corporate.", *SECTORS, required=False),
+    "equity_type": text("Of an equity; by default type2.", *_RULES.equity, required=False),
+}
+
 SOLVENCY_TABLES = {
+    "assets": InputTable(
+        "asset at market value",
+        ("portfolio", "id"),
+        {
+            "id": text("Its name or number. A fund's is the one that fund_holdings uses."),
+            "kind": _ASSET_KIND,
+            "market_value": number("In the entity's currency, with accrued interest."),
+            **_ASSET_COLUMNS,
+            "portfolio": text("A label for the audit trail.", required=False),
+            "date": Entry("date", "The day of the market value.", required=False),
+        },
+    ),
+    "fund_holdings": InputTable(
+        "fund holding",
+        ("fund", "id"),
+        {
+            "fund": text("The id of an asset of the kind fund, or the id or underlying of a spot position."),
+            "id": text("The holding's name or number."),
+            "kind": _ASSET_KIND,
+            "weight": optional("Its share of the fund's net assets, as a decimal.", -10, 10),
+            "market_value": optional("Instead of a weight: its value in a complete list of the fund's holdings."),
+            **_ASSET_COLUMNS,
+        },
+    ),
+    "hedges": InputTable(
+        "declared hedge",
+        ("name",),
+        {
+            "name": text("Of the programme or the hedge."),
+            "portfolio": text("Picks the positions of this portfolio.", required=False),
+            "position": text("Picks the position or asset with this id.", required=False),
+            "underlying": text("Picks the positions on this underlying.", required=False),
+            "rolling": _yes_or_no("Whether they are replaced at expiry, under a policy that meets Article 209(3)."),
+            "offsets_others": _yes_or_no("Whether they hedge other underlyings without material basis risk."),
+            "reason": text("Why they qualify, such as the policy's name."),
+        },
+    ),
+    "business_plan": InputTable(
+        "business plan year",
+        ("year",),
+        {
+            "year": number("1, 2 or 3, counted from the report's date.", 1, PLAN_YEARS),
+            "profit": number("After tax, as it adds to own funds. A loss is negative."),
+            "dividends": optional("Paid or foreseen in the year.", 0),
+            "capital_raised": optional("New unrestricted Tier 1.", 0),
+            "tier2_raised": optional("New Tier 2. A repayment is negative."),
+            "premium_growth": _growth("Over the year before, as a decimal; by default zero."),
+            "provisions_growth": _growth("By default that of the premium."),
+            "investments_growth": _growth("By default that of the provisions."),
+        },
+    ),
+    "plan_stresses": InputTable(
+        "business plan stress",
+        ("name",),
+        {
+            "name": text("Of the stress."),
+            "year": optional("The plan year at whose end it strikes; by default 1.", 1, PLAN_YEARS),
+            "equity_fall": optional("As a decimal.", 0, 0.99),
+            "property_fall": optional("As a decimal.", 0, 0.99),
+            "rate_change": optional("Of all interest rates, as a decimal.", -0.1, 0.1),
+            "spread_change": optional("Of credit spreads, as a decimal.", -0.1, 0.2),
+            "extra_claims": optional("As a share of the year's net non-life premium.", 0, 5),
+            "reserve_increase": optional("As a share of the net claims reserves.", 0, 5),
+            "other_loss": optional("Any further loss, as an amount.", 0),
+        },
+    ),
     "balance": InputTable(
         "solvency figure",
         ("item",),
@@ -80,6 +169,7 @@ SOLVENCY_TABLES = {
             **{
                 shock: optional(f"By how much the amount rises in the 1-in-200 {shock} shock.") for shock in LIFE_SHOCKS
             },
+            "curve": text("Such as the one with the volatility adjustment; by default the basic.", required=False),
         },
     ),
     "lines": InputTable(
@@ -101,10 +191,14 @@ SOLVENCY_TABLES = {
                 "The geographical index of Annex III; by default 1.", LOWEST_DIVERSIFICATION, 1
             ),
             "expense_ratio": optional("Of net premium.", 0, 5),
-            "loss_ratio": number("Of attritional claims to gross premium.", 0, 10),
-            "loss_variation": number("Their deviation over their mean.", 0, 5),
+            "loss_ratio": optional("For the model: attritional claims over gross premium.", 0, 10),
+            "loss_variation": optional("For the model: their deviation over their mean.", 0, 5),
             **_pareto_columns("large"),
             **_pareto_columns("catastrophe"),
+            "triangle": text("What its triangle's amounts are.", "cumulative", "incremental", required=False),
+            "triangle_months": optional(
+                "The months in one step of its triangle; by default as its labels show.", 1, 12
+            ),
         },
     ),
     "triangles": InputTable(
@@ -112,9 +206,9 @@ SOLVENCY_TABLES = {
         ("line", "origin", "development"),
         {
             "line": text("Its line of business."),
-            "origin": number("The accident or underwriting year."),
+            "origin": number("The accident or underwriting year, or a quarter such as 2025.75 or 20254."),
             "development": number("The age, such as 1, 2, 3."),
-            "amount": number("Cumulative gross claims paid.", 0),
+            "amount": number("Gross claims paid: cumulative, unless its line says otherwise."),
         },
         spread=("development", "amount"),
     ),
@@ -147,7 +241,7 @@ SOLVENCY_TABLES = {
             "recoverables": optional("The best estimate of what a reinsurer owes.", 0),
             "risk_mitigation": optional("The underwriting charge that its treaties save.", 0),
             "collateral": optional("As it counts: times its factor F.", 0),
-            "pledged": text("Whether 60% or more of its assets are pledged.", "yes", "no", required=False),
+            "pledged": _yes_or_no("Whether 60% or more of its assets are pledged."),
             "other_lgd": optional("Any further loss given its default, such as on derivatives.", 0),
         },
     ),

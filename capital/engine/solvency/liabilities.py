@@ -28,6 +28,7 @@ def _book_of_flows(book: Book, day: date, flows: list[Record], column: str) -> B
         "type": np.full(len(flows), CASH_FLOW.name),
         "quantity": np.array([-(flow[column] or 0.0) for flow in flows], float),
         "currency": np.array([flow["currency"] or book.currency for flow in flows]),
+        "discount": np.array([flow["curve"] or "" for flow in flows]),
         "maturity": np.array([flow["date"] for flow in flows], "datetime64[D]"),
     }
     snapshot = Snapshot.of(LIABILITY_PORTFOLIO, day, Positions(columns))
@@ -60,3 +61,19 @@ def life_shocks(book: Book, day: date, flows: list[Record]) -> LifeShocks:
             extra_payments = Holdings(_book_of_flows(book, day, line_flows, risk), day)
             shocks.setdefault(risk, {})[line] = -float(extra_payments.values[0])
     return shocks
+
+
+def worth_of_own_curves(book: Book, day: date, flows: list[Record]) -> float | None:
+    """Gives what discounting on the basic curves, and not on those that the flows name, would add to the liabilities.
+
+    It is None if no flow names a curve, or if a basic curve has no quotes.
+    """
+    on_named_curves = [flow for flow in flows if flow["curve"]]
+    if not on_named_curves:
+        return None
+    on_basic_curves = [flow | {"curve": None} for flow in on_named_curves]
+    as_named = Holdings(_book_of_flows(book, day, on_named_curves, "amount"), day).values[0]
+    try:
+        return float(as_named - Holdings(_book_of_flows(book, day, on_basic_curves, "amount"), day).values[0])
+    except InputError:
+        return None

@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from capital.engine.core.arrays import Floats
 from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding
 from capital.engine.core.records import Record, Records
-from capital.engine.solvency.reserves import Reserves, chain_ladder, triangle_of
+from capital.engine.solvency.reserves import Reserves
+from capital.engine.solvency.triangles import Triangle
 
 # Shares that should add up to one may miss it by this much.
 SHARE_TOLERANCE = 1e-9
@@ -65,6 +68,8 @@ class Line:
     expense_ratio: float
     loss_ratio: float
     loss_variation: float
+    has_claims_model: bool
+    """Whether both of those were given. The internal model needs them, and the formula does not."""
     large_claims: ParetoClaims | None
     catastrophes: ParetoClaims | None
     retained: float
@@ -72,6 +77,8 @@ class Line:
     layers: list[Layer]
     reinsurers: set[str]
     triangle: Reserves | None
+    findings: list[Finding]
+    """What the approver must know about the triangle."""
 
     @property
     def unit(self) -> str:
@@ -171,9 +178,9 @@ def _pareto_claims(row: Record, kind: str) -> ParetoClaims | None:
     return ParetoClaims(frequency, minimum, alpha, limit)
 
 
-def _line(row: Record, treaties: list[Record], triangle_cells: list[Record]) -> Line:
+def _line(row: Record, treaties: list[Record], triangle_cells: list[Record], day: date) -> Line:
     name = row["line"]
-    triangle = chain_ladder(triangle_of(name, triangle_cells)) if triangle_cells else None
+    triangle = Triangle(row, triangle_cells, day) if triangle_cells else None
     last_premium = row["premium"] if row["last_premium"] is None else row["last_premium"]
     return Line(
         name=name,
@@ -187,14 +194,16 @@ def _line(row: Record, treaties: list[Record], triangle_cells: list[Record]) -> 
         stated_reserve_variation=row["reserve_variation"],
         diversification=row["diversification"] or 1,
         expense_ratio=row["expense_ratio"] or 0,
-        loss_ratio=row["loss_ratio"],
-        loss_variation=row["loss_variation"],
+        loss_ratio=row["loss_ratio"] or 0.0,
+        loss_variation=row["loss_variation"] or 0.0,
+        has_claims_model=row["loss_ratio"] is not None and row["loss_variation"] is not None,
         retained=_retained_share(name, treaties),
         layers=_layers(name, treaties),
         reinsurers={treaty["counterparty"] for treaty in treaties},
         large_claims=_pareto_claims(row, "large"),
         catastrophes=_pareto_claims(row, "catastrophe"),
-        triangle=triangle,
+        triangle=triangle.reserves() if triangle else None,
+        findings=triangle.findings if triangle else [],
     )
 
 
@@ -204,7 +213,7 @@ def _require_known(records: Records, table: str, column: str, known: set[str]) -
         raise InputError(f"{table}: '{min(unknown)}' is not a known {column}. Add it, or correct the name.")
 
 
-def lines_of(records: Records) -> list[Line]:
+def lines_of(records: Records, day: date) -> list[Line]:
     """Builds the lines in order of name, from the tables `lines`, `treaties` and `triangles`."""
     rows = sorted(records.get("lines", []), key=lambda row: row["line"])
     line_names = {row["line"] for row in rows}
@@ -215,5 +224,5 @@ def lines_of(records: Records) -> list[Line]:
     for row in rows:
         treaties = [treaty for treaty in records.get("treaties", []) if treaty["line"] == row["line"]]
         triangle_cells = [cell for cell in records.get("triangles", []) if cell["line"] == row["line"]]
-        lines.append(_line(row, treaties, triangle_cells))
+        lines.append(_line(row, treaties, triangle_cells, day))
     return lines

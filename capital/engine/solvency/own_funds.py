@@ -116,3 +116,9 @@ def eligible_own_funds(balance: Balance, scr: float, mcr: float) -> OwnFunds:
         "scr_ratio": _cover_ratio(eligible_for_scr, scr),
         "mcr_ratio": _cover_ratio(eligible_for_mcr, mcr),
     }
+
+
+def cover(lines: Sequence[Line], balance: Balance, scr: float, rules: Rules) -> tuple[MinimumCapital, OwnFunds]:
+    """Gives the MCR that goes with an SCR, and the own funds that are eligible to cover the two."""
+    mcr = minimum_capital(non_life_volumes(lines), balance, scr, rules)
+    return mcr, eligible_own_funds(balance, scr, mcr["mcr"])

@@ -8,12 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from capital.engine.core.arrays import Flags, Floats, Ints
-from capital.engine.core.errors import InputError
-from capital.engine.core.records import Record
+from capital.engine.core.arrays import Floats, Ints
 from capital.engine.solvency.results import TriangleTotals
 
-FEWEST_ORIGINS = 4
+STEPS_TO_EXTRAPOLATE_FROM = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,45 +38,31 @@ class Development(NamedTuple):
     variances: Floats
 
 
-def _is_evenly_spaced(numbers: list[float]) -> bool:
-    return len(set(np.diff(numbers))) <= 1
+def _extrapolated_variance(variances: Floats, step: int) -> float:
+    """One observation gives no variance. This is Mack's extrapolation from the two steps before, if there are two."""
+    if step < STEPS_TO_EXTRAPOLATE_FROM:
+        return float(variances.max())
+    earlier, later = variances[step - STEPS_TO_EXTRAPOLATE_FROM : step]
+    return min(later**2 / earlier, earlier, later) if earlier else 0.0
 
 
-def triangle_of(line: str, cells: list[Record]) -> Floats:
-    """Arranges one line's cells as a triangle, with NaN in the future. There may be more origins than ages."""
-    origins = sorted({cell["origin"] for cell in cells})
-    ages = sorted({cell["development"] for cell in cells})
-    triangle = np.full((len(origins), len(ages)), np.nan)
-    for cell in cells:
-        triangle[origins.index(cell["origin"]), ages.index(cell["development"])] = cell["amount"]
-
-    def refuse(is_wrong: Flags, fault: str) -> None:
-        if is_wrong.any():
-            row, column = np.argwhere(is_wrong)[0]
-            raise InputError(
-                f"The triangle of {line} is ragged: origin {origins[row]:g}, development {ages[column]:g} {fault}."
-            )
-
-    is_past = np.add.outer(np.arange(len(origins)), np.arange(len(ages))) < len(origins)
-    refuse(np.isnan(triangle) & is_past, "is missing")
-    refuse(~np.isnan(triangle) & ~is_past, "lies past the last diagonal")
-    refuse(triangle == 0, "is zero")
-    if len(ages) < FEWEST_ORIGINS or not _is_evenly_spaced(origins) or not _is_evenly_spaced(ages):
-        raise InputError(f"The triangle of {line} needs at least {FEWEST_ORIGINS} origins and ages, evenly spaced.")
-    return triangle
+def _ratio(dividend: Floats, divisor: Floats, otherwise: float = 0.0) -> Floats:
+    """Divides where the divisor is positive."""
+    shape = np.broadcast_shapes(dividend.shape, divisor.shape)
+    return np.divide(dividend, divisor, out=np.full(shape, otherwise), where=divisor > 0)
 
 
 def _development(triangle: Floats) -> Development:
     after = triangle[:, 1:]
     before = np.where(np.isnan(after), np.nan, triangle[:, :-1])
-    observations = np.isfinite(after).sum(axis=0)
     volumes = np.nansum(before, axis=0)
-    factors = np.nansum(after, axis=0) / volumes
-    variances = np.nansum(before * (after / before - factors) ** 2, axis=0) / np.maximum(observations - 1, 1)
-    if observations[-1] == 1:
-        # One observation gives no variance. This is Mack's extrapolation from the two steps before.
-        earlier, later = variances[-3:-1]
-        variances[-1] = min(later**2 / earlier, earlier, later) if earlier else 0
+    factors = _ratio(np.nansum(after, axis=0), volumes, otherwise=1.0)
+    # A step from zero counts in the factor. It has no ratio of its own, and so says nothing of the variance.
+    observations = (before > 0).sum(axis=0)
+    squares = _ratio((after - factors * before) ** 2, before)
+    variances = squares.sum(axis=0) / np.maximum(observations - 1, 1)
+    for step in np.flatnonzero(observations == 1).tolist():
+        variances[step] = _extrapolated_variance(variances, step)
     return Development(volumes, factors, variances)
 
 
@@ -101,7 +85,7 @@ def _standard_errors(ultimates: Floats, process: Floats, estimation: Floats) -> 
     return np.sqrt(np.append(by_origin, total))
 
 
-def chain_ladder(triangle: Floats) -> Reserves:
+def chain_ladder(triangle: Floats, steps_in_year: int = 1) -> Reserves:
     """Estimates the reserves of a cumulative triangle, with their standard errors."""
     volumes, factors, variances = _development(triangle)
     origins = np.arange(len(triangle))
@@ -112,19 +96,18 @@ def chain_ladder(triangle: Floats) -> Reserves:
     ultimates = projected[:, -1]
     reserves = ultimates - latest
 
-    relative_variances = variances / factors**2
-    process = relative_variances / projected[:, :-1]
-    estimation = relative_variances / volumes
-    is_next_step = steps == latest_age[:, None]
-    is_later_step = steps > latest_age[:, None]
+    relative_variances = _ratio(variances, factors**2)
+    process = _ratio(relative_variances, projected[:, :-1])
+    estimation = _ratio(relative_variances, volumes)
 
     # To ultimate, every step that is still to come counts in full.
-    is_to_come = is_next_step | is_later_step
+    is_to_come = steps >= latest_age[:, None]
     mack_errors = _standard_errors(ultimates, (process * is_to_come).sum(axis=1), is_to_come @ estimation)
 
-    # Over one year only the next step happens. A later one counts as far as the year will revise its factor.
-    diagonal = latest @ is_next_step
-    step_weights = np.select([is_next_step, is_later_step], [1.0, diagonal / (volumes + diagonal)], 0.0)
-    one_year_errors = _standard_errors(ultimates, (process * is_next_step).sum(axis=1), step_weights @ estimation)
+    # Over one year only the year's steps happen. A later one counts as far as the year will revise its factor.
+    is_in_year = is_to_come & (steps < latest_age[:, None] + steps_in_year)
+    new_volumes = (projected[:, :-1] * is_in_year).sum(axis=0)
+    step_weights = np.select([is_in_year, is_to_come], [1.0, _ratio(new_volumes, volumes + new_volumes)], 0.0)
+    one_year_errors = _standard_errors(ultimates, (process * is_in_year).sum(axis=1), step_weights @ estimation)
 
     return Reserves(np.append(reserves, reserves.sum()), mack_errors, one_year_errors)

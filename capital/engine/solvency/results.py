@@ -2,6 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
+from capital.engine.one_year.input_tables import INTERNAL_MODEL
 from capital.engine.one_year.results import (
     CapitalAtRisk,
     Correlations,
@@ -10,6 +11,7 @@ from capital.engine.one_year.results import (
     Performance,
     StatedSettings,
 )
+from capital.engine.solvency.trail import AuditTrail
 
 
 class MarketCharges(TypedDict):
@@ -229,12 +231,40 @@ class Sensitivity(TypedDict):
     ratio: float | None
 
 
+class ProjectedYear(TypedDict):
+    """The position at the end of one year of the business plan. Year 0 is the report's own."""
+
+    year: int
+    change: float
+    """What the year's profit, dividends and new capital add to own funds."""
+    stress_loss: float
+    eligible: float
+    """The own funds that are eligible to cover the SCR."""
+    scr: float
+    mcr: float
+    scr_ratio: float | None
+    mcr_ratio: float | None
+
+
+class ProjectedPath(TypedDict):
+    """The business plan's years, as planned or under one stress."""
+
+    name: str
+    description: str
+    years: list[ProjectedYear]
+
+
 class Solvency(TypedDict):
     """Every figure of the solvency report."""
 
     rules: str
     """The name of the legal parameters that were applied."""
-    internal_model: InternalModel
+    scr_basis: NotRequired[str]
+    """Which SCR the MCR, the ratios and the templates rest on. Without it, that is the internal model's."""
+    internal_model: InternalModel | None
+    """None where the inputs cannot feed a model."""
+    model_ratio: NotRequired[float | None]
+    """The ratio of the own funds that would be eligible to cover the model's SCR."""
     standard_formula: StandardFormula
     mcr: MinimumCapital
     life_volumes: LifeVolumes
@@ -244,3 +274,18 @@ class Solvency(TypedDict):
     sensitivities: list[Sensitivity]
     settings: StatedSettings
     correlations: Correlations
+    audit_trail: NotRequired[AuditTrail]
+    projection: NotRequired[list[ProjectedPath]]
+    """The plan itself, and then each stress. It is empty without a business plan."""
+
+
+def approved_model(result: Solvency) -> InternalModel | None:
+    """Gives the internal model if the SCR rests on it, and None on the standard formula's basis."""
+    is_approved = result.get("scr_basis", INTERNAL_MODEL) == INTERNAL_MODEL
+    return result["internal_model"] if is_approved else None
+
+
+def scr_of(result: Solvency) -> float:
+    """Gives the SCR behind the MCR, the ratios and the templates."""
+    model = approved_model(result)
+    return model["scr"] if model else result["standard_formula"]["scr"]

@@ -3,21 +3,22 @@
 import numpy as np
 from scipy.special import exprel
 
-from capital.engine.core.arrays import Floats, Ints
-from capital.engine.core.findings import Finding
-from capital.engine.market.curves import NEWTON_STEPS
+from capital.engine.core.arrays import Flags, Floats, Ints
+from capital.engine.market.curves import NEWTON_STEPS, NEWTON_TOLERANCE
 from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.market import DAYS_IN_YEAR
 from capital.engine.pricing.registry import has_trait
 from capital.engine.solvency.exposures import Exposures
+from capital.engine.solvency.inventory import SECTORS_FREE_OF_CHARGES, Inventory
 from capital.engine.solvency.rules import Rules
+from capital.engine.solvency.shocks import Shock, SubModule
 
 SHORTEST_DURATION = 1
 
 
 def spread_factor(rules: Rules, sector: str, step: int | None, duration: float) -> float:
     """Gives the share of its value that a bond loses, by its credit quality step and its modified duration."""
-    if sector == "eea_sovereign":
+    if sector in SECTORS_FREE_OF_CHARGES:
         return 0.0
     quality = "unrated" if step is None else str(step)
     # Article 180 has tables for some steps of a sector only. The other steps are charged as corporate bonds.
@@ -35,7 +36,10 @@ def modified_durations(bond_of_flow: Ints, years: Floats, amounts: Floats, value
         discounted = amounts * np.exp(-yields[bond_of_flow] * years)
         present_values = np.bincount(bond_of_flow, discounted)
         macaulay_durations = np.bincount(bond_of_flow, discounted * years) / present_values
-        yields += np.log(present_values / values) / macaulay_durations
+        steps = np.log(present_values / values) / macaulay_durations
+        yields += steps
+        if np.abs(steps).max() < NEWTON_TOLERANCE:
+            break
     return macaulay_durations * np.exp(-yields)
 
 
@@ -50,12 +54,12 @@ def _floating_duration(exposures: Exposures, row: int) -> float:
     return years * exprel(log_discount) / exprel(-log_discount / years)
 
 
-def _durations(exposures: Exposures) -> Floats:
+def _priced_durations(exposures: Exposures, is_debt_held: Flags) -> Floats:
     """Gives the modified duration of each debt position held, and NaN for the others."""
     holdings = exposures.holdings
     durations = np.full(len(exposures.positions), np.nan)
     is_floating = has_trait(exposures.positions["type"], "is_floating")
-    is_fixed_debt = exposures.is_debt_held & ~is_floating
+    is_fixed_debt = is_debt_held & ~is_floating
     for flows in holdings.claims:
         if not isinstance(flows, Flows):
             continue
@@ -66,23 +70,43 @@ def _durations(exposures: Exposures) -> Floats:
             local_values = exposures.values[rows] / exchange_rate
             years = flows.days_ahead[0][is_fixed_flow] / DAYS_IN_YEAR
             durations[rows] = modified_durations(bond_of_flow, years, flows.amounts[is_fixed_flow], local_values)
-    for row in np.flatnonzero(exposures.is_debt_held & is_floating).tolist():
+    for row in np.flatnonzero(is_debt_held & is_floating).tolist():
         durations[row] = _floating_duration(exposures, row)
     return durations
 
 
-def spread_charges(exposures: Exposures, rules: Rules) -> tuple[Floats, list[Finding]]:
-    """Gives each position's spread charge. The sub-module's charge is their sum."""
-    sectors = exposures.sectors
-    durations = _durations(exposures)
-    factors = np.zeros(len(exposures.positions))
-    for row in np.flatnonzero(exposures.is_debt_held).tolist():
-        factors[row] = spread_factor(rules, str(sectors[row]), exposures.quality_steps[row], durations[row])
+def spread_durations(inventory: Inventory) -> Floats:
+    """Gives each item's duration for spread risk: as it was stated, or as a priced position's flows give it."""
+    durations = inventory.items.spread_durations.copy()
+    if inventory.exposures:
+        priced = slice(inventory.priced_count)
+        durations[priced] = _priced_durations(inventory.exposures, inventory.is_debt_held[priced])
+    return durations
 
-    lacks_rating = (factors > 0) & (exposures.positions["rating"] == "")
-    is_credit_derivative = exposures.is_asset & has_trait(exposures.positions["type"], "is_credit_derivative")
-    findings = [
-        *exposures.warn_of(lacks_rating, "no_rating", "Taken as unrated for want of a rating"),
-        *exposures.warn_of(is_credit_derivative, "not_in_formula", "The spread charge leaves out credit derivatives"),
-    ]
-    return factors * exposures.values, findings
+
+def spread_risk(inventory: Inventory, durations: Floats, rules: Rules) -> SubModule:
+    """Article 176: each bond or loan loses a share of its value, and the charge is the sum."""
+    items = inventory.items
+    sectors = inventory.sectors.tolist()
+    factors = np.zeros(len(inventory))
+    classes = [""] * len(inventory)
+    for row in np.flatnonzero(inventory.is_debt_held).tolist():
+        step = inventory.quality_steps[row]
+        duration = float(durations[row])
+        factors[row] = spread_factor(rules, sectors[row], step, duration)
+        classes[row] = f"{sectors[row]}, unrated" if step is None else f"{sectors[row]}, step {step}"
+    shock = Shock("Spread", np.array(classes, str), factors, factors * items.values)
+
+    findings = inventory.warn_of(
+        (factors > 0) & (items.ratings == ""), "no_rating", "Taken as unrated for want of a rating"
+    )
+    findings += inventory.warn_of(
+        items.is_asset & (items.kinds == "credit"), "not_in_formula", "The spread charge leaves out credit derivatives"
+    )
+    findings += inventory.warn_of(
+        inventory.is_foreign_sovereign_debt,
+        "foreign_currency_sovereign",
+        "Charged as corporate debt, since a sovereign's lower charges hold only in its own currency",
+        "Set the sector to corporate, or to supranational for a listed development bank.",
+    )
+    return SubModule(shock.loss, [shock], findings)

@@ -10,7 +10,7 @@ from capital.engine.solvency.results import HealthCharges, LifeCharges, NonLifeC
 from capital.engine.solvency.rules import CorrelationMatrix, Rules, Segment
 
 
-def _geographical_diversification(lines: Sequence[Line], segment: Segment) -> float:
+def geographical_diversification(lines: Sequence[Line], segment: Segment) -> float:
     """Annex III: the lines' stated indices, weighted by their volumes. An index of 1 is no diversification."""
     volumes = [line.net(line.premium) + line.net_reserve for line in lines]
     if not segment.diversifies or not sum(volumes):
@@ -19,7 +19,14 @@ def _geographical_diversification(lines: Sequence[Line], segment: Segment) -> fl
     return sum(weighted) / sum(volumes)
 
 
-def _segment_risk(lines: Sequence[Line], segment: Segment, *, adjustment_needs_cover: bool) -> SegmentRisk:
+def premium_sigma(lines: Sequence[Line], segment: Segment, rules: Rules) -> float:
+    """Article 117: a segment's standard deviation for premium risk, after any adjustment for reinsurance."""
+    if not rules.adjustment_needs_cover or all(line.layers for line in lines):
+        return segment.premium_sigma * segment.reinsurance_adjustment
+    return segment.premium_sigma
+
+
+def _segment_risk(lines: Sequence[Line], segment: Segment, rules: Rules) -> SegmentRisk:
     """Articles 116 and 117: one segment's volumes, and its standard deviation times its volume measure."""
     next_year = sum(line.net(line.premium) for line in lines)
     last_year = sum(line.net(line.last_premium) for line in lines)
@@ -27,13 +34,10 @@ def _segment_risk(lines: Sequence[Line], segment: Segment, *, adjustment_needs_c
     premium_volume = max(next_year, last_year) + later_years
     reserve_volume = sum(line.net_reserve for line in lines)
 
-    premium_sigma = segment.premium_sigma
-    if not adjustment_needs_cover or all(line.layers for line in lines):
-        premium_sigma *= segment.reinsurance_adjustment
-    from_premium = premium_sigma * premium_volume
+    from_premium = premium_sigma(lines, segment, rules) * premium_volume
     from_reserve = segment.reserve_sigma * reserve_volume
     deviation = math.sqrt(from_premium**2 + from_premium * from_reserve + from_reserve**2)
-    volume_factor = 0.75 + 0.25 * _geographical_diversification(lines, segment)
+    volume_factor = 0.75 + 0.25 * geographical_diversification(lines, segment)
     return {"premium": premium_volume, "reserve": reserve_volume, "deviation": deviation * volume_factor}
 
 
@@ -43,7 +47,7 @@ def segment_risks(lines: Sequence[Line], rules: Rules) -> dict[str, SegmentRisk]
     for name, segment in rules.segments.items():
         segment_lines = [line for line in lines if line.segment == name]
         if segment_lines:
-            risks[name] = _segment_risk(segment_lines, segment, adjustment_needs_cover=rules.adjustment_needs_cover)
+            risks[name] = _segment_risk(segment_lines, segment, rules)
     return risks
 
 

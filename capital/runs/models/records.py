@@ -8,6 +8,7 @@ from django.db import models
 
 from capital.engine.book.parameters import Parameters
 from capital.engine.input_tables import INPUT_TABLES
+from capital.engine.solvency import hedges
 from capital.governance.models import Change, Governed, LegalEntity, Watched
 from capital.governance.signals import inputs_changed
 
@@ -62,7 +63,9 @@ class YearModel(Governed):
     def _values(self) -> dict[str, Any]:
         settings = {row["setting"]: row["value"] for row in self.tables.get("year_settings", [])}
         pairs = self.tables.get("correlations", [])
-        return settings | {f"Correlation of {row['risk']} and {row['other']}": row["correlation"] for row in pairs}
+        correlations = {f"Correlation of {row['risk']} and {row['other']}": row["correlation"] for row in pairs}
+        declared = {f"Hedge {row['name']}": hedges.described(row) for row in self.tables.get("hedges", [])}
+        return settings | correlations | declared
 
     def _previous(self) -> "YearModel | None":
         return YearModel.objects.in_force().filter(entity=self.entity, pk__lt=self.pk).order_by("pk").last()

@@ -1,7 +1,7 @@
 """Insurers that are small enough to work out by hand, and ways to read their results."""
 
 import math
-from datetime import date
+from datetime import date, timedelta
 
 import pandas as pd
 import pytest
@@ -30,6 +30,7 @@ EUR_5Y,{kind},EUR,5Y,decimal
 USD_5Y,zero_rate,USD,5Y,decimal
 RISKY,spread,EUR,,decimal
 SHARE,equity,EUR,,
+OTHER,equity,EUR,,
 OIL,commodity,EUR,,
 OFFICE,property,EUR,,
 EURUSD,fx,,,
@@ -44,6 +45,7 @@ LEVELS = {
     "USD_5Y": 0,
     "RISKY": math.log(1.08 / 1.03),
     "SHARE": 1,
+    "OTHER": 1,
     "OIL": 1,
     "OFFICE": 1,
     "EURUSD": 1,
@@ -61,22 +63,32 @@ def bare(*positions, balance="", kind="zero_rate", day=books.DAY, **tables):
         "portfolios_csv": books.PORTFOLIOS,
         "positions_csv": books.positions_of(*positions) if positions else None,
         "balance_csv": BALANCE + balance,
-        "year_settings_csv": settings_of(scenarios=2000, market_history=260),
+        "year_settings_csv": settings_of(scenarios=2000, market_history=260, scr_basis="internal_model"),
     }
     return engine_insurer(day, **files | tables)
+
+
+def on_the_formula(*positions, day=books.DAY, **tables):
+    """The same insurer with one day's quotes, from which no model can be made."""
+    formula_tables = {"market_csv": books.csv(pd.DataFrame({"date": [day]} | LEVELS)), "year_settings_csv": None}
+    return bare(*positions, day=day, **formula_tables | tables)
 
 
 def module(insurer, name="market"):
     return insurer.standard["modules"][name]
 
 
+def _report(insurer):
+    return insurer.report(simulated(insurer.year) if insurer.year else None)
+
+
 def result_of(insurer):
-    result, _ = insurer.report(simulated(insurer.year))
+    result, _ = _report(insurer)
     return result
 
 
 def findings_of(insurer):
-    _, findings = insurer.report(simulated(insurer.year))
+    _, findings = _report(insurer)
     return {finding.code: finding.message for finding in findings}
 
 
@@ -97,3 +109,9 @@ def cash(quantity, currency="EUR", **more):
 
 def bond(quantity, maturity=IN_TEN_YEARS, **more):
     return {"type": "bond", "currency": "EUR", "quantity": quantity, "maturity": maturity, "coupon": 0} | more
+
+
+def future(underlying, quantity, days, **more):
+    maturity = books.DAY + timedelta(days)
+    terms = {"maturity": maturity.isoformat(), "strike": 1, "quoted_as": "future"}
+    return {"type": "future", "underlying": underlying, "quantity": quantity} | terms | more

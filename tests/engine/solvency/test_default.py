@@ -6,6 +6,8 @@ from tests.engine.solvency.insurers import (
     RULES,
     bare,
     cash,
+    findings_of,
+    on_the_formula,
 )
 
 
@@ -33,3 +35,16 @@ def test_the_worked_default_charge():
 @pytest.mark.parametrize(("pd", "charge"), [(0, 0), (0.0024, 14.679291), (0.012, 54.442630), (0.042, 100)])
 def test_one_counterparty_is_charged_three_deviations_or_five_or_all(pd, charge):
     assert default_charges([Counterparty("", pd, 100)], 0, 0)["type1"] == pytest.approx(charge)
+
+
+def test_cash_at_an_unrated_bank_is_a_warning():
+    assert "4.2%" in findings_of(on_the_formula(cash(100, issuer="Bank")))["unrated_bank"]
+
+
+def test_a_bank_that_is_rated_or_described_is_no_warning():
+    deposits = [cash(100, issuer="bank"), cash(100, issuer="Other", rating="A")]
+    assert "unrated_bank" not in findings_of(on_the_formula(*deposits, counterparties_csv="name,category\nBank,bank"))
+
+
+def test_a_counterparty_that_nothing_is_said_of_is_a_warning():
+    assert "Re" in findings_of(on_the_formula(counterparties_csv="name,recoverables\nRe,10"))["unrated_counterparty"]

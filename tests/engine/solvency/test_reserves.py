@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from capital.engine.solvency.reserves import chain_ladder
@@ -23,3 +24,18 @@ def test_chain_ladder_mack_and_merz_wuthrich_by_origin(name):
 )
 def test_a_misshapen_triangle_is_refused(table, right, wrong, cause):
     assert_refused(table, right, wrong, cause)
+
+
+def test_a_year_that_holds_every_step_has_macks_error():
+    triangle = frame(published.TAYLOR_ASHE.encode()).to_numpy(float)[:, 1:]
+    errors = [chain_ladder(triangle, steps).one_year_error[-1] for steps in (1, 2, 4, 9)]
+    assert errors == sorted(set(errors))
+    assert errors[-1] == pytest.approx(chain_ladder(triangle).mack_error[-1])
+
+
+def test_a_step_from_zero_counts_in_the_factor_and_leaves_the_errors_finite():
+    nan = np.nan
+    triangle = np.array([[10, 30, 33, 33], [0, 20, 22, nan], [15, 25, nan, nan], [20, nan, nan, nan]])
+    reserves = chain_ladder(triangle)
+    assert reserves.reserve[-1] == pytest.approx(25 * 0.1 + 20 * (75 / 25 * 1.1 - 1))
+    assert 0 < reserves.one_year_error[-1] <= reserves.mack_error[-1]

@@ -1,14 +1,19 @@
-"""The solvency report: the internal model, with the standard formula beside it."""
+"""The solvency report: the SCR on its basis, the ratios, and where they come from."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from capital.engine.solvency.results import InternalModel, Solvency, StandardFormula
+from capital.engine.solvency.results import InternalModel, Solvency, StandardFormula, approved_model, scr_of
 from reports.documents.blocks import Block, Cell, Column, Document, Figure, KeyFigures, Row, Section, Table, Text
 from reports.documents.formatting import shown
+from reports.kinds.one_year.periods import period_sections
 from reports.kinds.one_year.sections import correlation_section, performance_sections, simulation_facts
 from reports.kinds.sections.common import Facts, currency_of, statement_document
 from reports.kinds.solvency.documents.internal_model import model_sections, years_around_section
-from reports.kinds.solvency.documents.standard_formula import modules_section
+from reports.kinds.solvency.documents.projection import projection_sections
+from reports.kinds.solvency.documents.standard_formula import BUILD_UP, build_up_section, modules_section
+from reports.kinds.solvency.documents.trail import trail_sections
+from reports.kinds.solvency.periods import compared_figures, scr_by_risk
 from reports.kinds.solvency.schema import SolvencyContent
 from reports.kinds.stamp import Stamp
 
@@ -26,32 +31,45 @@ class Compared(NamedTuple):
     is_total: bool = False
 
 
-def _summary(result: Solvency, currency: str) -> Section:
-    model = result["internal_model"]
+def _model_figure(label: str, model: InternalModel, currency: str, name: str = "") -> Figure:
+    remark = f"{currency}, \N{PLUS-MINUS SIGN} {shown(model['simulation_error'])}"
+    return Figure(label, Cell(model["scr"], "amount", name=name), remark, COMPARISON)
+
+
+def _scr_figures(result: Solvency, currency: str) -> list[Figure]:
+    """Gives the SCR that counts, and then the other one, if there is one."""
     standard = result["standard_formula"]
+    label = "SCR, standard formula"
+    if approved := approved_model(result):
+        ratio = f"Ratio {shown(standard['ratio'], 'percent')}"
+        beside = Figure(label, Cell(standard["scr"], "amount"), ratio, COMPARISON)
+        return [_model_figure("SCR, internal model", approved, currency, "scr"), beside]
+    figures = [Figure(label, Cell(standard["scr"], "amount", name="scr"), currency, BUILD_UP)]
+    if model := result["internal_model"]:
+        figures.append(_model_figure("Own assessment, by the model", model, currency))
+    return figures
+
+
+def _basis_note(result: Solvency) -> str:
+    if approved := approved_model(result):
+        return (
+            "The SCR is the internal model's 99.5% loss of basic own funds over one year. One standard error of the"
+            f" simulation is {shown(approved['simulation_error'])}, before tax."
+        )
+    note = "The SCR, the MCR and both ratios rest on the standard formula."
+    if result["internal_model"]:
+        note += " The model's figures are the firm's own assessment of its risks, and no regulatory requirement."
+    return note
+
+
+def _summary(result: Solvency, currency: str) -> Section:
     funds = result["own_funds"]
-    error = shown(model["simulation_error"])
     figures = [
         Figure("SCR ratio", Cell(funds["scr_ratio"], "percent"), f"Warning below {result['warning_ratio']:.0%}", COVER),
-        Figure(
-            "SCR, internal model",
-            Cell(model["scr"], "amount", name="scr"),
-            f"{currency}, \N{PLUS-MINUS SIGN} {error}",
-            COMPARISON,
-        ),
-        Figure(
-            "SCR, standard formula",
-            Cell(standard["scr"], "amount"),
-            f"Ratio {shown(standard['ratio'], 'percent')}",
-            COMPARISON,
-        ),
+        *_scr_figures(result, currency),
         Figure("MCR", Cell(result["mcr"]["mcr"], "amount"), f"Ratio {shown(funds['mcr_ratio'], 'percent')}", COVER),
     ]
-    note = (
-        "The SCR is the 99.5% loss of basic own funds over one year. One standard error of the simulation is"
-        f" {error}, before tax."
-    )
-    return Section("Summary", [KeyFigures(figures), Text(note, is_note=True)])
+    return Section("Summary", [KeyFigures(figures), Text(_basis_note(result), is_note=True)])
 
 
 def _compared_risks(model: InternalModel, standard: StandardFormula) -> list[Compared]:
@@ -90,7 +108,7 @@ def _compared_lines(model: InternalModel, standard: StandardFormula) -> list[Com
     ]
 
 
-def _comparison(result: Solvency, currency: str) -> Section:
+def _comparison(model: InternalModel, standard: StandardFormula, currency: str) -> Section:
     columns = [
         Column(f"Risk ({currency})"),
         Column("Internal model", "amount", "model"),
@@ -98,7 +116,7 @@ def _comparison(result: Solvency, currency: str) -> Section:
         Column("Difference", "amount"),
     ]
     rows = []
-    for line in _compared_lines(result["internal_model"], result["standard_formula"]):
+    for line in _compared_lines(model, standard):
         difference = Cell(line.model - line.formula, formula="{model}-{formula}")
         rows.append(Row([line.label, line.model, line.formula, difference], "total" if line.is_total else ""))
     note = (
@@ -120,7 +138,7 @@ def _ratios_table(result: Solvency, currency: str) -> Table:
         Column("Ratio", "percent"),
     ]
     rows = [
-        row("SCR", funds["eligible_scr"], result["internal_model"]["scr"], funds["scr_ratio"]),
+        row("SCR", funds["eligible_scr"], scr_of(result), funds["scr_ratio"]),
         row("MCR", funds["eligible_mcr"], result["mcr"]["mcr"], funds["mcr_ratio"]),
     ]
     return Table(columns, rows)
@@ -142,35 +160,64 @@ def _cover(result: Solvency, currency: str) -> Section:
         blocks.append(_sensitivities_table(result))
     values = result["balance_sheet"]
     note = (
-        f"Own funds by tier are an input. The positions are worth {shown(values['assets'])}, and the liability cash"
+        f"Own funds by tier are an input. The assets are worth {shown(values['assets'])}, and the liability cash"
         f" flows {shown(values['liabilities'])}. A sensitivity moves own funds before tax, and holds the SCR."
     )
     return Section(COVER, [*blocks, Text(note, is_note=True)])
 
 
-def solvency_sections(result: Solvency, entity: str, currency: str) -> list[Section]:
-    """Lays the report out: the ratios and the two SCRs first, and then where each comes from."""
-    model = result["internal_model"]
+def _model_in_detail(result: Solvency, model: InternalModel, entity: str, currency: str) -> list[Section]:
     return [
-        _summary(result, currency),
-        _comparison(result, currency),
-        _cover(result, currency),
-        *model_sections(model, entity, currency),
-        modules_section(result["standard_formula"]["modules"], currency),
         *performance_sections(model["performance"], entity, result["settings"]),
         years_around_section(model, currency),
         correlation_section(result["correlations"]),
     ]
 
 
+def _on_the_model(result: Solvency, model: InternalModel, entity: str, currency: str) -> list[Section]:
+    return [
+        _comparison(model, result["standard_formula"], currency),
+        _cover(result, currency),
+        *projection_sections(result, currency),
+        *model_sections(model, entity, currency),
+        modules_section(result["standard_formula"]["modules"], currency),
+        *_model_in_detail(result, model, entity, currency),
+    ]
+
+
+def _on_the_formula(result: Solvency, entity: str, currency: str) -> list[Section]:
+    standard = result["standard_formula"]
+    sections = [
+        build_up_section(standard, currency),
+        _cover(result, currency),
+        modules_section(standard["modules"], currency),
+        *projection_sections(result, currency),
+    ]
+    if model := result["internal_model"]:
+        sections.append(_comparison(model, standard, currency))
+        sections += model_sections(model, entity, currency)
+        sections += _model_in_detail(result, model, entity, currency)
+    return sections
+
+
+def solvency_sections(result: Solvency, entity: str, currency: str, periods: Sequence[Section] = ()) -> list[Section]:
+    """Lays the report out: the ratios and the SCR, any sections on the previous period, and where they come from."""
+    model = approved_model(result)
+    body = _on_the_model(result, model, entity, currency) if model else _on_the_formula(result, entity, currency)
+    return [_summary(result, currency), *periods, *body, *trail_sections(result, currency)]
+
+
 def solvency_facts(result: Solvency) -> Facts:
-    """Names the legal parameters and describes the model, for the part of a document that gives its basis."""
-    return [("Standard formula", result["rules"]), *simulation_facts(result["settings"])]
+    """Names the basis and the legal parameters, and describes any model."""
+    basis = "Internal model" if approved_model(result) else "Standard formula"
+    facts: Facts = [("Basis of the SCR", basis), ("Standard formula", result["rules"])]
+    return [*facts, *simulation_facts(result["settings"])] if result["internal_model"] else facts
 
 
 def solvency_document(content: SolvencyContent, stamp: Stamp) -> Document:
     result = content["result"]
-    sections = solvency_sections(result, content["context"]["entity"]["name"], currency_of(content))
+    periods = period_sections(content, compared_figures(result), scr_by_risk(result), "SCR")
+    sections = solvency_sections(result, content["context"]["entity"]["name"], currency_of(content), periods)
     return statement_document(
         content, stamp, "Solvency capital requirement", "Solvency II, Article 101", sections, solvency_facts(result)
     )

@@ -1,7 +1,9 @@
-"""The section of the solvency report that breaks the standard formula's modules down."""
+"""The sections of the solvency report that add the standard formula up, and break its modules down."""
 
-from capital.engine.solvency.results import MarketCharges, Modules
-from reports.documents.blocks import Column, Row, Section, Table
+from capital.engine.solvency.results import MarketCharges, Modules, StandardFormula
+from reports.documents.blocks import Bars, Column, Row, Section, Table, waterfall
+
+BUILD_UP = "From the modules to the SCR"
 
 
 def _part_rows(charges: dict[str, float]) -> list[Row]:
@@ -71,3 +73,22 @@ def modules_section(modules: Modules, currency: str) -> Section:
 
     table = Table([Column(f"Module ({currency})"), Column("Charge", "amount")], rows)
     return Section("The standard formula's modules", [table], "Standard formula")
+
+
+def build_up_section(standard: StandardFormula, currency: str) -> Section:
+    """Shows how the modules, diversification and loss absorbency add up to the SCR."""
+    steps = {
+        "Market": standard["market"],
+        "Counterparty default": standard["default"],
+        "Life underwriting": standard["life"],
+        "Health underwriting": standard["health"],
+        "Non-life underwriting": standard["non_life"],
+        "Diversification": standard["diversification"],
+        "Intangible assets": standard["intangibles"],
+        "Operational": standard["operational"],
+        "Absorbed by technical provisions": standard["lac_tp"],
+        "Absorbed by deferred taxes": standard["lac_dt"],
+        "Capital add-on": standard["add_on"],
+    }
+    charged = [(label, amount) for label, amount in steps.items() if amount]
+    return Section(BUILD_UP, [Bars(BUILD_UP, currency, waterfall(charged, "SCR"))], shown="not in workbook")

@@ -1,7 +1,7 @@
 """S.25.05, S.25.01, S.28.01 and the ratio rows of S.23.01, under the codes of the public templates."""
 
 from capital.engine.solvency.own_funds import MCR_CAP_ON_SCR, MCR_FLOOR_ON_SCR
-from capital.engine.solvency.results import FormulaScr, InternalModel, RiskGroup, Solvency
+from capital.engine.solvency.results import FormulaScr, InternalModel, RiskGroup, Solvency, approved_model, scr_of
 from reports.documents.blocks import Document, Section, Text
 from reports.kinds.sections.common import statement_document
 from reports.kinds.solvency.documents.capital import solvency_facts
@@ -151,7 +151,7 @@ def _mcr_template(result: Solvency) -> Section:
     requirement = computed(mcr["mcr"], "MAX(@R0340_C0070,@R0350_C0070)")
     overall = [
         FormRow("R0300", "Linear MCR", [computed(mcr["linear"], "@R0010_C0010+@R0200_C0040")]),
-        FormRow("R0310", "SCR", [result["internal_model"]["scr"]]),
+        FormRow("R0310", "SCR", [scr_of(result)]),
         FormRow("R0320", "MCR cap", [computed(mcr["cap"], f"{MCR_CAP_ON_SCR}*@R0310_C0070")]),
         FormRow("R0330", "MCR floor", [computed(mcr["floor"], f"{MCR_FLOOR_ON_SCR}*@R0310_C0070")]),
         FormRow("R0340", "Combined MCR", [combined]),
@@ -183,7 +183,7 @@ def _own_funds_template(result: Solvency) -> Section:
         _tiers_row("R0510", "Available own funds to meet the MCR", funds["available_mcr"]),
         _tiers_row("R0540", "Eligible own funds to meet the SCR", funds["eligible_scr"]),
         _tiers_row("R0550", "Eligible own funds to meet the MCR", funds["eligible_mcr"]),
-        FormRow("R0580", "SCR", [result["internal_model"]["scr"]]),
+        FormRow("R0580", "SCR", [scr_of(result)]),
         FormRow("R0600", "MCR", [result["mcr"]["mcr"]]),
         FormRow("R0620", "Ratio of eligible own funds to SCR", [scr_ratio], is_total=True),
         FormRow("R0640", "Ratio of eligible own funds to MCR", [mcr_ratio], is_total=True),
@@ -193,13 +193,10 @@ def _own_funds_template(result: Solvency) -> Section:
 
 
 def template_sections(result: Solvency) -> list[Section]:
-    """Gives the four templates, each on a worksheet of its own."""
-    return [
-        model_template(result["internal_model"]),
-        formula_template(result["standard_formula"]),
-        _mcr_template(result),
-        _own_funds_template(result),
-    ]
+    """Gives the templates, each on a worksheet of its own. S.25.05 is for an approved model alone."""
+    sections = [formula_template(result["standard_formula"]), _mcr_template(result), _own_funds_template(result)]
+    model = approved_model(result)
+    return [model_template(model), *sections] if model else sections
 
 
 def templates_document(content: SolvencyContent, stamp: Stamp) -> Document:

@@ -1,6 +1,6 @@
 import pytest
 
-from capital.engine.solvency.ratings import quality_step
+from capital.engine.book.ratings import quality_step
 from tests.engine.solvency.insurers import assert_refused
 
 
