@@ -82,9 +82,3 @@ def store_calendar_changes(
             raise InputError(f"{SETTINGS_FILE}, [[calendar]]: {problem}")
         proposed.append(workflow.propose(setting, user=user))
     return proposed
-
-
-def changes_in_force(entity: LegalEntity) -> list[CalendarChange]:
-    """The approved changes to the entity's calendar, in the order in which they were proposed."""
-    settings = CalendarSetting.objects.in_force().filter(entity=entity).order_by("pk")
-    return [setting.change for setting in settings]

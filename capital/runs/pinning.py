@@ -21,7 +21,6 @@ from capital.governance import blobs
 from capital.governance.models import LegalEntity
 from capital.marketdata.selectors import factors_of, quotes_in, version_digests
 from capital.portfolios.selectors import last_snapshot_id, snapshots_up_to, units_of
-from capital.runs.calendars import changes_in_force
 from capital.runs.models import ParameterSet, StressWindow
 from capital.runs.models.adjustments import adjustments_in_force
 from capital.runs.records import records_of
@@ -79,7 +78,7 @@ def current_pin(entity: LegalEntity) -> Pin:
         entity=entity.pk,
         currency=entity.currency,
         calendar=entity.calendar,
-        calendar_changes=[change.to_json() for change in changes_in_force(entity)],
+        calendar_changes=[change.to_json() for change in entity.calendar_changes()],
         factors=[factor.to_json() for factor in factors_of(entity)],
         market=list(version_digests(entity)),
         last_snapshot=last_snapshot,
