@@ -24,6 +24,7 @@ SPACE = ord(" ")
 LAST_ASCII = ord("~")
 INVISIBLE_CHARACTERS = "\u200b\u200e\u200f\u2060"
 MOST_COLUMNS_SCANNED = 40
+CELLS_AT_A_TIME = 50_000
 BYTES_IN_GLANCE = 40
 """So much of a cell shows what it begins with, and is cheap to copy for every row."""
 
@@ -96,6 +97,11 @@ class Grid:
     def row(self, row: int, most_cells: int | None = None) -> list[str]:
         """The texts of a row's cells, or of the first `most_cells` of them."""
         return list(self._texts(row, most_cells))
+
+    def cell(self, number: int) -> str:
+        """The text of one cell, by its number."""
+        before, after = self.bounds[number : number + 2].tolist()
+        return text_of(self.data[before + 1 : min(after, before + WIDEST_CELL)])
 
     def _texts(self, row: int, most_cells: int | None = None) -> Iterator[str]:
         bounds = self.bounds[self.first_cells[row] : self.first_cells[row + 1] + 1]
@@ -177,8 +183,10 @@ class Grid:
         cells = from_every_offset[starts]
         if lengths.min(initial=width) < width:
             mask_by_length = np.tri(width + 1, width, -1, np.uint8)  # Row n begins with n ones.
-            codes = cells.view(np.uint8)
-            codes *= mask_by_length.take(lengths, axis=0, mode="clip").ravel()
+            for first in range(0, len(cells), CELLS_AT_A_TIME):
+                block = slice(first, first + CELLS_AT_A_TIME)
+                codes = cells[block].view(np.uint8)
+                codes *= mask_by_length.take(lengths[block], axis=0, mode="clip").ravel()
         return cells
 
 

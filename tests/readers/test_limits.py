@@ -10,6 +10,8 @@ import pytest
 from capital.engine.core.errors import InputError
 from capital.readers import limits
 from capital.readers.book import read_file
+from capital.readers.formats.extents import count_xlsx_cells, require_ods_extent
+from capital.readers.formats.text_size import require_text_shape
 from reports.documents.archives import zipped
 from tests.readers.reading import (
     read_table,
@@ -77,3 +79,35 @@ def test_cells_without_an_address_count(monkeypatch):
         files = {name: re.sub(rb' r="A\d"', b"", archive.read(name)) for name in archive.namelist()}
     with pytest.raises(InputError, match="3 cells or more"):
         read_table(zipped(files))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_row_that_is_too_wide_is_found_across_blocks(encoding):
+    text = "a,b\n1,2\n" + f"{'1' * 60}," * limits.MOST_COLUMNS + "1\n"
+    with refused("20,001 columns"):
+        require_text_shape("t.csv", io.BytesIO(text.encode(encoding)))
+
+
+def test_a_cell_that_is_only_formatted_does_not_count():
+    xml = b'<row r="12"><c r="AB12" s="1"><v>1</v></c><c r="XFD12" s="1"/></row><row r="9999"><c r="A9999"/></row>'
+    assert count_xlsx_cells("t.xlsx", io.BytesIO(xml)) == 12 * 28
+
+
+def test_the_empty_end_of_an_ods_sheet_does_not_count():
+    value = '<table:table-cell office:value-type="float" office:value="1"/>'
+    gap = '<table:table-cell table:number-columns-repeated="16000"/>'
+    rows = f'<table:table-row>{value}{gap}</table:table-row><table:table-row table:number-rows-repeated="999999">{gap}'
+    require_ods_extent("t.ods", io.BytesIO(f"{rows}</table:table-row>".encode()))
+    with refused("16,001,000,000 cells"):
+        require_ods_extent("t.ods", io.BytesIO(f"{rows}{value}</table:table-row>".encode()))
+
+
+def test_a_long_text_is_refused_before_its_column_is_copied():
+    content = "id,quantity\n" + "a,1\n" * 50_000 + "x" * 900 + ",1\n"
+    tracemalloc.start()
+    try:
+        with refused("row 50002, column id: 'xxx"):
+            read_table(content).texts("id")
+        assert tracemalloc.get_traced_memory()[1] < 30 * limits.MEGABYTE
+    finally:
+        tracemalloc.stop()

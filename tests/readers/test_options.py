@@ -3,6 +3,7 @@
 import pytest
 
 from capital.readers.book import read_book
+from capital.readers.options import Reading
 from tests import books
 from tests.actions import command, printed, refusal
 from tests.readers.reading import bank_tables, bank_with, refused
@@ -75,3 +76,30 @@ def test_load_takes_the_same_flags(db, tmp_path):
     folder = books.write(tmp_path, bank_with("", "date,ACME\n02/04/2019,100\n"))
     assert "market/acme.csv, column date" in refusal("load", folder)
     assert command("load", folder, "--date-order", "month-first")["changes"]["new_quotes"] == books.market().size + 1
+
+
+DOWNLOADED_HOLDINGS = "A fund\n\nTicker,Name,Shares\nACME,Acme plc,120\n"
+HOLDINGS_COLUMNS = {"Ticker": "underlying", "Name": "id", "Shares": "quantity"}
+
+
+def test_set_for_a_book_reaches_only_its_positions():
+    files = books.bank(positions_csv=DOWNLOADED_HOLDINGS)
+    portfolio = bank_tables(books.bank()).placements[0].portfolio
+    values = {"date": "2019-01-02", "portfolio": portfolio, "type": "spot"}
+    _, tables = read_book(files, Reading(columns=HOLDINGS_COLUMNS, set=values))
+    assert [(snapshot.portfolio, str(snapshot.day)) for snapshot in tables.snapshots] == [(portfolio, "2019-01-02")]
+    assert {placement.effective for placement in tables.placements} == {None}
+
+
+def test_set_in_book_toml_is_for_any_table():
+    tables = bank_tables(bank_with('[files."market/acme.csv"]\nset = { date = 2019-02-04 }', "ACME,OIL\n101.5,60\n"))
+    assert (str(tables.quotes["ACME"].days[-1]), tables.quotes["ACME"].values[-1]) == ("2019-02-04", 101.5)
+
+
+def test_the_flag_sets_a_column(download):
+    columns = command("read", download, *DOWNLOAD_FLAGS, "--set", "Currency=EUR")["columns"]
+    assert (columns[-1]["name"], columns[-1]["read"]) == ("Currency", ["EUR", "EUR"])
+
+
+def test_the_flag_needs_a_name_and_a_value(download):
+    assert "Write it like date=2025-06-30" in refusal("read", download, "--set", "date")

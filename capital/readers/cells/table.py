@@ -14,7 +14,7 @@ from capital.engine.core.findings import Finding, listed, subject_of
 from capital.readers.cells.amounts import FRACTION, AmountReader
 from capital.readers.cells.conventions import Conventions
 from capital.readers.formats.files import open_file
-from capital.readers.grid import LAST_ASCII, LONGEST_CELL, SPACE, Cells, FilledCells, distinct_texts, text_of
+from capital.readers.grid import LAST_ASCII, LONGEST_CELL, SPACE, Cells, FilledCells, distinct_texts
 from capital.readers.layout.columns import Column
 from capital.readers.layout.finder import find_layout
 from capital.readers.options import AS_FOUND, LEFT_OUT, Reading
@@ -27,7 +27,6 @@ NEEDS_ESCAPE = ("=", "+", "-", "@", "'")
 ESCAPED = tuple(f"'{start}" for start in NEEDS_ESCAPE)
 CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
 LONGEST_CELL_SHOWN = 60
-BYTES_SHOWN = 2 * LONGEST_CELL_SHOWN
 NOT_ONE_LINE = f"must be one line of at most {LONGEST_CELL} characters."
 MOST_HEADERS_SHOWN = 15
 
@@ -151,11 +150,10 @@ class Table:
             return
         wrong_rows = np.flatnonzero(is_wrong)
         match = self.find(column)
-        filled = match.filled_cells(BYTES_SHOWN) if match else self._filled_cells(column)
-        cells = self._on_all_rows(filled.rows, filled.cells, b"")
         problems = []
         for row in wrong_rows[:MOST_PROBLEMS_SHOWN]:
-            shown = repr(text_of(cells[row])[:LONGEST_CELL_SHOWN]) if cells[row] else "the cell"
+            text = match.text_in(row) if match else ""
+            shown = repr(text[:LONGEST_CELL_SHOWN]) if text else "the cell"
             problems.append(f"{self.locate(row)}, column {column}: {shown} {problem}")
         if len(wrong_rows) > len(problems):
             problems[0] += f" {len(wrong_rows) - 1:,} more rows have this fault."

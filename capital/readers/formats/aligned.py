@@ -80,7 +80,8 @@ def find_alignment(lines: list[str]) -> Alignment | None:
     if len(table) < 2:
         return None
     splitters: list[Splitter] = []
-    for split in (_at_wide_gaps, _at_every_space):
+    by_gaps: list[Splitter] = [_at_wide_gaps, _at_every_space]
+    for split in by_gaps:
         width = len(split(table[0]))
         if width > 1 and all(len(split(line)) == width for line in table):
             splitters.append(split)

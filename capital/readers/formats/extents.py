@@ -9,16 +9,16 @@ from dataclasses import dataclass
 from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
+from capital.engine.core.arrays import Ints
 from capital.readers import limits
 
 BYTES_AT_A_TIME = limits.MEGABYTE // 4
 """A block of this size stays in the processor's cache."""
 LONGEST_CARRY = 16 * limits.MEGABYTE
 LETTERS_IN_ALPHABET = 26
-LONGEST_ADDRESS = len("XFD1048576")
-LOWER_CASE_BIT = 0x20
+WORD_BYTES = 8
+LOWER_CASE_BITS = np.uint64(0x2020_2020_2020_2020)
 
 _FILLED_ADDRESS = re.compile(rb"""\sr=["']([A-Za-z]+)(\d+)[^>]*(?<!/)>""")
 
@@ -26,7 +26,7 @@ _ODS_ROW = b"<table:table-row"
 _ODS_ROW_END = b"</table:table-row>"
 _ODS_VALUE = b"office:value-type"
 _ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell[^>]*>")
-_ODS_REPEATED_ROWS = re.compile(rb'rows-repeated="(\d+)"')
+_ODS_ROW_START = re.compile(rb'<table:table-row(?=[\s/>])(?:[^>]*rows-repeated="(\d+)")?')
 _ODS_REPEATED_CELLS = re.compile(rb'columns-repeated="(\d+)"')
 _ODS_WIDE_GAP = re.compile(rb'columns-repeated="\d\d+"[^>]*>(?!</table:table-row>)')
 
@@ -87,20 +87,23 @@ def count_xlsx_cells(name: str, file: IO[bytes]) -> int:
 
 def _extend_by_addresses(extent: _Extent, block: bytes) -> bool:
     """Takes in the block's furthest values. Gives False if it has no cell with an address."""
-    characters = np.frombuffer(block + bytes(LONGEST_ADDRESS + len("=''")), np.uint8)
+    padded = block + bytes(2 * WORD_BYTES + len("=''"))
+    characters = np.frombuffer(padded, np.uint8)
     signs = np.flatnonzero((characters[1:] == ord("=")) & (characters[:-1] == ord("r"))) + 1
     signs = signs[(characters[signs - 2] <= ord(" ")) & (characters[signs + 2] >= ord("A"))]
     if not len(signs):
         return False
-    rows, columns = _parse_addresses(characters, signs + 2)
+    starts = signs + len('="')
+    letter_counts, rightmost = _longest_and_highest(padded, starts, lowest="A")
+    digit_counts, bottommost = _longest_and_highest(padded, starts + letter_counts, lowest="0")
 
     # The furthest addresses nearly always have values. If they are only formatted, every cell is looked at.
-    furthest = [signs[rows.argmax()]]
-    if columns.max() > extent.columns:
-        furthest.append(signs[columns.argmax()])
-    matches = [_FILLED_ADDRESS.match(block, sign - 2) for sign in furthest]
+    furthest = [bottommost]
+    if column_number(block[starts[rightmost] : starts[rightmost] + letter_counts[rightmost]]) > extent.columns:
+        furthest.append(rightmost)
+    matches = [_FILLED_ADDRESS.match(block, signs[cell] - len(" r")) for cell in furthest]
     addresses = [match.groups() for match in matches if match]
-    if len(addresses) < len(furthest):
+    if len(addresses) < len(furthest) or not letter_counts.all() or not digit_counts.all():
         addresses = _FILLED_ADDRESS.findall(block)
     last_row = max(map(int, {row for _, row in addresses}), default=0)
     last_column = max(map(column_number, {letters for letters, _ in addresses}), default=0)
@@ -108,21 +111,17 @@ def _extend_by_addresses(extent: _Extent, block: bytes) -> bool:
     return True
 
 
-def _parse_addresses(characters: NDArray[np.uint8], starts: NDArray[np.intp]) -> tuple[np.ndarray, np.ndarray]:
-    """The numbers of the rows and columns in the addresses that begin at these offsets."""
-    rows = np.zeros(len(starts), np.int64)
-    columns = np.zeros(len(starts), np.int64)
-    is_open = np.ones(len(starts), bool)
-    for offset in range(LONGEST_ADDRESS + 1):
-        character = characters[starts + offset]
-        is_open &= character >= ord("0")  # The closing quote comes before the digits in ASCII.
-        if not is_open.any():
-            break
-        is_letter = character >= ord("A")
-        letter_values = (character | LOWER_CASE_BIT) - np.uint8(ord("a") - 1)
-        columns = np.where(is_open & is_letter, columns * LETTERS_IN_ALPHABET + letter_values, columns)
-        rows = np.where(is_open & ~is_letter, rows * 10 + (character - np.uint8(ord("0"))), rows)
-    return rows, columns
+def _longest_and_highest(padded: bytes, starts: Ints, lowest: str) -> tuple[Ints, int]:
+    """Measures the runs of characters from `lowest` on that begin at these offsets, and says which is the greatest.
+
+    In ASCII, quotes come before digits and digits before letters. A run of WORD_BYTES or more gets the length zero.
+    """
+    from_every_offset = np.ndarray(len(padded) - WORD_BYTES, ">u8", padded, strides=(1,))
+    words = from_every_offset[starts]
+    lengths = (words.view(np.uint8).reshape(-1, WORD_BYTES) < ord(lowest)).argmax(axis=1)
+    # Runs of one length compare like the big-endian numbers that their bytes make.
+    longest = np.flatnonzero(lengths == lengths.max())
+    return lengths, int(longest[(words[longest] | LOWER_CASE_BITS).argmax()])
 
 
 # The two formats below are measured from samples, which can only fall short. Their parsers check the rest.
@@ -140,7 +139,9 @@ def require_ods_extent(name: str, file: IO[bytes]) -> None:
             end_of_values = max(part.rfind(_ODS_VALUE), 0)
             rows_above += _count_ods_rows(part[:end_of_values])
             if end_of_values:
-                samples = [end_of_values, *(gap.start() for gap in _ODS_WIDE_GAP.finditer(part))]
+                samples = [end_of_values]
+                if b"repeated" in part:
+                    samples.extend(gap.start() for gap in _ODS_WIDE_GAP.finditer(part))
                 row_starts = {part.rfind(_ODS_ROW, 0, offset) for offset in samples} - {-1}
                 width = max((_ods_row_width(part, start) for start in row_starts), default=0)
                 extent.extend(rows=rows_above, columns=width)
@@ -148,8 +149,7 @@ def require_ods_extent(name: str, file: IO[bytes]) -> None:
 
 
 def _count_ods_rows(xml: bytes) -> int:
-    rows = xml.count(_ODS_ROW) - xml.count(_ODS_ROW + b"-group") - xml.count(_ODS_ROW + b"s")
-    return rows + sum(int(repeats) - 1 for repeats in _ODS_REPEATED_ROWS.findall(xml))
+    return sum(int(repeats or 1) for repeats in _ODS_ROW_START.findall(xml))
 
 
 def _ods_row_width(xml: bytes, start: int) -> int:

@@ -47,6 +47,12 @@ class Column:
         """The cells that are not empty, with their rows."""
         return self.grid.column(self.place, self.spans, most_bytes)
 
+    def text_in(self, row: int) -> str:
+        """The text of its cell in one row of data."""
+        if self.place >= self.spans.widths[row]:
+            return ""
+        return self.grid.cell(int(self.spans.first_cells[row]) + self.place)
+
     @cached_property
     def overlong_rows(self) -> list[int]:
         """The rows whose cell has more characters than a cell may have."""
@@ -143,6 +149,9 @@ class SetColumn(Column):
 
     def filled_cells(self, most_bytes: int = WIDEST_CELL) -> FilledCells:
         return FilledCells(np.arange(len(self.spans)), np.full(len(self.spans), self.value.encode()[:most_bytes]))
+
+    def text_in(self, row: int) -> str:
+        return self.value
 
     @cached_property
     def overlong_rows(self) -> list[int]:

@@ -111,8 +111,7 @@ def _statistic_in_row(table: Table, amounts: Floats, row: int) -> str:
 def _label(table: Table, row: int) -> str:
     """The name in the row's first column, or an empty text if it has none."""
     column = table.find("scenario") or table.columns[0]
-    cells = column.grid.row(table.rows[row], column.place + 1)
-    label = cells[-1] if len(cells) > column.place else ""
+    label = column.text_in(row)
     return label if kind_of(label) == Kind.TEXT else ""
 
 
