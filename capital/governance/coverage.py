@@ -49,7 +49,7 @@ def uncovered(candidates: Iterable[type[models.Model]]) -> list[str]:
     accounted_for = {*row_states.watched_labels(), *HARMLESS}
     labels = []
     for model in candidates:
-        if model._meta.proxy or issubclass(model, AppendOnly) or getattr(model, "HARMLESS_BECAUSE", ""):
+        if model._meta.proxy or issubclass(model, AppendOnly) or hasattr(model, "HARMLESS_BECAUSE"):
             continue
         if model._meta.label_lower not in accounted_for:
             labels.append(model._meta.label_lower)

@@ -25,7 +25,7 @@ def _cells(row: models.Model | None, columns: Collection[str]) -> dict[str, str]
     """These columns of the row in words, by their labels. A column that holds a JSON object gives one for each key."""
     if row is None:
         return {}
-    cells = {}
+    cells: dict[str, str] = {}
     for field in row._meta.concrete_fields:
         if field.attname not in columns or field.related_model is LegalEntity:
             continue

@@ -59,8 +59,8 @@ def _default_of(field: models.Field) -> object:
 
 def _watched_defaults(model: type[models.Model]) -> dict[str, object]:
     """The default of each column that is hashed."""
-    is_ours = issubclass(model, Watched)
-    unwatched = model.UNWATCHED_FIELDS if is_ours else WATCHED_IN_OTHER_PACKAGES[model._meta.label_lower]  # type: ignore[attr-defined]
+    label = model._meta.label_lower
+    unwatched = model.UNWATCHED_FIELDS if issubclass(model, Watched) else WATCHED_IN_OTHER_PACKAGES[label]
     return {field.attname: _default_of(field) for field in model._meta.concrete_fields if field.name not in unwatched}
 
 

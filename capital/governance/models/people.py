@@ -142,7 +142,7 @@ class LegalEntity(Watched):
         """The approved changes to its calendar, in the order in which they were proposed. The runs app keeps them."""
         if self.pk is None:
             return ()
-        approved = self.calendar_settings.in_force().order_by("pk")  # type: ignore[attr-defined]
+        approved = self.calendar_settings.in_force().order_by("pk")
         return tuple(setting.change for setting in approved)
 
     @cached_property

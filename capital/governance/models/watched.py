@@ -20,7 +20,8 @@ def _writing(model: type[models.Model], ids: Iterable[int] = ()) -> Iterator[lis
         row_states.note_earlier(model, dict.fromkeys(added, row_states.ABSENT))
 
 
-def _are_unwatched(model: type["Watched"], fields: Collection[str] | None) -> bool:
+def _are_unwatched(model: Any, fields: Collection[str] | None) -> bool:
+    """Whether a write to these fields of a watched model leaves its hashes as they are."""
     return fields is not None and set(fields) <= set(model.UNWATCHED_FIELDS)
 
 
