@@ -4,6 +4,7 @@ from capital.engine.solvency.rules import solvency_rules_on
 from capital.readers.tables.records import read_records
 from reports.kinds.solvency.documents.capital import solvency_sections
 from reports.kinds.solvency.documents.templates import formula_template, template_sections
+from reports.kinds.solvency.documents.trail import trail_sections
 from reports.kinds.solvency.report import SOLVENCY_REPORT
 from reports.management import base
 from reports.management.one_year import OneYearCommand
@@ -29,6 +30,8 @@ class Command(OneYearCommand):
         year = self.simulate(SOLVENCY_REPORT, TITLE, options)
         sections = solvency_sections(year.result, year.heading.subject, year.heading.currency)
         sections += template_sections(year.result)
+        if options["out"]:
+            sections += trail_sections(year.result, year.heading.currency)
         result = year.as_json()
         # As for a table of charges, these are the standard formula's, so that they belong together.
         for name in FORMULA_TOTALS:

@@ -204,7 +204,7 @@ def solvency_sections(result: Solvency, entity: str, currency: str, periods: Seq
     """Lays the report out: the ratios and the SCR, any sections on the previous period, and where they come from."""
     model = approved_model(result)
     body = _on_the_model(result, model, entity, currency) if model else _on_the_formula(result, entity, currency)
-    return [_summary(result, currency), *periods, *body, *trail_sections(result, currency)]
+    return [_summary(result, currency), *periods, *body]
 
 
 def solvency_facts(result: Solvency) -> Facts:
@@ -218,6 +218,7 @@ def solvency_document(content: SolvencyContent, stamp: Stamp) -> Document:
     result = content["result"]
     periods = period_sections(content, compared_figures(result), scr_by_risk(result), "SCR")
     sections = solvency_sections(result, content["context"]["entity"]["name"], currency_of(content), periods)
+    sections += trail_sections(result, currency_of(content))
     return statement_document(
         content, stamp, "Solvency capital requirement", "Solvency II, Article 101", sections, solvency_facts(result)
     )
