@@ -20,6 +20,7 @@ from capital.readers.tables.portfolios import read_portfolio_names
 WITHDRAWN = "none"
 """The word in a cell that withdraws a figure that was supplied earlier."""
 LARGEST_AMOUNT = 1e18
+SIGNED_ITEMS = (*PNL_ITEMS, "value")
 BACKTESTED_TABLES = ("pnl", "history")
 NOT_A_BUSINESS_DAY = "not_a_business_day"
 
@@ -90,7 +91,9 @@ def _read_amounts(table: Table, item: str) -> dict[int, float | None]:
     """The column's amounts by row, with None for one that is withdrawn. Empty cells are passed over."""
     amounts = table.numbers(item, also_missing=WITHDRAWN, unit=NO_UNIT)
     table.refuse(np.abs(amounts) > LARGEST_AMOUNT, item, "is too large to be an amount of money. Correct it.")
-    if item not in PNL_ITEMS:
+    if item == "count":
+        table.refuse(amounts % 1 > 0, item, "is not a whole number of trades. Correct it.")
+    if item not in SIGNED_ITEMS:
         table.refuse(amounts < 0, item, "is negative. Give it as a positive amount.")
     is_stated = ~np.isnan(amounts) | table.marked(item, WITHDRAWN)
     return {row: number_or_none(amounts[row]) for row in np.flatnonzero(is_stated).tolist()}
