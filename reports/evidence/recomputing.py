@@ -31,7 +31,8 @@ from reports.kinds.registry import daily_reports, one_year_reports
 
 # The context is what people decided, and findings are wording, which may improve from one release to the next.
 # The figures before and after adjustments are compared apart from who made them.
-NOT_RECOMPUTED = ("schema", "engine_version", "context", "findings", "adjusted")
+# The controls are a record of the moment of drafting.
+NOT_RECOMPUTED = ("schema", "engine_version", "context", "findings", "adjusted", "controls")
 ROUNDING_PER_UNIT_OF_VALUE = 1e-13
 ROUNDING_PER_UNIT_OF_LOSS = 1e-11
 Progress = Callable[[int, int], None]

@@ -68,7 +68,13 @@ RATED_DEBT_DEFAULTS = Correction("rated_debt_defaults", 2, "Rated debt can defau
 PROPORTIONAL_BY_LEVEL = Correction(
     "proportional_by_level", 2, "The proportional allocation goes down the tree level by level."
 )
+FLOORED_CAPITAL_BRIDGE = Correction(
+    "floored_capital_bridge",
+    2,
+    "The explanation of a change in capital keeps a negative VaR's term at zero, as the requirement does.",
+)
 CORRECTIONS = (
+    FLOORED_CAPITAL_BRIDGE,
     FX_LIQUIDITY_HORIZONS,
     PAYMENT_CALENDARS,
     STATED_PARETO_THRESHOLD,
