@@ -18,6 +18,7 @@ from capital.readers.cells.table import Table
 from capital.readers.spellings.vocabulary import as_it_looks, loose
 from capital.readers.tables.curves import curve_series, tenor_column
 from capital.readers.tables.parts import Part, warnings_among
+from capital.readers.tables.plausibility import warn_of_stated_units
 from capital.readers.tables.quote_layouts import FileQuotes, quoted_series
 
 FACTORS = "factors"
@@ -215,12 +216,14 @@ def _collect_quotes(table: Table, finder: _FactorFinder, parts_by_factor: dict[s
         named_quotes = list(quoted_series(table, finder.unit_of))
     unknown_names = []
     empty_names = []
+    rows_by_factor = {}
     for name, quotes in named_quotes:
         factor = finder.find(name)
         if factor is None or quotes is None:
             unknown_names.append(name)
         elif len(quotes.days):
             parts_by_factor.setdefault(factor.name, []).append(quotes)
+            rows_by_factor[factor] = quotes.rows
         else:
             empty_names.append(name)
     if unknown_names and len(unknown_names) == len(named_quotes):
@@ -228,6 +231,7 @@ def _collect_quotes(table: Table, finder: _FactorFinder, parts_by_factor: dict[s
         raise InputError(f"{_not_factors(table, unknown_names)} {remedy}")
     if empty_names:
         table.note("empty_column", f"there are no quotes for {listed(empty_names)}.")
+    warn_of_stated_units(table, rows_by_factor)
     return unknown_names
 
 

@@ -44,3 +44,17 @@ def test_a_code_in_supplied_vectors_is_a_warning_of_their_snapshot():
 @pytest.mark.parametrize(("shock", "codes"), [(-30, []), (-0.3, ["implausible_value"])])
 def test_a_shock_that_is_written_as_a_decimal_is_a_warning(shock, codes):
     assert codes_with(scenarios_csv=f"scenario,factor,shock\nCrash,ACME,{shock}\n") == codes
+
+
+@pytest.mark.parametrize(
+    ("market", "is_warned"),
+    [
+        ("date,factor,value,currency\n2019-02-01,ACME,101,USD\n", False),
+        ("date,factor,value,currency\n2019-02-01,ACME,10100,USX\n", True),
+        ("date,ACME\n,USX\n2019-02-01,10100\n2019-02-04,10200\n", True),
+        ("date,factor,value,unit\n2019-02-01,USD_6M,150,bp\n", False),
+        ("date,factor,value,unit\n2019-02-01,USD_6M,1.5,percent\n", True),
+    ],
+)
+def test_a_market_file_that_states_another_unit_than_the_factors_is_a_warning(market, is_warned):
+    assert ("unit_differs" in codes_with(**{"market/more_csv": market})) == is_warned
