@@ -50,7 +50,8 @@ def as_step_output(risks: Iterable[DayRisk]) -> bytes:
     return zlib.compress(encode_arrays(arrays), blobs.COMPRESSION_LEVEL)
 
 
-def _from_step_output(output: bytes) -> dict[date, DayParts]:
+def from_step_output(output: bytes) -> dict[date, DayParts]:
+    """The days that `as_step_output` packed."""
     days: dict[date, DayParts] = {}
     for key, content in decode_arrays(zlib.decompress(output)).items():
         day, name = key.split()
@@ -105,6 +106,6 @@ def store_results(run: Run, book_digest: str, outputs: Iterable[bytes]) -> list[
     """Stores what the run's steps measured on the book, unless another run has stored the same meanwhile."""
     added: list[DayResult | PositionResult] = []
     for output in outputs:
-        for day, parts in _from_step_output(output).items():
+        for day, parts in from_step_output(output).items():
             added += _store_day(run, book_digest, day, parts)
     return added

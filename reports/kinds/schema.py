@@ -12,6 +12,7 @@ from typing_extensions import ReadOnly, TypedDict
 from capital.engine.core.findings import Finding
 from capital.engine.risk.daily import StoredFinding, stored_findings
 from reports.documents.blocks import Style
+from reports.kinds.controls import Controls
 
 STATEMENT_SCHEMA = 1
 
@@ -67,6 +68,7 @@ class StatementContent(TypedDict):
     """True if something is lacking, so that it cannot be filed. Its findings say what."""
     findings: list[StoredFinding]
     adjusted: NotRequired[Adjusted]
+    controls: NotRequired[Controls]
 
 
 def warnings_first(findings: Iterable[Finding]) -> list[StoredFinding]:

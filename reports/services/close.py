@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -21,12 +22,16 @@ from capital.runs.planning import FoundWindows, days_to_measure, search_missing_
 from capital.runs.results import store_results
 from capital.runs.selectors import results_between
 from capital.runs.steps import Outcome, Work, action
+from reports.kinds.control_findings import missed_days_finding
 from reports.kinds.daily.bridges import measure_bridge
 from reports.kinds.registry import daily_reports
+from reports.models import Statement
+from reports.selectors.missed_days import missed_days
 from reports.selectors.statements import last_signed_day
 from reports.services.adjusted_statements import measure_as_loaded, unadjusted_work
 from reports.services.corrections import mark_outdated
 from reports.services.drafting import draft_statements
+from reports.services.effects import effects_owed
 from reports.services.monitoring import check_limits, monitor_close, stress_for_limits
 
 
@@ -131,6 +136,14 @@ def _store_measured_days(run: Run, book_digest: str) -> set[date]:
     return days
 
 
+def _telling_of_missed_nights(outcome: Outcome, statement: Statement) -> Outcome:
+    """The run's outcome is what the page, the command and the API show of a close."""
+    missed = missed_days(statement.entity, statement.day)
+    if missed is None or not missed["is_nightly"]:
+        return outcome
+    return replace(outcome, message=f"{outcome.message} {missed_days_finding(missed).message}")
+
+
 @action
 def publish_close(step: Step) -> Outcome:
     """Stores the windows, the results and the statements in one transaction."""
@@ -143,6 +156,10 @@ def publish_close(step: Step) -> Outcome:
         if digest_json(current_pin(run.entity)) != planned["planned_on"]:
             # Inputs arrived while the days were measured.
             return Outcome(then=[[_planning(planned["first"], planned["last"])]])
+        owed = effects_owed(run.entity, planned["book"])
+        if owed:
+            # The statement lists each change with its effect.
+            return Outcome(then=[owed, [Work(step.title, publish_close, planned)]])
         _adopt_windows(run.entity, planned["windows"])
         stored_days = _store_measured_days(run, planned["book"])
         check_limits(run.entity, last, stress)
@@ -153,7 +170,7 @@ def publish_close(step: Step) -> Outcome:
         statement, outcome = draft_statements(
             entity=run.entity, day=last, bridges=bridges, unadjusted=unadjusted, user=run.started_by
         )
-        steps.conclude(run, outcome)
+        steps.conclude(run, _telling_of_missed_nights(outcome, statement))
     # A day that was measured again has its limits checked again.
     first = min([date.fromisoformat(planned["first"]), *stored_days])
     arguments = {"statement": statement.pk, "first": first.isoformat(), "book": planned["book"]}

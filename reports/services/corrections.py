@@ -23,6 +23,7 @@ from reports.kinds.registry import daily_reports, one_year_reports
 from reports.models import Outdated, Statement
 from reports.selectors.statement_inputs import Sources, current_sources, statement_inputs
 from reports.selectors.statements import standing_statements
+from reports.services.input_review import unseen_reading_warnings
 
 INPUT_NAMES = {
     "market": "market data",
@@ -115,7 +116,8 @@ def _mark_daily_statements(entity: LegalEntity, since: date) -> None:
             _set_mark(statement, OTHER_REGIME)
             continue
         reason = _changed_closes(regime, first_days[statement], statement.day, changes)
-        _set_mark(statement, reason or _changed_figures(statement, sources))
+        reason = reason or _changed_figures(statement, sources)
+        _set_mark(statement, reason or unseen_reading_warnings(statement, sources))
 
 
 def mark_outdated(*, entity: LegalEntity, since: date, **_: Any) -> None:

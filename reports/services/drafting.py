@@ -22,6 +22,7 @@ from reports.models import Statement
 from reports.selectors.statement_inputs import current_sources, statement_inputs
 from reports.selectors.statements import loaders_since_last_approval, standing_statements, statements_of
 from reports.services.adjusted_statements import with_adjustments, with_one_year_adjustments
+from reports.services.controls import with_controls
 from reports.services.input_review import with_market_findings
 from reports.services.monitoring import with_limit_findings
 
@@ -80,6 +81,7 @@ def store_draft(
         content = with_one_year_adjustments(content, sources["book"])
     with audit.audited():
         versions = list(statements_of(entity, kind).filter(day=day))
+        content, changes_listed = with_controls(entity, content, sources["book"], versions)
         if versions and versions[0].approval.status != Status.REPLACED:
             latest = versions[0]
             if latest.approval.content_id == digest_json(content) or _differs_only_by_upgrade(latest, content):
@@ -94,7 +96,7 @@ def store_draft(
             version=len(versions) + 1,
             restates=next((version for version in versions if version.approval.in_force), None),
             headline=REPORTS[kind].headline(content),
-            sources={**sources, "loaded_by": loaders_since_last_approval(entity, kind)},
+            sources={**sources, **changes_listed, "loaded_by": loaders_since_last_approval(entity, kind)},
         )
         statement.data = content
         return Drafted(workflow.draft(statement, user=user), is_new=True)

@@ -1,43 +1,68 @@
 """Loads a book, or single tables of one, all or nothing.
 
-A load has four stages. It reads the files, reviews them against what is stored, stores what is new, and marks the
-statements that this outdates. The last two share one transaction.
+A load reads the files, reviews them against what is stored, stores what is new, and marks the statements that this
+outdates. The last two share one transaction. A load that changes what an approved statement rests on is a correction.
+It is either held until a second person approves it, or counts at once and is noted for the next statement.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Any
 
 from django.db import transaction
 
-from backtesting.models import SuppliedFigure
-from backtesting.services import store_supplied
-from capital.engine.core.encoding import digest
 from capital.engine.core.errors import InputError
-from capital.engine.core.findings import Finding
-from capital.engine.market.factors import Factor
-from capital.governance import audit, rights
-from capital.governance.models import AppendOnly, Event, LegalEntity, User
-from capital.marketdata.models import MarketDataVersion
+from capital.engine.core.findings import Finding, listed
+from capital.engine.risk.calendar_findings import old_calendar_findings
+from capital.governance import audit, blobs, rights, workflow
+from capital.governance.models import Governed, LegalEntity, Status, User
+from capital.governance.signals import inputs_changed
 from capital.marketdata.selectors import factors_of
-from capital.marketdata.services import store_factors, store_quotes
-from capital.portfolios.models import Placement, PositionSnapshot
-from capital.portfolios.services import store_placements, store_snapshots
 from capital.readers.book import BookTables, Files, files_by_table, read_tables, require_whole_book
 from capital.readers.options import AS_FOUND, Reading, Readings, readings_for_book
 from capital.readers.settings import SETTINGS_FILE, EntitySettings, ModelSettings, read_settings
-from capital.runs.models import ParameterSet
-from capital.runs.parameters import store_parameters
-from capital.runs.records import model_change_waits, store_records
-from capital.runs.selectors import first_open_day
-from reports.models import Outdated
-from reports.services.corrections import mark_outdated
+from capital.runs.calendars import on_stored_calendar, store_calendar_changes
+from capital.runs.records import model_change_waits
+from reports.kinds.control_findings import CORRECTED_INPUT, day_on_day_findings, values_in_words
+from reports.kinds.controls import ChangedValue, DayOnDay
+from reports.kinds.schema import warnings_first
+from reports.models import HeldLoad, Outdated, Route, TakenChange
+from reports.models.corrections import LONGEST_REASON
+from reports.selectors.effects import PinnedFigures, has_statements, pin_latest_figures
+from reports.services.corrected_values import changed_definitions, corrected_values
+from reports.services.day_on_day import day_on_day_of_file
 from reports.services.input_review import findings_on_load
+from reports.services.storing import (
+    StoredInputs,
+    counts_in_words,
+    entity_for,
+    record_load,
+    store_tables,
+    summary_of,
+)
+from reports.services.taken_changes import maker_in_words, note_change
 
 EVERY_FILE = "*"
 """The pattern of a reading that holds for all the files of a load."""
-FIXED_SETTINGS = ("currency", "calendar")
-"""All that is stored for an entity rests on these, so a later book cannot change them."""
+WHOLE_BOOK = ""
+"""Stands for the table of a load that is a book folder."""
+LOAD_HELD = "load_held"
+REASON_NEEDED = "This file is a correction. Give a reason, for the person who must approve it."
+REPLACEMENT_CODES = ("replaced_snapshot", "replaced_figure", "replaced_table", "redefined_factor")
+"""The notices that a load takes the place of something stored."""
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Files as they came in: for which table, how they are to be read, from whom and why."""
+
+    table: str
+    files: Files
+    readings: Readings
+    route: Route
+    user: User | None
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -46,75 +71,43 @@ class Loaded:
 
     entity: LegalEntity
     changes: dict[str, int]
-    """How many things of each sort were stored, under the names that `load --json` gives them."""
+    """How many things of each sort were stored or are held, under the names that `load --json` gives them."""
     findings: list[Finding]
+    corrections: list[ChangedValue] = field(default_factory=list)
+    """What it changes behind approved statements."""
+    held: HeldLoad | None = None
+    """The request for approval, if nothing was stored until a second person agrees."""
+    day_on_day: DayOnDay | None = None
+    """In a trial of positions or vectors, the portfolios against the day before."""
 
     @property
     def summary(self) -> str:
-        return _summary(self.changes)
+        if self.held:
+            return "Nothing is stored yet: it is a correction, and waits for approval."
+        return summary_of(self.changes)
 
 
 @dataclass(frozen=True)
-class StoredInputs:
-    """The part of a load that was new, or that differed from what was stored."""
+class _ReadDelivery:
+    """A delivery's files, read and reviewed. That is the slow part of a load, and needs no lock."""
 
-    is_renamed: bool
-    factors: list[Factor]
-    market_version: MarketDataVersion | None
-    placements: list[Placement]
-    snapshots: list[PositionSnapshot]
-    supplied: list[SuppliedFigure]
-    other_tables: list[str]
-    parameter_sets: list[ParameterSet]
+    delivery: Delivery
+    stated: EntitySettings
+    """The entity's settings as the book states them."""
+    models: Sequence[ModelSettings]
+    is_new_entity: bool
+    tables: BookTables
+    findings: list[Finding]
 
-    def counts(self) -> dict[str, int]:
-        """How many things of each sort were stored."""
-        market = self.market_version
-        return {
-            "new_names": int(self.is_renamed),
-            "factors": len(self.factors),
-            "new_quotes": market.added if market else 0,
-            "corrected_quotes": market.corrected if market else 0,
-            "portfolio_placements": len(self.placements),
-            "position_snapshots": len(self.snapshots),
-            "supplied_figures": len(self.supplied),
-            "other_tables": len(self.other_tables),
-            "parameter_sets": len(self.parameter_sets),
-        }
-
-    def audited_rows(self) -> list[AppendOnly]:
-        """The rows that the load's audit entry vouches for."""
-        rows: list[AppendOnly] = []
-        if self.market_version:
-            rows.append(self.market_version)
-        return [*rows, *self.placements, *self.snapshots, *self.supplied]
-
-    def first_day_affected(self) -> date | None:
-        """The earliest day whose figures may have changed, or None if no day's have."""
-        if self.factors:
-            return date.min  # A factor's definition holds for all of history.
-        days = [placement.effective for placement in self.placements]
-        days += [snapshot.day for snapshot in self.snapshots]
-        days += [figure.day for figure in self.supplied]
-        if self.market_version:
-            days.append(self.market_version.first_day)
-        return min(days, default=None)
+    @property
+    def replaces(self) -> list[str]:
+        return [finding.message for finding in self.findings if finding.code in REPLACEMENT_CODES]
 
 
-def load_book(files: Files, reading: Reading = AS_FOUND) -> Loaded:
+def load_book(files: Files, reading: Reading = AS_FOUND, reason: str = "") -> Loaded:
     """Loads the files of a book folder. `reading` holds for every file, where the book does not say otherwise."""
-    settings = read_settings(files[SETTINGS_FILE])
-    table_files, folder_findings = files_by_table(files)
-    loaded = _load(
-        settings=settings.entity,
-        table_files=table_files,
-        models=settings.models,
-        user=None,
-        readings=[*readings_for_book(reading), *settings.readings],
-        trial=False,
-    )
-    loaded.findings.extend(folder_findings)
-    return loaded
+    delivery = Delivery(WHOLE_BOOK, files, readings_for_book(reading), Route.COMMAND, None, _checked(reason))
+    return _load(_read_book(delivery), trial=False)
 
 
 def load_table(
@@ -125,121 +118,188 @@ def load_table(
     user: User | None,
     readings: Readings = (),
     trial: bool = False,
+    route: Route = Route.API,
+    reason: str = "",
 ) -> Loaded:
     """Loads one table of a stored entity. A trial does all that a load does, and then takes it back."""
     if user:
         rights.require(user, rights.Right.LOAD, entity)
-    return _load(
-        settings=entity.settings(), table_files={table: files}, models=(), user=user, readings=readings, trial=trial
-    )
+    read = _read_table(entity, Delivery(table, files, readings, route, user, _checked(reason)))
+    loaded = _load(read, trial=trial)
+    compared = day_on_day_of_file(entity, read.tables.snapshots) if trial else None
+    if compared is None:
+        return loaded
+    return replace(loaded, day_on_day=compared, findings=[*loaded.findings, *day_on_day_findings(compared)])
 
 
-def _load(
-    *,
-    settings: EntitySettings,
-    table_files: Mapping[str, Files],
-    models: Sequence[ModelSettings],
-    user: User | None,
-    readings: Readings,
-    trial: bool,
-) -> Loaded:
-    # Reading and reviewing are the slow part, so they happen before the lock is taken.
-    stored_entity = LegalEntity.objects.filter(code=settings.code).first()
-    tables = _read(stored_entity, settings, table_files, readings)
-    findings = tables.findings + findings_on_load(stored_entity, settings, tables)
+def _checked(reason: str) -> str:
+    if len(reason) > LONGEST_REASON or "\0" in reason:
+        raise InputError(f"The reason must be plain text of at most {LONGEST_REASON:,} characters.")
+    # A command's argument may hold bytes that are no text.
+    return reason.encode(errors="replace").decode().strip()
 
-    with audit.audited():
-        entity = _entity_for(settings)
-        earlier_marks = list(Outdated.objects.filter(statement__entity=entity).values_list("pk", flat=True))
-        stored = _store(entity, settings, tables, models, user)
-        _record_load(entity, stored, table_files, user)
-        first_day = stored.first_day_affected()
-        if first_day is not None:
-            mark_outdated(entity=entity, since=first_day)
-        findings += _newly_outdated(entity, earlier_marks)
-        if trial:
-            transaction.set_rollback(True)
 
-    findings += _waiting_parameters(stored.parameter_sets)
-    if tables.records and not trial and model_change_waits(entity):
-        message = "The one-year simulation's settings and correlations are not in force until someone else approves."
-        findings.append(Finding("model_change_waits", "warning", message))
-    return Loaded(entity, stored.counts(), findings)
+def _read_book(delivery: Delivery) -> _ReadDelivery:
+    settings = read_settings(delivery.files[SETTINGS_FILE])
+    table_files, folder_findings = files_by_table(delivery.files)
+    read = _read(delivery, settings.entity, settings.models, table_files, [*delivery.readings, *settings.readings])
+    read.findings.extend(folder_findings)
+    return read
+
+
+def _read_table(entity: LegalEntity, delivery: Delivery) -> _ReadDelivery:
+    return _read(delivery, entity.settings(), (), {delivery.table: delivery.files}, delivery.readings)
 
 
 def _read(
-    stored_entity: LegalEntity | None, settings: EntitySettings, table_files: Mapping[str, Files], readings: Readings
-) -> BookTables:
-    """Reads the files, which may name the factors and portfolios that the entity has already."""
-    if stored_entity is None:
-        require_whole_book(table_files)
-        return read_tables(table_files, settings, (), [], readings)
-    portfolios = list(stored_entity.portfolios.values_list("name", flat=True))
-    return read_tables(table_files, settings, factors_of(stored_entity), portfolios, readings)
-
-
-def _entity_for(settings: EntitySettings) -> LegalEntity:
-    """The entity with the book's code. It is created if it is new, and must agree with the book if it is not."""
-    particulars = {"name": settings.name, "currency": settings.currency, "calendar": settings.calendar}
-    entity, _ = LegalEntity.objects.get_or_create(code=settings.code, defaults=particulars)
-    for name in FIXED_SETTINGS:
-        in_book = getattr(settings, name)
-        stored = getattr(entity, name)
-        if in_book != stored:
-            raise InputError(
-                f"{SETTINGS_FILE} gives the {name} {in_book}, and {entity.code} is stored with "
-                f"{stored}. It cannot change: correct the book, or give it another code."
-            )
-    return entity
-
-
-def _rename(entity: LegalEntity, name: str) -> bool:
-    """Gives the entity this name, and says whether it had another."""
-    if entity.name == name:
-        return False
-    entity.name = name
-    LegalEntity.objects.filter(pk=entity.pk).update(name=name)
-    return True
-
-
-def _store(
-    entity: LegalEntity,
-    settings: EntitySettings,
-    tables: BookTables,
+    delivery: Delivery,
+    stated: EntitySettings,
     models: Sequence[ModelSettings],
-    user: User | None,
-) -> StoredInputs:
-    # The order matters: quotes need their factors, and snapshots need their portfolios.
-    return StoredInputs(
-        is_renamed=_rename(entity, settings.name),
-        factors=store_factors(entity=entity, factors=tables.factors),
-        market_version=store_quotes(entity=entity, quotes=tables.quotes),
-        placements=store_placements(entity=entity, placements=tables.placements, moves_from=first_open_day(entity)),
-        snapshots=store_snapshots(entity=entity, snapshots=tables.snapshots),
-        supplied=store_supplied(entity=entity, supplied=tables.supplied),
-        parameter_sets=store_parameters(entity=entity, models=models, user=user),
-        other_tables=store_records(entity=entity, records=tables.records, user=user),
+    table_files: Mapping[str, Files],
+    readings: Readings,
+) -> _ReadDelivery:
+    """Reads the files, which may name the factors and portfolios that the entity has already."""
+    entity = LegalEntity.objects.filter(code=stated.code).first()
+    settings = on_stored_calendar(stated, entity)
+    if entity is None:
+        require_whole_book(table_files)
+        tables = read_tables(table_files, settings, (), [], readings)
+    else:
+        portfolios = list(entity.portfolios.values_list("name", flat=True))
+        tables = read_tables(table_files, settings, factors_of(entity), portfolios, readings)
+    findings = tables.findings + findings_on_load(entity, settings, tables)
+    return _ReadDelivery(delivery, stated, models, entity is None, tables, findings)
+
+
+def _store(entity: LegalEntity, read: _ReadDelivery) -> tuple[StoredInputs, list[Finding]]:
+    """Stores what was read, and warns of the settings in it that wait for an approval of their own."""
+    delivery = read.delivery
+    calendar_settings = store_calendar_changes(
+        entity=entity, changes=read.stated.calendar_changes, is_new_entity=read.is_new_entity, user=delivery.user
+    )
+    stored = store_tables(entity, read.stated, read.tables, read.models, delivery.user)
+    table_files = {name: content for name, content in delivery.files.items() if name != SETTINGS_FILE}
+    record_load(entity, stored, table_files, delivery.user, delivery.reason)
+    return stored, _waiting_settings([*stored.parameter_sets, *calendar_settings])
+
+
+def _corrections(
+    entity: LegalEntity, stored: StoredInputs, before: PinnedFigures | None, route: Route
+) -> list[ChangedValue]:
+    if before is None or not any(stored.counts().values()):
+        return []
+    values = corrected_values(entity, stored, before["sources"])
+    if not values and route == Route.PAGE:
+        # On the pages one person cannot redefine a factor, even while all statements are drafts.
+        return changed_definitions(entity, stored, before["sources"])
+    return values
+
+
+def _mark_outdated(entity: LegalEntity, stored: StoredInputs) -> None:
+    first_day = stored.first_day_affected()
+    if first_day is not None:
+        inputs_changed.send(HeldLoad, entity=entity, since=first_day)
+
+
+def _load(read: _ReadDelivery, *, trial: bool) -> Loaded:
+    delivery = read.delivery
+    findings = list(read.findings)
+    held = None
+    with audit.audited():
+        entity = entity_for(read.stated)
+        earlier_marks = list(Outdated.objects.filter(statement__entity=entity).values_list("pk", flat=True))
+        before = pin_latest_figures(entity) if has_statements(entity) else None
+        with audit.audited():
+            stored, waiting = _store(entity, read)
+            corrections = _corrections(entity, stored, before, delivery.route)
+            must_wait = bool(corrections) and (delivery.route == Route.PAGE or entity.loads_need_approval)
+            is_held = must_wait and not trial
+            if not is_held:
+                _mark_outdated(entity, stored)
+                findings += [*_newly_outdated(entity, earlier_marks), *waiting]
+            if is_held or trial:
+                transaction.set_rollback(True)
+        if is_held:
+            entity.refresh_from_db()
+            held = _hold(entity, read, stored, corrections)
+        elif corrections and not trial:
+            note_change(_as_taken_change(entity, delivery, corrections), before)
+        if trial:
+            transaction.set_rollback(True)
+
+    if corrections:
+        findings.append(_correction_notice(corrections, must_wait=must_wait))
+    findings += old_calendar_findings(entity.business_days, date.max)
+    if read.tables.records and not trial and model_change_waits(entity):
+        message = "The one-year simulation's settings and correlations are not in force until someone else approves."
+        findings.append(Finding("model_change_waits", "warning", message))
+    return Loaded(entity, stored.counts(), findings, corrections, held)
+
+
+def _as_taken_change(entity: LegalEntity, delivery: Delivery, corrections: list[ChangedValue]) -> TakenChange:
+    return TakenChange(
+        entity=entity,
+        title=f"Load of {listed(sorted(delivery.files)) if delivery.table else 'a book folder'}",
+        is_correction=True,
+        values=corrections,
+        made_by=maker_in_words(delivery.route, delivery.user),
+        reason=delivery.reason,
     )
 
 
-def _summary(counts: Mapping[str, int]) -> str:
-    parts = [f"{name.replace('_', ' ')}: {count:,}" for name, count in counts.items() if count]
-    return f"Stored {'; '.join(parts)}." if parts else "Nothing has changed."
+def _hold(entity: LegalEntity, read: _ReadDelivery, stored: StoredInputs, corrections: list[ChangedValue]) -> HeldLoad:
+    """Keeps the files, and puts them up for approval. A program that sends them again gets the same request."""
+    delivery = read.delivery
+    if delivery.route == Route.PAGE and not delivery.reason:
+        raise InputError(REASON_NEEDED)
+    held = HeldLoad(
+        entity=entity,
+        table=delivery.table,
+        files={name: blobs.store(content) for name, content in delivery.files.items()},
+        readings=[[pattern, reading.to_json()] for pattern, reading in delivery.readings],
+        route=delivery.route,
+        loaded_by=delivery.user,
+        reason=delivery.reason,
+        values=corrections,
+        summary=counts_in_words(stored.counts()).capitalize(),
+        replaces=read.replaces,
+        warnings=warnings_first(finding for finding in read.findings if finding.severity == "warning"),
+    )
+    still_open = HeldLoad.objects.filter(entity=entity, approval__status__in=(Status.DRAFT, Status.SUBMITTED))
+    for earlier in still_open.select_related("approval"):
+        if earlier.content() == held.content():
+            return earlier
+    return workflow.propose(held, user=delivery.user)
 
 
-def _record_load(
-    entity: LegalEntity, stored: StoredInputs, table_files: Mapping[str, Files], user: User | None
-) -> None:
-    """Writes the audit entry, with the hash of each file. A load that changed nothing gets none."""
-    counts = stored.counts()
-    if not any(counts.values()):
-        return
-    hashes = {}
-    for files in table_files.values():
-        for name, content in files.items():
-            hashes[name] = digest(content)
-    rows = stored.audited_rows()
-    audit.record(Event.INPUTS_LOADED, _summary(counts), user=user, entity=entity, rows=rows, files=hashes)
+def store_held_load(*, held: HeldLoad, **_: Any) -> None:
+    """Stores the files of an approved load, unless they would now change other things than its approver was shown."""
+    delivery = Delivery(
+        table=held.table,
+        files={name: blobs.read(digest) for name, digest in held.files.items()},
+        readings=[(pattern, Reading.parse(options)) for pattern, options in held.readings],
+        route=Route(held.route),
+        user=held.loaded_by,
+        reason=held.reason,
+    )
+    read = _read_table(held.entity, delivery) if held.table else _read_book(delivery)
+    with audit.audited():
+        entity = entity_for(read.stated)
+        before = pin_latest_figures(entity)
+        stored, _waiting = _store(entity, read)
+        if _corrections(entity, stored, before, delivery.route) != held.values or read.replaces != held.replaces:
+            raise InputError(
+                "Other data were stored or approved since these files came in, so the old values shown here are no"
+                " longer all that they would replace. Reject this request, and load the files again."
+            )
+        _mark_outdated(entity, stored)
+
+
+def _correction_notice(corrections: list[ChangedValue], *, must_wait: bool) -> Finding:
+    what = f"This is a correction: {values_in_words(corrections)}."
+    if must_wait:
+        return Finding(LOAD_HELD, "warning", f"{what} Nothing of the load counts until a second person approves it.")
+    return Finding(CORRECTED_INPUT, "warning", f"{what} Approved statements rest on it, so the next one will list it.")
 
 
 def _newly_outdated(entity: LegalEntity, earlier_marks: list[int]) -> list[Finding]:
@@ -252,13 +312,12 @@ def _newly_outdated(entity: LegalEntity, earlier_marks: list[int]) -> list[Findi
     return [Finding("statements_outdated", "warning", message)]
 
 
-def _waiting_parameters(parameter_sets: Sequence[ParameterSet]) -> list[Finding]:
+def _waiting_settings(settings: Sequence[Governed]) -> list[Finding]:
     findings = []
-    for parameter_set in parameter_sets:
-        if not parameter_set.approval.in_force:
+    for setting in settings:
+        if not setting.approval.in_force:
             message = (
-                f"'{parameter_set}' is not in force yet. A preparer submits it from the inbox, and someone else"
-                " approves."
+                f"'{setting}' is not in force yet. A preparer submits it from the inbox, and someone else approves."
             )
             findings.append(Finding("parameters_waiting", "warning", message))
     return findings

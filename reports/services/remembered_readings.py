@@ -10,6 +10,7 @@ from capital.governance.models import LegalEntity
 from capital.readers.book import MARKET
 from capital.readers.cells.table import Table
 from capital.readers.options import Reading
+from capital.readers.spellings.vocabulary import our_name
 from reports.models import RememberedReading
 
 DOWNLOAD_MARKS = re.compile(
@@ -47,8 +48,9 @@ def remembered_reading(entity: LegalEntity, table: str, file_name: str, content:
 
 def remember_reading(*, entity: LegalEntity, shape: str, reading: Reading) -> None:
     """Keeps the reading in place of any earlier one of this shape."""
-    # The last row belongs to one file: the next may be longer.
-    options = replace(reading, last_row=0).to_json()
+    # The last row and a date that was set belong to one file: the next may be longer, and is for another day.
+    lasting = {name: value for name, value in reading.set.items() if our_name(name) != "date"}
+    options = replace(reading, last_row=0, set=lasting).to_json()
     RememberedReading.objects.filter(entity=entity, shape=shape).delete()
     if options:
         RememberedReading.objects.create(entity=entity, shape=shape, reading=options)

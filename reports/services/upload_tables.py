@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from capital.engine.book.positions import COLUMNS
-from capital.engine.book.supplied import SES_GROUPS, SUPPLIED_ITEMS
+from capital.engine.book.supplied import CONTROL_TOTALS, SES_GROUPS, SUPPLIED_ITEMS
 from capital.engine.input_tables import INPUT_TABLES
 from capital.readers.tables.market import FACTOR_COLUMNS
+from capital.readers.tables.quantities import QUANTITY_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ TABLE_KINDS = {
             "2018-12-28,Example,S1,spot,1000,,EXAMPLE,,,,,\n"
             "2018-12-28,Example,B1,bond,500000,EUR,,2026-08-31,,1.5,1,\n"
         ),
-        further_columns=tuple(COLUMNS),
+        further_columns=(*COLUMNS, *QUANTITY_COLUMNS),
     ),
     "vectors": TableKind(
         label="P&L vectors",
@@ -72,6 +73,11 @@ TABLE_KINDS = {
         needs="date, portfolio, actual; hypothetical if you supply it",
         template="date,portfolio,actual,hypothetical\n2018-12-28,Example,-1250.5,\n",
         further_columns=("risk_theoretical",),
+    ),
+    CONTROL_TOTALS: TableKind(
+        label="Control totals",
+        needs="date, portfolio, and the source system's count of trades or their value",
+        template="date,portfolio,count,value\n2018-12-28,Example,2,\n",
     ),
     "factors": TableKind(
         label="Risk factors",

@@ -19,9 +19,10 @@ from capital.runs import steps
 from capital.runs.models import Run, Step
 from capital.runs.models.runs import UNFINISHED
 from capital.runs.steps import Outcome, Work, action
+from reports.kinds.controls import ChangedValue, DayOnDay
 from reports.kinds.schema import warnings_first
-from reports.models import Upload
-from reports.services.loading import EVERY_FILE, Loaded, load_table
+from reports.models import Route, Upload
+from reports.services.loading import EVERY_FILE, REASON_NEEDED, Loaded, load_table
 from reports.services.remembered_readings import remember_reading, remembered_reading, shape_of
 
 KEPT_FOR = timedelta(days=7)
@@ -39,6 +40,12 @@ class Preview(TypedDict, total=False):
     changes: list[list[str | int]]
     """Pairs of a label and a count."""
     findings: list[StoredFinding]
+    corrections: list[ChangedValue]
+    """What it changes behind approved statements. With any, it needs a reason and a second person."""
+    day_on_day: DayOnDay | None
+    reason: str
+    approval: str
+    """The address of the request for approval, once a correction has been submitted."""
     problems: list[str]
     problem_count: int
     stored: bool
@@ -78,17 +85,19 @@ def discard(upload: Upload) -> None:
         upload.delete()
 
 
-def create_load(upload: Upload, *, queued: bool) -> Run:
-    """Creates the run that checks the upload once more, and then stores it."""
+def create_load(upload: Upload, *, queued: bool, reason: str = "") -> Run:
+    """Creates the run that checks the upload once more, and then stores it or, if it is a correction, submits it."""
     rights.require(upload.owner, rights.Right.LOAD, upload.entity)
     if upload.preview["problems"]:
         raise InputError("The file has problems, so nothing was stored. Mend them first.")
+    if upload.preview.get("corrections") and not reason.strip():
+        raise InputError(REASON_NEEDED)
     with audit.audited():
         _require_open(upload)
         check = Work("Read and check the file", check_upload, {})
         title = f"Load of {upload.name[:LONGEST_NAME_IN_TITLE]}"
         run = steps.create_run(entity=upload.entity, title=title, first=check, user=upload.owner, queued=queued)
-        Upload.objects.filter(pk=upload.pk).update(run=run)
+        Upload.objects.filter(pk=upload.pk).update(run=run, preview=upload.preview | Preview(reason=reason))
     return run
 
 
@@ -97,7 +106,8 @@ def check_upload(step: Step) -> Outcome:
     """Tries the load again. If others loaded data since the preview, its owner has not seen what the file would do."""
     upload = step.run.upload
     effects = _effects(_load_in_run(upload, zlib.decompress(upload.compressed), trial=True))
-    if effects["changes"] != upload.preview["changes"]:
+    has_same_corrections = effects["corrections"] == upload.preview.get("corrections", [])
+    if effects["changes"] != upload.preview["changes"] or not has_same_corrections:
         Upload.objects.filter(pk=upload.pk).update(preview=upload.preview | effects)
         raise InputError("The stored data have changed since the preview. Look at what the file would change now.")
     return Outcome(then=[[Work("Store the file", store_upload, {})]])
@@ -111,7 +121,7 @@ def store_upload(step: Step) -> Outcome:
     steps.conclude(step.run, Outcome(link=upload.get_absolute_url()))
     if not upload.is_stored:
         _store(upload)
-    return Outcome(message=upload.preview["summary"], link=upload.get_absolute_url())
+    return Outcome(message=upload.preview["summary"], link=upload.preview.get("approval", upload.get_absolute_url()))
 
 
 def _store(upload: Upload) -> None:
@@ -121,6 +131,8 @@ def _store(upload: Upload) -> None:
     loaded = _load_in_run(upload, content, trial=False)
     upload.preview |= _effects(loaded)
     upload.preview |= Preview(stored=True, summary=loaded.summary)
+    if loaded.held:
+        upload.preview |= Preview(approval=loaded.held.get_absolute_url())
     with audit.audited():
         remember_reading(entity=upload.entity, shape=shape, reading=Reading.parse(upload.reading))
         Upload.objects.filter(pk=upload.pk).update(preview=upload.preview, compressed=b"")
@@ -146,6 +158,8 @@ def _load(upload: Upload, content: bytes, reading: Reading, *, trial: bool) -> L
         user=upload.owner,
         readings=[(EVERY_FILE, reading)],
         trial=trial,
+        route=Route.PAGE,
+        reason=upload.preview.get("reason", ""),
     )
 
 
@@ -163,7 +177,8 @@ def _effects(loaded: Loaded) -> Preview:
     for name, count in loaded.changes.items():
         if count:
             changes.append([name.replace("_", " ").capitalize(), count])
-    return Preview(changes=changes, findings=warnings_first(loaded.findings))
+    findings = warnings_first(loaded.findings)
+    return Preview(changes=changes, findings=findings, corrections=loaded.corrections, day_on_day=loaded.day_on_day)
 
 
 def _layout(table: Table) -> Preview:

@@ -11,8 +11,10 @@ WHOLE_ENTITY = ""
 SES_GROUPS = ("idiosyncratic_credit", "idiosyncratic_equity", "other")
 STANDARDISED_CHARGES = ("sa_model_desks", "sa_other_desks", "sa_all_desks")
 US_ADD_ONS = ("specific_debt", "specific_equity", "specific_other", "specific_advanced", "de_minimis")
+CONTROL_TOTALS = "control_totals"
+"""The source system's count and value of each portfolio's trades. They are reconciled to, and decide no figure."""
 # The column that names whose figure it is. The other tables are for the whole entity.
-SUPPLIED_BY = {"pnl": "portfolio", "desk_charges": "portfolio", "stress_losses": "factor"}
+SUPPLIED_BY = {"pnl": "portfolio", "desk_charges": "portfolio", "stress_losses": "factor", CONTROL_TOTALS: "portfolio"}
 # The figures that each table may hold.
 SUPPLIED_ITEMS = {
     "pnl": ("actual", "hypothetical", "risk_theoretical"),
@@ -20,6 +22,7 @@ SUPPLIED_ITEMS = {
     "charges": ("irc", "crm", "crm_net_long", "crm_net_short", *US_ADD_ONS, "drc", *STANDARDISED_CHARGES),
     "desk_charges": ("standardised",),
     "stress_losses": SES_GROUPS,
+    CONTROL_TOTALS: ("count", "value"),
 }
 
 

@@ -1,8 +1,8 @@
 """Takes an entity's files from its drop folder.
 
-A file that has stopped changing is moved to `loading`, is loaded from there, and ends in `loaded` or `refused`.
-Loading a file again changes nothing, so a crash at any point loses nothing. A file's `name` here is its path from
-the folder that it lies in, such as `market/2019.csv`.
+A file that has stopped changing is moved to `loading`, is loaded from there, and ends in `loaded`, `held` or
+`refused`. Loading a file again changes nothing, so a crash at any point loses nothing. A file's `name` here is its
+path from the folder that it lies in, such as `market/2019.csv`.
 """
 
 import json
@@ -25,8 +25,9 @@ from capital.governance.rights import Right
 from capital.readers.book import FOLDERS, TABLES, read_file
 from capital.readers.formats.files import TABLE_SUFFIXES
 from capital.runs.steps import MOST_ATTEMPTS
+from reports.models import Route
 from reports.services.input_review import OTHER_TRADES
-from reports.services.loading import Loaded, load_table
+from reports.services.loading import REPLACEMENT_CODES, Loaded, load_table
 from reports.services.remembered_readings import remembered_reading
 
 logger = logging.getLogger(__name__)
@@ -34,7 +35,10 @@ logger = logging.getLogger(__name__)
 # A file is moved here before it is read, so one that arrives under its name meanwhile is not taken for it.
 CLAIMED = "loading"
 LOADED = "loaded"
+HELD = "held"
 REFUSED = "refused"
+REASON_SUFFIX = ".reason"
+"""A file named like a table's, with this added, says why that one is sent."""
 UNFINISHED_SUFFIXES = (".part", ".filepart", ".tmp")
 HIDDEN_PREFIXES = (".", "~$")
 LONGEST_NAME_BYTES = 240
@@ -51,7 +55,7 @@ def take_files(entity: LegalEntity) -> bool:
     _take_claimed(entity, folder)  # A crash may have left some.
     names = _names_in(folder)
     changing = _still_changing(folder, names)
-    if any(_table_of(name) for name in changing):
+    if any(_table_of(name) or name.suffix == REASON_SUFFIX for name in changing):
         return False
     for name in set(names) - changing:
         _move(folder / name, folder / CLAIMED / name)
@@ -118,7 +122,23 @@ def _put_away(folder: Path, name: Path, destination: str) -> Path:
     """Moves a claimed file to `loaded` or `refused`, with the time in front of its name."""
     stamped = f"{timezone.now():%Y%m%d-%H%M%S-%f}-{_as_text(Path(name.name))}"
     shortened = stamped.encode()[:LONGEST_NAME_BYTES].decode(errors="ignore")
-    return _move(folder / CLAIMED / name, folder / destination / shortened)
+    reason = _reason_file(folder / CLAIMED / name)
+    put_away = _move(folder / CLAIMED / name, folder / destination / shortened)
+    if reason.exists():
+        _move(reason, _reason_file(put_away))
+    return put_away
+
+
+def _reason_file(path: Path) -> Path:
+    """Where the file's reason would be. A name is cut so that the file system can be asked for it."""
+    name = os.fsdecode(os.fsencode(path.name)[:LONGEST_NAME_BYTES])
+    return path.with_name(name + REASON_SUFFIX)
+
+
+def _reason_for(claimed: Path, names: list[Path]) -> str:
+    reason_files = [_reason_file(claimed / name) for name in names]
+    texts = [read_file(path).decode("utf-8-sig", errors="replace").strip() for path in reason_files if path.exists()]
+    return " ".join(dict.fromkeys(texts))
 
 
 def _take_claimed(entity: LegalEntity, folder: Path) -> None:
@@ -136,7 +156,9 @@ def _loads_in(claimed: Path) -> list[list[Path]]:
 
     loads: list[list[Path]] = []
     previous_table = None
-    for name in sorted(_names_in(claimed), key=order):
+    names = set(_names_in(claimed))
+    reasons = {_reason_file(name) for name in names}
+    for name in sorted(names - reasons, key=order):
         table = _table_of(name)
         if table == previous_table and table in TABLES_LOADED_TOGETHER:
             loads[-1].append(name)
@@ -163,7 +185,7 @@ def _take(entity: LegalEntity, folder: Path, names: list[Path]) -> None:
         logger.info("Loaded %s. %s", description, loaded.summary)
         _tell_of_warnings(entity, description, loaded)
         for name in names:
-            _put_away(folder, name, LOADED)
+            _put_away(folder, name, HELD if loaded.held else LOADED)
     attempts.unlink(missing_ok=True)
 
 
@@ -182,7 +204,15 @@ def _load(entity: LegalEntity, claimed: Path, names: list[Path]) -> Loaded:
     files = {_as_text(name): read_file(claimed / name) for name in names}
     readings = [(name, remembered_reading(entity, table, name, content)) for name, content in files.items()]
     with transaction.atomic():
-        loaded = load_table(entity=entity, table=table, files=files, user=None, readings=readings)
+        loaded = load_table(
+            entity=entity,
+            table=table,
+            files=files,
+            user=None,
+            readings=readings,
+            route=Route.DROP_FOLDER,
+            reason=_reason_for(claimed, names),
+        )
         # Nobody is there to say whether the file corrects the stored trades or comes on top of them.
         doubts = [finding.message for finding in loaded.findings if finding.code == OTHER_TRADES]
         if doubts:
@@ -194,9 +224,12 @@ def _tell_of_warnings(entity: LegalEntity, description: str, loaded: Loaded) -> 
     """Nobody saw a preview, so what the load replaced is told along with its warnings."""
     messages = []
     for finding in loaded.findings:
-        if finding.severity == "warning" or finding.code.startswith("replaced_"):
+        if finding.severity == "warning" or finding.code in REPLACEMENT_CODES:
             messages.append(finding.message)
-    if messages:
+    if loaded.held:
+        subject = f"Held for approval: {description}"
+        notifications.tell(entity, Right.LOAD, subject, "\n".join(messages), loaded.held.get_absolute_url())
+    elif messages:
         _tell_loaders(entity, f"Loaded with warnings: {description}", "\n".join(messages))
 
 

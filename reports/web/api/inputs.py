@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from ninja import File, Form, Router, Schema, UploadedFile
 from ninja.pagination import paginate
-from pydantic import Json
+from pydantic import Field, Json
 
 from capital.engine.core.errors import InputError
 from capital.engine.risk.daily import stored_findings
@@ -14,12 +14,11 @@ from capital.governance.admin_base import user_of
 from capital.governance.models import LegalEntity
 from capital.governance.rights import Right, entities_for
 from capital.readers import limits
+from capital.readers.formats.files import read_within_limits
 from capital.readers.options import Reading
-from reports.services.loading import load_table
+from reports.services.loading import EVERY_FILE, load_table
 from reports.services.upload_tables import TABLE_KINDS
 from reports.web.access import entity_or_404
-
-EVERY_FILE = "*"
 
 router = Router(tags=["Inputs"])
 
@@ -47,12 +46,14 @@ class Loaded(Schema):
     stored: bool
     changes: dict[str, int]
     findings: list[Finding]
+    approval: int | None = Field(None, description="The request for approval, if the entity holds corrections.")
 
 
 class HowToRead(Schema):
-    """The reading options of a file. Those that are left out are worked out from it."""
+    """The reading options of a file, and why it is sent. Options that are left out are worked out from the file."""
 
     reading: Json[dict[str, Any]] | None = None
+    reason: str = Field("", description="If the file corrects an approved day, the next statement prints this.")
 
 
 @router.get("/entities", response=list[Entity])
@@ -76,9 +77,15 @@ def load(
     loaded = load_table(
         entity=entity,
         table=table,
-        files={file_name: file.read()},
+        files={file_name: read_within_limits(file_name, file)},
         user=user_of(request),
         readings=[(EVERY_FILE, reading)],
         trial=trial,
+        reason=how.reason,
     )
-    return {"stored": not trial, "changes": loaded.changes, "findings": stored_findings(loaded.findings)}
+    return {
+        "stored": not trial and loaded.held is None,
+        "changes": loaded.changes,
+        "findings": stored_findings(loaded.findings),
+        "approval": loaded.held.approval_id if loaded.held else None,
+    }

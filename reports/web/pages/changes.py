@@ -21,7 +21,9 @@ from capital.runs.forms import ParameterForm, parameters_to_start_from
 from capital.runs.models import CalendarSetting, ParameterSet, StressWindow
 from capital.runs.selectors import parameters_in_force
 from capital.runs.tasks import enqueue
-from reports.models import Adjustment, Statement
+from reports.models import Adjustment, Statement, Tolerances
+from reports.selectors.effects import can_move_figures
+from reports.services.day_on_day import TolerancesInForce
 from reports.services.stress_review import create_review
 from reports.web.access import entity_or_404, may
 from reports.web.pages.forms import DateInput, errors_on, posted, status_of
@@ -54,6 +56,11 @@ PROPOSALS = {
         Limit,
         ["unit", "portfolio", "measure", "amount", "warning", "effective", "reason"],
     ),
+    "tolerances": Proposal(
+        "Set the tolerances of the daily checks",
+        Tolerances,
+        ["portfolio", "trade_count", "gross_value", "var", "fewest_trades", "materiality", "control_value", "reason"],
+    ),
     "exclusion": Proposal("Exclude an exception", Exclusion, ["day", "series", "reason"]),
 }
 """By the last part of the form's address."""
@@ -76,6 +83,13 @@ def change_list(request: HttpRequest, code: str) -> HttpResponse:
     return render(request, "pages/changes.html", context)
 
 
+def _starting_values(entity: LegalEntity, proposal: Proposal) -> dict[str, Any]:
+    """A form starts from the values in force, so that only what is typed changes."""
+    if proposal.model is Tolerances:
+        return forms.model_to_dict(TolerancesInForce(entity).of(None), exclude=["reason"])
+    return parameters_to_start_from(entity)
+
+
 def _proposal_form(request: HttpRequest, entity: LegalEntity, proposal: Proposal) -> forms.ModelForm:
     widgets: dict[str, Any] = {}
     for name in proposal.fields:
@@ -83,7 +97,7 @@ def _proposal_form(request: HttpRequest, entity: LegalEntity, proposal: Proposal
             widgets[name] = DateInput
     form_class = forms.modelform_factory(proposal.model, proposal.base_form, proposal.fields, widgets=widgets)
     # A link may fill in fields, as that from an exception does with its day.
-    initial = parameters_to_start_from(entity) | request.GET.dict()
+    initial = _starting_values(entity, proposal) | request.GET.dict()
     form = form_class(posted(request), instance=proposal.model(entity=entity), initial=initial)
     for field in form.fields.values():
         if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
@@ -92,7 +106,7 @@ def _proposal_form(request: HttpRequest, entity: LegalEntity, proposal: Proposal
 
 
 def propose(request: HttpRequest, code: str, kind: str) -> HttpResponse:
-    """Shows the form of one of `PROPOSALS`, and submits it for approval."""
+    """Shows the form of one of `PROPOSALS`, and submits it for approval or keeps it as a draft to preview."""
     entity = entity_or_404(request, code, Right.LOAD)
     if kind not in PROPOSALS:
         raise Http404
@@ -100,10 +114,13 @@ def propose(request: HttpRequest, code: str, kind: str) -> HttpResponse:
     form = _proposal_form(request, entity, proposal)
     if form.is_valid():
         with errors_on(form):
+            if "preview" in request.POST:
+                messages.success(request, "This is a draft. Submit it once you have seen its effect.")
+                return redirect(workflow.draft(form.instance, user=user_of(request)))
             proposed = workflow.propose(form.instance, user=user_of(request))
             messages.success(request, "Submitted. It takes effect once someone else has approved it.")
             return redirect(proposed)
-    context = {"entity": entity, "title": proposal.title, "form": form}
+    context = {"entity": entity, "title": proposal.title, "form": form, "may_preview": can_move_figures(form.instance)}
     return render(request, "pages/propose.html", context, status=status_of(form))
 
 

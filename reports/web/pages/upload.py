@@ -11,9 +11,10 @@ from capital.governance.admin_base import entities_of, user_of
 from capital.governance.rights import Right, entities_for
 from capital.readers import limits
 from capital.readers.book import MARKET
-from capital.readers.formats.files import TABLE_SUFFIXES
+from capital.readers.formats.files import TABLE_SUFFIXES, read_within_limits
 from capital.readers.options import OPTIONS, Reading
 from capital.runs.tasks import enqueue
+from reports.kinds.sections.controls import day_on_day_table, values_table
 from reports.models import Upload
 from reports.services import uploads
 from reports.services.upload_tables import TABLE_KINDS
@@ -45,8 +46,9 @@ def upload_page(request: HttpRequest) -> HttpResponse:
         file = chosen["file"]
         with errors_on(form):
             limits.require_size(file.name, file.size)
+            content = read_within_limits(file.name, file)
             upload = uploads.receive(
-                entity=chosen["entity"], table=chosen["table"], name=file.name, content=file.read(), user=user
+                entity=chosen["entity"], table=chosen["table"], name=file.name, content=content, user=user
             )
             return redirect(upload)
     return render(request, "pages/upload.html", {"form": form, "tables": TABLE_KINDS}, status=status_of(form))
@@ -60,7 +62,7 @@ def _follow_button(request: HttpRequest, upload: Upload, form: ReadingForm) -> H
     reading = form.reading()
     # Only what has been previewed is stored.
     if "store" in request.POST and reading == Reading.parse(upload.reading):
-        run = uploads.create_load(upload, queued=True)
+        run = uploads.create_load(upload, queued=True, reason=form.cleaned_data["reason"])
         enqueue(run)
         return redirect(run)
     uploads.preview_again(upload, reading)
@@ -84,14 +86,18 @@ def preview_page(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with errors_on(form):
             return _follow_button(request, upload, form)
+    corrections = upload.preview.get("corrections")
+    compared = upload.preview.get("day_on_day")
     context = {
         "entity": upload.entity,
         "upload": upload,
         "preview": upload.preview,
         "kind": TABLE_KINDS[upload.table],
         "form": form,
-        "options": [form[name] for name in OPTIONS],
+        "options": [form[name] for name in ("set", *OPTIONS)],
         "columns": [(column, form[name]) for name, column in form.columns.items()],
+        "corrections": values_table(corrections) if corrections else None,
+        "day_on_day": day_on_day_table(compared) if compared else None,
         "names": _names_to_suggest(upload),
     }
     return render(request, "pages/upload_preview.html", context, status=status_of(form))
