@@ -112,6 +112,10 @@ class Grid:
 
     def filled_rows(self) -> Ints:
         """The rows that hold more than white space."""
+        return self._filled_rows
+
+    @cached_property
+    def _filled_rows(self) -> Ints:
         row_bounds = self.bounds[self.first_cells]
         is_filled = np.diff(row_bounds) > self.widths  # The row has more bytes than separators.
 

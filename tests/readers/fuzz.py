@@ -21,6 +21,8 @@ from capital.readers.preview import describe_column, describe_series
 from capital.readers.tables.pnl import read_backtest, read_outcomes
 from reports.documents.archives import zipped
 from tests import books
+from tests.readers.formats.test_aligned import ALIGNED
+from tests.readers.layout.test_sections import MARKED, TITLED
 from tests.readers.renderings import rendering
 from tests.readers.samples import REFUSED_LAYOUTS, SAME_AMOUNTS, VENDOR_FILES
 
@@ -28,6 +30,7 @@ AWKWARD_BYTES = [bytes([byte]) for byte in b",;\t|\"'\n\r .%()-\0\xff9"]
 AWKWARD_TEXTS = ["date", "Total", "factor", "1e308", "9" * 30, "€", "\u00a0", "\u0663", "²", "x" * 900]
 INSERTIONS = AWKWARD_BYTES + [text.encode() for text in AWKWARD_TEXTS]
 SAMPLE_TEXTS = [*(text for _, text in VENDOR_FILES.values()), *SAME_AMOUNTS, *REFUSED_LAYOUTS]
+SAMPLE_TEXTS += [*ALIGNED.values(), MARKED, TITLED]
 SHORT_MARKET = b"\n".join(books.bank()["market/all.csv"].split(b"\n")[:6])
 BOOK = books.bank(market_csv=SHORT_MARKET, history_csv=None)
 WEIGHT_OF_FURTHER_FILES = 3

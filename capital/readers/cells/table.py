@@ -19,6 +19,7 @@ from capital.readers.layout.columns import Column
 from capital.readers.layout.finder import find_layout
 from capital.readers.options import AS_FOUND, LEFT_OUT, Reading
 from capital.readers.spellings.dates import FIRST_TWO_DIGIT_YEAR, LAST_TWO_DIGIT_YEAR, parse_dates, parse_months
+from capital.readers.spellings.kinds import Kind
 from capital.readers.spellings.numerals import is_missing
 from capital.readers.spellings.vocabulary import NAME_COLUMNS, OUR_NAMES, loose, our_name
 
@@ -123,12 +124,16 @@ class Table:
         return [column for column in self.columns if column.is_mapped and column.name == LEFT_OUT]
 
     def ignored_columns(self, known: Iterable[str]) -> list[Finding]:
-        """A warning that names the table's other columns, if it has any."""
-        ignored = [column.name for column in self.unread_columns(known)]
+        """A finding that names the table's other columns, if it has any. It is a warning unless they are all empty."""
+        unread = self.unread_columns(known)
+        ignored = [column.name for column in unread]
         if not ignored:
             return []
         message = f"{self.source}: these columns were not used: {listed(ignored)}."
-        return [Finding("ignored_column", "warning", message, subject=subject_of(ignored))]
+        if all(column.kind == Kind.EMPTY for column in unread):
+            return [Finding("ignored_column", "info", message)]
+        remedy = f"Map each to a column of ours, or leave it out on purpose, as with --column '{unread[0].written}='."
+        return [Finding("ignored_column", "warning", f"{message} {remedy}", subject=subject_of(ignored))]
 
     # Telling the user.
 

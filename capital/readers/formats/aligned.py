@@ -79,20 +79,25 @@ def find_alignment(lines: list[str]) -> Alignment | None:
     table = lines[header:end]
     if len(table) < 2:
         return None
+    # Among equally good ways to split, the earlier one wins.
     splitters: list[Splitter] = []
-    by_gaps: list[Splitter] = [_at_wide_gaps, _at_every_space]
-    for split in by_gaps:
-        width = len(split(table[0]))
-        if width > 1 and all(len(split(line)) == width for line in table):
-            splitters.append(split)
+    if _splits_evenly(table, _at_wide_gaps):
+        splitters.append(_at_wide_gaps)
     starts = _column_starts(table)
     if len(starts) >= max(2, *(len(_at_wide_gaps(line)) for line in table[:SAMPLE_LINES])):
         splitters.append(partial(_at_positions, starts))
+    if _splits_evenly(table, _at_every_space):
+        splitters.append(_at_every_space)
 
     alignments = []
     for split in splitters:
         alignments.append(Alignment(header, end, split, _characters_in_values(table[1:SAMPLE_LINES], split)))
     return max(alignments, key=lambda alignment: alignment.characters_in_values, default=None)
+
+
+def _splits_evenly(table: list[str], split: Splitter) -> bool:
+    width = len(split(table[0]))
+    return width > 1 and all(len(split(line)) == width for line in table)
 
 
 def _at_wide_gaps(line: str) -> list[str]:
@@ -130,7 +135,9 @@ def _find_header(lines: list[str]) -> int:
         if not has_values[index] and names_our_columns(_at_wide_gaps(line)):
             return index
         if not has_values[index] and all(has_values[index + 1 : index + 3]):
-            return index
+            # Pandas names the first column on a line of its own, under the other names.
+            is_one_name = len(line.split()) == 1 and index > 0 and lines[index - 1].startswith(" ")
+            return index - 1 if is_one_name else index
     return 0
 
 

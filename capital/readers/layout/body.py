@@ -84,7 +84,18 @@ def _totals_and_repeated_headers(grid: Grid, rows: Ints, head: Head) -> list[int
         line = Line.read(grid, row)
         if line.cells == header.cells or _is_surely_summary(line, head.pattern):
             interruptions.append(row)
-    return interruptions
+        if line.cells == header.cells and len(header.filled) > 1 and _is_title(grid, rows, row - 1):
+            interruptions.append(row - 1)
+    return sorted(set(interruptions))
+
+
+def _is_title(grid: Grid, rows: Ints, row: int) -> bool:
+    """Whether the row is a lone text after an empty row, such as Bonds above the second part of a statement."""
+    index = np.searchsorted(rows, row)
+    if index == 0 or rows[index] != row or rows[index - 1] == row - 1:
+        return False
+    line = Line.read(grid, row)
+    return len(line.filled) == 1 and line.begins_with_text
 
 
 def _beginnings(cells: Cells) -> NDArray[np.uint32]:

@@ -19,6 +19,7 @@ from capital.readers.spellings.vocabulary import RECORD_WORDS, loose, our_name, 
 NOT_A_NAME = re.compile(r".*:(?: .*)?|#.+|```.*|[-+]?inf(?:inity)?", re.I)
 """A label with its value, a comment, a code fence, a spreadsheet's error or an infinity."""
 SPREADSHEET_ERROR = re.compile(r"#\S+[!?]|Err:\d+")
+DRAWN_LINE = re.compile(r"[-=_]{2,}")
 FEWEST_CELLS_BESIDE_STRAY = 3
 """In a narrower table, a row with one cell may well be data with a gap."""
 FEWEST_PARAMETER_ROWS = 2
@@ -193,7 +194,8 @@ def _stray_lines(lines: list[Line], pattern: RowPattern) -> list[Line]:
 
 
 def _is_stray(line: Line, pattern: RowPattern) -> bool:
-    if _is_errors(line):
+    is_rule = len(line.filled) > 1 and all(DRAWN_LINE.fullmatch(cell) for cell in line.filled.values())
+    if is_rule or _is_errors(line):
         return True
     if len(line.filled) != 1 or len(pattern.filled) < FEWEST_CELLS_BESIDE_STRAY or not pattern.numbers:
         return False

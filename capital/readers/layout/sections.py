@@ -1,7 +1,7 @@
 """Statements that hold several tables one under the other, as brokers write them. A section is chosen like a sheet.
 
 In one kind, each row begins with its section's name and a word such as Header or Data. In the other, each section has
-an empty row, a title and a header of its own above it.
+an empty row and a header of its own above it, often with a title.
 """
 
 from dataclasses import dataclass, field, replace
@@ -15,14 +15,17 @@ from capital.readers.formats.files import OpenedGrid, is_sheet_named
 from capital.readers.grid import Grid
 from capital.readers.layout.lines import MOST_CELLS_IN_REMARK, Line
 from capital.readers.options import Reading
+from capital.readers.spellings.dates import month_end
 from capital.readers.spellings.labels import HOLDING_WORDS, SUMMARY
 from capital.readers.spellings.vocabulary import words_in
 
 MARKS = 2
 """The cells at the start of a marked row: the section's name, and what sort of row it is."""
+OPENING_LINES = 3
 MOST_GAPS_EXAMINED = 200
 MOST_SECTIONS_SHOWN = 20
 POSITION_WORDS = {"position", "positions", "holding", "holdings"}
+TRADE_WORDS = {"trade", "trades", "transaction", "transactions", "activity", "orders"}
 
 
 @dataclass
@@ -33,15 +36,17 @@ class _Section:
     header: list[str]
     rows: list[int] = field(default_factory=list)
     """All its rows, with those of its headers."""
+    is_monthly: bool = False
+    """Data libraries put a table of years under one of months, with the same header."""
 
 
 def choose_section(source: str, opened: OpenedGrid, reading: Reading) -> OpenedGrid:
     """The one section to read, in its own rows of the file. A file without sections is given back as it is."""
     grid = opened.grid
-    if reading.header_row or reading.last_row or not len(grid):
+    if reading.header_row or reading.last_row:
         return opened
-    is_marked = grid.row(0, MARKS)[1:] == ["Header"] and len(grid) > 1 and grid.row(1, MARKS)[1:] == ["Data"]
-    sections = _marked_sections(grid) if is_marked else _titled_sections(grid)
+    is_marked = [grid.row(row, MARKS)[1:] for row in grid.filled_rows()[:2]] == [["Header"], ["Data"]]
+    sections = _marked_sections(grid) if is_marked else _spaced_sections(grid)
     if not sections:
         return opened
 
@@ -76,11 +81,13 @@ def _named_section(source: str, sections: list[_Section], wanted: str) -> _Secti
     raise InputError(f"{source} has no section '{wanted}'. Set sheet to one of {choices}.")
 
 
-def _likeness_to_holdings(section: _Section) -> tuple[bool, bool, int]:
-    """Trades have quantities too, so the section's name counts before its length."""
-    has_quantities = not HOLDING_WORDS.isdisjoint(words_in(" ".join(section.header)))
+def _likeness_to_holdings(section: _Section) -> tuple[bool, bool, bool, int]:
+    """Trades have quantities too, so the section's words count before its length."""
+    header_words = words_in(" ".join(section.header))
+    has_quantities = not HOLDING_WORDS.isdisjoint(header_words)
+    lists_trades = not TRADE_WORDS.isdisjoint([*words_in(section.name), *header_words])
     is_named_for_positions = not POSITION_WORDS.isdisjoint(words_in(section.name))
-    return has_quantities, is_named_for_positions, len(section.rows)
+    return has_quantities, is_named_for_positions, not lists_trades, len(section.rows)
 
 
 def _marked_sections(grid: Grid) -> list[_Section]:
@@ -126,38 +133,41 @@ def _marked_rows(source: str, grid: Grid, section: _Section) -> tuple[list[list[
     return rows, sorted(passed_over)
 
 
-def _titled_sections(grid: Grid) -> list[_Section]:
-    """Empty unless the headers differ. A list of labels and values above the only table is no section either."""
+def _spaced_sections(grid: Grid) -> list[_Section]:
+    """Empty if all are parts of one table. A list of labels and values above the only table is no section either."""
     filled_rows = grid.filled_rows()
     after_gaps = np.flatnonzero(np.diff(filled_rows, prepend=-2) > 1)[:MOST_GAPS_EXAMINED]
     starts = []
-    sections = []
+    sections: list[_Section] = []
     for start in after_gaps.tolist():
-        lines = [Line.read(grid, row) for row in filled_rows[start : start + 3]]
-        if _opens_section(lines):
-            title, header, _ = lines
+        lines = [Line.read(grid, row) for row in filled_rows[start : start + OPENING_LINES]]
+        if section := _section_opened_by(lines, number=len(sections) + 1):
             starts.append(start)
-            sections.append(_Section(title.first_cell.rstrip(":"), list(header.filled.values())))
-    if len({tuple(section.header) for section in sections}) < 2:
+            sections.append(section)
+    if len({(tuple(section.header), section.is_monthly) for section in sections}) < 2:
         return []
     if all(len(section.header) <= MOST_CELLS_IN_REMARK for section in sections[:-1]):
         return []
-    for section, start, end in zip(sections, starts, [*starts[1:], len(filled_rows)], strict=True):
-        section.rows = filled_rows[start:end].tolist()
     # What stands above the first section is the statement's title, and may state a scale.
     preamble = filled_rows[: starts[0]].tolist()
-    for section in sections:
-        section.rows = preamble + section.rows
+    for section, start, end in zip(sections, starts, [*starts[1:], len(filled_rows)], strict=True):
+        section.rows = preamble + filled_rows[start:end].tolist()
     return sections
 
 
-def _opens_section(lines: list[Line]) -> bool:
-    """Whether the lines are a title, a header and a row of data."""
-    if len(lines) < 3:
-        return False
-    title, header, first_row = lines
-    is_title = len(title.filled) == 1 and title.begins_with_text
-    return is_title and len(header.filled) > 1 and not header.values and bool(first_row.values)
+def _section_opened_by(lines: list[Line], number: int) -> _Section | None:
+    """A section opens with a title, a header and a row of data, or else with a header and two rows of data."""
+    if len(lines) < OPENING_LINES or lines[-1].row != lines[-2].row + 1:
+        return None
+    has_title = len(lines[0].filled) == 1 and lines[0].begins_with_text
+    header, *data = lines[1:] if has_title else lines
+    if len(header.filled) < 2 or header.values or not all(line.values for line in data):
+        return None
+    # A row of data that merely lacks its numbers is no header. The first column may go without a name.
+    if not (data[0].values - {0}).issubset(header.filled):
+        return None
+    name = lines[0].first_cell.rstrip(":") if has_title else f"section {number}"
+    return _Section(name, list(header.filled.values()), is_monthly=month_end(data[0].first_cell) is not None)
 
 
 def _only_rows(grid: Grid, kept: list[int]) -> Grid:

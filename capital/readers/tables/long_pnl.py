@@ -21,6 +21,7 @@ UNIT_WORDS = {"portfolio", "desk", "book", "unit", "line", "lob", "division", "e
 TRADE_WORDS = {"trade", "deal", "position", "instrument", "security", "ticker", "isin", "cusip", "sedol"}
 LABEL_WORDS = CODE_WORDS | {"name", "description", "no", "nr", "number"}
 """These words say that a column names something, and not what."""
+FEWEST_UNNAMED_SCENARIOS = 5
 SPARSEST_TABLE = 0.5
 """A column of another name is taken for the units if this share of the pairs of scenario and unit has a row."""
 
@@ -54,6 +55,9 @@ def find_long_layout(table: Table) -> LongLayout | None:
         elif _is_scenario_by_name(column):
             return None
     labels = [column for column in filled if not _may_name_scenarios(column) and _may_name_units(column)]
+    if not keys:
+        keys = _key_of_any_name(table, filled, labels)
+        labels = [label for label in labels if label not in keys]
     if not keys or not labels:
         return None
 
@@ -85,6 +89,22 @@ def _may_name_scenarios(column: Column) -> bool:
     if not is_named_as_key(column) or LABEL_WORDS.issuperset(words_in(column.name)):
         return False
     return column.kind == Kind.TEXT or _holds_whole_numbers(column)
+
+
+def _key_of_any_name(table: Table, columns: list[Column], labels: list[Column]) -> list[Column]:
+    """A column under any name holds the scenarios, if each of its values has just one row for each unit."""
+    counts = {label: _count_distinct(_indexes([label])) for label in labels}
+    # There are nearly always fewer units than scenarios.
+    for label in sorted(labels, key=lambda label: (not is_named_for_units(label), counts[label])):
+        scenario_count, remainder = divmod(len(table), counts[label])
+        if counts[label] == 1 or remainder or scenario_count < FEWEST_UNNAMED_SCENARIOS:
+            continue
+        for column in columns:
+            may_be_key = column is not label and (column.kind == Kind.TEXT or _holds_whole_numbers(column))
+            has_every_scenario = may_be_key and _count_distinct(_indexes([column])) == scenario_count
+            if has_every_scenario and _count_distinct(_indexes([column, label])) == len(table):
+                return [column]
+    return []
 
 
 def _may_name_units(column: Column) -> bool:

@@ -13,6 +13,8 @@ ALIGNED = {
     "decimal commas": "Datum            x    y\n11.03.2024  1204,5  1,5\n12.03.2024      -2  2,5\n",
     "an empty cell": "date         y       x\n2024-03-11      1204.5\n2024-03-12   7      -2\n",
     "no name over the dates": "                 x  y\n2024-03-11  1204.5  1\n2024-03-12      -2  1\n",
+    "a count of the rows": "        date       x  a b\n0 2024-03-11  1204.5    1\n1 2024-03-12      -2    1\n",
+    "the dates named on a second line": "                 x  y\nDate\n2024-03-11  1204.5  1\n2024-03-12      -2  1\n",
     "quoted names": 'name x\n"Alder Works" 1204.5\n"Elm" -2\n',
     "a title, a rule and a footnote": (
         "Prices of our funds\nAs of 2024-03-12\n\ndate             x\n----------  ------\n"

@@ -68,3 +68,23 @@ def test_a_workbook_may_have_sections_too():
 def test_labels_and_values_above_a_table_are_no_section():
     table = read_table("Report\nField,Value\nRows,2\n\nPrices\ndate,x,y\n2024-03-11,1,2\n2024-03-12,3,4\n")
     assert finding_codes(table) == ["skipped_rows"]
+
+
+def test_sections_with_one_header_are_one_table():
+    content = "Equities\nSymbol,Quantity\nOAK,1\nASH,2\n\nFunds\nSymbol,Quantity\nELM,3\n"
+    assert read_numbers(content, "quantity") == [1, 2, 3]
+
+
+def test_holdings_win_over_a_longer_list_of_trades_without_titles():
+    trades = "Trade date,Symbol,Quantity\n" + "2024-03-11,OAK,1\n" * 4
+    assert read_numbers(f"Account,Symbol,Quantity\nA,OAK,30\nA,ASH,-4\n\n{trades}", "quantity") == [30, -4]
+
+
+def test_years_under_months_are_another_section():
+    content = ",x,y,z\n202311,1,0,0\n202312,2,0,0\n202401,3,0,0\n202402,4,0,0\n\nAnnual\n,x,y,z\n2023,9,0,0\n"
+    assert read_numbers(content) == [1, 2, 3, 4]
+
+
+def test_a_row_without_numbers_after_a_gap_is_no_header():
+    rates = "A,par_yield,EUR,1\nB,par_yield,EUR,1\n"
+    assert len(read_table(f"factor,kind,currency,frequency\n{rates}\nC,equity,EUR,\n{rates}")) == 5

@@ -38,6 +38,7 @@ def read(content, *, losses=False, **options):
         ("scenario", range(1, COUNT + 1), "desk", ["Rates", "Credit", "FX"]),
         ("Trial", range(COUNT), "Strategy", ["EQ1", "EQ2", "EQ3"]),
         ("Scenario name", [f"S{number}" for number in range(COUNT)], "Book", ["4100", "4200", "4300"]),
+        ("Shock", range(COUNT), "Risk type", ["IR", "FX", "EQ"]),
         ("Date", DAYS, "Business line", ["Motor", "Home", "Marine"]),
     ],
 )
