@@ -4,7 +4,7 @@ from datetime import date
 
 from capital.engine.book.book import Book
 from capital.engine.core.errors import InputError
-from capital.engine.core.findings import Finding, listed
+from capital.engine.core.findings import Finding, Severity, listed
 from capital.engine.core.records import Records
 from capital.engine.one_year.drivers import Driver
 from capital.engine.one_year.economic import simulation_findings
@@ -185,7 +185,9 @@ class Insurer:
 
     def _findings_without_model(self) -> list[Finding]:
         message = f"The report has no own assessment by the internal model. {self._why_no_model}"
-        findings = [Finding("no_internal_model", "info", message)]
+        # Only a firm that means to have a model gives it correlations.
+        severity: Severity = "warning" if self.inputs.records.get("correlations") else "info"
+        findings = [Finding("no_internal_model", severity, message, "internal_model")]
         if self.inputs.exposures:
             findings += self.inputs.exposures.holdings.findings()
         return findings

@@ -12,6 +12,7 @@ from capital.engine.solvency.default import variances_by_name
 from capital.engine.solvency.hedges import described
 from capital.engine.solvency.inputs import InsurerInputs
 from capital.engine.solvency.interest import rates_down, rates_up
+from capital.engine.solvency.liabilities import LIABILITY_PORTFOLIO
 from capital.engine.solvency.market import MarketModule, market_correlations
 from capital.engine.solvency.results import StandardFormula
 from capital.engine.solvency.rules import CorrelationMatrix
@@ -28,7 +29,8 @@ def _numbers_or_none(numbers: Floats) -> list[float | None]:
 def _items(inputs: InsurerInputs, market: MarketModule | None) -> trail.TrailItems:
     inventory = inputs.inventory
     items = inventory.items
-    prefixes = np.where(items.portfolios == "", "", np.strings.add(items.portfolios, ": "))
+    owners = np.where(items.portfolios == LIABILITY_PORTFOLIO, "Liability", items.portfolios)
+    prefixes = np.where(owners == "", "", np.strings.add(owners, ": "))
     durations = np.where(inventory.is_debt_held, market.spread_durations if market else np.nan, np.nan)
     return {
         "names": np.strings.add(prefixes, items.ids).tolist(),
