@@ -12,6 +12,7 @@ from capital.engine.core.findings import listed
 from capital.governance import audit, blobs, eligibility, notifications
 from capital.governance.models import Approval, Decision, Event, Governed, Status, User, Verb
 from capital.governance.models.approvals import DECIDING_VERBS
+from capital.governance.observers import observed
 
 GovernedRecord = TypeVar("GovernedRecord", bound=Governed)
 
@@ -147,12 +148,14 @@ def _require_what_was_seen(approval: Approval, seen: str, revision: int | None) 
 
 
 def _acknowledged_codes(approval: Approval, acknowledged: Collection[int]) -> list[str]:
-    """The codes of the record's findings. It refuses unless every one of them is acknowledged."""
+    """The codes of the findings that were ticked. It refuses unless each new or changed warning is among them."""
     codes = [finding.code for finding in approval.record.findings()]
-    still_open = [code for index, code in enumerate(codes) if index not in acknowledged]
+    still_open = [codes[index] for index in approval.record.findings_to_acknowledge() if index not in acknowledged]
     if still_open:
-        raise InputError(f"Acknowledge each finding before you approve. Still open: {listed(still_open)}.")
-    return codes
+        raise InputError(
+            f"Acknowledge each new or changed warning before you approve. Still open: {listed(still_open)}."
+        )
+    return [code for index, code in enumerate(codes) if index in acknowledged]
 
 
 def decide(
@@ -181,8 +184,9 @@ def decide(
         changes = _changes_by(verb, approval)
         role = approval.next_role if verb in DECIDING_VERBS else None
         codes = _acknowledged_codes(approval, acknowledged) if verb == Verb.APPROVE else []
-        _take_step(approval, verb, user, changes, role=role or "", comment=comment, acknowledged=codes)
-        if verb == Verb.APPROVE and approval.in_force:
-            approval.record.take_effect()
+        with observed(approval, takes_effect=changes.get("status") == Status.APPROVED):
+            _take_step(approval, verb, user, changes, role=role or "", comment=comment, acknowledged=codes)
+            if verb == Verb.APPROVE and approval.in_force:
+                approval.record.take_effect()
         notifications.announce(approval, verb, user, comment)
     return approval

@@ -36,10 +36,13 @@ class DocumentType(Generic[Content]):
 class Attachment(Generic[Content]):
     """A file of a statement that is not a document. Both functions also take the time of the last decision on it."""
 
+    label: str
+    """What it is, in words that follow "Download"."""
     build: Callable[[Content, datetime], bytes]
     download_name: Callable[[Content, datetime], str]
     folder: str = ""
     """The folder that `export` puts it in, where its prescribed name does not say what it is."""
+    remark: str = ""
 
 
 class Report(Generic[Content]):

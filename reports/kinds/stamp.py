@@ -1,7 +1,7 @@
 """Where a statement stands in its sign-off. This is printed on its documents, and is no part of its content."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from reports.documents.blocks import Style, Value
 from reports.kinds.schema import StatementContent
@@ -40,6 +40,8 @@ class Stamp:
     """The statement that this one restates."""
     restated_figures: Sequence[RestatedFigure] = ()
     signatures: Sequence[Signature] = ()
+    standings: Mapping[int, str] = field(default_factory=dict)
+    """Whether each warning is new, changed, unchanged or accepted, by its index among the findings."""
     chain_head: str = ""
     certificate: str = ""
 

@@ -36,5 +36,10 @@ class Acceptance(AppendOnly):
 
     objects = AcceptanceQuerySet.as_manager()
 
+    @property
+    def description(self) -> str:
+        """The warning in a few words, such as "Carried snapshot (Energy)"."""
+        return f"{self.code.replace('_', ' ').capitalize()} ({self.subject})"
+
     def __str__(self) -> str:
-        return f"Accepted until {self.last_day} by {self.decision.signed_as}: {self.reason}"
+        return f"Acceptance of {self.code} until {self.last_day}"

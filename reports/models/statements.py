@@ -6,13 +6,16 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 
-from capital.engine.core.findings import Finding
+from capital.engine.core.findings import Finding, Identity
+from capital.engine.core.standing import Accepted, Signed, Standing, standings
 from capital.governance import blobs
-from capital.governance.models import AppendOnly, ApprovalStage, Blob, Governed, Role, Verb, Watched
+from capital.governance.models import AppendOnly, ApprovalStage, Blob, Decision, Governed, Role, Status, Verb, Watched
 from capital.governance.signals import inputs_changed
 from reports.kinds.crr.report import CRR_REPORT
 from reports.kinds.registry import REPORTS
 from reports.kinds.report import Report
+from reports.models.acceptances import Acceptance
+from reports.models.loaders import unchecked_loaders
 
 
 class Statement(Governed):
@@ -75,7 +78,47 @@ class Statement(Governed):
     def findings(self) -> list[Finding]:
         return [Finding(**finding) for finding in self.data["findings"]]
 
+    def _approvals_known(self) -> models.QuerySet[Decision]:
+        """The approvals of the entity's other statements, as far as they were given before this one's last."""
+        approvals = Decision.objects.filter(verb=Verb.APPROVE, approval__entity=self.entity_id)
+        others = approvals.exclude(approval=self.approval_id)
+        if not self.approval.in_force:
+            return others
+        last = self.approval.decisions.exclude(verb=Verb.FILE).latest("revision")
+        finished_later = approvals.filter(entry__gt=last.entry_id).values("approval")
+        return others.exclude(approval__in=finished_later)
+
+    def standings(self) -> list[Standing]:
+        """Whether each finding is new, changed or standing. Once the statement is approved, this no longer moves."""
+        findings = self.findings()
+        if all(finding.severity != "warning" for finding in findings):
+            return standings(findings, self.day, None, {})
+        known = self._approvals_known()
+        earlier = Statement.objects.in_force().filter(
+            entity=self.entity_id, kind=self.kind, day__lte=self.day, approval__in=known.values("approval")
+        )
+        previous = earlier.select_related("approval").first()
+        signed = Signed(previous.day, previous.findings()) if previous else None
+
+        accepted = {}
+        acceptances = Acceptance.objects.in_force().filter(decision__in=known, first_day__lte=self.day)
+        for acceptance in acceptances.select_related("decision").order_by("pk"):
+            identity = Identity(acceptance.code, acceptance.subject)
+            accepted[identity] = Accepted(acceptance.last_day, acceptance.decision.signed_as, acceptance.reason)
+        return standings(findings, self.day, signed, accepted)
+
+    def findings_to_acknowledge(self) -> list[int]:
+        return [index for index, standing in enumerate(self.standings()) if standing.needs_tick]
+
+    @cached_property
+    def filed_original(self) -> "Statement | None":
+        """The latest earlier version that was filed. It is the only original that a regulator knows of."""
+        earlier = Statement.objects.filter(entity=self.entity_id, kind=self.kind, day=self.day, pk__lt=self.pk)
+        return earlier.filter(approval__status=Status.FILED).select_related("approval").first()
+
     def obstacle(self, verb: Verb) -> str:
+        if verb == Verb.WITHDRAW and self.approval.status == Status.DRAFT:
+            return "A draft statement is not withdrawn. Closing the day again replaces it."
         if verb in (Verb.REJECT, Verb.WITHDRAW):
             return ""
         if outdated := Outdated.objects.filter(statement=self).first():
@@ -87,7 +130,7 @@ class Statement(Governed):
         return ""
 
     def interested_parties(self) -> dict[int, str]:
-        return dict.fromkeys(self.sources["loaded_by"], "you loaded inputs for it")
+        return dict.fromkeys(unchecked_loaders(self), "you loaded inputs for it")
 
     def take_effect(self) -> None:
         # The next quarter's last statement may start from this one.

@@ -1,11 +1,12 @@
 """Template filters that draw a document's blocks."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from django import template
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
+from capital.engine.core.standing import Standing
 from reports.documents import charts, formatting
 from reports.documents.blocks import NUMERIC_STYLES, Cell, Column, Row, Table
 
@@ -88,3 +89,9 @@ def table_html(table: Table) -> SafeString:
     body = "".join(_row_html(table, row) for row in table.rows)
     classes = " ".join(_table_classes(table))
     return mark_safe(f'<table class="{classes}">{head}<tbody>{body}</tbody></table>')
+
+
+@register.filter
+def needing_tick(warnings: Iterable[Standing]) -> list[Standing]:
+    """Those of the warnings that are new or changed."""
+    return [standing for standing in warnings if standing.needs_tick]

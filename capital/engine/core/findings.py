@@ -1,14 +1,26 @@
 """Things that do not stop a calculation, and that its approver must see."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from hashlib import sha256
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Severity = Literal["info", "warning"]
 
 MOST_LISTED = 8
 HASH_CHARACTERS = 12
+SHORTENED_LIST = re.compile(r" and \d+ more\b")
+"""How `listed` ends a list of which it hides some."""
+CODES_THAT_NEED_A_SUBJECT = ("new_exception", "manual_adjustment")
+"""The messages of these do not say which day or which adjustment they are about."""
+
+
+class Identity(NamedTuple):
+    """What makes two findings, on different statements, the same one."""
+
+    code: str
+    subject: str
 
 
 @dataclass(frozen=True)
@@ -24,6 +36,18 @@ class Finding:
 
     The code and the subject are its identity: a warning whose identity was seen before is a standing one.
     """
+
+    @property
+    def identity(self) -> Identity | None:
+        """The code and the subject. It is None if the finding cannot be told from another of its kind.
+
+        Without a subject, the whole message stands in, provided that it names all that the finding is about.
+        """
+        if self.subject:
+            return Identity(self.code, self.subject)
+        if self.code in CODES_THAT_NEED_A_SUBJECT or SHORTENED_LIST.search(self.message):
+            return None
+        return Identity(self.code, self.message)
 
 
 def listed(items: Iterable[object], most: int = MOST_LISTED) -> str:
@@ -48,3 +72,8 @@ def subject_of(names: Iterable[object]) -> str:
         return ", ".join(words)
     fingerprint = sha256("\n".join(words).encode(errors="replace")).hexdigest()[:HASH_CHARACTERS]
     return f"{listed(words)} ({fingerprint})"
+
+
+def without_counts(message: str) -> str:
+    """The message with its counts blanked out and its dates kept: a subject for a shortfall that shrinks daily."""
+    return re.sub(r"(?<![\w-])\d[\d,]* (?=of the |business days)", "some ", message)

@@ -7,7 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
-from capital.governance.models import AppendOnly, Governed, LegalEntity, User
+from capital.governance.models import AppendOnly, Change, Governed, LegalEntity, User
 from capital.portfolios.models.tree import BusinessUnit, Portfolio
 
 
@@ -103,18 +103,20 @@ class Limit(Governed):
         same_subject = Limit.objects.in_force().filter(
             entity=self.entity, unit=self.unit, portfolio=self.portfolio, measure=self.measure
         )
-        return same_subject.filter(pk__lt=self.pk, effective__lte=self.effective).order_by("effective", "pk").last()
+        if self.pk:
+            same_subject = same_subject.filter(pk__lt=self.pk)
+        return same_subject.filter(effective__lte=self.effective).order_by("effective", "pk").last()
 
     def _terms_of(self, limit: "Limit | None") -> str:
         if limit is None or not limit.amount:
             return "None"
         return f"{limit.amount:,.0f} {self.entity.currency}, warning at {limit.warning}%"
 
+    def changes(self) -> list[Change]:
+        return [Change(f"Limit on {self.subject}", self._terms_of(self._predecessor()), self._terms_of(self))]
+
     def describe(self) -> list[tuple[str, str]]:
         return [
-            ("On", self.subject),
-            ("Limit", self._terms_of(self)),
-            ("Before", self._terms_of(self._predecessor())),
             ("From", str(self.effective)),
             ("Reason", self.reason),
         ]

@@ -8,6 +8,7 @@ from openpyxl.chart.axis import DateAxis
 from openpyxl.worksheet.worksheet import Worksheet
 
 from reports.documents.blocks import Chart, Plot
+from reports.documents.characters import printable
 from reports.documents.charts import COLOURS
 from reports.documents.charts.paths import LINE_SHAPES
 
@@ -71,7 +72,7 @@ def add_chart(placed: PlacedChart, spans: Mapping[str, Span]) -> None:
 
 def _series(plot: Plot, span: Span) -> Any:
     """The plot as bars, as a line, or as markers that no line joins."""
-    series = Series(span.reference(), title=plot.label)
+    series = Series(span.reference(), title=printable(plot.label))
     colour = COLOURS[plot.shape].removeprefix("#")
     if plot.shape == "bars":
         series.graphicalProperties.solidFill = colour
@@ -93,8 +94,8 @@ def _series(plot: Plot, span: Span) -> Any:
 
 
 def _label_axes(chart: Any, unit: str) -> None:
-    chart.y_axis.title = unit
-    chart.y_axis.number_format = "#,##0"
+    chart.y_axis.title = printable(unit)
+    chart.y_axis.number_format = "0.00" if unit == "factor" else "#,##0"
     chart.y_axis.delete = False
     chart.x_axis.number_format = "mmm yy"
     chart.x_axis.tickLblPos = "low"

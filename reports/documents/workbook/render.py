@@ -3,6 +3,7 @@
 from openpyxl import Workbook
 
 from reports.documents.blocks import Document, Section
+from reports.documents.characters import printable
 from reports.documents.workbook.charts import add_chart
 from reports.documents.workbook.sheet import SheetWriter, Workings
 from reports.documents.workbook.values import save_with_values
@@ -16,7 +17,7 @@ def render_workbook(document: Document) -> bytes:
     book = Workbook()
     book.remove(book.worksheets[0])
     book.properties.creator = "AtRisk"
-    book.properties.title = document.title
+    book.properties.title = printable(document.title)
     workings = Workings(book)
     for title, sections in _sections_by_sheet(document).items():
         writer = SheetWriter(workings, title, sections)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
 
 from reports.documents.blocks import NUMERIC_STYLES, Cell, Chart, Document, KeyFigures, Row, Section, Table, Text, Value
+from reports.documents.characters import printable
 from reports.documents.formatting import NUMBER_FORMATS, shown
 from reports.documents.workbook.charts import CHART_ROWS, PlacedChart, Span
 from reports.documents.workbook.styles import CLOSED_FILL, FILLS, FONTS, RULE
@@ -202,7 +202,7 @@ class SheetWriter:
             target.value = f"={cell.formula}"
             self.workings.formula_results[self.sheet_number, target.coordinate] = cell.value
         elif isinstance(cell.value, str):
-            target.value = ILLEGAL_CHARACTERS_RE.sub(" ", cell.value)
+            target.value = printable(cell.value)
             # Text stays text. Otherwise one that begins with = would be a formula, at once or when it is edited.
             target.data_type = "s"
             target.quotePrefix = cell.value.startswith(FORMULA_STARTS)

@@ -14,6 +14,7 @@ from openpyxl import Workbook
 from openpyxl.utils.datetime import to_excel
 
 from reports.documents.blocks import Value
+from reports.documents.characters import printable
 
 FORMULA_CELL = re.compile(r'<c r="(?P<cell>\w+)"(?P<style> s="\d+")?>(?P<formula><f>[^<]*</f>)<v\s*(?:/>|></v>)</c>')
 """A cell as openpyxl writes it when it has a formula: with an empty value."""
@@ -44,7 +45,7 @@ def _sheet_with_results(sheet_xml: str, sheet_number: int, results: FormulaResul
         attributes = match["style"] or ""
         if result is None or isinstance(result, str):
             attributes += ' t="str"'
-            text = escape(result or "")
+            text = escape(printable(result or ""))
         elif isinstance(result, date):
             text = repr(to_excel(result))
         else:

@@ -42,7 +42,8 @@ class CrrReport(VarReport[CrrContent]):
     def attachments(self, content: CrrContent) -> Mapping[str, Attachment[CrrContent]]:
         if xbrl.obstacle(content):
             return {}
-        return {XBRL: Attachment(xbrl.package, xbrl.file_name, folder="xbrl-csv")}
+        remark = xbrl.caveat(content) or "Input to a full COREP filing."
+        return {XBRL: Attachment("C 24.00 as xBRL-CSV", xbrl.package, xbrl.file_name, "xbrl-csv", remark)}
 
     def quarter_terms(self, content: CrrContent) -> Mapping[str, FlowTerm]:
         return flow_terms(content)

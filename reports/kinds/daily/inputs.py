@@ -11,7 +11,7 @@ from capital.engine.book.supplied import Supplied
 from capital.engine.core.corrections import engine_in_use
 from capital.engine.core.encoding import digest_json
 from capital.engine.core.errors import InputError
-from capital.engine.core.findings import Finding
+from capital.engine.core.findings import Finding, without_counts
 from capital.engine.regimes.internal_model import InternalModelRegime
 from capital.engine.regimes.regime import Regime
 from capital.engine.regimes.rules import Rules
@@ -83,7 +83,9 @@ def input_hashes(inputs: StatementInputs) -> dict[str, str]:
 
 def listed_findings(lacking: Iterable[str], findings: Iterable[Finding]) -> list[StoredFinding]:
     """A statement's findings, led by a warning for each reason that makes it provisional."""
-    provisional = [Finding("provisional", "warning", f"Provisional: {reason}") for reason in lacking]
+    provisional = [
+        Finding("provisional", "warning", f"Provisional: {reason}", without_counts(reason)) for reason in lacking
+    ]
     return warnings_first([*provisional, *findings])
 
 

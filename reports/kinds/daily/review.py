@@ -1,17 +1,18 @@
 """What an approver must know of a statement: why it is provisional, and its findings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 from typing import cast
 
 from backtesting.statistics.ledger import Ledger
 from backtesting.statistics.traffic_light import Backtest, BacktestException
-from capital.engine.core.findings import Finding, counted, listed
+from capital.engine.core.findings import Finding, counted, listed, subject_of
 from capital.engine.regimes.own_funds import DatedFigures, before_averaged_weeks
 from capital.engine.regimes.rules import Rules
 from reports.kinds.daily.inputs import StatementInputs
 from reports.kinds.daily.requirement import CHARGES, History, Requirement, ledger_history
+from reports.kinds.daily.schema import StoredAdjustment
 
 BUSINESS_DAYS_IN_WEEK = 5
 DAYS_IN_QUARTER = 92
@@ -74,7 +75,7 @@ def _missing_observations(test: Backtest, exceptions: list[BacktestException]) -
             message = (
                 f"Counted as exceptions for want of {figure}, {counted(len(days), 'day')}: {listed(sorted(days))}."
             )
-            yield Finding("missing_observation", "warning", message)
+            yield Finding("missing_observation", "warning", message, f"{figure}: {subject_of(days)}")
 
 
 def backtest_findings(ledger: Ledger, test: Backtest, rules: Rules) -> Iterator[Finding]:
@@ -84,17 +85,19 @@ def backtest_findings(ledger: Ledger, test: Backtest, rules: Rules) -> Iterator[
         yield Finding("no_actual_pnl", "warning", message)
     if ledger.without_actual:
         message = f"Actual P&L leaves out portfolios for which none was supplied: {listed(ledger.without_actual)}."
-        yield Finding("partial_actual_pnl", "warning", message)
+        yield Finding("partial_actual_pnl", "warning", message, subject_of(ledger.without_actual))
 
     in_count = [exception for exception in test.exceptions if not exception.excluded]
     yield from _missing_observations(test, in_count)
     today = ledger.lines[-1].day
     if any(exception.day == today and exception.excess is not None for exception in in_count):
-        message = "The day's loss exceeded the VaR. The supervisor must be told within five working days."
-        yield Finding("new_exception", "warning", message)
-    if excluded_days := sorted({exception.day for exception in test.exceptions if exception.excluded}):
+        message = f"The loss of {today} exceeded the VaR. Notice to the supervisor is due within five working days."
+        yield Finding("new_exception", "warning", message, str(today))
+    if excluded := [exception for exception in test.exceptions if exception.excluded]:
+        excluded_days = sorted({exception.day for exception in excluded})
+        subject = subject_of(f"{exception.day} {exception.series}" for exception in excluded)
         message = f"Exceptions left out of the count by approval: {listed(excluded_days)}."
-        yield Finding("excluded_exception", "warning", message)
+        yield Finding("excluded_exception", "warning", message, subject)
 
     if supplied_lines := [line for line in ledger.lines if line.source == "supplied"]:
         days = counted(len(supplied_lines), "earlier day")
@@ -108,7 +111,11 @@ def charge_gaps(name: str, figures: DatedFigures, day: date, rules: Rules) -> It
     supplied_days = [supplied_for for supplied_for, _ in figures]
     marks = [before_averaged_weeks(day, rules), *supplied_days, day]
     if gaps := [f"{start} to {end}" for start, end in pairwise(marks) if end - start > LONGEST_WEEKLY_GAP]:
-        yield Finding("charge_gap", "warning", f"{name.upper()} is due weekly, and has no figure from {listed(gaps)}.")
+        message = f"{name.upper()} is due weekly, and has no figure from {listed(gaps)}."
+        # A gap is known by the last figure before it, since the period's own ends move each day.
+        starts = [start for start, end in pairwise(marks) if end - start > LONGEST_WEEKLY_GAP]
+        subject = subject_of(start if start in supplied_days else "the start" for start in starts)
+        yield Finding("charge_gap", "warning", message, f"{name.upper()} after {subject}")
 
 
 def _is_over_a_year_old(earlier: date, day: date) -> bool:
@@ -120,7 +127,9 @@ def capital_findings(inputs: StatementInputs, required: Requirement) -> Iterator
     """The findings on a VaR regime's stress window, supplied charges and adjustments."""
     own_funds = required.own_funds
     if own_funds.stressed_var.latest < own_funds.var.latest:
-        message = "Stressed VaR is below VaR. The stress window may no longer suit the portfolio: review it."
+        message = (
+            "Stressed VaR is below VaR. The stress window may no longer suit the portfolio, and is due for review."
+        )
         yield Finding("stressed_below_var", "warning", message)
     fixed = stress_window_fixed(inputs)
     if _is_over_a_year_old(fixed, inputs.day):
@@ -136,6 +145,15 @@ def capital_findings(inputs: StatementInputs, required: Requirement) -> Iterator
         )
         yield Finding("incomplete_crm", "warning", message)
 
-    if adjustments := inputs.context["adjustments"]:
+    yield from adjustment_findings(inputs.context["adjustments"])
+
+
+def adjustment_findings(adjustments: Sequence[StoredAdjustment]) -> Iterator[Finding]:
+    """A warning that amounts were entered by hand. Its subject is those very adjustments."""
+    if adjustments:
         message = f"This statement has {counted(len(adjustments), 'approved manual adjustment')}."
-        yield Finding("manual_adjustment", "warning", message)
+        subject = subject_of(
+            f"{entry['amount']:,.2f} to {entry['target']} {entry['term']} from {entry['first_day']}"
+            for entry in adjustments
+        )
+        yield Finding("manual_adjustment", "warning", message, subject)

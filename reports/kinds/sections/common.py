@@ -7,12 +7,13 @@ from typing import Any
 from capital.engine.book.parameters import PARAMETER_FIELDS
 from capital.engine.core.findings import listed
 from capital.engine.risk.daily import StoredFinding
-from reports.documents.blocks import Cell, Column, Document, Row, Section, Table, Text, Value, facts
+from reports.documents.blocks import Cell, Column, Document, Row, Section, Table, Text, Value, Visibility, facts
 from reports.kinds.schema import StatementContent
 from reports.kinds.sections.adjusted import adjusted_sections, before_and_after_row
 from reports.kinds.stamp import Stamp
 
 BASIS_SHEET = "Basis and sign-off"
+SEVERITIES = {"warning": "Warning", "info": "Note"}
 Facts = Sequence[tuple[str, Cell | Value]]
 
 
@@ -24,11 +25,20 @@ def currency_of(content: StatementContent) -> str:
     return content["context"]["entity"]["currency"]
 
 
-def findings_section(findings: Iterable[StoredFinding], sheet: str, shown: Any) -> Section:
-    """Lists the findings. `sheet` and `shown` are those of `Section`."""
-    rows = [Row([finding["severity"].capitalize(), finding["message"]]) for finding in findings]
-    listing = Table([Column("Severity"), Column("Finding")], rows) if rows else Text("There are none.")
-    return Section("Findings", [listing], sheet, shown)
+def findings_section(
+    findings: Iterable[StoredFinding], sheet: str, shown: Visibility, standings: Mapping[int, str] | None = None
+) -> Section:
+    """Lists the findings. `sheet` and `shown` are those of `Section`, and `standings` those of `Stamp`."""
+    columns = [Column("Severity"), Column("Finding")]
+    if standings:
+        columns.append(Column("At sign-off"))
+    rows = []
+    for index, finding in enumerate(findings):
+        cells = [SEVERITIES[finding["severity"]], finding["message"]]
+        if standings:
+            cells.append(standings.get(index, ""))
+        rows.append(Row(cells))
+    return Section("Findings", [Table(columns, rows) if rows else Text("There are none.")], sheet, shown)
 
 
 def parameter_rows(parameters: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -122,7 +132,7 @@ def statement_document(
             *_restatement(content, stamp),
             *adjusted_sections(content),
             *body[1:],
-            findings_section(content["findings"], BASIS_SHEET, "files"),
+            findings_section(content["findings"], BASIS_SHEET, "files", stamp.standings),
             _basis(content, model),
             _sign_off(stamp),
             *annexes,

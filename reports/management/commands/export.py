@@ -30,27 +30,28 @@ class Command(base.Command):
         add_statement_arguments(parser)
         parser.add_argument("--out", type=Path, required=True, help="the folder to write to")
         parser.add_argument("--statement-version", type=int, help="an earlier version than the latest")
+        parser.add_argument("--as-filed", action="store_true", help="the regulator's copies of a filed statement")
 
     def run(self, options: base.Options) -> None:
         statement = _chosen_version(options)
         folder = options["out"]
+        files = StatementFiles(statement, as_filed=options["as_filed"])
         folder.mkdir(parents=True, exist_ok=True)
         # All files are made before any is written, so that a failure leaves no partial export.
-        contents = self._make_files(statement, folder)
+        contents = self._make_files(files, folder)
         for path, content in contents.items():
             path.parent.mkdir(exist_ok=True)
             path.write_bytes(content)
 
-        findings = []
+        findings = files.font_findings()
         if hasattr(statement, "outdated"):
             findings.append(Finding("outdated", "warning", statement.outdated.reason))
         paths = [str(path) for path in contents]
         self.answer({"status": statement.approval.status, "files": paths}, findings, "\n".join(paths))
 
-    def _make_files(self, statement: Statement, folder: Path) -> dict[Path, bytes]:
-        files = StatementFiles(statement)
+    def _make_files(self, files: StatementFiles, folder: Path) -> dict[Path, bytes]:
         contents = {}
-        with self.progress(f"Exporting: {statement}") as show_progress:
+        with self.progress(f"Exporting: {files.statement}") as show_progress:
             for name in files.names:
                 path = folder / files.folder(name) / files.download_name(name)
                 contents[path] = files.download(name, None)

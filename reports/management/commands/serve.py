@@ -8,6 +8,7 @@ from waitress import create_server
 
 from capital.engine.core.errors import InputError
 from capital.runs.tasks import start_embedded_beat
+from reports.evidence.certificates import certificate_warnings
 from reports.management import base
 
 USUAL_PORTS = range(8000, 8020)
@@ -42,6 +43,8 @@ class Command(base.Command):
             settings.SITE_URL = address
         if settings.EMBEDDED_WORKER:
             start_embedded_beat()
+        for warning in certificate_warnings():
+            self.stderr.write(f"Warning: {warning}")
         self.stdout.write(f"AtRisk is at {address}/  (Ctrl+C stops it)")
         self.stdout.flush()
         server.run()

@@ -38,11 +38,11 @@ def _before_the_run(run: Run | None, reason: str) -> list[Check]:
 
 
 def _findings(statement: Statement, link: str) -> Check:
-    count = sum(finding.severity == "warning" for finding in statement.findings())
+    count = len(statement.findings_to_acknowledge())
     if not count:
-        return Check("Findings", "done", "No warnings.", link)
+        return Check("Findings", "done", "No warning is new or changed.", link)
     if statement.approval.in_force:
-        return Check("Findings", "done", f"{counted(count, 'warning')} were acknowledged.", link)
+        return Check("Findings", "done", f"The approver acknowledged {counted(count, 'warning')}.", link)
     return Check("Findings", "partial", f"{counted(count, 'warning')} to acknowledge.", link)
 
 

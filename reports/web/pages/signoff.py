@@ -1,24 +1,27 @@
 """The sign-off panel, the inbox, and the page of a governed change."""
 
+from dataclasses import dataclass
 from http import HTTPStatus
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 
 from capital.engine.core.errors import InputError
-from capital.engine.core.findings import Finding
-from capital.governance import eligibility, workflow
+from capital.engine.core.standing import Standing, State
+from capital.governance import audit, eligibility, workflow
 from capital.governance.admin_base import user_of
-from capital.governance.models import Approval, Role, Status, User, Verb
+from capital.governance.models import Approval, Change, Governed, Role, Status, User, Verb
 from capital.governance.signing_in import has_second_factor
-from reports.models import Statement
+from reports.models import Acceptance, Statement
 from reports.selectors.inbox import waiting_for
+from reports.services.accepting import AcceptanceRequest, accept_warnings
 from reports.web.access import readable_or_404
 
 NEXT_STEP = {Status.SUBMITTED: Verb.APPROVE, Status.APPROVED: Verb.FILE}
+LONGEST_COMMENT = 4000
 
 
 class DecisionForm(forms.Form):
@@ -27,7 +30,19 @@ class DecisionForm(forms.Form):
     verb = forms.ChoiceField(choices=[(verb.value, verb.value) for verb in eligibility.OPEN_TO])
     seen = forms.CharField()
     revision = forms.IntegerField()
-    comment = forms.CharField(required=False, max_length=4000)
+    comment = forms.CharField(required=False, max_length=LONGEST_COMMENT)
+
+
+@dataclass(frozen=True)
+class FindingLine:
+    """One finding on the sign-off panel, with what the user had entered for it before a refusal."""
+
+    index: int
+    standing: Standing
+    can_be_accepted: bool
+    is_ticked: bool
+    last_day: str
+    reason: str
 
 
 def open_steps(request: HttpRequest, approval: Approval) -> list[str]:
@@ -35,8 +50,25 @@ def open_steps(request: HttpRequest, approval: Approval) -> list[str]:
     return [verb.value for verb in eligibility.open_steps(approval, user_of(request))]
 
 
-def warnings_of(statement: Statement) -> list[Finding]:
-    return [finding for finding in statement.findings() if finding.severity == "warning"]
+def warnings_of(statement: Statement) -> list[Standing]:
+    """The statement's warnings, each with whether it is new, changed or standing."""
+    return [standing for standing in statement.standings() if standing.finding.severity == "warning"]
+
+
+def _requested_acceptances(request: HttpRequest, approval: Approval) -> list[AcceptanceRequest]:
+    requests = []
+    for index in range(len(approval.record.findings())):
+        entered_day = request.POST.get(f"accept_until_{index}", "").strip()
+        entered_reason = request.POST.get(f"accept_reason_{index}", "").strip()
+        if not (entered_day or entered_reason):
+            continue
+        try:
+            last_day = forms.DateField(required=False).clean(entered_day)
+            reason = forms.CharField(required=False, max_length=LONGEST_COMMENT).clean(entered_reason)
+        except ValidationError as error:
+            raise InputError(f"A warning could not be accepted. {error.messages[0]}") from None
+        requests.append(AcceptanceRequest(index, last_day, reason))
+    return requests
 
 
 def take_decision(request: HttpRequest, approval: Approval) -> str:
@@ -48,16 +80,19 @@ def take_decision(request: HttpRequest, approval: Approval) -> str:
     verb = Verb(form.cleaned_data["verb"])
     revision = form.cleaned_data["revision"]
     try:
-        decided = workflow.decide(
-            approval,
-            verb,
-            user=user,
-            seen=form.cleaned_data["seen"],
-            revision=revision,
-            comment=form.cleaned_data["comment"],
-            acknowledged=[int(place) for place in request.POST.getlist("acknowledged") if place.isdecimal()],
-            second_factor=has_second_factor(request),
-        )
+        acceptances = _requested_acceptances(request, approval) if verb == Verb.APPROVE else []
+        with audit.audited():
+            decided = workflow.decide(
+                approval,
+                verb,
+                user=user,
+                seen=form.cleaned_data["seen"],
+                revision=revision,
+                comment=form.cleaned_data["comment"],
+                acknowledged=[int(place) for place in request.POST.getlist("acknowledged") if place.isdecimal()],
+                second_factor=has_second_factor(request),
+            )
+            accept_warnings(decided, acceptances)
     except (InputError, PermissionDenied) as error:
         # The second half of a double click must not look like a refusal of the first.
         if approval.decisions.filter(user=user, verb=verb, revision=revision + 1).exists():
@@ -94,20 +129,57 @@ def _stages_to_come(approval: Approval) -> list[str]:
     return [Role(role).label for role in approval.stages[approval.stages_passed :]]
 
 
+def _standings(record: Governed) -> list[Standing]:
+    """A change has no earlier version to compare with, so all its warnings are new."""
+    if isinstance(record, Statement):
+        return record.standings()
+    findings = record.findings()
+    return [
+        Standing(finding, State.NEW if finding.severity == "warning" else State.INFORMATION) for finding in findings
+    ]
+
+
+def _finding_lines(request: HttpRequest, approval: Approval) -> list[FindingLine]:
+    entered = request.POST if request.POST.get("seen") == approval.content_id else QueryDict()
+    lines = []
+    for index, standing in enumerate(_standings(approval.record)):
+        is_known_warning = standing.finding.severity == "warning" and standing.finding.identity is not None
+        line = FindingLine(
+            index=index,
+            standing=standing,
+            can_be_accepted=is_known_warning and approval.model is Statement,
+            is_ticked=str(index) in entered.getlist("acknowledged"),
+            last_day=entered.get(f"accept_until_{index}", ""),
+            reason=entered.get(f"accept_reason_{index}", ""),
+        )
+        lines.append(line)
+    return lines
+
+
 def sign_off_panel(request: HttpRequest, approval: Approval, refusal: str) -> dict[str, object]:
     """What the panel's template needs. After a refusal it keeps the comment, and the ticks if the content stands."""
-    saw_this_content = request.POST.get("seen") == approval.content_id
+    lines = _finding_lines(request, approval)
+    acceptances = Acceptance.objects.filter(decision__approval=approval)
     return {
         "approval": approval,
         "decisions": approval.decisions.select_related("entry"),
+        "acceptances": acceptances,
         "stages_to_come": _stages_to_come(approval),
         "steps": open_steps(request, approval),
         "obstacle": _obstacle(approval, user_of(request)),
-        "findings": approval.record.findings(),
+        "lines_to_tick": [line for line in lines if line.standing.needs_tick],
+        "other_lines": [line for line in lines if not line.standing.needs_tick],
         "error": refusal,
         "comment": request.POST.get("comment", ""),
-        "acknowledged": request.POST.getlist("acknowledged") if saw_this_content else [],
     }
+
+
+def _further_particulars(record: Governed, changes: list[Change]) -> list[tuple[str, str]]:
+    """What the record says of itself, beyond its changes and its reason."""
+    labels_shown = {change.what for change in changes} | {"Entity"}
+    if record.reason:
+        labels_shown.add("Reason")
+    return [(label, value) for label, value in record.describe() if label not in labels_shown]
 
 
 def approval_page(request: HttpRequest, pk: int) -> HttpResponse:
@@ -121,7 +193,16 @@ def approval_page(request: HttpRequest, pk: int) -> HttpResponse:
         if not refusal:
             return redirect(approval)
     panel = sign_off_panel(request, approval, refusal)
-    context = {"entity": approval.entity, "rows": approval.record.describe(), **panel}
+    record = approval.record
+    changes = record.changes()
+    context = {
+        "entity": approval.entity,
+        "changes": changes,
+        "has_old_values": any(change.old for change in changes),
+        "particulars": _further_particulars(record, changes),
+        "reason": record.reason,
+        **panel,
+    }
     return render(request, "pages/approval.html", context, status=HTTPStatus.CONFLICT if refusal else HTTPStatus.OK)
 
 

@@ -8,14 +8,17 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
 from capital.engine.core.errors import InputError
+from capital.governance.admin_base import entities_of
 from capital.governance.models import Status
 from capital.governance.rights import Right
+from reports.evidence.certificates import certificate_warnings
 from reports.kinds.registry import REPORTS
 from reports.models import Statement
+from reports.selectors.sign_off import decisions_as_filed
 from reports.selectors.statements import result_of, statements_of, usual_kind
-from reports.services.files import StatementFiles, trusted_certificates
+from reports.services.files import trusted_certificates
 from reports.web.access import entity_or_404, filed_statements, may, statement_or_404
-from reports.web.downloads import download, statement_download
+from reports.web.downloads import download, files_for, statement_download
 from reports.web.pages.paging import page_of
 from reports.web.pages.signoff import sign_off_panel, take_decision
 
@@ -59,7 +62,7 @@ def _other_versions(request: HttpRequest, statement: Statement) -> QuerySet[Stat
 def statement_page(request: HttpRequest, pk: int, slug: str = "capital") -> HttpResponse:
     """Shows one of a statement's documents beside its sign-off, and takes decisions on it."""
     statement = statement_or_404(request, pk)
-    files = StatementFiles(statement)
+    files = files_for(request, statement)
     if slug not in files.documents:
         raise Http404
     refusal = ""
@@ -77,11 +80,19 @@ def statement_page(request: HttpRequest, pk: int, slug: str = "capital") -> Http
         "document": files.document(slug),
         "slug": slug,
         "tabs": {name: document_type.label for name, document_type in files.documents.items()},
-        "file_names": files.names,
+        "attachments": files.attachments,
+        "is_restatement": bool(files.stamp.restates),
+        "has_filed_copy": is_staff and statement.approval.status == Status.FILED and files.has_internal_history,
+        "as_filed": files.as_filed,
+        "font_findings": files.font_findings() if is_staff else [],
         "other_versions": _other_versions(request, statement),
         "result": result_of(statement) if is_staff else None,
-        **sign_off_panel(request, statement.approval, refusal),
     }
+    if files.as_filed:
+        context["filed_decisions"] = decisions_as_filed(statement.approval.decisions.select_related("entry"))
+        context["findings"] = statement.findings()
+    else:
+        context |= sign_off_panel(request, statement.approval, refusal)
     return render(request, "pages/statement.html", context, status=HTTPStatus.CONFLICT if refusal else HTTPStatus.OK)
 
 
@@ -99,7 +110,9 @@ def filings(request: HttpRequest) -> HttpResponse:
     """The filed statements of all the user's entities. This is where a regulator starts."""
     filed = filed_statements(request).select_related("entity", "approval", "restates")
     page = page_of(request, filed.prefetch_related("approval__decisions__entry"))
-    return render(request, "pages/filings.html", {"page": page})
+    is_staff = bool(entities_of(request, Right.READ))
+    context = {"page": page, "certificate_warnings": certificate_warnings() if is_staff else []}
+    return render(request, "pages/filings.html", context)
 
 
 def certificate(request: HttpRequest) -> HttpResponseBase:
