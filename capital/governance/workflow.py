@@ -153,7 +153,8 @@ def _acknowledged_codes(approval: Approval, acknowledged: Collection[int]) -> li
     still_open = [codes[index] for index in approval.record.findings_to_acknowledge() if index not in acknowledged]
     if still_open:
         raise InputError(
-            f"Acknowledge each new or changed warning before you approve. Still open: {listed(still_open)}."
+            "Acknowledge each finding that is a new or changed warning before you approve."
+            f" Still open: {listed(still_open)}."
         )
     return [code for index, code in enumerate(codes) if index in acknowledged]
 

@@ -153,8 +153,8 @@ def _last_step_for(day: date) -> Verb:
 def _sign(statement: Statement, staff: Staff, *, last_step: Verb) -> None:
     for verb, role in SIGN_OFF:
         approval = statement.approval
-        every_finding = range(len(statement.findings()))
-        workflow.decide(approval, verb, user=staff[role], seen=approval.content_id, acknowledged=every_finding)
+        new_warnings = statement.findings_to_acknowledge()
+        workflow.decide(approval, verb, user=staff[role], seen=approval.content_id, acknowledged=new_warnings)
         if verb == last_step:
             return
 

@@ -64,6 +64,10 @@ class Report(Generic[Content]):
         """The further files that this statement has, by name."""
         return {}
 
+    def why_no_attachment(self, content: Content) -> str:
+        """For staff: why the statement lacks a further file that others of its kind have. Else it is empty."""
+        return ""
+
     @property
     def listed_figures(self) -> dict[str, HeadlineFigure[Content]]:
         return {name: figure for name, figure in self.figures.items() if figure.is_listed}

@@ -45,6 +45,10 @@ class Standing:
     remark: str = ""
 
     @property
+    def message(self) -> str:
+        return self.finding.message
+
+    @property
     def needs_tick(self) -> bool:
         return self.state in (State.NEW, State.CHANGED, State.LAPSED)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from capital.engine.core.findings import Finding
 from reports.kinds.crr.corep_rules import validation_findings
+from reports.kinds.crr.multiplier import multiplier_workings_of
 from reports.kinds.crr.schema import CrrContent
 from reports.kinds.daily import review
 from reports.kinds.daily.backtested import finished, ledger_and_backtest, totals
@@ -32,7 +33,8 @@ def _template_findings(content: CrrContent) -> list[Finding]:
 def crr_content(inputs: StatementInputs, *, with_tests: bool) -> CrrContent:
     """The whole statement. Only a quarter's last is filed in the templates, so only it has findings on them."""
     today = _assess(inputs, inputs.context["adjustments"])
-    content: CrrContent = var_content(inputs, today, _assess, with_tests=with_tests)
+    content: CrrContent = {**var_content(inputs, today, _assess, with_tests=with_tests)}
+    content["multiplier"] = multiplier_workings_of(content)
 
     lacking = list(review.short_backtest(today.test, inputs.rules))
     lacking += review.short_averages(today.ledger, today.required, inputs.rules)

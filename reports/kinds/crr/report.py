@@ -45,6 +45,9 @@ class CrrReport(VarReport[CrrContent]):
         remark = xbrl.caveat(content) or "Input to a full COREP filing."
         return {XBRL: Attachment("C 24.00 as xBRL-CSV", xbrl.package, xbrl.file_name, "xbrl-csv", remark)}
 
+    def why_no_attachment(self, content: CrrContent) -> str:
+        return xbrl.obstacle(content)
+
     def quarter_terms(self, content: CrrContent) -> Mapping[str, FlowTerm]:
         return flow_terms(content)
 

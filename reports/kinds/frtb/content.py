@@ -157,14 +157,13 @@ def _model_findings(inputs: StatementInputs, details: FrtbDetails, workings: Frt
     share = workings["reduced_share"]
     if share < RULES["reduced_share"]:
         message = f"Over twelve weeks the reduced set gave {share:.1%} of the full set's ES. It must give 75%."
-        yield Finding("reduced_set_too_small", "warning", message)
+        yield Finding("reduced_set_too_small", "warning", message, "the reduced set")
     fixed = review.stress_window_fixed(inputs)
     if review.is_over_a_quarter_old(fixed, inputs.day):
         message = f"The FRTB's stress window was last fixed on {fixed}. It is due for its quarterly review."
         yield Finding("stress_review_due", "warning", message)
     yield from desk_findings(workings["desks"])
-    if inputs.context["adjustments"]:
-        yield Finding("manual_adjustment", "warning", "This statement has approved manual adjustments.")
+    yield from review.adjustment_findings(inputs.context["adjustments"])
     for stored in details["findings"] + inputs.details["findings"]:
         yield Finding(**stored)
 
@@ -205,5 +204,11 @@ def frtb_content(inputs: StatementInputs) -> FrtbContent:
         *unmatched_losses(inputs, used_losses),
     ]
     if _is_capped(capital):
-        findings.append(Finding("standardised_cap", "warning", "The supplied sa_all_desks caps the requirement."))
+        findings.append(
+            Finding(
+                "standardised_cap",
+                "warning",
+                "The supplied standardised charge of all desks (sa_all_desks) caps the requirement.",
+            )
+        )
     return finished(content, lacking, findings)

@@ -10,6 +10,7 @@ from capital.engine.risk.daily import StoredFinding
 from reports.documents.blocks import Cell, Column, Document, Row, Section, Table, Text, Value, Visibility, facts
 from reports.kinds.schema import StatementContent
 from reports.kinds.sections.adjusted import adjusted_sections, before_and_after_row
+from reports.kinds.sections.wording import choice_in_words, input_in_words, without_instructions
 from reports.kinds.stamp import Stamp
 
 BASIS_SHEET = "Basis and sign-off"
@@ -34,7 +35,7 @@ def findings_section(
         columns.append(Column("At sign-off"))
     rows = []
     for index, finding in enumerate(findings):
-        cells = [SEVERITIES[finding["severity"]], finding["message"]]
+        cells = [SEVERITIES[finding["severity"]], without_instructions(finding["code"], finding["message"])]
         if standings:
             cells.append(standings.get(index, ""))
         rows.append(Row(cells))
@@ -46,7 +47,8 @@ def parameter_rows(parameters: Mapping[str, Any]) -> list[tuple[str, str]]:
     rows = []
     for name, parameter in PARAMETER_FIELDS.items():
         if name in parameters and name not in ("stress_start", "stress_days"):
-            rows.append((parameter.label, str(parameters[name])))
+            value = str(parameters[name])
+            rows.append((parameter.label, choice_in_words(value) if parameter.choices else value))
     return rows
 
 
@@ -62,7 +64,7 @@ def _restatement(content: StatementContent, stamp: Stamp) -> list[Section]:
         return []
     remarks = [f"This restates {stamp.restates[0].lower()}{stamp.restates[1:]}."]
     if inputs := [name for name, digest in content["inputs"].items() if original["inputs"].get(name) != digest]:
-        remarks.append(f"Inputs that differ: {listed(inputs)}.")
+        remarks.append(f"Inputs that differ: {listed(map(input_in_words, inputs))}.")
     if days := _restated_days(original, content):
         remarks.append(f"Days whose VaR or P&L differs: {listed(days)}.")
     columns = [
@@ -78,7 +80,9 @@ def _restatement(content: StatementContent, stamp: Stamp) -> list[Section]:
 
 def _basis(content: StatementContent, model: Facts) -> Section:
     rows = [*model, ("Engine version", content["engine_version"])]
-    rows += [(f"Hash of {name}", Cell(digest, "hash")) for name, digest in sorted(content["inputs"].items())]
+    rows += [
+        (f"Hash of {input_in_words(name)}", Cell(digest, "hash")) for name, digest in sorted(content["inputs"].items())
+    ]
     return Section("Model and inputs", [facts(*rows)], BASIS_SHEET)
 
 

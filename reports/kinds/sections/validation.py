@@ -1,5 +1,7 @@
 """Tables of statistical backtests."""
 
+from collections.abc import Mapping
+
 from backtesting.statistics.battery import TESTS
 from backtesting.statistics.schema import Battery
 from reports.documents.blocks import Cell, Column, Row, Style, Table, Value
@@ -21,27 +23,32 @@ def _style(name: str, statistic: float | None) -> Style:
     return "factor" if TESTS[name].failed else "number"
 
 
-def tests_table(tested: Battery) -> Table:
-    """Every test of one series, with its p-values and verdict."""
+def tests_table(tested: Battery, questions: Mapping[str, str] | None = None) -> Table:
+    """Every test of one series, with its p-values and verdict.
+
+    The readings advise a modeller. A filed document gives `questions` in their place: what each test asks.
+    """
     columns = [
         Column("Test"),
         Column("Statistic", "number"),
         Column("p\N{NON-BREAKING HYPHEN}value", "percent"),
         Column("Exact or simulated", "percent"),
         Column("Result"),
-        Column("Reading"),
+        Column("What it asks" if questions else "Reading"),
     ]
     rows = []
     for name, wording in TESTS.items():
         test = tested["tests"][name]
         verdict = {True: "Fails", False: "Passes", None: ""}[test["rejected"]]
+        if questions and test["statistic"] is None:
+            verdict = "Not run"
         cells: list[Cell | Value] = [
             wording.label,
             Cell(test["statistic"], _style(name, test["statistic"])),
             test["p_value"],
             test["small_sample_p_value"],
             verdict,
-            test["reading"],
+            questions[name] if questions else test["reading"],
         ]
         rows.append(Row(cells, "marked" if test["rejected"] else ""))
     return Table(columns, rows)

@@ -46,6 +46,8 @@ class Command(base.Command):
         findings = files.font_findings()
         if hasattr(statement, "outdated"):
             findings.append(Finding("outdated", "warning", statement.outdated.reason))
+        if reason := statement.report.why_no_attachment(statement.data):
+            findings.append(Finding("no_attachment", "info", reason))
         paths = [str(path) for path in contents]
         self.answer({"status": statement.approval.status, "files": paths}, findings, "\n".join(paths))
 

@@ -81,6 +81,7 @@ def statement_page(request: HttpRequest, pk: int, slug: str = "capital") -> Http
         "slug": slug,
         "tabs": {name: document_type.label for name, document_type in files.documents.items()},
         "attachments": files.attachments,
+        "why_no_attachment": statement.report.why_no_attachment(statement.data) if is_staff else "",
         "is_restatement": bool(files.stamp.restates),
         "has_filed_copy": is_staff and statement.approval.status == Status.FILED and files.has_internal_history,
         "as_filed": files.as_filed,

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 
 from reports.documents.blocks import Cell, Column, Document, Row, Section, Style, Table, Text
-from reports.kinds.crr import corep, corep_rules, xbrl
+from reports.kinds.crr import corep, corep_rules
 from reports.kinds.crr.documents.capital import quarter_notes, requirement_workings, sum_of_terms
 from reports.kinds.crr.schema import CrrContent
+from reports.kinds.daily.backtested import own_funds_adjustments
 from reports.kinds.daily.documents.capital import var_document
 from reports.kinds.daily.documents.days import last_number
 from reports.kinds.sections.common import currency_of, day_of
 from reports.kinds.stamp import Stamp
 
 TITLE = "C 24.00 - Market risk: Internal models - Total (MKR IM)"
+RECONCILIATION = "Reconciliation to the statement"
 # What the workings call each figure of a term.
 WORKINGS_NAMES = {
     "multiplied_average": "{term}_scaled",
@@ -19,6 +21,7 @@ WORKINGS_NAMES = {
     "floor": "{term}_floor",
     "multiplier": "multiplier_{term}",
 }
+ADJUSTMENT_LABELS = {"own_funds": "Manual adjustment", "risks_not_in_var": "Risks not in VaR"}
 MEASURE_LABELS = {"var": "VaR", "stressed_var": "stressed VaR"}
 
 
@@ -87,11 +90,35 @@ def _notes(content: CrrContent) -> list[Text]:
     ]
     if "equity_general" not in classes["terms"]:
         notes.append("Rows 0060, 0070, 0100 and 0110 are empty, because not every equity factor names its index.")
-    if content["capital"]["adjustments"]:
-        notes.append("Manual adjustments to own funds are not part of this template. EU MR2-A has them in row 5.")
-    if on_package := xbrl.obstacle(content) or xbrl.caveat(content):
-        notes.append(on_package)
+    if own_funds_adjustments(content["context"]["adjustments"]):
+        notes.append(f"The total differs from the statement's. '{RECONCILIATION}' below shows by what.")
     return quarter_notes(content) + [Text(note, is_note=True) for note in notes]
+
+
+def _reconciliation(content: CrrContent, filled: corep.Cells) -> list[Section]:
+    """Leads from the template's total to the statement's, if amounts were added that the template has no cell for."""
+    adjustments = own_funds_adjustments(content["context"]["adjustments"])
+    if not adjustments:
+        return []
+    weight = content["rules"]["risk_weight"]
+    rwa_formula = f"{weight}*{{own_funds}}"
+    in_template = Cell(filled[corep.TOTAL, corep.OWN_FUNDS_COLUMN], formula=sum_of_terms(content))
+    exposure = Cell(filled[corep.TOTAL, corep.EXPOSURE_COLUMN], formula=rwa_formula)
+    rows = [Row(["C 24.00, row 0010, columns 0120 and 0130", in_template, exposure], "total")]
+    for adjustment in adjustments:
+        label = f"{ADJUSTMENT_LABELS[adjustment['target']]}: {adjustment['reason']}"
+        amount = adjustment["amount"]
+        rows.append(Row([label, amount, Cell(weight * amount, formula=rwa_formula)], indent=1))
+    own_funds = Cell(content["capital"]["own_funds"], formula="own_funds")
+    rwa = Cell(content["capital"]["rwa"], formula="rwa")
+    rows.append(Row(["The statement, and EU MR2-A row 6", own_funds, rwa], "total"))
+    columns = [
+        Column(f"Item ({currency_of(content)})"),
+        Column("Own funds requirement", "amount", "own_funds"),
+        Column("Risk exposure amount", "amount"),
+    ]
+    note = Text("C 24.00 has no cell for these amounts. EU MR2-A has their sum in row 5.", is_note=True)
+    return [Section(RECONCILIATION, [Table(columns, rows), note], "Reconciliation")]
 
 
 def _validation(filled: corep.Cells) -> Section:
@@ -129,6 +156,7 @@ def corep_document(content: CrrContent, stamp: Stamp) -> Document:
     sections = [
         Section(TITLE, [narrow, _further_columns(filled), *notes], shown="not in workbook"),
         Section(TITLE, [whole, *notes], "C 24.00", "workbook"),
+        *_reconciliation(content, filled),
         _validation(filled),
         _class_workings(content),
         *requirement_workings(content),

@@ -3,18 +3,30 @@
 from dataclasses import replace
 from datetime import date
 
-from scipy.special import bdtr
-
 from backtesting.statistics.ledger import SERIES
 from backtesting.statistics.tails import BASE_MULTIPLIER
 from capital.engine.core.dated import Dated
-from capital.engine.regimes.own_funds import MEASURES, Measure, Term, multiplier_of
-from reports.documents.blocks import Cell, Chart, Column, Document, Figure, KeyFigures, Plot, Row, Section, Table, Text
+from capital.engine.regimes.own_funds import MEASURES, Measure
+from reports.documents.blocks import (
+    Cell,
+    Chart,
+    Column,
+    Document,
+    Figure,
+    KeyFigures,
+    Plot,
+    Row,
+    Section,
+    Table,
+    Text,
+    Value,
+)
+from reports.kinds.crr.multiplier import multiplier_workings_of
 from reports.kinds.crr.schema import CrrContent
-from reports.kinds.daily.backtested import rules_of
 from reports.kinds.daily.documents.capital import var_document
-from reports.kinds.daily.documents.days import DailyRow, backtested_rows, daily_workings
+from reports.kinds.daily.documents.days import backtested_rows, daily_workings
 from reports.kinds.daily.requirement import bases_of
+from reports.kinds.daily.schema import DatedAmount
 from reports.kinds.sections.common import currency_of, day_of
 from reports.kinds.stamp import Stamp
 
@@ -77,34 +89,20 @@ def _derivation(content: CrrContent) -> Section:
     return Section(DERIVATION, [Table([Column("Step"), Column("Result", "factor")], rows)])
 
 
-def _own_funds_at(content: CrrContent, exceptions: int) -> float:
-    """What the requirement would be with this many exceptions, and all else as it is."""
-    capital = content["capital"]
-    own_funds = capital["own_funds"]
-    for measure in MEASURES:
-        stated = capital[measure]
-        multiplier = multiplier_of(measure, bases_of(content), exceptions, rules_of(content))
-        own_funds += Term(stated["latest"], stated["average"], multiplier).before_floor - stated["requirement"]
-    return own_funds
-
-
 def _scale(content: CrrContent) -> Section:
-    rules = rules_of(content)
-    highest_count = len(rules.addends) - 1
+    steps = multiplier_workings_of(content)["scale"]
+    highest_count = steps[-1]["count"]
     count_that_applies = min(content["backtest"]["count"], highest_count)
     rows = []
-    for count, addend in enumerate(rules.addends):
+    for step in steps:
+        count = step["count"]
         remarks = []
         if count == highest_count:
             remarks.append("Or more")
         if count == count_that_applies:
             remarks.append("Applies")
-        # This is the binomial distribution function.
-        chance = float(bdtr(count, rules.backtest_days, 1 - rules.var_confidence))
-        zone = rules.zone(count).capitalize()
-        own_funds = _own_funds_at(content, count)
-        row = Row([count, zone, addend, chance, own_funds, "; ".join(remarks)])
-        rows.append(replace(row, role="marked") if count == count_that_applies else row)
+        cells: list[Value] = [count, step["zone"].capitalize(), step["addend"], step["chance"], step["own_funds"]]
+        rows.append(Row([*cells, "; ".join(remarks)], "marked" if count == count_that_applies else ""))
     columns = [
         Column("Exceptions", "count", "count"),
         Column("Zone", "text", "zone"),
@@ -115,7 +113,8 @@ def _scale(content: CrrContent) -> Section:
     ]
     note = (
         "The addends are those of Article 366(2), and the zones the Basel Committee's. The chance is that of a"
-        f" correct model over {rules.backtest_days} days. Own funds hold all other figures of this statement fixed."
+        f" correct model over {content['rules']['backtest_days']} days. Own funds hold all other figures of this"
+        " statement fixed."
     )
     return Section("The scale of addends", [Table(columns, rows, "scale"), Text(note, is_note=True)])
 
@@ -129,23 +128,10 @@ def multiplier_workings(content: CrrContent) -> list[Section]:
     ]
 
 
-def _factors_by_count(content: CrrContent, tested: list[DailyRow]) -> list[float]:
-    """The factor for VaR after each tested day, from the exceptions on actual P&L up to that day."""
-    bases = bases_of(content)
-    rules = rules_of(content)
-    count = 0
-    factors = []
-    for row in tested:
-        if row.outcomes["actual"].is_counted:
-            count += 1
-        factors.append(multiplier_of("var", bases, count, rules))
-    return factors
-
-
-def _factors_by_size(content: CrrContent, days: list[date]) -> list[float]:
-    """The size-based multiplier that stood on each of the days."""
-    changes = Dated((day_of(day), multiplier) for day, multiplier in content["validation"]["size_multipliers"])
-    return [changes.on(day) or float(BASE_MULTIPLIER) for day in days]
+def _standing_on(days: list[date], changes: list[DatedAmount]) -> list[float]:
+    """The factor that stood on each of the days. Before its first change, that is the lowest there is."""
+    dated = Dated((day_of(day), factor) for day, factor in changes)
+    return [dated.on(day) or float(BASE_MULTIPLIER) for day in days]
 
 
 def _over_time(content: CrrContent) -> list[Section]:
@@ -153,17 +139,18 @@ def _over_time(content: CrrContent) -> list[Section]:
     if len(tested) < 2:
         return []
     days = [row.day for row in tested]
-    by_count = _factors_by_count(content, tested)
-    by_size = _factors_by_size(content, days)
+    by_count = _standing_on(days, multiplier_workings_of(content)["factor_by_day"])
+    by_size = _standing_on(days, content["validation"]["size_multipliers"])
     plots = [
         Plot("Basel factor, from the count", "line", by_count, "factor_count"),
         Plot("Size-based multiplier", "dashed", by_size, "factor_size"),
     ]
     chart = Chart("The factor over the window", "factor", days, plots, "factor_date", CHART_BASELINE)
     note = (
-        "Both count from the window's first day. The size-based multiplier (Wong and Copeland, 2008) rises when"
-        " hypothetical losses pass the VaR by more than a normal tail allows. It is an early warning, and is no part of"
-        " the requirement."
+        "Both count from the window's first day, and so show how the present figures built up. The Basel factor is"
+        " that for VaR, from the higher of the counts on hypothetical and on actual P&L. The size-based multiplier"
+        " (Wong and Copeland, 2008) rises when hypothetical losses pass the VaR by more than a normal tail allows. It"
+        " is an early warning, and is no part of the requirement."
     )
     columns = [
         Column("Date", "date", "date"),

@@ -144,7 +144,7 @@ def _flow_notes(content: CrrContent) -> list[str]:
     previous = content["context"]["previous_quarter"]
     if previous is None:
         return [
-            "Rows 1 to 7 are filled on a quarter's last statement, from the approved last one of the quarter before."
+            "Rows 1 to 7 are empty. They run from one quarter's end to the next, and need approved figures for both."
         ]
     notes = [
         f"Row 1 is from the approved statement for {previous['date']} ({previous['hash'][:16]}). Rows 3 and 6 are"
@@ -199,7 +199,7 @@ def _mr3(content: CrrContent) -> Section:
 
 
 def _mr4(content: CrrContent) -> Section:
-    note = "Actual P&L is as the bank supplied it. Whether it includes reserves is for the bank to state."
+    note = "Actual P&L is as the bank's own systems reported it."
     blocks = [*comparison_blocks(content), *exception_blocks(content), Text(note, is_note=True)]
     return Section("EU MR4 - Comparison of VaR estimates with gains/losses", blocks, "EU MR4")
 

@@ -30,7 +30,7 @@ def comparison_blocks(content: BacktestedContent) -> list[Block]:
     test = content["backtest"]
     rows = backtested_rows(content)
     if not rows:
-        return [Text("No day has been tested yet. The first test follows the next close.")]
+        return [Text("No day has been tested yet, since this is the first day with a VaR.")]
     plots = [Plot("Hypothetical P&L", "bars", [row.figures["hypothetical"] for row in rows], "daily_hypothetical")]
     if test["counts"]["actual"] is not None:
         plots.append(Plot("Actual P&L", "dots", [row.figures["actual"] for row in rows], "daily_actual"))

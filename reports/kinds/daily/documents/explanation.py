@@ -19,7 +19,7 @@ CAUSES = {
     "unsplit": "Not split",
     "averaging": "Averaging",
     "multiplier": "Multiplier",
-    "charges": "Supplied IRC and CRM",
+    "charges": "Supplied charges and add-ons",
 }
 FIGURE_LABELS = {"var": "VaR, 10 days", "stressed_var": "Stressed VaR", "capital": "Requirement"}
 CHANGE_LABELS = {"var": "Change in VaR", "stressed_var": "Change in stressed VaR", "capital": "Change in requirement"}

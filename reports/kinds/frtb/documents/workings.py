@@ -8,6 +8,7 @@ from capital.engine.regimes.frtb.rules import ALL, HORIZONS, RULES
 from reports.documents.blocks import Cell, Chart, Column, Plot, Row, Section, Table, Text
 from reports.kinds.frtb.schema import FrtbContent
 from reports.kinds.sections.common import Facts, currency_of, day_of
+from reports.kinds.sections.wording import choice_in_words
 
 SHORTFALL = "Expected shortfall by category"
 CATEGORY_LABELS = {
@@ -38,7 +39,7 @@ def model_facts(content: FrtbContent) -> Facts:
         ("Measure", f"{RULES['confidence']:.1%} ES of {RULES['scenarios']} overlapping ten-day moves, fully revalued"),
         ("Current window", window("current")),
         ("Stress window", window("stress")),
-        ("VaR for backtests", content["parameters"]["method"]),
+        ("VaR for backtests", choice_in_words(content["parameters"]["method"])),
     ]
 
 
