@@ -19,12 +19,14 @@ from capital.portfolios.models import Limit
 from capital.runs.steps import execute_here
 from reports.demo.book import CODE, demo_files
 from reports.demo.days import FIRST_CLOSE, LAST_CLOSE, statement_days
+from reports.demo.formula_insurer import QUARTERS, formula_insurer_files
 from reports.demo.insurer import insurer_files
 from reports.kinds.economic.report import ECONOMIC_REPORT
 from reports.kinds.frtb.report import FRTB_REPORT
 from reports.kinds.solvency.report import SOLVENCY_REPORT
 from reports.models import Statement
 from reports.selectors.statements import statements_of
+from reports.services.accepting import AcceptanceRequest, accept_warnings
 from reports.services.close import create_close
 from reports.services.loading import load_book
 from reports.services.simulating import create_simulation
@@ -43,6 +45,7 @@ LIMITS = (
 SIGN_OFF = ((Verb.SUBMIT, Role.PREPARER), (Verb.APPROVE, Role.RISK_OFFICER), (Verb.FILE, Role.SENIOR_APPROVER))
 FILING_MONTHS = (3, 6, 9)
 DAYS_TO_NOTIFY = 2
+CHRISTMAS_EVE = date(2018, 12, 24)
 
 Staff = dict[Role, User]
 """The account that has each role in an entity."""
@@ -67,7 +70,7 @@ def is_built() -> bool:
 
 
 def build_demo(show_progress: Callable[[int, int], None]) -> None:
-    """Creates the accounts, and loads, closes and signs the bank and the insurer."""
+    """Creates the accounts, and loads, closes and signs the bank and the insurers."""
     if LegalEntity.objects.filter(code=CODE).exists() or User.objects.filter(username__in=passwords()).exists():
         raise InputError(f"This database already has a {CODE} or an account named for a role. Set another ATRISK_HOME.")
     # Hashing a password is slow by design, and can use another core meanwhile.
@@ -96,14 +99,30 @@ def build_demo(show_progress: Callable[[int, int], None]) -> None:
         insurer_staff = staff | {Role.REGULATOR: create_account(INSURANCE_REGULATOR)}
         insurer = _add_entity("demo-insurer", insurer_files(), insurer_staff)
         _simulate(insurer, SOLVENCY_REPORT.kind, insurer_staff, last_step=Verb.FILE)
+        _add_mutual(insurer_staff)
 
 
-def _add_entity(folder: str, files: dict[str, bytes], staff: Staff) -> LegalEntity:
-    """Loads the book and grants the roles. The files are also written to the folder, as an example of a book."""
+def _add_mutual(staff: Staff) -> None:
+    """Adds an insurer on the standard formula, with one quarter filed and the next waiting for approval."""
+    first_day, last_day = QUARTERS
+    mutual = _add_entity("demo-mutual", formula_insurer_files(first_day), staff)
+    _simulate(mutual, SOLVENCY_REPORT.kind, staff, last_step=Verb.FILE, day=first_day)
+    latest_files = formula_insurer_files(last_day)
+    _write_folder("demo-mutual", latest_files)
+    load_book(latest_files)
+    _simulate(mutual, SOLVENCY_REPORT.kind, staff, last_step=Verb.SUBMIT, day=last_day)
+
+
+def _write_folder(folder: str, files: dict[str, bytes]) -> None:
     for name, content in files.items():
         path = settings.ATRISK_HOME / folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
+
+
+def _add_entity(folder: str, files: dict[str, bytes], staff: Staff) -> LegalEntity:
+    """Loads the book and grants the roles. The files are also written to the folder, as an example of a book."""
+    _write_folder(folder, files)
     entity = load_book(files).entity
     entity.notice = NOTICE
     entity.lei = "DUMMYLEI123456789012"
@@ -150,11 +169,25 @@ def _last_step_for(day: date) -> Verb:
     return Verb.FILE if day.month in FILING_MONTHS else Verb.APPROVE
 
 
+def _acceptances(statement: Statement) -> list[AcceptanceRequest]:
+    """The oil price is missing on Christmas Eve, and the approver accepts that for the rest of the year."""
+    if statement.day != CHRISTMAS_EVE or statement.is_parallel:
+        return []
+    reason = "The source has no oil price on the eves of Christmas and New Year."
+    requests = []
+    for index, finding in enumerate(statement.findings()):
+        if finding.code == "carried_quote" and finding.severity == "warning":
+            requests.append(AcceptanceRequest(index, LAST_CLOSE, reason))
+    return requests
+
+
 def _sign(statement: Statement, staff: Staff, *, last_step: Verb) -> None:
     for verb, role in SIGN_OFF:
         approval = statement.approval
         new_warnings = statement.findings_to_acknowledge()
-        workflow.decide(approval, verb, user=staff[role], seen=approval.content_id, acknowledged=new_warnings)
+        decided = workflow.decide(approval, verb, user=staff[role], seen=approval.content_id, acknowledged=new_warnings)
+        if verb == Verb.APPROVE:
+            accept_warnings(decided, _acceptances(statement))
         if verb == last_step:
             return
 
@@ -176,6 +209,6 @@ def _explain_exceptions(statement: Statement, author: User) -> None:
         explain_exception(note)
 
 
-def _simulate(entity: LegalEntity, kind: str, staff: Staff, *, last_step: Verb) -> None:
-    execute_here(create_simulation(entity=entity, kind=kind, day=LAST_CLOSE, user=staff[Role.PREPARER], queued=False))
-    _sign(statements_of(entity, kind).get(), staff, last_step=last_step)
+def _simulate(entity: LegalEntity, kind: str, staff: Staff, *, last_step: Verb, day: date = LAST_CLOSE) -> None:
+    execute_here(create_simulation(entity=entity, kind=kind, day=day, user=staff[Role.PREPARER], queued=False))
+    _sign(statements_of(entity, kind).get(day=day), staff, last_step=last_step)

@@ -130,7 +130,8 @@ class Statement(Governed):
         return ""
 
     def interested_parties(self) -> dict[int, str]:
-        return dict.fromkeys(unchecked_loaders(self), "you loaded inputs for it")
+        loaders = dict.fromkeys(unchecked_loaders(self), "you loaded inputs for it")
+        return loaders | dict.fromkeys(self.sources.get("prepared_by", []), "you prepared it")
 
     def take_effect(self) -> None:
         # The next quarter's last statement may start from this one.

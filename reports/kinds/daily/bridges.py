@@ -11,6 +11,7 @@ from itertools import pairwise
 from backtesting.statistics.ledger import Line
 from capital.engine.book.book import Book
 from capital.engine.core.calendars import Calendar, period_start
+from capital.engine.core.corrections import FLOORED_CAPITAL_BRIDGE
 from capital.engine.regimes.own_funds import MEASURES, Measure, Term
 from capital.engine.risk.explain.change import Bridge, Close, var_bridge
 from capital.engine.risk.partitions import Survey
@@ -105,13 +106,20 @@ def parts_of(path: Path) -> dict[str, float]:
     return {cause: level - before for (_, before), (cause, level) in pairwise(path)}
 
 
+def _charge(term: Term) -> float:
+    """What the term adds to the requirement. That is never below zero, even if the VaR is."""
+    if term.before_floor < 0 and not FLOORED_CAPITAL_BRIDGE.is_in_force():
+        return term.before_floor
+    return term.requirement
+
+
 def _term_path(before: StoredTerm, after: StoredTerm, risk_path: Path) -> Path:
     """A cause moves the latest figure, and the average by one day's share of that. The other days are averaging."""
     path = []
     for cause, latest in risk_path:
         average = before["average"] + (latest - before["latest"]) / after["count"]
-        path.append((cause, Term(latest, average, before["multiplier"]).before_floor))
-    path.append(("averaging", Term(after["latest"], after["average"], before["multiplier"]).before_floor))
+        path.append((cause, _charge(Term(latest, average, before["multiplier"]))))
+    path.append(("averaging", _charge(Term(after["latest"], after["average"], before["multiplier"]))))
     path.append(("multiplier", after["requirement"]))
     return path
 

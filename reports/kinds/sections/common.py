@@ -32,7 +32,7 @@ def findings_section(
     """Lists the findings. `sheet` and `shown` are those of `Section`, and `standings` those of `Stamp`."""
     columns = [Column("Severity"), Column("Finding")]
     if standings:
-        columns.append(Column("At sign-off"))
+        columns.append(Column("Since the last approval"))
     rows = []
     for index, finding in enumerate(findings):
         cells = [SEVERITIES[finding["severity"]], without_instructions(finding["code"], finding["message"])]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from backtesting.statistics.battery import TESTS
-from backtesting.statistics.schema import Battery
+from backtesting.statistics.schema import Battery, StatisticalTest
 from reports.documents.blocks import Cell, Column, Row, Style, Table, Value
 
 SCORES = {
@@ -13,6 +13,7 @@ SCORES = {
         " tests."
     ),
 }
+P_VALUE = "p\N{NON-BREAKING HYPHEN}value"
 LEVEL_NOTE = "A test fails at 5%, by its exact or simulated p-value where it has one."
 
 
@@ -23,34 +24,49 @@ def _style(name: str, statistic: float | None) -> Style:
     return "factor" if TESTS[name].failed else "number"
 
 
-def tests_table(tested: Battery, questions: Mapping[str, str] | None = None) -> Table:
-    """Every test of one series, with its p-values and verdict.
+def _verdict(test: StatisticalTest) -> str:
+    return {True: "Fails", False: "Passes", None: ""}[test["rejected"]]
 
-    The readings advise a modeller. A filed document gives `questions` in their place: what each test asks.
-    """
+
+def _row(name: str, test: StatisticalTest, outcome: list[Value]) -> Row:
+    statistic = Cell(test["statistic"], _style(name, test["statistic"]))
+    return Row([TESTS[name].label, statistic, *outcome], "marked" if test["rejected"] else "")
+
+
+def tests_table(tested: Battery) -> Table:
+    """Every test of one series, with its p-values, its verdict and a reading for the modeller."""
     columns = [
         Column("Test"),
         Column("Statistic", "number"),
-        Column("p\N{NON-BREAKING HYPHEN}value", "percent"),
+        Column(P_VALUE, "percent"),
         Column("Exact or simulated", "percent"),
         Column("Result"),
-        Column("What it asks" if questions else "Reading"),
+        Column("Reading"),
     ]
     rows = []
-    for name, wording in TESTS.items():
+    for name in TESTS:
         test = tested["tests"][name]
-        verdict = {True: "Fails", False: "Passes", None: ""}[test["rejected"]]
-        if questions and test["statistic"] is None:
-            verdict = "Not run"
-        cells: list[Cell | Value] = [
-            wording.label,
-            Cell(test["statistic"], _style(name, test["statistic"])),
-            test["p_value"],
-            test["small_sample_p_value"],
-            verdict,
-            questions[name] if questions else test["reading"],
-        ]
-        rows.append(Row(cells, "marked" if test["rejected"] else ""))
+        rows.append(_row(name, test, [test["p_value"], test["small_sample_p_value"], _verdict(test), test["reading"]]))
+    return Table(columns, rows)
+
+
+def filed_tests_table(tested: Battery, questions: Mapping[str, str]) -> Table:
+    """The tests as a filed document has them: with the p-value that decides, and what each asks. It gives no advice."""
+    columns = [
+        Column("Test"),
+        Column("Statistic", "number"),
+        Column(f"Large-sample\n{P_VALUE}", "percent"),
+        Column(f"Deciding\n{P_VALUE}", "percent"),
+        Column("Result"),
+        Column("What it asks"),
+    ]
+    rows = []
+    for name in TESTS:
+        test = tested["tests"][name]
+        deciding = test["p_value"] if test["small_sample_p_value"] is None else test["small_sample_p_value"]
+        large_sample = None if test["p_value"] == deciding else test["p_value"]
+        verdict = "Not run" if test["statistic"] is None else _verdict(test)
+        rows.append(_row(name, test, [large_sample, deciding, verdict, questions[name]]))
     return Table(columns, rows)
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from reports.models import Acceptance
 from tests.actions import PASSWORD, command, refusal
 from tests.books import DAY
 
@@ -29,3 +30,10 @@ def test_an_approval_needs_the_hash_that_was_read(submitted_hash):
 def test_an_approval_needs_the_findings_acknowledged(submitted_hash):
     assert "Acknowledge each finding" in refusal(*APPROVE, "--hash", submitted_hash)
     assert command(*APPROVE, "--hash", submitted_hash, "--acknowledge")["status"] == "approved"
+
+
+def test_an_approval_can_accept_a_warning_until_a_date(submitted_hash):
+    approval = (*APPROVE, "--hash", submitted_hash, "--acknowledge", "--until", "2019-01-31", "--reason", "No trading")
+    assert "It has carried_snapshot" in refusal(*approval, "--accept", "proxy")
+    assert command(*approval, "--accept", "carried_snapshot")["status"] == "approved"
+    assert str(Acceptance.objects.in_force().get()) == "Acceptance of carried_snapshot until 2019-01-31"

@@ -11,7 +11,7 @@ from backtesting.statistics.schema import Battery
 from capital.engine.core.findings import counted
 from reports.documents.blocks import Column, Row, Section, Table, Text
 from reports.kinds.daily.schema import VarContent
-from reports.kinds.sections.validation import LEVEL_NOTE, SCORES, failed_tests, tests_table
+from reports.kinds.sections.validation import SCORES, failed_tests, filed_tests_table
 
 
 class Property(NamedTuple):
@@ -54,8 +54,9 @@ PROPERTIES = (
     Property("Distribution of all P&L", {"berkowitz": "Does P&L as a whole depart from the forecasts?"}),
 )
 SCORE_QUESTION = "A score for comparing models, and not a test."
-DISAGREEMENT_NOTE = (
-    "Tests of one property look for different departures, and a year has few exceptions, so one may fail where"
+TESTS_NOTE = (
+    "A test fails if its deciding p-value is below 5%. That is exact or simulated wherever few exceptions make the"
+    " large-sample one unreliable. Tests of one property look for different departures, so one may fail where"
     " another passes. None of them enters the requirement."
 )
 
@@ -76,7 +77,7 @@ def _tests_with_questions(battery: Battery) -> Table:
     questions = dict.fromkeys(TESTS, SCORE_QUESTION)
     for tested in PROPERTIES:
         questions |= tested.questions
-    return tests_table(battery, questions)
+    return filed_tests_table(battery, questions)
 
 
 def _entity_section(battery: Battery, content: VarContent) -> Section:
@@ -88,7 +89,7 @@ def _entity_section(battery: Battery, content: VarContent) -> Section:
         scope += " The regulatory count differs, as it adds days that lack a figure and omits excluded exceptions."
     rows = [Row([tested.label, _reading(tested, battery)]) for tested in PROPERTIES]
     readings = Table([Column("Property"), Column("Reading")], rows)
-    note = Text(f"{LEVEL_NOTE} {DISAGREEMENT_NOTE} {SCORES[battery['scores']]}", is_note=True)
+    note = Text(f"{TESTS_NOTE} {SCORES[battery['scores']]}", is_note=True)
     return Section("Statistical tests", [Text(scope), readings, _tests_with_questions(battery), note], "Tests")
 
 

@@ -1,5 +1,6 @@
 """The FRTB's capital document: the requirement, and its allocation to desks."""
 
+from capital.engine.core.findings import counted
 from capital.engine.regimes.frtb.rules import RULES
 from reports.documents.blocks import Cell, Column, Document, Figure, KeyFigures, Row, Section, Table, Text
 from reports.kinds.daily.documents.capital import adjustment_sections
@@ -75,8 +76,9 @@ def _requirement(content: FrtbContent) -> Section:
 
     table = Table([Column("Term"), Column(currency_of(content), "amount")], rows)
     note = (
-        "What the model desks need above their own standardised charge is added after the cap. The EU's relief of June"
-        " 2026 is not reflected."
+        "IMCC is the expected shortfall measure of the modellable factors, and SES the stress scenario measure of the"
+        " others. What the model desks need above their own standardised charge is added after the cap. The EU's relief"
+        " of June 2026 is not reflected."
     )
     return Section(REQUIREMENT, [table, Text(note, is_note=True)])
 
@@ -91,7 +93,7 @@ def _allocation(content: FrtbContent) -> Section:
     unallocated = capital["own_funds"] - sum(charge.total for charge in charges.values())
     rows.append(Row(["Not by desk: SES, default risk, other desks, cap", None, None, None, None, unallocated]))
     totals = [capital["latest"]["imcc"], charged_measures(capital)["imcc"], capital["surcharge"], capital["own_funds"]]
-    rows.append(Row(["Own funds requirement", None, *totals], "total"))
+    rows.append(Row(["Total, which is the own funds requirement", None, *totals], "total"))
 
     columns = [
         Column(f"Desk ({currency_of(content)})"),
@@ -109,7 +111,7 @@ def _summary(content: FrtbContent) -> Section:
     capital = content["capital"]
     currency = currency_of(content)
     test = content["backtest"]
-    exceptions = f"{test['count']} exceptions in {test['observations']} days"
+    exceptions = f"{counted(test['count'], 'exception')} in {test['observations']} days"
     figures = [
         Figure("Own funds requirement", Cell(capital["own_funds"], "amount", "own_funds"), currency, REQUIREMENT),
         Figure("Risk-weighted assets", Cell(capital["rwa"], "amount", "rwa"), currency, REQUIREMENT),

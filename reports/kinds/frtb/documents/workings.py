@@ -74,10 +74,10 @@ def shortfall_section(content: FrtbContent) -> Section:
 
 def cascades_section(content: FrtbContent) -> Section:
     """Article 325bc: the ES at each liquidity horizon, and the cascade that they give."""
-    columns = [Column(f"Ten-day ES ({currency_of(content)})")]
+    columns = [Column(f"Ten-day ES, by horizon ({currency_of(content)})")]
     squares = []
     for weight, horizon in zip(CASCADE_WEIGHTS, HORIZONS, strict=True):
-        columns.append(Column(f"Horizon of {horizon}\nor more", "amount", f"h{horizon}"))
+        columns.append(Column(f"{horizon} days\nor more", "amount", f"h{horizon}"))
         squares.append(f"{weight:g}*MAX(0,{{h{horizon}}})^2")
     columns.append(Column("Cascade", "amount"))
     formula = f"SQRT({'+'.join(squares)})"
@@ -123,7 +123,7 @@ def stress_loss_sections(content: FrtbContent) -> list[Section]:
 
 
 def _factor_row(classed: StoredFactorClass) -> Row:
-    subcategory = classed["subcategory"].replace("_", " ")
+    subcategory = classed["subcategory"].replace("_", " ").capitalize()
     if classed["is_assumed"]:
         subcategory += " (assumed)"
     if classed["reduced_set"]:
@@ -136,7 +136,8 @@ def _factor_row(classed: StoredFactorClass) -> Row:
 
 
 def factors_section(content: FrtbContent) -> Section:
-    columns = [Column("Factor"), Column("Category"), Column("Subcategory"), Column("Horizon", "count"), Column("Set")]
+    horizon = Column("Horizon (days)", "count")
+    columns = [Column("Factor"), Column("Category"), Column("Subcategory"), horizon, Column("Set")]
     rows = [_factor_row(classed) for classed in content["frtb"]["factors"]]
     fits_a_page = len(rows) < TOO_MANY_FACTORS_FOR_A_PAGE
     return Section("The factors' classes", [Table(columns, rows)], "Factors", "detail" if fits_a_page else "workbook")

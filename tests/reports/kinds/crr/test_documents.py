@@ -3,6 +3,7 @@ from datetime import datetime
 import pytest
 
 from reports.documents.formatting import shown
+from reports.kinds.crr.multiplier import multiplier_workings_of
 from reports.models import Adjustment
 from reports.services.files import StatementFiles
 from tests import books
@@ -95,3 +96,34 @@ def test_an_approved_pdf_names_its_approver(statement, people, pango):
 def test_an_approved_pdf_is_the_same_bytes_every_time(statement, people, pango):
     first = StatementFiles(sign(statement, people)).content("multiplier.pdf")
     assert StatementFiles(statement).content("multiplier.pdf") == first
+
+
+def test_corep_leads_from_its_total_to_the_statements(bank, people):
+    on_the_day = {"entity": bank, "first_day": DAY, "last_day": DAY}
+    govern(Adjustment(amount=700.0, reason="A late trade", **on_the_day), people)
+    govern(Adjustment(target="risks_not_in_var", amount=50.0, reason="Dividends", **on_the_day), people)
+    statement = close(bank, DAY)
+    sheet = opened(StatementFiles(statement).content("corep.xlsx"), data_only=True)["Reconciliation"]
+    own_funds = {row[0]: row[1] for row in sheet.values}
+    assert own_funds["Manual adjustment: A late trade"] == 700
+    assert own_funds["Risks not in VaR: Dividends"] == 50
+    assert own_funds["The statement, and EU MR2-A row 6"] == pytest.approx(statement.headline["own_funds"])
+    assert own_funds["C 24.00, row 0010, columns 0120 and 0130"] + 750 == pytest.approx(statement.headline["own_funds"])
+
+
+def test_the_backtesting_document_has_no_advice_and_no_codes(db):
+    statement = closed(history_csv=books.history(100, hypothetical=range(20, 28)))
+    assert "Close the earlier days" in statement.findings()[0].message
+    text = str(StatementFiles(statement).document("backtesting"))
+    assert "The backtest has 100 of the 250 days it needs." in text
+    assert "Evidence against the model, in 2 of 2 tests: Binomial, Kupiec." in text
+    for unfit in ("Close the earlier days", "Use a method", "Check that day", "'sqrt'", "'historical'"):
+        assert unfit not in text
+
+
+def test_the_scale_keeps_a_negative_vars_term_at_zero(statement):
+    content = {key: value for key, value in statement.data.items() if key != "multiplier"}
+    capital = content["capital"]
+    capital["var"] |= {"latest": -5.0, "average": -5.0, "requirement": 0.0}
+    capital["own_funds"] = capital["stressed_var"]["requirement"]
+    assert multiplier_workings_of(content)["scale"][0]["own_funds"] == capital["own_funds"]

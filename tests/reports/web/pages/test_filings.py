@@ -21,6 +21,10 @@ from tests.books import DAY
 from tests.reports.web.visiting import API, caller, signed_in
 
 pytestmark = pytest.mark.usefixtures("plain_documents")
+KEY_USAGES = (
+    "digital_signature", "content_commitment", "key_encipherment", "data_encipherment", "key_agreement",
+    "key_cert_sign", "crl_sign", "encipher_only", "decipher_only",
+)  # fmt: skip
 INTERNAL = ("The desk hid a loss", "We found the loss")
 
 
@@ -79,27 +83,30 @@ def test_a_regulator_compares_a_restatement_with_the_version_that_was_filed(stat
     assert unfiled.approval.content_id[:16] not in page.text
 
 
+def issued(subject, key, authority_key, days_left, usages):
+    """A certificate from the test's authority, with so many days left and these key usages."""
+    now = datetime.now(UTC)
+    issuer_name, subject_name = (x509.Name.from_rfc4514_string(f"CN={name}") for name in ("Authority", subject))
+    validity = (now - timedelta(400), now + timedelta(days_left))
+    builder = x509.CertificateBuilder(issuer_name, subject_name, key.public_key(), len(subject), *validity)
+    if usages:
+        builder = builder.add_extension(x509.KeyUsage(**{usage: usage in usages for usage in KEY_USAGES}), True)
+    return builder.sign(authority_key, hashes.SHA256())
+
+
 @pytest.fixture
 def use_certificate(settings, tmp_path):
-    """Makes the installation sign with a certificate that has so many days left, and these key usages."""
+    """Makes the installation sign with an issued certificate, and gives the authority's own as PEM."""
 
     def use(days_left, usages=("content_commitment",)):
+        authority_key = ec.generate_private_key(ec.SECP256R1())
         key = ec.generate_private_key(ec.SECP256R1())
-        name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "Test Bank")])
-        now = datetime.now(UTC)
-        builder = x509.CertificateBuilder(
-            name, name, key.public_key(), 1, now - timedelta(400), now + timedelta(days_left)
-        )
-        if usages:
-            names = "digital_signature content_commitment key_encipherment data_encipherment key_agreement"
-            names += " key_cert_sign crl_sign encipher_only decipher_only"
-            builder = builder.add_extension(x509.KeyUsage(**{use: use in usages for use in names.split()}), True)
-        certificate = builder.sign(key, hashes.SHA256())
-        path = tmp_path / "bank.p12"
-        path.write_bytes(
-            pkcs12.serialize_key_and_certificates(None, key, certificate, None, serialization.NoEncryption())
-        )
-        settings.SIGNING_PKCS12 = str(path)
+        certificate = issued("Bank", key, authority_key, days_left, usages)
+        bundle = pkcs12.serialize_key_and_certificates(None, key, certificate, None, serialization.NoEncryption())
+        settings.SIGNING_PKCS12 = str(tmp_path / "bank.p12")
+        (tmp_path / "bank.p12").write_bytes(bundle)
+        authority = issued("Authority", authority_key, authority_key, 999, ("key_cert_sign",))
+        return authority.public_bytes(serialization.Encoding.PEM)
 
     return use
 
@@ -112,20 +119,20 @@ def test_the_filings_page_warns_staff_of_a_certificate_at_its_end(use_certificat
 
 
 def test_a_sound_certificate_has_no_warning_and_is_trusted(use_certificate):
-    use_certificate(365)
+    authority = use_certificate(365)
     assert certificates.certificate_warnings() == []
     signature = signatures.sign_detached(b"x")
-    assert "Test Bank" in signatures.check_detached(b"x", signature, certificates.certificate_pem(), datetime.now(UTC))
+    assert "Bank" in signatures.check_detached(b"x", signature, authority, datetime.now(UTC))
 
 
 @pytest.mark.parametrize("usages", [(), ("digital_signature",), ("key_encipherment",)])
 def test_a_certificate_that_would_not_be_trusted_for_its_key_usage_has_a_warning(use_certificate, usages):
-    use_certificate(365, usages)
+    authority = use_certificate(365, usages)
     (warning,) = certificates.certificate_warnings()
     assert "key usage" in warning
     signature = signatures.sign_detached(b"x")
     with pytest.raises(InputError, match="does not vouch"):
-        signatures.check_detached(b"x", signature, certificates.certificate_pem(), datetime.now(UTC))
+        signatures.check_detached(b"x", signature, authority, datetime.now(UTC))
 
 
 def test_serve_warns_of_an_expired_certificate(use_certificate, db, monkeypatch, settings):

@@ -26,7 +26,7 @@ def limit_of(bank, amount):
 @pytest.fixture
 def breached(bank, people):
     """A submitted statement of a day on which the limit on VaR is breached, as it is on the days after."""
-    govern(limit_of(bank, 30_000), people)
+    govern(limit_of(bank, 3_000), people)
     return decide(close(bank, DAY), Verb.SUBMIT, people["preparer"])
 
 
@@ -57,7 +57,7 @@ def submitted(bank, day, people):
 def test_a_limit_breach_is_a_warning_on_the_statement(breached, people):
     breach = breached.findings()[index_of(breached, "limit_breach")]
     assert f"is {breached.headline['var_1d']:,.0f}" in breach.message
-    assert "its limit of 30,000 EUR" in breach.message
+    assert "its limit of 3,000 EUR" in breach.message
     assert "limit_breach" in boxes(breached, people["risk_officer"])
 
 
@@ -79,20 +79,17 @@ def test_an_accepted_warning_is_listed_and_not_ticked_until_its_last_day(breache
     assert "Accepted until 2018-12-31 by risk_officer: Agreed with the board" in page
     assert approve(following, people["risk_officer"]).status_code == 302
     assert "carried_snapshot" in boxes(submitted(bank, DAY_AFTER, people), people["risk_officer"])
-    assert not inspect().problems
+    assert not inspect([]).problems
 
 
-@pytest.mark.parametrize(
-    ("until", "reason", "refusal"),
-    [
-        (NEXT_DAY, " ", "Give both a last day and a reason"),
-        ("2999-01-01", "For good", "cannot be accepted until 2999-01-01"),
-        ("soon", "Why not", "Enter a valid date"),
-    ],
-)
-def test_a_bad_acceptance_approves_nothing(breached, people, until, reason, refusal):
-    response = approve(breached, people["risk_officer"], "limit_breach", until, reason)
-    assert refusal in response.text
+def test_a_bad_acceptance_approves_nothing(breached, people):
+    refusals = {
+        "Give both a last day and a reason": (NEXT_DAY, " "),
+        "cannot be accepted until 2999-01-01": ("2999-01-01", "For good"),
+        "Enter a valid date": ("soon", "Why not"),
+    }
+    for refusal, (until, reason) in refusals.items():
+        assert refusal in approve(breached, people["risk_officer"], "limit_breach", until, reason).text
     assert Statement.objects.get().approval.status == Status.SUBMITTED
     assert not Acceptance.objects.exists()
 
@@ -124,12 +121,11 @@ def test_later_approvals_do_not_alter_what_an_approver_had_to_tick(bank, people)
 
 
 def test_today_counts_the_new_warnings(breached, people):
-    count = len(breached.findings_to_acknowledge())
-    assert f"{count} warnings are new or changed" in signed_in(people["risk_officer"]).get(f"{BANK}/").text
+    assert "2 warnings are new or changed" in signed_in(people["risk_officer"]).get(f"{BANK}/").text
 
 
 def test_the_page_of_a_change_shows_its_old_and_new_value_and_its_reason(bank, people):
-    govern(limit_of(bank, 30_000), people)
-    raised = workflow.propose(limit_of(bank, 45_000), user=people["preparer"])
+    govern(limit_of(bank, 3_000), people)
+    raised = workflow.propose(limit_of(bank, 4_500), user=people["preparer"])
     page = signed_in(people["risk_officer"]).get(raised.get_absolute_url()).text
-    assert re.search(r"Old value.*New value.*30,000 EUR.*45,000 EUR.*The board", page, re.DOTALL)
+    assert re.search(r"Old value.*New value.*3,000 EUR.*4,500 EUR.*The board", page, re.DOTALL)
