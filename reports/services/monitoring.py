@@ -148,7 +148,9 @@ def _limit_findings(entity: LegalEntity, day: date) -> Iterator[Finding]:
     for check in checks_on(entity, day):
         if check.is_breach:
             yield _breach_finding(check)
-    if unchecked := [limit.subject for limit in _unchecked_limits(entity, day)]:
+    # Stressed VaR may be measured only weekly, and a longer gap makes the statement provisional.
+    measured_daily = [limit for limit in _unchecked_limits(entity, day) if limit.measure != Limit.Measure.STRESSED_VAR]
+    if unchecked := [limit.subject for limit in measured_daily]:
         message = f"These limits were not checked, since their figure was not measured: {listed(unchecked)}."
         yield Finding("limit_not_checked", "warning", message, subject_of(unchecked))
 
