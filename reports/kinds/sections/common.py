@@ -10,6 +10,7 @@ from capital.engine.risk.daily import StoredFinding
 from reports.documents.blocks import Cell, Column, Document, Row, Section, Table, Text, Value, Visibility, facts
 from reports.kinds.schema import StatementContent
 from reports.kinds.sections.adjusted import adjusted_sections, before_and_after_row
+from reports.kinds.sections.controls import control_sections
 from reports.kinds.sections.wording import choice_in_words, input_in_words, without_instructions
 from reports.kinds.stamp import Stamp
 
@@ -136,6 +137,7 @@ def statement_document(
             *_restatement(content, stamp),
             *adjusted_sections(content),
             *body[1:],
+            *control_sections(content),
             findings_section(content["findings"], BASIS_SHEET, "files", stamp.standings),
             _basis(content, model),
             _sign_off(stamp),

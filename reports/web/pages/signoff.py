@@ -19,6 +19,7 @@ from reports.models import Acceptance, Statement
 from reports.selectors.inbox import waiting_for
 from reports.services.accepting import AcceptanceRequest, accept_warnings
 from reports.web.access import readable_or_404
+from reports.web.pages.effects import effect_panel
 
 NEXT_STEP = {Status.SUBMITTED: Verb.APPROVE, Status.APPROVED: Verb.FILE}
 LONGEST_COMMENT = 4000
@@ -202,6 +203,7 @@ def approval_page(request: HttpRequest, pk: int) -> HttpResponse:
         "particulars": _further_particulars(record, changes),
         "reason": record.reason,
         **panel,
+        **effect_panel(approval),
     }
     return render(request, "pages/approval.html", context, status=HTTPStatus.CONFLICT if refusal else HTTPStatus.OK)
 
