@@ -97,6 +97,13 @@ RANGES = {
     "lines.reserve_variation": Range("a coefficient of variation, as a decimal,", 0, 2, smallest=0.005),
     "treaties.share": Range("a treaty's share, as a decimal,", 0, 1, smallest=0.01),
     "counterparties.solvency_ratio": Range("a solvency ratio, as a decimal,", 0.1, 20),
+    "assets.duration": Range("a modified duration, in years,", 0, 70),
+    "fund_holdings.duration": Range("a modified duration, in years,", 0, 70),
+    "business_plan.premium_growth": Range("a year's growth, as a decimal,", -1, 0.9),
+    "business_plan.provisions_growth": Range("a year's growth, as a decimal,", -1, 0.9),
+    "business_plan.investments_growth": Range("a year's growth, as a decimal,", -1, 0.9),
+    "plan_stresses.extra_claims": Range("a share of the premium, as a decimal,", 0, 1.5),
+    "plan_stresses.reserve_increase": Range("a share of the reserves, as a decimal,", 0, 1),
 }
 
 HIGH_RATE = 0.1

@@ -28,7 +28,7 @@ def _book_of_flows(book: Book, day: date, flows: list[Record], column: str) -> B
         "type": np.full(len(flows), CASH_FLOW.name),
         "quantity": np.array([-(flow[column] or 0.0) for flow in flows], float),
         "currency": np.array([flow["currency"] or book.currency for flow in flows]),
-        "discount": np.array([flow["curve"] or "" for flow in flows]),
+        "discount": np.array([flow.get("curve") or "" for flow in flows]),
         "maturity": np.array([flow["date"] for flow in flows], "datetime64[D]"),
     }
     snapshot = Snapshot.of(LIABILITY_PORTFOLIO, day, Positions(columns))
@@ -68,7 +68,7 @@ def worth_of_own_curves(book: Book, day: date, flows: list[Record]) -> float | N
 
     It is None if no flow names a curve, or if a basic curve has no quotes.
     """
-    on_named_curves = [flow for flow in flows if flow["curve"]]
+    on_named_curves = [flow for flow in flows if flow.get("curve")]
     if not on_named_curves:
         return None
     on_basic_curves = [flow | {"curve": None} for flow in on_named_curves]

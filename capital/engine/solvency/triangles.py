@@ -63,9 +63,9 @@ class Triangle:
         amounts[origin_of_cell, age_of_cell] = [cell["amount"] for cell in cells]
         self._require_shape(amounts)
 
-        self.claims = self._cumulative(amounts, line["triangle"])
+        self.claims = self._cumulative(amounts, line.get("triangle"))
         self._refuse(self.claims < 0, "has negative claims: origin {origin:g}, development {age:g}. Correct it.")
-        self.months_in_step = self._months_in_step(line["triangle_months"])
+        self.months_in_step = self._months_in_step(line.get("triangle_months"))
         self._check_end(day)
         self._check_zeros()
 
