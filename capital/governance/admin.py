@@ -92,8 +92,21 @@ class UserAdmin(RequestingAdmin):
         super().save_model(request, obj, form, change)
         if not change:
             passwords.invite(obj, invited_by=user_of(request))
-            days = passwords.days_valid()
-            messages.info(request, f"A link to choose a password is on its way to {obj.email}. It lasts {days} days.")
+        elif self._changes_hands(obj, form):
+            passwords.invite_anew(obj, invited_by=user_of(request))
+        else:
+            return
+        if obj.email:
+            messages.info(request, passwords.where_the_link_went(obj))
+
+    def _changes_hands(self, user: User, form: ModelForm) -> bool:
+        """Whether an account without a role has just lost the address to which its invitation went.
+
+        Otherwise an administrator could take up an invitation, and then put someone else's address on the account.
+        """
+        has_lost_address = "email" in form.changed_data and bool(form.initial.get("email"))
+        has_had_role = user.is_superuser or RoleGrant.objects.in_force().filter(user=user).exists()
+        return has_lost_address and not has_had_role
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         grants = rights.unended_grants().filter(entity__in=entities_of(request, Right.INSPECT), user__is_active=True)

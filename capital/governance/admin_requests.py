@@ -97,10 +97,16 @@ class RequestingAdmin(EntityAdmin):
         return request if request.lines else None
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        own_fields = [name for name in self.get_fields(request, obj) if name != "reason"]
-        fieldsets: list[Any] = [(None, {"fields": own_fields})]
+        """What names the row comes first, and the reason stands above any long read-only table."""
+        names = [name for name in self.get_fields(request, obj) if name != "reason"]
+        read_only = [name for name in names if name in self.readonly_fields]
+        fixed = [name for name in names if name in self.fixed_fields]
+        editable = [name for name in names if name not in (*read_only, *fixed)]
+        fieldsets: list[Any] = [(None, {"fields": [*fixed, *editable]})]
         if self._asks_for_reason(request, obj):
             fieldsets.append(("Approval", {"fields": ["reason"], "description": self.approval_note}))
+        if read_only:
+            fieldsets.append((None, {"fields": read_only}))
         return fieldsets
 
     def _asks_for_reason(self, request: HttpRequest, row: models.Model | None) -> bool:

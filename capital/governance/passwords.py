@@ -10,7 +10,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 
-from capital.governance import accounts, audit, outbox
+from capital.governance import accounts, audit, outbox, tokens
 from capital.governance.models import User
 
 SECONDS_BETWEEN_LINKS = 300
@@ -42,6 +42,27 @@ def invite(user: User, *, invited_by: User | None) -> None:
         accounts.record_change(user, f"Invited {user.username} to choose a password", actor=invited_by)
         if user.email:
             _mail_link(user, "Your account in AtRisk", f"{invited_by or 'The operator'} has invited you to AtRisk.")
+
+
+def invite_anew(user: User, *, invited_by: User) -> None:
+    """Takes the account from whoever was invited at its earlier address, and invites the present one."""
+    with audit.audited():
+        user.set_unusable_password()
+        user.save(update_fields=["password"])
+        tokens.revoke_all(user, actor=invited_by)
+        if user.authenticator_set.exists():  # type: ignore[attr-defined]
+            accounts.reset_second_factor(user)
+        invite(user, invited_by=invited_by)
+
+
+def where_the_link_went(user: User) -> str:
+    """What to tell whoever has invited a user by email."""
+    if settings.EMAIL_BACKEND.endswith("filebased.EmailBackend"):
+        return (
+            f"No mail server is set up, so the link for {user.email} is in the folder mail/ under ATRISK_HOME."
+            f" The operator must pass it on within {days_valid()} days."
+        )
+    return f"A link to choose a password is on its way to {user.email}. It works for {days_valid()} days."
 
 
 def _signs_in_by_identity_alone(user: User) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, TypedDict
 
 from django.apps import apps
 from django.db import models
+from django.db.models import Q
 
 from capital.engine.core.encoding import digest
 from capital.governance.models import Watched
@@ -95,7 +96,11 @@ def hashes_of(model: type[models.Model], ids: Sequence[int]) -> Hashes:
     """The hashes of the rows with these ids, which is `ABSENT` where there is none."""
     hashes = dict.fromkeys(ids, ABSENT)
     for start in range(0, len(ids), IDS_PER_QUERY):
-        hashes |= _hashes(model._base_manager.filter(pk__in=ids[start : start + IDS_PER_QUERY]))
+        batch = ids[start : start + IDS_PER_QUERY]
+        # The rows of one load are numbered without gaps, and a range is much quicker to ask for than a list.
+        is_range = max(batch) - min(batch) + 1 == len(set(batch))
+        wanted = Q(pk__range=(min(batch), max(batch))) if is_range else Q(pk__in=batch)
+        hashes |= _hashes(model._base_manager.filter(wanted))
     return hashes
 
 

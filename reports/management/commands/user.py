@@ -109,7 +109,7 @@ class Command(base.Command):
         result: dict[str, object] = {"username": user.username, "roles": roles}
         text = f"{user.username} has the roles: {', '.join(roles) or 'none'}."
         if is_invited and user.email:
-            text += f"\nA link to choose a password is on its way to {user.email}."
+            text += f"\n{passwords.where_the_link_went(user)}"
         elif is_invited:
             result["link"] = passwords.link_for(user)
             text += f"\nPass on this link, which works once, within {passwords.days_valid()} days: {result['link']}"

@@ -64,6 +64,17 @@ def test_an_invited_person_chooses_a_password_and_signs_in(invitation_page):
     assert inspect([]).problems == []
 
 
+def test_whoever_took_up_an_invitation_loses_the_account_when_its_address_is_changed(invitation_page):
+    choose_password(mailed_link())
+    newcomer = User.objects.get(username="newcomer")
+    secret = tokens.issue(newcomer, "Kept for later")
+    page = f"/admin/governance/user/{newcomer.pk}/change/"
+    signed_in(User.objects.get(username="founder")).post(page, {"email": "rightful@example.com", "is_active": True})
+    assert not can_sign_in("newcomer", NEW_PASSWORD)
+    assert tokens.user_with(secret) is None
+    assert UnsentMail.objects.latest("pk").address == "rightful@example.com"
+
+
 def test_a_link_works_once(invitation_page, client):
     choose_password(mailed_link())
     assert LAPSED in client.get(mailed_link()).text
