@@ -64,10 +64,10 @@ def test_a_new_factor_gets_its_kinds_defaults(administrator, bank, people):
 
 
 def test_a_new_record_is_logged_with_who_added_it(administrator, bank):
-    administrator.post("/admin/portfolios/portfolio/add/", {"entity": bank.pk, "name": "Options"})
+    administrator.post("/admin/portfolios/portfolio/add/", {"entity": bank.pk, "name": "Credit"})
     entry = AuditEntry.objects.get(event=Event.RECORD_SAVED)
     assert entry.actor == "administrator"
-    assert entry.summary == "Added portfolio Options"
+    assert entry.summary == "Added portfolio Credit"
 
 
 def test_new_parameters_are_checked(administrator, parameter_form):

@@ -8,7 +8,10 @@ from capital.governance import accounts
 from capital.governance.inspection import inspect
 from capital.governance.models import ApprovalStage, Change, Role, RowChange, User, Verb
 from capital.runs.models import InputRow
+from capital.runs.steps import execute_here
 from reports.models import Outdated
+from reports.selectors.effects import effect_of
+from reports.services.effects import request_effect
 from tests.actions import close, decide, sign
 from tests.books import DAY
 
@@ -96,6 +99,19 @@ def test_an_approved_change_of_a_factor_outdates_statements_and_bars_its_author(
     approve_latest(people)
     assert Outdated.objects.get().statement == statement
     assert people["administrator"].pk in close(factor.entity, DAY).interested_parties()
+
+
+@pytest.mark.slow
+def test_a_request_shows_the_effect_that_its_approval_then_has(administrator, people, factor, statement):
+    page = edit(administrator, factor, currency="GBP").url
+    approval = RowChange.objects.get().approval
+    execute_here(request_effect(approval, queued=False))
+    assert "Effect on the latest figures" in administrator.get(page).text
+    shown = [(figure["before"], figure["after"]) for figure in effect_of(approval)["figures"]]
+    approve_latest(people)
+    after = close(factor.entity, DAY).main_amount
+    assert after != pytest.approx(statement.main_amount)
+    assert pytest.approx((statement.main_amount, after)) in shown
 
 
 def test_the_move_of_a_portfolio_waits(administrator, people, bank):
