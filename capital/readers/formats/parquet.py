@@ -16,6 +16,7 @@ from capital.readers.formats.delimited import split
 from capital.readers.formats.workbooks import LONGEST_REASON
 from capital.readers.grid import Grid
 
+CLOSING_SIGNATURE = b"PAR1"
 CELLS_AT_A_TIME = 100_000
 UNNAMED_INDEX = "__index_level_0__"
 """The name under which pandas stores an index that has none."""
@@ -23,6 +24,9 @@ UNNAMED_INDEX = "__index_level_0__"
 
 def parquet_grid(name: str, content: bytes) -> Grid:
     """The file's column names in the first row, then its values."""
+    # Arrow would also print a trace of its own for this, the usual damage.
+    if not content.endswith(CLOSING_SIGNATURE):
+        raise InputError(f"{name} cannot be opened as Parquet: it is cut short or encrypted. Write it again.")
     with _refusing_damage(name):
         schema = read_parquet(io.BytesIO(content)).schema
         _require_single_values(name, schema)

@@ -5,6 +5,7 @@ an empty row and a header of its own above it, often with a title.
 """
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,6 +22,10 @@ from capital.readers.spellings.vocabulary import words_in
 
 MARKS = 2
 """The cells at the start of a marked row: the section's name, and what sort of row it is."""
+HEADER = "header"
+DATA = "data"
+OTHER_MARKS = ("total", "subtotal", "notes", "")
+FIRST_ROWS_EXAMINED = 5
 OPENING_LINES = 3
 MOST_GAPS_EXAMINED = 200
 MOST_SECTIONS_SHOWN = 20
@@ -45,7 +50,8 @@ def choose_section(source: str, opened: OpenedGrid, reading: Reading) -> OpenedG
     grid = opened.grid
     if reading.header_row or reading.last_row:
         return opened
-    is_marked = [grid.row(row, MARKS)[1:] for row in grid.filled_rows()[:2]] == [["Header"], ["Data"]]
+    first_marks = [_mark(grid, row) for row in grid.filled_rows()[:FIRST_ROWS_EXAMINED]]
+    is_marked = (HEADER, DATA) in pairwise(first_marks)
     sections = _marked_sections(grid) if is_marked else _spaced_sections(grid)
     if not sections:
         return opened
@@ -90,13 +96,21 @@ def _likeness_to_holdings(section: _Section) -> tuple[bool, bool, bool, int]:
     return has_quantities, is_named_for_positions, not lists_trades, len(section.rows)
 
 
+def _mark(grid: Grid, row: int) -> str:
+    """What sort of row it is, in lower case."""
+    return "".join(grid.row(row, MARKS)[1:]).lower()
+
+
 def _marked_sections(grid: Grid) -> list[_Section]:
+    """A row belongs to the last header above it, so that a misspelt name loses none."""
     sections: dict[str, _Section] = {}
+    section = None
     for row in grid.filled_rows().tolist():
-        name = grid.row(row, 1)[0]
-        if name not in sections:
-            sections[name] = _Section(name, grid.row(row)[MARKS:])
-        sections[name].rows.append(row)
+        if _mark(grid, row) == HEADER:
+            name, _, *header = grid.row(row)
+            section = sections.setdefault(name.lower(), _Section(name, header))
+        if section:
+            section.rows.append(row)
     return list(sections.values())
 
 
@@ -107,26 +121,27 @@ def _marked_rows(source: str, grid: Grid, section: _Section) -> tuple[list[list[
     records = {}
     passed_over = []
     for row in section.rows:
-        cells = grid.row(row)
-        sort = cells[1] if len(cells) > 1 else ""
-        values = cells[MARKS:]
-        if sort == "Header":
+        mark = _mark(grid, row)
+        values = grid.row(row)[MARKS:]
+        if mark == HEADER:
             header = [(name, values[:place].count(name)) for place, name in enumerate(values)]
             names.update(dict.fromkeys(header))
-        elif sort != "Data" or not values or SUMMARY.fullmatch(values[0]):
+        elif mark in OTHER_MARKS or not values or SUMMARY.fullmatch(values[0]):
             passed_over.append(row + 1)
+        elif mark != DATA:
+            raise InputError(f"{source}, row {row + 1} is marked '{mark}'. Mark it Header, Data, Total or Notes.")
         elif any(values[len(header) :]):
             raise InputError(f"{source}, row {row + 1} has more cells than its header. Look for a stray separator.")
         else:
-            records[row] = values[0], dict(zip(header, values, strict=False))
+            records[row] = values[0].lower(), dict(zip(header, values, strict=False))
     limits.require_shape(source, columns=len(names), cells=len(names) * len(records))
 
     # The lots of a position add up to its summary, and would double it.
-    has_summaries = any(detail == "Summary" for detail, _ in records.values())
+    has_summaries = any(detail == "summary" for detail, _ in records.values())
     rows: list[list[str]] = [[] for _ in range(section.rows[-1] + 1)]
     rows[section.rows[0]] = [name for name, _ in names]
     for row, (detail, record) in records.items():
-        if detail == "Lot" and has_summaries:
+        if detail == "lot" and has_summaries:
             passed_over.append(row + 1)
         else:
             rows[row] = [record.get(name, "") for name in names]

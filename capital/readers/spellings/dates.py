@@ -78,7 +78,7 @@ _NAMED_MONTH = (
 _SERIAL = re.compile(r"(?P<days>\d{5})(?:[.,]\d+)?")
 # 202403, 2024-03, 2024m03, 03/2024 and mar 2024
 _MONTH_ALONE = (
-    re.compile(r"(?P<year>\d{4})[-/m]?(?P<month>\d\d)"),
+    re.compile(r"(?P<year>\d{4})[-/m]?(?P<month>\d\d)(?:\.0)?"),
     re.compile(r"(?P<month>\d\d?)[-/](?P<year>\d{4})"),
     re.compile(r"(?P<month>[a-z]+)[-/. ]+(?P<year>\d{4})"),
 )

@@ -14,7 +14,7 @@ from capital.readers.options import LEFT_OUT
 from capital.readers.spellings.digits import plain_numbers
 from capital.readers.spellings.kinds import Kind
 from capital.readers.spellings.labels import CODE_WORDS, SUMMARY
-from capital.readers.spellings.vocabulary import COUNTERS, loose, our_name, words_in
+from capital.readers.spellings.vocabulary import COUNTERS, as_it_looks, loose, our_name, words_in
 from capital.readers.tables.units import is_named_as_key
 
 UNIT_WORDS = {"portfolio", "desk", "book", "unit", "line", "lob", "division", "entity", "fund", "segment", "account"}
@@ -165,9 +165,10 @@ def _in_order_of_dates(table: Table, keys: list[Column], scenarios: Ints) -> Int
 def series_by_unit(table: Table, layout: LongLayout, amounts: Floats) -> dict[str, Floats]:
     """Each unit's amount in each scenario, from the amount of each row."""
     # Here the user's mapping renames the units or leaves them out, although they are not columns.
-    mapping = {written.lower(): ours for written, ours in table.reading.columns.items()}
+    names_by_looks = {as_it_looks(written): ours for written, ours in table.reading.columns.items()}
     table.texts(layout.units.name, required=True)
-    unit_of_row = table.texts(layout.units.name, case=lambda name: mapping.get(name.lower(), name))
+    # Names that look alike are one unit, under the first spelling.
+    unit_of_row = table.texts(layout.units.name, case=lambda name: names_by_looks.setdefault(as_it_looks(name), name))
     distinct, first_rows, unit_indexes = np.unique(unit_of_row, return_index=True, return_inverse=True)
 
     shape = (len(distinct), layout.scenario_count)

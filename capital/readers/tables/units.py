@@ -130,7 +130,7 @@ def _warn_if_numbering(table: Table, column: Column) -> None:
     if numbers is None or column.is_mapped:
         return
     follows_on = np.diff(numbers) == 1
-    starts_again = (numbers[1:] == 1) & (numbers[:-1] == numbers.max())
+    starts_again = (numbers[1:] == 1) & (numbers[:-1] == numbers.max(initial=0))
     is_first = column is table.columns[0]
     counts_up = is_first and len(table) >= FEWEST_ROWS_FOR_COUNT and follows_on.all()
     # Months count to twelve and start again, in whichever column they stand.

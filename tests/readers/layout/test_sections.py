@@ -88,3 +88,12 @@ def test_years_under_months_are_another_section():
 def test_a_row_without_numbers_after_a_gap_is_no_header():
     rates = "A,par_yield,EUR,1\nB,par_yield,EUR,1\n"
     assert len(read_table(f"factor,kind,currency,frequency\n{rates}\nC,equity,EUR,\n{rates}")) == 5
+
+
+def test_letter_case_loses_no_row():
+    assert read_numbers(MARKED.replace("Open Positions,Data", "OPEN POSITIONS,DATA"), "quantity") == [30, -4]
+
+
+def test_a_row_of_an_unknown_sort_is_refused():
+    with refused("row 8 is marked 'dat'"):
+        read_table(MARKED.replace("Data,Summary", "Dat,Summary"))

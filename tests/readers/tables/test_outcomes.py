@@ -206,3 +206,12 @@ def test_a_last_row_that_sums_up_the_others_gets_a_warning(last_row):
 
 def test_a_row_of_codes_under_the_header_gets_a_warning():
     assert "row 2 looks like codes" in read({"a": [4100, *RATES], "b": [4200, *CREDIT]})[1]["doubtful_row"]
+
+
+def test_a_table_without_rows_is_refused():
+    with refused("holds no P&L"):
+        read("scenario,a,b\n")
+
+
+def test_names_that_look_alike_are_one_unit():
+    assert read("scenario,desk,pnl\n1,Rates,1\n1,B,4\n2,RATES,-1\n2,B,5\n") == ({"Rates": [1, -1], "B": [4, 5]}, {})
