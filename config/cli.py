@@ -12,6 +12,7 @@ COMMANDS = (
     "load",
     "close",
     "export",
+    "comment",
     "submit",
     "approve",
     "reject",

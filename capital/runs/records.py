@@ -5,8 +5,10 @@ from datetime import date
 
 from capital.engine.core.records import Record, Records
 from capital.engine.input_tables import INPUT_TABLES
+from capital.engine.one_year.calibration import factor_correlations
 from capital.engine.one_year.copula import stated_correlations
 from capital.engine.one_year.input_tables import FIRST_RELEASE_SETTINGS, GOVERNED_TABLES, YearSettings
+from capital.engine.one_year.rated_debt import default_rates
 from capital.engine.regimes.frtb.classes import FRTB_FACTORS
 from capital.engine.solvency import hedges
 from capital.governance import workflow
@@ -69,6 +71,8 @@ def require_usable(tables: Records) -> None:
     YearSettings.of(tables.get("year_settings", []))
     stated_correlations(tables.get("correlations", []))
     hedges.require_usable(tables.get("hedges", []))
+    factor_correlations(tables.get("factor_correlations", []))
+    default_rates(tables.get("default_rates", []))
 
 
 def model_change_waits(entity: LegalEntity, tables: Collection[str] = GOVERNED_TABLES) -> bool:

@@ -4,13 +4,9 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, TypedDict
 
-import numpy as np
-
 from capital.engine.core.encoding import decode_arrays, encode_arrays
-from capital.engine.one_year.economic import what_if
 from capital.engine.one_year.input_tables import YearSettings
-from capital.engine.one_year.results import WhatIf
-from capital.engine.one_year.simulation import BLOCK, YearLosses
+from capital.engine.one_year.simulation import BLOCK
 from capital.governance import audit, blobs, rights
 from capital.governance.models import LegalEntity, User
 from capital.runs import steps
@@ -18,15 +14,17 @@ from capital.runs.models import Run, Step
 from capital.runs.pinning import current_pin, pinned_book
 from capital.runs.records import approved_records, model_change_waits, undecided_settings
 from capital.runs.steps import Outcome, Work, action
-from reports.kinds.economic.schema import EconomicContent
 from reports.kinds.one_year.content import Simulation
 from reports.kinds.one_year.schema import OneYearContext, RegulatoryCapital
 from reports.kinds.registry import REPORTS, one_year_reports
-from reports.models import Statement
+from reports.selectors.periods import previous_period
 from reports.selectors.statements import latest_versions
+from reports.services.commentary import with_earlier_commentary
 from reports.services.corrections import mark_outdated
 from reports.services.drafting import store_draft
+from reports.services.effects import effects_owed
 from reports.services.input_review import with_reading_warnings
+from reports.services.what_if import stored_losses
 
 
 class PinnedInputs(TypedDict):
@@ -81,11 +79,15 @@ def plan_year(step: Step) -> Outcome:
             "model_change_waits": model_change_waits(entity, report.tables),
             "undecided_settings": [name for name in undecided_settings(entity) if name not in report.unused_settings],
         }
+        settings = YearSettings.of(approved.get("year_settings", []))
+        if previous := previous_period(entity, report, date.fromisoformat(day), settings):
+            context["previous"] = previous
     simulating = [
         Work(f"Simulate from year {block * BLOCK + 1:,}", simulate_block, {"inputs": inputs, "block": block})
         for block in _simulation(**inputs).blocks
     ]
     joining = Work("Join the risks and draft the report", publish_year, {"inputs": inputs, "context": context})
+    simulating += effects_owed(entity)
     return Outcome(then=[simulating, [joining]] if simulating else [[joining]])
 
 
@@ -94,11 +96,6 @@ def simulate_block(step: Step) -> Outcome:
     """Simulates one block of years, and gives each driver's losses as the step's output."""
     simulation = _simulation(**step.arguments["inputs"])
     return Outcome(output=encode_arrays(simulation.simulate(step.arguments["block"])))
-
-
-def _store_losses_by_leaf(losses: YearLosses) -> str:
-    # Only what-ifs read these, so half the size is worth the seventh digit.
-    return blobs.store(encode_arrays({"losses": losses.by_leaf().astype(np.float32)}))
 
 
 @action
@@ -110,25 +107,13 @@ def publish_year(step: Step) -> Outcome:
     losses = simulation.join([decode_arrays(output) for output in steps.outputs(run, simulate_block)])
     content = simulation.content(losses, step.arguments["context"])
     content = with_reading_warnings(run.entity, content, simulation)
+    units = one_year_reports()[inputs["kind"]].unit_losses(simulation.firm, losses) if losses else None
     with audit.audited():
-        sources: dict[str, object] = {"book": inputs["book"], "records": inputs["records"]}
-        if losses and one_year_reports()[inputs["kind"]].keeps_losses:
-            sources["losses"] = _store_losses_by_leaf(losses)
-            sources["leaves"] = losses.leaves
+        content, preparers = with_earlier_commentary(run.entity, content)
+        sources: dict[str, object] = {"book": inputs["book"], "records": inputs["records"], "prepared_by": preparers}
+        if units:
+            sources |= stored_losses(units)
         drafted = store_draft(entity=run.entity, content=content, sources=sources, user=run.started_by)
         # Inputs may have arrived while the blocks ran.
         mark_outdated(entity=run.entity, since=date.max)
         return steps.conclude(run, drafted.outcome())
-
-
-def scaled(statement: Statement, unit: str, scale: float) -> tuple[WhatIf, WhatIf]:
-    """Gives an economic capital statement's use of capital as it is, and with one unit scaled. Nothing is stored."""
-    content: EconomicContent = statement.data
-    settings = YearSettings(**content["result"]["settings"])
-    leaves = [tuple(leaf) for leaf in statement.sources["leaves"]]
-    by_leaf = decode_arrays(blobs.read(statement.sources["losses"]))["losses"].astype(float)
-    records = blobs.read_json(statement.sources["records"])
-    # Both sides come from the stored losses, so that their rounding does not show as a change.
-    before = what_if(leaves, by_leaf, records, settings, unit, 1.0)
-    after = what_if(leaves, by_leaf, records, settings, unit, scale)
-    return before, after

@@ -92,19 +92,19 @@ def co_measures(losses: Floats, total: Floats, measure: Measure) -> dict[str, Fl
     }
 
 
-def _proportional(total_risk: Floats, alone: Floats) -> Floats:
-    """It has no value where the stand-alone figures add up to zero."""
+def proportional(total_risk: Floats, alone: Floats) -> Floats:
+    """Shares a risk out in proportion to stand-alone figures. It has no value where those add up to zero."""
     if abs(alone.sum()) > ROUNDING * abs(alone).max():
         return total_risk * alone / alone.sum()
     return np.full(len(alone), np.nan)
 
 
-def allocate(losses: Floats, measure: Measure, seed: int | None) -> dict[str, Floats]:
+def allocate(losses: Floats, measure: Measure, seed: int | None, effort: float = 1.0) -> dict[str, Floats]:
     """All the ALLOCATIONS, by name. One that has no value is NaN, and so is Shapley's if there is no seed."""
     total = losses.sum(axis=0)
     shares = against_total(losses, total, measure) | co_measures(losses, total, measure)
-    shares["proportional"] = _proportional(measure.of(total), shares["undiversified"])
-    shares["shapley"] = np.full(len(losses), np.nan) if seed is None else shapley(losses, measure, seed)
+    shares["proportional"] = proportional(measure.of(total), shares["undiversified"])
+    shares["shapley"] = np.full(len(losses), np.nan) if seed is None else shapley(losses, measure, seed, effort)
     return {name: shares[name] for name in ALLOCATIONS}
 
 

@@ -55,22 +55,29 @@ def _add_marginals(shares: Floats, order: Ints, losses: Floats, measure: Measure
         risk_before = risk_after
 
 
-def _sampled(losses: Floats, measure: Measure, seed: int) -> Floats:
+def _sampled(losses: Floats, measure: Measure, units: Ints, pairs: int, seed: int) -> Floats:
     """The mean over random orders, each used forwards and backwards. Every order adds up, and so does their mean."""
     random = np.random.default_rng(seed)
-    # Sorted by content, so that the order of the units in the file makes no difference.
-    sorted_units = np.lexsort([losses[:, 0], losses.max(axis=1), losses.sum(axis=1)])
-    pairs = max(SAMPLED_COALITIONS // len(losses), FEWEST_ORDERS) // 2
     shares = np.zeros(len(losses))
     for _ in range(pairs):
-        order = random.permutation(sorted_units)
+        order = random.permutation(units)
         _add_marginals(shares, order, losses, measure)
         _add_marginals(shares, order[::-1], losses, measure)
     return shares / (2 * pairs)
 
 
-def shapley(losses: Floats, measure: Measure, seed: int) -> Floats:
-    """Each unit's Shapley value, from units x scenarios of losses. It is exact for a few units, else sampled."""
-    if len(losses) <= MOST_UNITS_EXACT:
-        return _exact(losses, measure)
-    return _sampled(losses, measure, seed)
+def shapley(losses: Floats, measure: Measure, seed: int, effort: float = 1.0) -> Floats:
+    """Each unit's Shapley value, from units x scenarios of losses. It is exact for a few units, else sampled.
+
+    An `effort` below one is for the many allocations that only estimate an error, and samples that share of the orders.
+    """
+    units = len(losses)
+    if units > MOST_UNITS_EXACT:
+        pairs = max(SAMPLED_COALITIONS // units, FEWEST_ORDERS) // 2
+        # Sorted by content, so that the order of the units in the file makes no difference.
+        sorted_units = np.lexsort([losses[:, 0], losses.max(axis=1), losses.sum(axis=1)])
+        return _sampled(losses, measure, sorted_units, math.ceil(pairs * effort), seed)
+    if effort < 1 and 2**units > FEWEST_ORDERS * units:
+        # The exact value has no error from its orders, so its stand-in takes the same ones every time.
+        return _sampled(losses, measure, np.arange(units), FEWEST_ORDERS // 2, seed=0)
+    return _exact(losses, measure)

@@ -7,7 +7,7 @@ import numpy as np
 
 from capital.engine.core.arrays import Floats
 from capital.engine.core.errors import InputError
-from capital.engine.core.findings import Finding, listed
+from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.core.records import Record
 from capital.engine.methods.covariance import NEGLIGIBLE, Covariance
 from capital.engine.one_year.drivers import Driver
@@ -20,6 +20,8 @@ Pair = frozenset[str]
 MOST_DRIVERS_BLAMED = 4
 LEAST_WEIGHT_BLAMED = 0.1
 COPULA_STREAM = 0
+# Issuers default most in the years in which markets fall.
+USUAL_DEFAULT_CORRELATION = 0.5
 
 
 def _pair(name: str, other: str) -> Pair:
@@ -74,6 +76,28 @@ def _unused_names(drivers: Sequence[Driver], stated: dict[Pair, float]) -> set[s
     return names
 
 
+def with_credit_following_market(drivers: Sequence[Driver], rows: list[Record]) -> tuple[list[Record], list[Finding]]:
+    """Adds the correlations of a credit driver that rated debt alone has brought, unless the table has any for it.
+
+    It is correlated with other drivers only through the market, which keeps the matrix a possible one.
+    """
+    stated = stated_correlations(rows)
+    if any("credit" in pair for pair in stated):
+        return rows, []
+    market = next(driver for driver in drivers if driver.name == "market")
+    added = []
+    for driver in drivers:
+        if driver.name != "credit":
+            with_market = 1.0 if driver is market else _correlation_between(market, driver, stated) or 0.0
+            correlation = USUAL_DEFAULT_CORRELATION * with_market
+            added.append({"risk": "credit", "other": driver.name, "correlation": correlation})
+    message = (
+        f"No correlation is stated for credit. It is taken as {USUAL_DEFAULT_CORRELATION:g} with the market, and with"
+        " other risks as that share of the market's."
+    )
+    return rows + added, [Finding("usual_credit_correlation", "info", message)]
+
+
 def correlation_matrix(drivers: Sequence[Driver], rows: list[Record]) -> tuple[Floats, list[Finding]]:
     """Builds the drivers' correlation matrix. A pair with no stated correlation gets zero, and a finding."""
     stated = stated_correlations(rows)
@@ -90,10 +114,10 @@ def correlation_matrix(drivers: Sequence[Driver], rows: list[Record]) -> tuple[F
     findings = []
     if unstated:
         message = f"These risks have no stated correlation, and are taken as uncorrelated: {listed(sorted(unstated))}."
-        findings.append(Finding("unstated_correlation", "warning", message))
+        findings.append(Finding("unstated_correlation", "warning", message, subject_of(unstated)))
     if unused := _unused_names(drivers, stated):
         message = f"The correlations name risks that the simulation does not have: {listed(sorted(unused))}."
-        findings.append(Finding("unused_correlation", "warning", message))
+        findings.append(Finding("unused_correlation", "warning", message, subject_of(unused)))
     return matrix, findings
 
 

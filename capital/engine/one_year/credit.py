@@ -4,15 +4,21 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import ndtr, ndtri
 
 from capital.engine.core.arrays import Floats, blocks
 from capital.engine.core.errors import InputError
 from capital.engine.core.records import Record
 from capital.engine.one_year.drivers import Driver
+from capital.engine.one_year.rated_debt import RatedDebt
 
+CREDIT = "credit"
+NO_SECTOR = ""
 # Drawing costs more than memory traffic here, so the blocks are this many times the usual size.
 BLOCK_SCALE = 64
+# A smaller chance is as good as none, and its gaps between defaults would overflow.
+LEAST_CHANCE = 1e-15
 
 
 class RiskGrade(NamedTuple):
@@ -32,7 +38,7 @@ def basel_correlation(pd: float) -> float:
 
 def _grade(row: Record) -> RiskGrade:
     return RiskGrade(
-        sector=row["sector"] or "",
+        sector=row["sector"] or NO_SECTOR,
         pd=row["pd"],
         correlation=basel_correlation(row["pd"]) if row["correlation"] is None else row["correlation"],
         loans=round(row["count"] or 1),
@@ -65,13 +71,17 @@ def _sector_factors(random: np.random.Generator, sectors: int, years: int, corre
     return shared + math.sqrt(1 - correlation) * random.standard_normal((sectors, years))
 
 
+def _default_threshold(pd: float, correlation: float, sector_factor: Floats) -> Floats:
+    """An obligor defaults when its own standard normal factor falls below this."""
+    return (ndtri(pd) + math.sqrt(correlation) * sector_factor) / math.sqrt(1 - correlation)
+
+
 def _add_defaults(
     losses: Floats, random: np.random.Generator, grade: RiskGrade, at_default: Floats, sector_factor: Floats
 ) -> None:
     """Adds one grade's defaults to `losses`, which is units x years. `at_default` is obligors x units."""
     years = len(sector_factor)
-    # An obligor defaults when its own standard normal factor falls below this.
-    threshold = (ndtri(grade.pd) + math.sqrt(grade.correlation) * sector_factor) / math.sqrt(1 - grade.correlation)
+    threshold = _default_threshold(grade.pd, grade.correlation, sector_factor)
     for block in blocks(len(at_default), years, BLOCK_SCALE):
         amounts = at_default[block]
         size = (len(amounts), years)
@@ -84,19 +94,58 @@ def _add_defaults(
             np.add.at(losses.T, year, amounts[obligor])
 
 
-def credit_drivers(risk: str, obligors: list[Record], sector_correlation: float) -> list[Driver]:
-    """Builds one driver, named `risk`, for rows in the form of the table `obligors`, or none if there are no rows."""
-    if not obligors:
+class _IssuerDefaults:
+    """Draws the defaults of the positions' issuers. There can be very many, so only those that default cost time."""
+
+    def __init__(self, debt: RatedDebt, units: list[str]) -> None:
+        count = len(debt.issuers)
+        self.debt = debt
+        self.unit_of_position = np.searchsorted(units, debt.portfolios)
+        self.positions_of_issuer = csr_array((np.ones(count), (debt.issuers, np.arange(count))))
+
+    def add(self, losses: Floats, random: np.random.Generator, sector_factor: Floats) -> None:
+        """Adds the defaults to `losses`, which is units x years."""
+        debt = self.debt
+        for pd in np.unique(debt.pds[debt.pds > 0]).tolist():
+            issuers = np.flatnonzero(debt.pds == pd)
+            chance = np.maximum(ndtr(_default_threshold(pd, basel_correlation(pd), sector_factor)), LEAST_CHANCE)
+            # Going through a year's issuers in order, the gap from one default to the next is geometric.
+            years = np.arange(len(sector_factor))
+            place = random.geometric(chance) - 1
+            while place.min() < len(issuers):
+                has_default = place < len(issuers)
+                years = years[has_default]
+                place = place[has_default]
+                default_times = random.random(len(years))
+                default, position = self.positions_of_issuer[issuers[place]].nonzero()
+                is_held = default_times[default] < debt.years_held[position]
+                np.add.at(losses, (self.unit_of_position[position], years[default]), debt.losses[position] * is_held)
+                place += random.geometric(chance[years])
+
+
+def credit_drivers(
+    risk: str, obligors: list[Record], sector_correlation: float, debt: RatedDebt | None = None
+) -> list[Driver]:
+    """Builds one driver, named `risk`, for any rows in the form of the table `obligors` and any rated debt.
+
+    The debt's issuers share their factor with the obligors that have no sector.
+    """
+    if not obligors and debt is None:
         return []
-    units = sorted({row["unit"] for row in obligors})
+    units = sorted({row["unit"] for row in obligors} | set(debt.portfolios if debt else ()))
     at_default_by_grade = _losses_given_default(obligors, units)
     sectors = sorted({grade.sector for grade in at_default_by_grade})
+    issuer_defaults = _IssuerDefaults(debt, units) if debt else None
+    if issuer_defaults and NO_SECTOR not in sectors:
+        sectors.append(NO_SECTOR)
 
     def simulate(random: np.random.Generator, levels: Floats) -> Floats:
         losses = np.zeros((len(units), len(levels)))
         factors = _sector_factors(random, len(sectors), len(levels), sector_correlation)
         for grade, at_default in at_default_by_grade.items():
             _add_defaults(losses, random, grade, at_default, factors[sectors.index(grade.sector)])
+        if issuer_defaults:
+            issuer_defaults.add(losses, random, factors[sectors.index(NO_SECTOR)])
         return losses
 
     return [Driver(risk, "", units, simulate)]

@@ -1,37 +1,41 @@
 """Economic capital: capital at risk, its allocation down the tree and by risk, and what each unit earns on it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from capital.engine.allocation.allocations import ADDITIVE, against_total, allocate, totals, unallocated
+from capital.engine.allocation.allocations import MEASURE_OF_CO_MEASURE, ROUNDING, totals
 from capital.engine.allocation.measures import Measure
 from capital.engine.allocation.shapley import MOST_UNITS_EXACT
-from capital.engine.book.tree import Tree
-from capital.engine.core.arrays import Floats, number_or_none
+from capital.engine.core.arrays import Floats
 from capital.engine.core.errors import InputError
-from capital.engine.core.findings import Finding, listed
-from capital.engine.core.records import Records
+from capital.engine.core.findings import Finding, listed, subject_of
+from capital.engine.core.records import Record
 from capital.engine.measures import uncertainty
-from capital.engine.one_year.input_tables import Path, YearSettings, is_within
+from capital.engine.one_year.input_tables import YearSettings, is_within
 from capital.engine.one_year.performance import budgets, node_named, performance, performance_findings, scaled_lines
+from capital.engine.one_year.ranking import add_ranks, raroc_error
 from capital.engine.one_year.results import (
-    Allocated,
     CapitalAtRisk,
     EconomicCapital,
     Histogram,
     NodeCapital,
     Performance,
-    RiskCapital,
     UseOfCapital,
     WhatIf,
 )
-from capital.engine.one_year.simulation import Year, YearLosses, tree_of
-
-Shares = dict[str, Floats]
-"""Each allocation's amounts, by its name, with one for each unit, node or risk."""
+from capital.engine.one_year.shares import (
+    Allocation,
+    allocate_down_tree,
+    allocate_to_risks,
+    left_over,
+    left_over_by_level,
+    risk_capitals,
+)
+from capital.engine.one_year.simulation import Year, YearLosses
+from capital.engine.one_year.unit_losses import UnitLosses, deducted_from_capital, unit_losses
 
 HISTOGRAM_BINS = 70
 HISTOGRAM_LOWEST_LEVEL = 0.0005
@@ -79,88 +83,63 @@ def simulation_findings(figures: CapitalAtRisk) -> list[Finding]:
     return [Finding("simulation_error", "warning", message)]
 
 
-def _covered_by_capital(losses: Floats, settings: YearSettings) -> Floats:
-    """Takes each row's expected loss out, unless the settings say that capital covers it."""
-    if settings.expected_loss == "exclude":
-        return losses - losses.mean(axis=1, keepdims=True)
-    return losses
+def _state_one_error_for_total(allocation: Allocation, total: CapitalAtRisk, measure: Measure) -> None:
+    """Where a node's figure is the capital at risk itself, it gets that figure's error, and not a second estimate."""
+    for name, errors in allocation.errors.items():
+        if MEASURE_OF_CO_MEASURE.get(name, measure.name) == measure.name:
+            is_total = np.isclose(allocation.shares[name], total["capital"], rtol=ROUNDING, atol=0)
+            errors[is_total] = total["simulation_error"]
 
 
-def _allocated(amounts: Mapping[str, float]) -> Allocated:
-    return {
-        "undiversified": float(amounts["undiversified"]),
-        "diversified": number_or_none(amounts["diversified"]),
-        "proportional": number_or_none(amounts["proportional"]),
-        "marginal": number_or_none(amounts["marginal"]),
-        "shapley": number_or_none(amounts["shapley"]),
-        "co_var": number_or_none(amounts["co_var"]),
-        "co_tvar": number_or_none(amounts["co_tvar"]),
-        "co_xtvar": number_or_none(amounts["co_xtvar"]),
-    }
+def _add_errors(lines: list[Performance], nodes: list[NodeCapital], settings: YearSettings) -> None:
+    error_of_path = {tuple(node["path"]): node["capital_error"] for node in nodes}
+    for line in lines:
+        line["capital_error"] = error_of_path[tuple(line["path"])]
+        line["raroc_error"] = raroc_error(line, settings.return_on_capital)
+    add_ranks(lines)
 
 
-def _allocated_to(row: int, shares: Shares) -> Allocated:
-    return _allocated({name: amounts[row] for name, amounts in shares.items()})
-
-
-def _shares_by_node(tree: Tree, by_leaf: Floats, measure: Measure, seed: int | None) -> Shares:
-    """The allocations that add up are made to the leaves, and summed. The others hold each node against the total."""
-    leaf_shares = allocate(by_leaf, measure, seed)
-    by_node = tree.sum(by_leaf)
-    shares = against_total(by_node, by_node[0], measure)
-    for name in ADDITIVE:
-        shares[name] = tree.sum(leaf_shares[name])
-    return shares
-
-
-def _unallocated_by_level(tree: Tree, shares: Shares, total: Floats, measure: Measure) -> list[Allocated]:
-    """Gives what each allocation leaves over at each level. A leaf that ends higher up counts at every lower level."""
-    figures = totals(total, measure)
-    depths = np.array([len(node.path) for node in tree.nodes])
-    is_leaf = np.array([node.kind == "portfolio" for node in tree.nodes])
-    levels = []
-    for depth in range(1, depths.max() + 1):
-        is_at_level = (depths == depth) | (is_leaf & (depths < depth))
-        level_shares = {name: amounts[is_at_level] for name, amounts in shares.items()}
-        levels.append(_allocated(unallocated(level_shares, figures, measure.name)))
-    return levels
-
-
-def _use_of_capital(
-    tree: Tree, by_leaf: Floats, records: Records, settings: YearSettings, shapley_seed: int | None
+def use_of_capital(
+    units: UnitLosses, budget_rows: list[Record], settings: YearSettings, seed: int | None
 ) -> UseOfCapital:
-    """Measures and allocates the leaves' losses. Without a seed, the Shapley values are left out."""
-    measure = Measure(settings.measure, settings.confidence, by_leaf.shape[1])
-    covered = _covered_by_capital(by_leaf, settings)
+    """Measures and allocates the leaves' losses. Without a seed, the Shapley values and the errors are left out."""
+    tree = units.tree
+    measure = Measure(settings.measure, settings.confidence, units.losses.shape[1])
+    covered = units.losses - units.deducted[:, None]
     covered_total = covered.sum(axis=0)
     total = capital_at_risk(covered_total, measure)
-    shares = _shares_by_node(tree, covered, measure, shapley_seed)
-    allocation = settings.allocation or f"co_{settings.measure}"
-    capital = shares[allocation]
+    allocation = allocate_down_tree(tree, covered, measure, seed)
+    _state_one_error_for_total(allocation, total, measure)
+    chosen = settings.allocation or f"co_{settings.measure}"
+    capital = allocation.shares[chosen]
     if np.isnan(capital).any():
-        raise InputError(f"The {allocation} allocation has no value for these losses. Choose another in year_settings.")
+        raise InputError(f"The {chosen} allocation has no value for these losses. Choose another in year_settings.")
 
-    by_node = tree.sum(by_leaf)
-    # The expected loss is stated even where capital does not cover it.
-    total["mean"] = float(by_node[0].mean())
+    by_node = tree.sum(units.losses)
     mean_losses = by_node.mean(axis=1)
+    # The expected loss is stated even where capital does not cover it.
+    total["mean"] = float(mean_losses[0])
     nodes: list[NodeCapital] = [
         {
             "path": list(node.path),
             "kind": node.kind,
             "mean": float(mean_losses[row]),
             "capital": float(capital[row]),
-            **_allocated_to(row, shares),
+            "capital_error": allocation.error_of(chosen, row),
+            **allocation.amounts_of(row),
+            "errors": allocation.errors_of(row),
         }
         for row, node in enumerate(tree.nodes)
     ]
+    lines = performance(tree, by_node, tree.sum(units.charged), capital, units.earnings, settings)
+    _add_errors(lines, nodes, settings)
     return {
         "total": total,
-        "allocation": allocation,
+        "allocation": chosen,
         "nodes": nodes,
-        "unallocated": _unallocated_by_level(tree, shares, covered_total, measure),
-        "performance": performance(tree, by_node, capital, records.get("performance", []), settings),
-        "budgets": budgets(tree, capital, records.get("budgets", [])),
+        "unallocated": left_over_by_level(tree, allocation.shares, covered_total, measure),
+        "performance": lines,
+        "budgets": budgets(tree, capital, budget_rows),
     }
 
 
@@ -179,7 +158,7 @@ def _allocation_findings(use: UseOfCapital, leaf_count: int) -> list[Finding]:
     breached = [_unit_name(budget["path"]) for budget in use["budgets"] if budget["breached"]]
     if breached:
         message = f"These units use more capital than their budget: {listed(breached)}."
-        findings.append(Finding("budget_breached", "warning", message))
+        findings.append(Finding("budget_breached", "warning", message, subject_of(breached)))
     if leaf_count > MOST_UNITS_EXACT:
         message = f"With {leaf_count} units, the Shapley values come from sampled orders."
         findings.append(Finding("sampled_shapley", "info", message))
@@ -189,24 +168,23 @@ def _allocation_findings(use: UseOfCapital, leaf_count: int) -> list[Finding]:
 def economic_capital(year: Year, losses: YearLosses) -> tuple[EconomicCapital, list[Finding]]:
     """Gives every figure of the economic capital report, and what its approver must see."""
     settings = year.settings
-    use = _use_of_capital(tree_of(losses.leaves), losses.by_leaf(), year.records, settings, settings.seed)
+    use = use_of_capital(unit_losses(year, losses), year.records.get("budgets", []), settings, settings.seed)
 
     measure = Measure(settings.measure, settings.confidence, settings.scenarios)
-    by_risk = losses.by_risk()
-    covered = _covered_by_capital(by_risk, settings)
+    covered = losses.by_risk()
+    mean_losses = covered.mean(axis=1)
+    for source, deducted in zip(losses.sources, deducted_from_capital(losses, settings), strict=True):
+        covered[losses.risks.index(source.risk)] -= deducted
     covered_total = covered.sum(axis=0)
-    shares = allocate(covered, measure, settings.seed)
-    risks: list[RiskCapital] = [
-        {"risk": risk, "mean": float(by_risk[row].mean()), **_allocated_to(row, shares)}
-        for row, risk in enumerate(losses.risks)
-    ]
+    by_risk = allocate_to_risks(covered, measure, settings.seed)
     result: EconomicCapital = {
         **use,
         "settings": settings.stated(),
-        "risks": risks,
-        "unallocated_by_risk": _allocated(unallocated(shares, totals(covered_total, measure), measure.name)),
+        "risks": risk_capitals(losses.risks, mean_losses, by_risk),
+        "unallocated_by_risk": left_over(by_risk.shares, covered_total, measure),
         "histogram": histogram(covered_total, settings.confidence),
         "correlations": year.stated_correlations(),
+        "calibration": year.stated_calibration(),
     }
     findings = [
         *year.findings,
@@ -221,23 +199,19 @@ def _mark_unknown(line: Performance) -> None:
     line.update({"income": None, "raroc": None, "eva": None, "sharpe": None, "sortino": None, "return_over_var": None})
 
 
-def what_if(
-    leaves: Sequence[Path], by_leaf: Floats, records: Records, settings: YearSettings, unit: str, scale: float
-) -> WhatIf:
+def what_if(units: UnitLosses, budget_rows: list[Record], settings: YearSettings, unit: str, scale: float) -> WhatIf:
     """Gives capital and RAROC with one unit's losses, revenue and costs scaled. A scale of zero drops the unit."""
     if not 0 <= scale < math.inf:
         raise InputError(f"what-if: the scale is {scale:g}, and must be zero or more.")
-    tree = tree_of(leaves)
+    tree = units.tree
     node = node_named(tree, unit, "what-if")
-    leaf_scales = np.array([scale if is_within(leaf, tree.nodes[node].path) else 1.0 for leaf in leaves])
-    mean_losses = tree.sum(by_leaf.mean(axis=1))
-    scaled_rows, unsplit = scaled_lines(tree, records.get("performance", []), mean_losses, node, scale)
+    leaf_scales = np.array([scale if is_within(leaf, tree.nodes[node].path) else 1.0 for leaf in units.leaves])
+    scaled_rows, unsplit = scaled_lines(tree, units.earnings, tree.sum(units.charged), node, scale)
     if settings.allocation == "shapley":
         # Shapley values take too long for a page. The measure's co-measure adds up to the same total.
         settings = replace(settings, allocation="")
 
-    scaled_records = {**records, "performance": scaled_rows}
-    use = _use_of_capital(tree, by_leaf * leaf_scales[:, None], scaled_records, settings, shapley_seed=None)
+    use = use_of_capital(units.scaled(leaf_scales, scaled_rows), budget_rows, settings, seed=None)
     for line in use["performance"]:
         if any(basis == line["basis"] and is_within(path, tuple(line["path"])) for basis, path in unsplit):
             _mark_unknown(line)

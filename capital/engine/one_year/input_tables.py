@@ -1,6 +1,7 @@
 """The tables and settings of the one-year simulation."""
 
 from dataclasses import dataclass, fields
+from datetime import date
 from typing import Any
 
 from capital.engine.allocation.allocations import ALLOCATIONS
@@ -22,6 +23,8 @@ INTERNAL_MODEL = "internal_model"
 FIRST_RELEASE_SETTINGS = {"scr_basis": INTERNAL_MODEL, "ageing": "no"}
 """What release 0.1 did before these settings existed. Its packs, and the entities that it stored, keep these values."""
 FIRST_ENGINE_VERSION = "1"
+LONGEST_HISTORY = 20_000
+DATE_SETTINGS = ("market_from", "market_to")
 
 SETTINGS = {
     "scenarios": number("How many years are simulated.", 1000, 2_000_000),
@@ -32,7 +35,16 @@ SETTINGS = {
     "allocation": text("The one behind RAROC and budgets; by default the measure's co-measure.", *ALLOCATIONS),
     "copula": text("Joins the risks.", "gaussian", "student"),
     "copula_df": number("Of the Student copula.", 1, 1000),
-    "market_history": number("Business days that the factors' covariance is estimated on.", 100, 20_000),
+    "market_history": number("Business days that the factors' covariance is estimated on.", 100, LONGEST_HISTORY),
+    "market_calibration": text(
+        "The last market_history days, all history, the period from market_from to market_to, or stated figures alone.",
+        "recent",
+        "all",
+        "period",
+        "stated",
+    ),
+    "market_from": text("The first day of a chosen period, such as 2007-07-02."),
+    "market_to": text("Its last day; by default the valuation date."),
     "market_df": number("Of the factors' Student moves.", 2.5, 1e9),
     "market_periods": number("Steps of the path, at whose ends stop-losses act.", 1, 52),
     "market_assumption": text(
@@ -64,6 +76,9 @@ class YearSettings:
     copula: str = "gaussian"
     copula_df: float = 5.0
     market_history: int = 1000
+    market_calibration: str = "recent"
+    market_from: str = ""
+    market_to: str = ""
     market_df: float = 6.0
     market_periods: int = 4
     market_assumption: str = "constant_position"
@@ -87,10 +102,20 @@ class YearSettings:
             with problems.gathering("year_settings"):
                 values[name] = _setting_value(name, str(row["value"]).lower(), is_whole=types[name] is int)
         problems.raise_any()
+        if "market_from" in values:
+            values.setdefault("market_calibration", "period")
         settings = cls(**values)
+        settings._require_usable_period()
         # This refuses an empty tail now, and not after the simulation.
         shortfall_weights(settings.scenarios, settings.confidence)
         return settings
+
+    def _require_usable_period(self) -> None:
+        # The dates may stay in the table while another calibration is tried.
+        if self.market_calibration == "period" and not self.market_from:
+            raise InputError("year_settings: a market_calibration of period needs market_from, its first day.")
+        if self.market_to and not "" < self.market_from < self.market_to:
+            raise InputError(f"year_settings: market_to is {self.market_to}, and needs a market_from before it.")
 
     def stated(self) -> StatedSettings:
         """Lists the settings that a statement records, one by one, so that a new field changes no hash."""
@@ -113,6 +138,9 @@ class YearSettings:
             "return_on_capital": self.return_on_capital,
             "scr_basis": self.scr_basis,
             "ageing": self.ageing,
+            "market_calibration": self.market_calibration,
+            "market_from": self.market_from,
+            "market_to": self.market_to,
         }
 
 
@@ -123,6 +151,11 @@ def _setting_value(name: str, written: str, *, is_whole: bool) -> str | float:
         return InputError(f"{name} is '{written}', and {fault}")
 
     entry = SETTINGS[name]
+    if name in DATE_SETTINGS:
+        try:
+            return date.fromisoformat(written).isoformat()
+        except ValueError:
+            raise refusal("must be a date, such as 2007-07-02.") from None
     if entry.kind == "text":
         if fault := entry.fault(written):
             raise refusal(fault)
@@ -156,7 +189,7 @@ def optional(meaning: str, *limits: float) -> Entry:
 UNIT = text("A portfolio, or a path such as Banking/Corporate.")
 
 # A change to these counts only once a second person has approved it.
-GOVERNED_TABLES = ("year_settings", "correlations", "hedges")
+GOVERNED_TABLES = ("year_settings", "correlations", "volatilities", "factor_correlations", "default_rates", "hedges")
 YEAR_TABLES = {
     "year_settings": InputTable(
         "one-year setting",
@@ -170,6 +203,32 @@ YEAR_TABLES = {
             "risk": text("A risk type such as credit, or one driver such as premium/Motor."),
             "other": text("The same type twice sets the correlation between its drivers."),
             "correlation": number("Of the copula.", -1, 1),
+        },
+    ),
+    "volatilities": InputTable(
+        "stated volatility",
+        ("factor",),
+        {
+            "factor": text("A factor, a curve, a surface, or a kind such as equity."),
+            "volatility": number("Over a year: 0.2 is 20% of a price, and 0.008 is 80 bp of a rate or a spread.", 0, 3),
+        },
+    ),
+    "factor_correlations": InputTable(
+        "factor correlation",
+        ("factor", "other"),
+        {
+            "factor": text("A factor, a curve, a surface, or a kind such as equity."),
+            "other": text("The same curve or kind twice sets the correlation among its factors."),
+            "correlation": number("Of their moves.", -1, 1),
+        },
+    ),
+    "default_rates": InputTable(
+        "default rate",
+        ("rating",),
+        {
+            "rating": text("A rating such as BBB, or a credit quality step. It stands for its notches too."),
+            "pd": number("The one-year probability of default, as a decimal.", 0, 1),
+            "lgd": optional("Loss given default, as a decimal; by default 0.6.", 0, 1),
         },
     ),
     "obligors": InputTable(

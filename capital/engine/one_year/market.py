@@ -1,25 +1,32 @@
 """A year of market risk: paths of fat-tailed factor moves, fully revalued."""
 
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtr, chdtrc
 
-from capital.engine.book.parameters import Parameters
 from capital.engine.core.arrays import Floats, Ints
+from capital.engine.core.corrections import BOUNDED_MARKET_MOVES
 from capital.engine.core.errors import InputError
-from capital.engine.core.findings import Finding
 from capital.engine.core.records import Record
-from capital.engine.market.factors import PRICE_KINDS
-from capital.engine.methods.covariance import Covariance
+from capital.engine.one_year.ageing import AgeingPositions
+from capital.engine.one_year.calibration import POSITIVE_KINDS, Calibration
 from capital.engine.one_year.drivers import Driver
 from capital.engine.one_year.input_tables import YearSettings, is_within, path_of
+from capital.engine.pricing.market import DAYS_IN_YEAR
+from capital.engine.pricing.revaluation import Revaluation
 from capital.engine.risk.holdings import Holdings
-from capital.engine.risk.measurement import TRADING_DAYS_IN_YEAR
 from capital.engine.scenarios.moves import Scenarios
 
-FEWEST_PERIODS_OF_HISTORY = 4
-POSITIVE_KINDS = (*PRICE_KINDS, "property", "fx", "volatility")
+MARKET = "market"
 LOWEST_SHARE_OF_LEVEL = 0.01
+# Below this log return, rounding would leave a price of exactly zero.
+LOWEST_LOG_RETURN = -20.0
+# Student moves have no bound on their variance, and a price that follows them then has no mean. So the wildest period
+# has the variance of this many ordinary years.
+MOST_YEARS_OF_VARIANCE = 16
+YEARS_FOR_ONE_CLASS = 10_000
 
 
 class StopLoss(NamedTuple):
@@ -41,20 +48,6 @@ def _stop_losses(holdings: Holdings, rows: list[Record]) -> list[StopLoss]:
     return stop_losses
 
 
-def _period_covariance(daily: Scenarios, days: int, periods: int) -> Floats:
-    """Estimates the covariance of log moves over one of the year's periods, from overlapping moves of `days` days.
-
-    Moves over whole periods carry what daily ones miss: volatilities and spreads fall back, and rates trend.
-    """
-    moves = daily.over_days(days, overlapping=True).logs()
-    centred = moves - days * daily.logs().mean(axis=1, keepdims=True)
-    # Lo and MacKinlay's divisor, which is unbiased for overlapping moves.
-    divisor = moves.shape[1] * (1 - days / len(daily))
-    covariance = centred @ centred.T / divisor
-    # Periods of whole days seldom make exactly a year.
-    return covariance * TRADING_DAYS_IN_YEAR / (days * periods)
-
-
 def _period_drift(daily: Scenarios, covariance: Floats) -> Floats:
     """Gives the mean log move of each series. Log returns that centred on zero would make every price gain."""
     is_log_return = np.append(daily.is_relative, np.zeros(len(daily.supplied), bool))
@@ -72,69 +65,128 @@ def _lowest_moves(holdings: Holdings, series: int) -> Floats:
     is_bounded = can_cross_zero[holdings.factors] & (levels > 0)
     lowest = np.full((series, 1), -np.inf)
     lowest[np.flatnonzero(is_bounded), 0] = (LOWEST_SHARE_OF_LEVEL - 1) * levels[is_bounded]
+    if BOUNDED_MARKET_MOVES.is_in_force():
+        lowest[np.flatnonzero(factors.is_relative[holdings.factors]), 0] = LOWEST_LOG_RETURN
     return lowest
 
 
-def _days_in_period(settings: YearSettings) -> int:
-    return round(TRADING_DAYS_IN_YEAR / settings.market_periods)
+def _capped(variances: Floats, df: float, highest: float) -> Floats:
+    """Caps the variances (df - 2) / chi-square(df), and scales them so that their mean is one again."""
+    chi_square_at_cap = (df - 2) / highest
+    capped_mean = chdtrc(df - 2, chi_square_at_cap) + highest * chdtr(df, chi_square_at_cap)
+    return np.minimum(variances, highest) / capped_mean
+
+
+def _values(priced: Revaluation, scenarios: Scenarios) -> Floats:
+    return priced.values[:, None] + priced.pnl(scenarios)
 
 
 class MarketPaths:
-    """Walks the factors through the year's periods, and revalues the portfolios on the way."""
+    """Walks the factors through the year's periods, and revalues the portfolios on the way.
 
-    def __init__(self, holdings: Holdings, daily: Scenarios, settings: YearSettings, stop_losses: list[Record]) -> None:
-        covariance = _period_covariance(daily, _days_in_period(settings), settings.market_periods)
-        self.daily = daily
+    A *stretch* is the time for which today's positions are held: the whole year, or one period under constant risk.
+    """
+
+    def __init__(
+        self, holdings: Holdings, calibration: Calibration, settings: YearSettings, stop_losses: list[Record]
+    ) -> None:
+        self.holdings = holdings
+        self.calibration = calibration
         self.settings = settings
-        self.portfolio_count = len(holdings.portfolios)
-        self.root = Covariance(covariance).root()
+        self.root = calibration.root
         self.revalue = holdings.revalue()
         self.stop_losses = _stop_losses(holdings, stop_losses)
-        self.drift = _period_drift(daily, covariance)
+        self.drift = _period_drift(calibration.series, calibration.covariance)
         self.lowest_moves = _lowest_moves(holdings, len(self.root))
+        self.is_bounded = BOUNDED_MARKET_MOVES.is_in_force()
+        self.stretches = settings.market_periods if settings.market_assumption == "constant_risk" else 1
+        self.periods_in_stretch = settings.market_periods // self.stretches
+        # If nothing happens between periods, one revaluation at the stretch's end is enough.
+        self.reports_in_stretch = self.periods_in_stretch if self.stop_losses else 1
+        self.ageing: AgeingPositions | None = None
+        if settings.ageing == "yes":
+            days_between = DAYS_IN_YEAR / self.stretches / self.reports_in_stretch
+            report_days = [round(days_between * report) for report in range(1, self.reports_in_stretch + 1)]
+            self.ageing = AgeingPositions(holdings, report_days)
 
-    def _shocks(self, random: np.random.Generator, periods: int, years: int) -> Floats:
-        """Draws the sum of several periods' Student moves, as series x years."""
+    @property
+    def driver(self) -> Driver:
+        return Driver(MARKET, "", self.holdings.portfolios, self.simulate)
+
+    def _variances(self, random: np.random.Generator, periods: int, years: int) -> Floats:
+        """Draws each period's variance, as a multiple of the usual one. Normal moves with these are Student moves."""
         df = self.settings.market_df
-        # Given their scales the periods' moves are normal, and so is their sum.
-        variance = ((df - 2) / random.chisquare(df, (periods, years))).sum(axis=0)
-        return self.root @ random.standard_normal((self.root.shape[1], years)) * np.sqrt(variance)
+        variances = (df - 2) / random.chisquare(df, (periods, years))
+        if self.is_bounded:
+            return _capped(variances, df, MOST_YEARS_OF_VARIANCE * self.settings.market_periods)
+        return variances
+
+    def _moves(self, random: np.random.Generator, variance: Floats, periods: float) -> Floats:
+        """Draws log moves as series x years, over so many periods with this variance in all."""
+        shocks = self.root @ random.standard_normal((self.root.shape[1], len(variance))) * np.sqrt(variance)
+        # A drift that follows the variance leaves a price no expected gain, however wild the year.
+        return shocks + self.drift * (variance if self.is_bounded else periods)
+
+    def _scenarios(self, log_moves: Floats) -> Scenarios:
+        return self.calibration.series.with_logs(np.maximum(log_moves, self.lowest_moves))
+
+    def _pnl_without_ageing(self, random: np.random.Generator, years: int) -> Iterator[Floats]:
+        """Gives the P&L since the start of a stretch, at each time that it is asked for."""
+        periods = self.periods_in_stretch // self.reports_in_stretch
+        log_moves = np.zeros((len(self.root), years))
+        for _ in range(self.reports_in_stretch):
+            log_moves += self._moves(random, self._variances(random, periods, years).sum(axis=0), periods)
+            yield self.revalue(self._scenarios(log_moves))
+
+    def _pnl_with_ageing(self, ageing: AgeingPositions, random: np.random.Generator, years: int) -> Iterator[Floats]:
+        """Gives the same for positions that age. Within a period, the variance is spread evenly over the days."""
+        variances = self._variances(random, self.periods_in_stretch, years)
+        period_starts = np.arange(self.periods_in_stretch)
+        log_moves = np.zeros((len(self.root), years))
+        settled_pnl = np.zeros((len(self.holdings.portfolios), years)) - self.holdings.by_portfolio.values[:, None]
+        passed = np.zeros(self.periods_in_stretch)
+        for stop in ageing.stops:
+            passed_before = passed
+            passed = np.clip(stop.day / ageing.horizon * self.periods_in_stretch - period_starts, 0, 1)
+            share_of_periods = passed - passed_before
+            log_moves += self._moves(random, share_of_periods @ variances, float(share_of_periods.sum()))
+            scenarios = self._scenarios(log_moves)
+            if stop.settled:
+                settled_pnl += _values(stop.settled, scenarios)
+            if stop.remaining:
+                pnl = settled_pnl + _values(stop.remaining, scenarios)
+                for (place, _), series in zip(self.holdings.supplied_series, scenarios.supplied, strict=True):
+                    pnl[place] += series
+                yield pnl
 
     def simulate(self, random: np.random.Generator, levels: Floats) -> Floats:
         """Gives the year's losses, as portfolios x years."""
         years = len(levels)
-        is_reset_each_period = self.settings.market_assumption == "constant_risk"
-        # If nothing happens between periods, one revaluation at the year's end is enough.
-        periods_at_once = 1 if is_reset_each_period or self.stop_losses else self.settings.market_periods
-
-        log_moves = np.zeros((len(self.root), years))
-        pnl = np.zeros((self.portfolio_count, years))
+        pnl = np.zeros((len(self.holdings.portfolios), years))
         is_open = np.ones(pnl.shape, bool)
-        for _ in range(self.settings.market_periods // periods_at_once):
-            log_moves += self._shocks(random, periods_at_once, years)
-            log_moves += periods_at_once * self.drift
-            pnl_so_far = self.revalue(self.daily.with_logs(np.maximum(log_moves, self.lowest_moves)))
-            if is_reset_each_period:
-                pnl_so_far = pnl_so_far + pnl
-                log_moves[:] = 0
-            pnl = np.where(is_open, pnl_so_far, pnl)
-            for stop_loss in self.stop_losses:
-                loss = -pnl[stop_loss.portfolios].sum(axis=0)
-                is_open[stop_loss.portfolios] &= loss < stop_loss.amount
+        for _ in range(self.stretches):
+            pnl_before = pnl
+            if self.ageing:
+                stretch = self._pnl_with_ageing(self.ageing, random, years)
+            else:
+                stretch = self._pnl_without_ageing(random, years)
+            for pnl_in_stretch in stretch:
+                pnl = np.where(is_open, pnl_before + pnl_in_stretch, pnl)
+                for stop_loss in self.stop_losses:
+                    loss = -pnl[stop_loss.portfolios].sum(axis=0)
+                    is_open[stop_loss.portfolios] &= loss < stop_loss.amount
         # Subtracting from zero, unlike negating, leaves no negative zero.
         return 0.0 - pnl
 
-
-def market_driver(
-    holdings: Holdings, settings: YearSettings, stop_losses: list[Record]
-) -> tuple[Driver, list[Finding]]:
-    """Builds the driver of the positions' market losses, with the findings about their data."""
-    shortest_history = FEWEST_PERIODS_OF_HISTORY * _days_in_period(settings)
-    if settings.market_history < shortest_history:
-        raise InputError(f"market_history must be at least {shortest_history} days, four periods of the path.")
-    history = holdings.window_history(Parameters(window=settings.market_history))
-    paths = MarketPaths(holdings, holdings.with_supplied(history.scenarios()), settings, stop_losses)
-
-    where = "in the market history"
-    findings = holdings.findings() + history.carried_findings(where, "info") + history.proxy_findings(where)
-    return Driver("market", "", holdings.portfolios, paths.simulate), findings
+    def loss_from(self, kinds: Collection[str], confidence: float) -> float:
+        """Gives the loss at this confidence if a year's moves of these kinds of factor alone came at once."""
+        is_moving = np.isin(self.holdings.book.factors.kinds[self.holdings.factors], list(kinds))
+        if not is_moving.any():
+            return 0.0
+        random = np.random.default_rng(self.settings.seed)
+        periods = self.settings.market_periods
+        log_moves = self._moves(random, self._variances(random, periods, YEARS_FOR_ONE_CLASS).sum(axis=0), periods)
+        log_moves[: len(is_moving)][~is_moving] = 0
+        log_moves[len(is_moving) :] = 0
+        losses = -self.revalue(self._scenarios(log_moves)).sum(axis=0)
+        return float(np.quantile(losses, confidence))

@@ -165,19 +165,19 @@ def _performance_of_unit(
 
 
 def performance(
-    tree: Tree, losses_by_node: Floats, capital: Floats, rows: list[Record], settings: YearSettings
+    tree: Tree, losses_by_node: Floats, charged: Floats, capital: Floats, rows: list[Record], settings: YearSettings
 ) -> list[Performance]:
     """Measures every unit that has revenue, in the planned year and then in the realised one.
 
-    A unit that hedges the rest has no positive capital, and so has an EVA and no RAROC.
+    `charged` is each node's expected loss, as income bears it. A unit that hedges the rest has no positive capital,
+    and so has an EVA and no RAROC.
     """
-    mean_losses = losses_by_node.mean(axis=1)
     lines = []
     for basis in BASES:
-        earnings = _earnings_by_node(tree, rows, basis, mean_losses, capital, settings)
+        earnings = _earnings_by_node(tree, rows, basis, charged, capital, settings)
         for node in sorted(earnings):
             path = tree.nodes[node].path
-            unexpected_pnl = mean_losses[node] - losses_by_node[node]
+            unexpected_pnl = losses_by_node[node].mean() - losses_by_node[node]
             line = _performance_of_unit(path, basis, earnings[node], float(capital[node]), unexpected_pnl, settings)
             lines.append(line)
     return lines

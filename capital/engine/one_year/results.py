@@ -3,6 +3,8 @@
 from typing import Literal, NotRequired, TypedDict
 
 NodeKind = Literal["entity", "unit", "portfolio"]
+AllocationErrors = dict[str, float | None]
+"""One standard error of each allocation, by its name. It is None where too few years lie in the tail to tell."""
 
 
 class StatedSettings(TypedDict):
@@ -26,6 +28,25 @@ class StatedSettings(TypedDict):
     return_on_capital: float
     scr_basis: NotRequired[str]
     ageing: NotRequired[str]
+    market_calibration: NotRequired[str]
+    market_from: NotRequired[str]
+    market_to: NotRequired[str]
+
+
+class FactorVolatility(TypedDict):
+    """A factor's volatility over a year: a share of a price, or a difference of a rate or a spread."""
+
+    factor: str
+    volatility: float
+    is_stated: bool
+
+
+class StatedCalibration(TypedDict):
+    """The first and the last day whose moves the market was calibrated on, if any, and the volatilities in use."""
+
+    first: str | None
+    last: str | None
+    volatilities: list[FactorVolatility]
 
 
 class Correlations(TypedDict):
@@ -73,6 +94,8 @@ class NodeCapital(Allocated):
     kind: NodeKind
     mean: float
     capital: float
+    capital_error: NotRequired[float | None]
+    errors: NotRequired[AllocationErrors]
 
 
 class RiskCapital(Allocated):
@@ -80,6 +103,16 @@ class RiskCapital(Allocated):
 
     risk: str
     mean: float
+    errors: NotRequired[AllocationErrors]
+
+
+class Allocations(TypedDict):
+    """The eight allocations by unit and by risk, with what each leaves over."""
+
+    nodes: list[NodeCapital]
+    unallocated: list[Allocated]
+    risks: list[RiskCapital]
+    unallocated_by_risk: Allocated
 
 
 class Performance(TypedDict):
@@ -104,6 +137,10 @@ class Performance(TypedDict):
     sharpe: float | None
     sortino: float | None
     return_over_var: float | None
+    capital_error: NotRequired[float | None]
+    raroc_error: NotRequired[float | None]
+    rank: NotRequired[int | None]
+    """By RAROC, among the units of its level. Those that the simulation cannot tell apart share a rank."""
 
 
 class BudgetUse(TypedDict):
@@ -137,6 +174,7 @@ class EconomicCapital(UseOfCapital):
     unallocated_by_risk: Allocated
     histogram: Histogram
     correlations: Correlations
+    calibration: NotRequired[StatedCalibration | None]
 
 
 class WhatIf(UseOfCapital):
@@ -144,3 +182,5 @@ class WhatIf(UseOfCapital):
 
     unsplit: list[str]
     """The units above the scaled one whose revenue and costs could not follow, and which so have no RAROC."""
+    scr: NotRequired[float]
+    """For an insurer, the model's SCR: the capital after loss absorbency, with any add-on."""

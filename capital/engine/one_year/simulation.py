@@ -11,18 +11,21 @@ import numpy as np
 
 from capital.engine.book.book import Book
 from capital.engine.book.tree import Tree
-from capital.engine.core.arrays import Floats, Ints
+from capital.engine.core.arrays import Days, Floats, Ints
+from capital.engine.core.corrections import RATED_DEBT_DEFAULTS
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding
-from capital.engine.core.records import Records
+from capital.engine.core.records import Record, Records
 from capital.engine.one_year.business import business_drivers
-from capital.engine.one_year.copula import copula_sample, correlation_matrix
-from capital.engine.one_year.credit import credit_drivers
+from capital.engine.one_year.calibration import calibrate
+from capital.engine.one_year.copula import copula_sample, correlation_matrix, with_credit_following_market
+from capital.engine.one_year.credit import CREDIT, credit_drivers
 from capital.engine.one_year.drivers import Driver
 from capital.engine.one_year.input_tables import Path, YearSettings, path_of
-from capital.engine.one_year.market import market_driver
+from capital.engine.one_year.market import MarketPaths
 from capital.engine.one_year.operational import operational_drivers
-from capital.engine.one_year.results import Correlations
+from capital.engine.one_year.rated_debt import RatedDebt, rated_debt
+from capital.engine.one_year.results import Correlations, StatedCalibration
 from capital.engine.one_year.supplied import supplied_drivers
 from capital.engine.one_year.valuation_day import open_on
 from capital.engine.risk.holdings import Holdings
@@ -52,6 +55,8 @@ class YearLosses:
     provided: dict[LossSource, float]
     """The means that were taken out of centred drivers."""
     rows_of_driver: dict[str, slice]
+    provided_in_memos: dict[str, float]
+    """The means that were taken out of those drivers' memo rows."""
 
     @property
     def leaves(self) -> list[Path]:
@@ -62,13 +67,17 @@ class YearLosses:
         """The risk types, in the order of the drivers."""
         return list(dict.fromkeys(source.risk for source in self.sources))
 
-    def by_leaf(self) -> Floats:
-        """Sums the losses to leaves x scenarios."""
+    def summed_by_leaf(self, by_source: Floats) -> Floats:
+        """Sums an array that has a row for each source to one that has a row for each leaf."""
         leaves = self.leaves
-        sums = np.zeros((len(leaves), self.losses.shape[1]))
-        for source, row in zip(self.sources, self.losses, strict=True):
+        sums = np.zeros((len(leaves), *by_source.shape[1:]))
+        for source, row in zip(self.sources, by_source, strict=True):
             sums[leaves.index(source.leaf)] += row
         return sums
+
+    def by_leaf(self) -> Floats:
+        """Sums the losses to leaves x scenarios."""
+        return self.summed_by_leaf(self.losses)
 
     def by_risk(self) -> Floats:
         """Sums the losses to risks x scenarios."""
@@ -112,24 +121,39 @@ class Year:
         self.holdings = holdings_of(book, day)
         self.drivers: list[Driver] = []
         self.findings: list[Finding] = []
+        self.market: MarketPaths | None = None
+        self.rated_debt: RatedDebt | None = None
 
         stop_losses = records.get("stop_losses", [])
         if self.holdings:
-            market, market_findings = market_driver(self.holdings, self.settings, stop_losses)
-            self.drivers.append(market)
-            self.findings += market_findings
+            self._add_positions(self.holdings, stop_losses)
         elif stop_losses:
             raise InputError(f"There are stop-losses, and no positions on {day}. Load the positions.")
         self.drivers += sorted([*self._drivers_from_tables(), *extra_drivers], key=lambda driver: driver.name)
         if not self.drivers:
             raise InputError(f"There is nothing to simulate: no positions on {day}, and no table of other risks.")
 
-        self.correlations, correlation_findings = correlation_matrix(self.drivers, records.get("correlations", []))
+        correlation_rows = records.get("correlations", [])
+        if self.rated_debt and not records.get("obligors"):
+            correlation_rows, credit_findings = with_credit_following_market(self.drivers, correlation_rows)
+            self.findings += credit_findings
+        self.correlations, correlation_findings = correlation_matrix(self.drivers, correlation_rows)
         self.findings += correlation_findings
 
+    def _add_positions(self, holdings: Holdings, stop_losses: list[Record]) -> None:
+        calibration = calibrate(holdings, self.settings, self.records)
+        self.market = MarketPaths(holdings, calibration, self.settings, stop_losses)
+        self.drivers.append(self.market.driver)
+        self.findings += holdings.findings() + calibration.findings
+        is_rated = holdings.positions["rating"] != ""
+        if is_rated.any() and RATED_DEBT_DEFAULTS.is_in_force():
+            self.rated_debt, debt_findings = rated_debt(holdings, self.settings, self.records)
+            self.findings += debt_findings
+
     def _drivers_from_tables(self) -> list[Driver]:
+        obligors = self.records.get("obligors", [])
         return [
-            *credit_drivers("credit", self.records.get("obligors", []), self.settings.sector_correlation),
+            *credit_drivers(CREDIT, obligors, self.settings.sector_correlation, self.rated_debt),
             *operational_drivers(self.records.get("operational_events", [])),
             *business_drivers(self.records.get("business_risks", [])),
             *supplied_drivers(self.records.get("scenario_losses", [])),
@@ -138,7 +162,19 @@ class Year:
     @property
     def history_days(self) -> int:
         """The number of daily moves, up to the valuation date, that the market's calibration reaches back."""
-        return self.settings.market_history
+        if self.market is None or self.settings.market_calibration == "recent":
+            return self.settings.market_history
+        return len(self.book.calendar.between(self.quoted_days[0].item(), self.day)) - 1
+
+    @property
+    def quoted_days(self) -> Days:
+        """The days whose quotes the simulation reads."""
+        today = np.array([self.day], "datetime64[D]")
+        return np.union1d(self.market.calibration.quoted_days, today) if self.market else today
+
+    def stated_calibration(self) -> StatedCalibration | None:
+        """Gives the market's calibration as a statement records it, or None if there are no positions."""
+        return self.market.calibration.stated if self.market else None
 
     def stated_correlations(self) -> Correlations:
         """Gives the correlation matrix as a statement records it."""
@@ -190,6 +226,7 @@ class Year:
         losses = np.empty((len(sources), self.settings.scenarios))
         memos: dict[str, Floats] = {}
         provided: dict[LossSource, float] = {}
+        provided_in_memos: dict[str, float] = {}
         rows_of_driver = {}
 
         first_row = 0
@@ -202,10 +239,11 @@ class Year:
             if driver.is_centred:
                 means = simulated[:unit_count].mean(axis=1)
                 provided.update(zip(sources[rows], means.tolist(), strict=True))
+                provided_in_memos.update(zip(driver.memos, simulated[unit_count:].mean(axis=1).tolist(), strict=True))
                 simulated -= simulated.mean(axis=1, keepdims=True)
             order = _order_matching_ranks(simulated[:unit_count].sum(axis=0), scores)
             losses[rows] = simulated[:unit_count, order]
             memos.update(zip(driver.memos, simulated[unit_count:, order], strict=True))
             rows_of_driver[driver.name] = rows
             first_row = rows.stop
-        return YearLosses(sources, losses, memos, provided, rows_of_driver)
+        return YearLosses(sources, losses, memos, provided, rows_of_driver, provided_in_memos)

@@ -155,6 +155,10 @@ def model_findings(
 ) -> list[Finding]:
     """Warns of the risks that the standard formula charges for, and the internal model does not simulate."""
     simulated = {row["risk"] for row in model["risks"]}
+    supplied = {row["risk"].lower() for row in inputs.records.get("scenario_losses", [])}
+    if not inputs.records.get("obligors") and "credit" not in supplied:
+        # The defaults of rated debt, which come by themselves, stand for neither receivables nor spreads.
+        simulated.discard("credit")
     charges = _charges_to_model(standard, inputs.balance)
     unmodelled = [charge.name for charge in charges if charge.amount and simulated.isdisjoint(charge.modelled_by)]
     if market and inputs.exposures and "credit" not in simulated:

@@ -20,6 +20,7 @@ from capital.engine.solvency.insurance_drivers import counterparty_drivers, life
 from capital.engine.solvency.internal import internal_model
 from capital.engine.solvency.liabilities import worth_of_own_curves
 from capital.engine.solvency.market import MarketModule, market_module
+from capital.engine.solvency.model_checks import internal_findings
 from capital.engine.solvency.moves import MarketMove, change_in_own_funds
 from capital.engine.solvency.own_funds import cover, life_volumes
 from capital.engine.solvency.projection import Projection, projection_findings
@@ -171,6 +172,7 @@ class Insurer:
 
     def _model_findings(self, year: Year, model: InternalModel) -> list[Finding]:
         findings = checks.model_findings(model, self.standard, self.inputs, self.market)
+        findings += internal_findings(year, model, self.standard)
         findings += year.findings
         findings += simulation_findings(model)
         findings += performance_findings(model["performance"])

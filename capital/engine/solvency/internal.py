@@ -5,16 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from capital.engine.allocation.allocations import co_measures
 from capital.engine.allocation.measures import Measure
 from capital.engine.book.tree import Tree
 from capital.engine.core.arrays import Floats
+from capital.engine.core.corrections import PLANNED_LOSSES
 from capital.engine.core.errors import InputError
 from capital.engine.core.records import Record
-from capital.engine.one_year.economic import capital_at_risk, histogram
-from capital.engine.one_year.performance import node_named, performance
-from capital.engine.one_year.results import CapitalAtRisk, Performance
-from capital.engine.one_year.simulation import LossSource, Year, YearLosses, tree_of
+from capital.engine.one_year.economic import histogram, use_of_capital, what_if
+from capital.engine.one_year.input_tables import YearSettings
+from capital.engine.one_year.performance import node_named
+from capital.engine.one_year.results import NodeCapital, WhatIf
+from capital.engine.one_year.shares import SCALED_CO_TVAR, allocate_to_risks, left_over, risk_capitals
+from capital.engine.one_year.simulation import Year, YearLosses, tree_of
+from capital.engine.one_year.unit_losses import UnitLosses, charged_to_income
 from capital.engine.solvency.balance import Balance
 from capital.engine.solvency.formula import tax_adjustment
 from capital.engine.solvency.input_tables import LIFE_SHOCKS
@@ -37,12 +40,6 @@ YEARS_SHOWN_EACH_SIDE = 5
 COUNT_TOLERANCE = 1e-6
 
 
-def _shares(parts: Floats, total: Floats, var: Measure, figures: CapitalAtRisk) -> Floats:
-    """Gives each part's co-TVaR, scaled so that the shares add up to the 99.5% loss."""
-    scale = figures["var"] / figures["tvar"] if figures["tvar"] else 0.0
-    return co_measures(parts, total, var)["co_tvar"] * scale
-
-
 def _groups(alone: Mapping[str, float], losses: YearLosses, var: Measure) -> dict[str, RiskGroup]:
     """Measures the groups of S.25.05 that have simulated risks. `alone` is each risk's own 99.5% loss."""
     members = {}
@@ -62,11 +59,14 @@ def _groups(alone: Mapping[str, float], losses: YearLosses, var: Measure) -> dic
     return groups
 
 
-def _node_shares(tree: Tree, alone: Floats, shares: Floats) -> list[NodeShare]:
-    return [
-        {"path": list(node.path), "kind": node.kind, "alone": float(alone[row]), "share": float(shares[row])}
-        for row, node in enumerate(tree.nodes)
-    ]
+def _node_share(node: NodeCapital) -> NodeShare:
+    return {
+        "path": node["path"],
+        "kind": node["kind"],
+        "alone": node["undiversified"],
+        "share": node["capital"],
+        "share_error": node["capital_error"],
+    }
 
 
 def _with_planned_premiums(tree: Tree, lines: Sequence[Line], rows: list[Record]) -> list[Record]:
@@ -81,21 +81,44 @@ def _with_planned_premiums(tree: Tree, lines: Sequence[Line], rows: list[Record]
     return rows + added
 
 
-def _expected_claims(losses: YearLosses) -> Floats:
-    """Gives each leaf's expected claims. Premiums pay for them, so they count against income and not in the SCR."""
-    by_leaf = []
-    for leaf in losses.leaves:
-        by_leaf.append(sum(losses.provided.get(LossSource(leaf, risk), 0.0) for risk in RISKS_PAID_BY_PREMIUM))
-    return np.array(by_leaf)
+def _drivers_paid_by_premium(line: Line, losses: YearLosses) -> list[str]:
+    names = [f"{risk}/{line.name}" for risk in RISKS_PAID_BY_PREMIUM]
+    return [name for name in names if name in losses.rows_of_driver]
 
 
-def _performance(
-    year: Year, losses: YearLosses, lines: Sequence[Line], tree: Tree, by_node: Floats, capital: Floats
-) -> list[Performance]:
-    """Measures what each unit earns on its share of the 99.5% loss."""
-    rows = _with_planned_premiums(tree, lines, year.records.get("performance", []))
-    with_expected_claims = by_node + tree.sum(_expected_claims(losses))[:, None]
-    return performance(tree, with_expected_claims, capital, rows, replace(year.settings, confidence=SCR_CONFIDENCE))
+def _planned_loss(line: Line, premium: float, expected_claims: float) -> float:
+    """Gives what expected claims and expenses exceed the premium by. A planned profit is not counted on."""
+    loss = expected_claims - premium * (1 - line.expense_ratio)
+    return loss if loss > 0 and PLANNED_LOSSES.is_in_force() else 0.0
+
+
+def _net_planned_loss(line: Line, losses: YearLosses) -> float:
+    rows = [losses.rows_of_driver[name].start for name in _drivers_paid_by_premium(line, losses)]
+    expected_claims = sum(losses.provided[losses.sources[row]] for row in rows)
+    return _planned_loss(line, line.net(line.premium), expected_claims)
+
+
+def _with_planned_losses(losses: YearLosses, lines: Sequence[Line]) -> YearLosses:
+    """Adds each line's planned loss to its premium risk. Only the claims that premiums pay for are provided for."""
+    planned = np.zeros(len(losses.sources))
+    for line in lines:
+        planned[losses.rows_of_driver[f"premium/{line.name}"]] = _net_planned_loss(line, losses)
+    return replace(losses, losses=losses.losses + planned[:, None]) if planned.any() else losses
+
+
+def insurer_units(year: Year, losses: YearLosses, lines: Sequence[Line]) -> UnitLosses:
+    """Sums the losses of own funds to the leaves of the tree. A line's income bears all of its expected claims."""
+    charged = charged_to_income(losses, year.settings)
+    for row, source in enumerate(losses.sources):
+        if source.risk in RISKS_PAID_BY_PREMIUM:
+            charged[row] += losses.provided.get(source, 0.0)
+    return UnitLosses(
+        leaves=losses.leaves,
+        losses=_with_planned_losses(losses, lines).by_leaf(),
+        deducted=np.zeros(len(losses.leaves)),
+        charged=losses.summed_by_leaf(charged),
+        earnings=_with_planned_premiums(tree_of(losses.leaves), lines, year.records.get("performance", [])),
+    )
 
 
 def _line_risk(line: Line, losses: YearLosses, var: Measure) -> LineRisk:
@@ -103,10 +126,13 @@ def _line_risk(line: Line, losses: YearLosses, var: Measure) -> LineRisk:
     drivers = [name for name in losses.memos if name.partition("/")[2] == line.name]
     net = np.sum([losses.losses[losses.rows_of_driver[name]][0] for name in drivers], axis=0)
     gross = np.sum([losses.memos[name] for name in drivers], axis=0)
+    gross_claims = sum(losses.provided_in_memos[name] for name in _drivers_paid_by_premium(line, losses))
+    planned_loss = _net_planned_loss(line, losses)
     return {
         "line": line.name,
-        "gross": float(var.of(gross)),
-        "net": float(var.of(net)),
+        "gross": float(var.of(gross)) + _planned_loss(line, line.premium, gross_claims),
+        "net": float(var.of(net)) + planned_loss,
+        "planned_loss": planned_loss,
         "triangle": line.triangle.totals() if line.triangle else None,
     }
 
@@ -131,28 +157,43 @@ def _years_around_scr(total: Floats, by_risk: Floats) -> list[RankedYear]:
     return years
 
 
+def _scr_settings(settings: YearSettings) -> YearSettings:
+    """The law fixes the measure of the SCR, whatever the settings choose for economic capital."""
+    return replace(settings, measure="var", confidence=SCR_CONFIDENCE, allocation=SCALED_CO_TVAR)
+
+
+def _absorbed(loss: float, balance: Balance) -> tuple[float, float]:
+    """Gives what technical provisions and deferred taxes absorb of the loss, as negative amounts."""
+    lac_tp = balance.get("model_lac_tp", 0.0)
+    return lac_tp, tax_adjustment(loss + lac_tp, balance, "model_lac_dt")
+
+
 def internal_model(year: Year, losses: YearLosses, lines: Sequence[Line], balance: Balance) -> InternalModel:
     """Reads the SCR off the simulated losses, and shares the 99.5% loss out by risk and by unit."""
-    var = Measure("var", SCR_CONFIDENCE, year.settings.scenarios)
-    total = losses.losses.sum(axis=0)
-    figures = capital_at_risk(total, var)
-
-    lac_tp = balance.get("model_lac_tp", 0.0)
-    lac_dt = tax_adjustment(figures["var"] + lac_tp, balance, "model_lac_dt")
+    settings = _scr_settings(year.settings)
+    units = insurer_units(year, losses, lines)
+    use = use_of_capital(units, [], settings, settings.seed)
+    figures = use["total"]
+    lac_tp, lac_dt = _absorbed(figures["var"], balance)
     if lac_tp + lac_dt < -max(figures["var"], 0):
         raise InputError("model_lac_tp and model_lac_dt absorb more than the whole loss. Check their size and unit.")
     before_add_on = max(figures["var"] + lac_tp + lac_dt, 0.0)
 
-    by_risk = losses.by_risk()
-    alone = dict(zip(losses.risks, var.of(by_risk).tolist(), strict=True))
-    risk_shares = _shares(by_risk, total, var, figures).tolist()
+    var = Measure("var", SCR_CONFIDENCE, settings.scenarios)
+    own_funds_lost = _with_planned_losses(losses, lines)
+    total = units.losses.sum(axis=0)
+    by_risk = own_funds_lost.by_risk()
+    allocation = allocate_to_risks(by_risk, var, settings.seed)
+    alone = dict(zip(losses.risks, allocation.shares["undiversified"].tolist(), strict=True))
     risks: list[RiskShare] = [
-        {"risk": risk, "alone": alone[risk], "share": share} for risk, share in zip(alone, risk_shares, strict=True)
+        {
+            "risk": risk,
+            "alone": alone[risk],
+            "share": float(allocation.shares[SCALED_CO_TVAR][row]),
+            "share_error": allocation.error_of(SCALED_CO_TVAR, row),
+        }
+        for row, risk in enumerate(losses.risks)
     ]
-
-    tree = tree_of(losses.leaves)
-    by_node = tree.sum(losses.by_leaf())
-    node_shares = _shares(by_node, total, var, figures)
     return {
         **figures,
         "lac_tp": lac_tp,
@@ -160,10 +201,25 @@ def internal_model(year: Year, losses: YearLosses, lines: Sequence[Line], balanc
         "scr_before_add_on": before_add_on,
         "scr": before_add_on + balance.get("add_on", 0.0),
         "risks": risks,
-        "groups": _groups(alone, losses, var),
-        "nodes": _node_shares(tree, var.of(by_node), node_shares),
-        "performance": _performance(year, losses, lines, tree, by_node, node_shares),
+        "groups": _groups(alone, own_funds_lost, var),
+        "nodes": [_node_share(node) for node in use["nodes"]],
+        "allocations": {
+            "nodes": use["nodes"],
+            "unallocated": use["unallocated"],
+            "risks": risk_capitals(losses.risks, by_risk.mean(axis=1), allocation),
+            "unallocated_by_risk": left_over(allocation.shares, total, var),
+        },
+        "performance": use["performance"],
         "lines": [_line_risk(line, losses, var) for line in lines],
         "around": _years_around_scr(total, by_risk),
         "histogram": histogram(total, SCR_CONFIDENCE),
+        "calibration": year.stated_calibration(),
     }
+
+
+def insurer_what_if(units: UnitLosses, balance: Balance, settings: YearSettings, unit: str, scale: float) -> WhatIf:
+    """Gives the 99.5% loss, its shares, RAROC and the model's SCR with one unit scaled."""
+    use = what_if(units, [], _scr_settings(settings), unit, scale)
+    loss = use["total"]["var"]
+    use["scr"] = max(loss + sum(_absorbed(loss, balance)), 0.0) + balance.get("add_on", 0.0)
+    return use

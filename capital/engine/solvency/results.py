@@ -4,11 +4,13 @@ from typing import Literal, NotRequired, TypedDict
 
 from capital.engine.one_year.input_tables import INTERNAL_MODEL
 from capital.engine.one_year.results import (
+    Allocations,
     CapitalAtRisk,
     Correlations,
     Histogram,
     NodeKind,
     Performance,
+    StatedCalibration,
     StatedSettings,
 )
 from capital.engine.solvency.trail import AuditTrail
@@ -120,6 +122,7 @@ class RiskShare(TypedDict):
     risk: str
     alone: float
     share: float
+    share_error: NotRequired[float | None]
 
 
 class NodeShare(TypedDict):
@@ -129,6 +132,7 @@ class NodeShare(TypedDict):
     kind: NodeKind
     alone: float
     share: float
+    share_error: NotRequired[float | None]
 
 
 class RiskGroup(TypedDict):
@@ -152,6 +156,8 @@ class LineRisk(TypedDict):
     line: str
     gross: float
     net: float
+    planned_loss: NotRequired[float]
+    """What expected claims and expenses exceed the premium by, after reinsurance. It is part of `net`."""
     triangle: TriangleTotals | None
 
 
@@ -178,6 +184,8 @@ class InternalModel(CapitalAtRisk):
     lines: list[LineRisk]
     around: list[RankedYear]
     histogram: Histogram
+    allocations: NotRequired[Allocations]
+    calibration: NotRequired[StatedCalibration | None]
 
 
 class MinimumCapital(TypedDict):

@@ -61,11 +61,20 @@ class YearModel(Governed):
         return {"entity": self.entity.code, "tables": self.tables}
 
     def _values(self) -> dict[str, Any]:
-        settings = {row["setting"]: row["value"] for row in self.tables.get("year_settings", [])}
-        pairs = self.tables.get("correlations", [])
-        correlations = {f"Correlation of {row['risk']} and {row['other']}": row["correlation"] for row in pairs}
-        declared = {f"Hedge {row['name']}": hedges.described(row) for row in self.tables.get("hedges", [])}
-        return settings | correlations | declared
+        values = {row["setting"]: row["value"] for row in self.tables.get("year_settings", [])}
+        for row in self.tables.get("correlations", []):
+            values[f"Correlation of {row['risk']} and {row['other']}"] = row["correlation"]
+        for row in self.tables.get("volatilities", []):
+            values[f"Volatility of {row['factor']}"] = row["volatility"]
+        for row in self.tables.get("factor_correlations", []):
+            values[f"Correlation of the factors {row['factor']} and {row['other']}"] = row["correlation"]
+        for row in self.tables.get("default_rates", []):
+            values[f"Probability of default of {row['rating']}"] = row["pd"]
+            if row["lgd"] is not None:
+                values[f"Loss given default of {row['rating']}"] = row["lgd"]
+        for row in self.tables.get("hedges", []):
+            values[f"Hedge {row['name']}"] = hedges.described(row)
+        return values
 
     def _previous(self) -> "YearModel | None":
         return YearModel.objects.in_force().filter(entity=self.entity, pk__lt=self.pk).order_by("pk").last()

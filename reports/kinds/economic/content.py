@@ -6,6 +6,7 @@ from capital.engine.core.findings import Finding
 from capital.engine.one_year.economic import economic_capital
 from capital.engine.one_year.results import EconomicCapital
 from capital.engine.one_year.simulation import Year, YearLosses
+from capital.engine.solvency.model_checks import calm_equity_findings
 
 # Economic capital reads these only to say that it leaves them out.
 INSURANCE_TABLES = ("liabilities", "lines")
@@ -28,4 +29,4 @@ class EconomicModel:
         if any(name in self.year.records for name in INSURANCE_TABLES):
             message = "Insurance liabilities and underwriting risk are left out. The solvency report has them."
             findings.insert(0, Finding("insurance_left_out", "warning", message))
-        return result, findings
+        return result, findings + calm_equity_findings(self.year)

@@ -1,17 +1,6 @@
-"""The document of an economic capital statement, and the section that answers a what-if."""
+"""The document of an economic capital statement."""
 
-from typing import Literal
-
-from capital.engine.core.findings import listed
-from capital.engine.one_year.results import (
-    BudgetUse,
-    EconomicCapital,
-    NodeCapital,
-    RiskCapital,
-    StatedSettings,
-    UseOfCapital,
-    WhatIf,
-)
+from capital.engine.one_year.results import BudgetUse, EconomicCapital, NodeCapital, StatedSettings
 from reports.documents.blocks import (
     Bars,
     Cell,
@@ -27,24 +16,22 @@ from reports.documents.blocks import (
     waterfall,
 )
 from reports.documents.formatting import shown
+from reports.kinds.economic.periods import capital_by_risk, compared_figures
 from reports.kinds.economic.schema import EconomicContent
+from reports.kinds.one_year.allocations import allocation_sections, node_role
+from reports.kinds.one_year.periods import period_sections
 from reports.kinds.one_year.schema import RegulatoryCapital
 from reports.kinds.one_year.sections import (
+    calibration_sections,
     correlation_section,
     distribution_section,
     node_label,
     performance_sections,
     raroc_title,
-    risk_label,
+    rounded_error,
     simulation_facts,
 )
-from reports.kinds.sections.allocation import (
-    ALLOCATION_LABELS,
-    MEASURE_LABELS,
-    allocation_note,
-    allocation_row,
-    allocation_table,
-)
+from reports.kinds.sections.allocation import ALLOCATION_LABELS, MEASURE_LABELS
 from reports.kinds.sections.common import currency_of, statement_document
 from reports.kinds.stamp import Stamp
 
@@ -59,10 +46,6 @@ def _confidence(settings: StatedSettings) -> str:
 
 def _measure(settings: StatedSettings) -> str:
     return f"{_confidence(settings)} {MEASURE_LABELS[settings['measure']]}"
-
-
-def _role(node: NodeCapital) -> Literal["", "total"]:
-    return "" if node["kind"] == "portfolio" else "total"
 
 
 def _key_figures(result: EconomicCapital, currency: str, regulatory: RegulatoryCapital | None) -> list[Figure]:
@@ -100,24 +83,10 @@ def _summary(result: EconomicCapital, currency: str, regulatory: RegulatoryCapit
     return Section("Summary", [KeyFigures(_key_figures(result, currency, regulatory)), Text(note, is_note=True)])
 
 
-def _largest_first(risks: list[RiskCapital]) -> list[RiskCapital]:
-    return sorted(risks, key=lambda risk: -risk["undiversified"])
-
-
 def _capital_by_risk(result: EconomicCapital, currency: str) -> Section:
-    risks = _largest_first(result["risks"])
-    stand_alone = sum(risk["undiversified"] for risk in risks)
-    steps = [(risk_label(risk["risk"]), risk["undiversified"]) for risk in risks]
-    steps.append(("Diversification", result["total"]["capital"] - stand_alone))
-    chart = Bars("From stand-alone risks to economic capital", currency, waterfall(steps, "Economic capital"))
+    bars = waterfall(capital_by_risk(result).items(), "Economic capital")
+    chart = Bars("From stand-alone risks to economic capital", currency, bars)
     return Section(BY_RISK, [chart], shown="not in workbook")
-
-
-def _allocations_by_risk(result: EconomicCapital, currency: str) -> Section:
-    rows = [allocation_row(risk_label(risk["risk"]), risk) for risk in _largest_first(result["risks"])]
-    rows.append(allocation_row("Unallocated", result["unallocated_by_risk"], "total"))
-    table = allocation_table(f"Risk ({currency})", rows)
-    return Section("Allocations by risk", [table, allocation_note(result["settings"]["measure"])], "Allocations")
 
 
 def _unit_row(node: NodeCapital, budget: BudgetUse | None, entity: str) -> Row:
@@ -132,7 +101,10 @@ def _unit_row(node: NodeCapital, budget: BudgetUse | None, entity: str) -> Row:
     if budget:
         use = Cell(budget["use"], formula='IF({budget}>0,{capital}/{budget},"")')
         cells += [budget["budget"], use, "Over" if is_over_budget else ""]
-    return Row(cells, "marked" if is_over_budget else _role(node), len(node["path"]))
+    else:
+        cells += [None, None, None]
+    cells.append(rounded_error(node.get("capital_error")))
+    return Row(cells, "marked" if is_over_budget else node_role(node), len(node["path"]))
 
 
 def _capital_by_unit(result: EconomicCapital, entity: str, currency: str) -> Section:
@@ -145,22 +117,13 @@ def _capital_by_unit(result: EconomicCapital, entity: str, currency: str) -> Sec
         Column("Budget", "amount", "budget"),
         Column("Use", "percent"),
         Column("Breach"),
+        Column("Error of allocated", "amount"),
     ]
     budget_of = {tuple(budget["path"]): budget for budget in result["budgets"]}
     rows = [_unit_row(node, budget_of.get(tuple(node["path"])), entity) for node in result["nodes"]]
     note = f"Capital is allocated by {ALLOCATION_LABELS[result['allocation']]}. RAROC and budgets rest on it."
+    note += " The error is one standard error of the simulation. A negative expected loss is an expected gain."
     return Section(BY_UNIT, [Table(columns, rows), Text(note, is_note=True)])
-
-
-def _allocations_by_unit(result: EconomicCapital, entity: str, currency: str) -> Section:
-    rows = []
-    for node in result["nodes"]:
-        rows.append(allocation_row(node_label(node["path"], entity), node, _role(node), len(node["path"])))
-    for level, left_over in enumerate(result["unallocated"], start=1):
-        rows.append(allocation_row(f"Unallocated at level {level}", left_over))
-    table = allocation_table(f"Unit ({currency})", rows)
-    note = allocation_note(result["settings"]["measure"])
-    return Section("Allocations by business unit", [table, note], "Allocations")
 
 
 def economic_sections(
@@ -179,58 +142,18 @@ def economic_sections(
         *raroc_charts,
         _capital_by_unit(result, entity, currency),
         *raroc_tables,
-        _allocations_by_risk(result, currency),
-        _allocations_by_unit(result, entity, currency),
+        *allocation_sections(result, result["settings"]["measure"], entity, currency),
         *other_ratios,
         correlation_section(result["correlations"]),
+        *calibration_sections(result.get("calibration")),
     ]
 
 
 def economic_document(content: EconomicContent, stamp: Stamp) -> Document:
     result = content["result"]
     context = content["context"]
-    sections = economic_sections(result, context["entity"]["name"], currency_of(content), context["regulatory"])
+    summary, *others = economic_sections(result, context["entity"]["name"], currency_of(content), context["regulatory"])
+    periods = period_sections(content, compared_figures(result), capital_by_risk(result), "Economic capital")
+    sections = [summary, *periods, *others]
     basis = f"One-year {_measure(result['settings'])}"
     return statement_document(content, stamp, "Economic capital", basis, sections, simulation_facts(result["settings"]))
-
-
-def _raroc_of(node: NodeCapital, use: UseOfCapital) -> float | None:
-    """Gives a unit's planned RAROC, or its realised one if it has no plan."""
-    for line in use["performance"]:
-        if line["path"] == node["path"]:
-            return line["raroc"]
-    return None
-
-
-def what_if_section(before: WhatIf, after: WhatIf, title: str, entity: str) -> Section:
-    """Sets each unit's capital and RAROC as they are beside what they would be."""
-    columns = [
-        Column("Unit"),
-        Column("Capital now", "amount"),
-        Column("Capital after", "amount"),
-        Column("Change", "amount"),
-        Column("RAROC now", "percent"),
-        Column("RAROC after", "percent"),
-        Column("Budget after"),
-    ]
-    over_budget = [budget["path"] for budget in after["budgets"] if budget["breached"]]
-    rows = []
-    for node, node_after in zip(before["nodes"], after["nodes"], strict=True):
-        cells: list[Value] = [
-            node_label(node["path"], entity),
-            node["capital"],
-            node_after["capital"],
-            node_after["capital"] - node["capital"],
-            _raroc_of(node, before),
-            _raroc_of(node, after),
-            "Over" if node["path"] in over_budget else "",
-        ]
-        rows.append(Row(cells, _role(node), len(node["path"])))
-    note = (
-        "The unit's losses, revenue and costs are scaled in the stored scenarios, and allocated by"
-        f" {ALLOCATION_LABELS[after['allocation']]}. No official figure changes."
-    )
-    if after["unsplit"]:
-        units = listed(after["unsplit"])
-        note += f" Revenue is given only for the whole of {units}, so RAROC there and above is unknown."
-    return Section(title, [Table(columns, rows), Text(note, is_note=True)])

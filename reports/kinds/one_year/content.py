@@ -110,11 +110,11 @@ class Simulation(Generic[Result]):
         self.day = day
         self.records = records
         self.book = as_simulated(open_on(book, day), Parameters().window)
-        self.firm = model_firm(self.book, day, records)
+        self.firm = model_firm(as_simulated(book, Parameters().window), day, records)
         self.year = self.firm.year
         self.factor_names = sorted(self.firm.factor_names)
-        self.history_days = self.year.history_days if self.year else SHORTEST_HISTORY
-        self.quoted_days = self.book.calendar.ending(day, self.history_days + 1 if self.year else 1)
+        self.history_days = max(self.year.history_days if self.year else 0, SHORTEST_HISTORY)
+        self.quoted_days = self.year.quoted_days if self.year else self.book.calendar.ending(day, 1)
         self.blocks = self.year.blocks if self.year else range(0)
 
     def simulate(self, block: int) -> dict[str, Floats]:

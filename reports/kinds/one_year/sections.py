@@ -1,12 +1,14 @@
 """The sections that the documents of the one-year simulation share."""
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Literal
 
 from capital.engine.core.findings import counted
 from capital.engine.one_year.input_tables import BASES
-from capital.engine.one_year.results import Correlations, Histogram, Performance, StatedSettings
+from capital.engine.one_year.ranking import STANDARD_ERRORS
+from capital.engine.one_year.results import Correlations, Histogram, Performance, StatedCalibration, StatedSettings
 from reports.documents.blocks import Bar, Bars, Block, Cell, Chart, Column, Plot, Row, Section, Table, Text
 from reports.kinds.sections.common import Facts
 
@@ -15,6 +17,8 @@ MOST_CORRELATIONS_ON_A_PAGE = 30
 # The axis starts below a count of one, so that a single year still has a bar.
 FOOT_OF_AXIS = 0.5
 HURDLE_TOLERANCE = 1e-9
+DIGITS_OF_AN_ERROR = 2
+MOST_VOLATILITIES_ON_A_PAGE = 60
 
 
 def risk_label(risk: str) -> str:
@@ -25,6 +29,11 @@ def risk_label(risk: str) -> str:
 def node_label(path: Sequence[str], entity: str) -> str:
     """Gives a unit's own name, or the entity's for the top of the tree."""
     return path[-1] if path else entity
+
+
+def rounded_error(error: float | None) -> float | None:
+    """Rounds a standard error to the few digits that are known of it."""
+    return None if error is None else float(f"{error:.{DIGITS_OF_AN_ERROR}g}")
 
 
 def distribution_section(histogram: Histogram, var: float, var_label: str, currency: str) -> Section:
@@ -124,6 +133,33 @@ def _raroc_table(lines: Sequence[Performance], basis: str, entity: str, return_o
     return Section(raroc_title(basis), [table, note], "Performance")
 
 
+def _rank_label(line: Performance, peers: Sequence[Performance]) -> str:
+    rank = line.get("rank")
+    if rank is None:
+        return "Not ranked"
+    is_shared = sum(peer.get("rank") == rank for peer in peers) > 1
+    return f"{rank}, shared" if is_shared else str(rank)
+
+
+def _ranking(lines: Sequence[Performance], basis: str) -> list[Section]:
+    """Lists each level's units by rank. Those that share a rank are in the order of the tree, and not of RAROC."""
+    rows = []
+    for level in sorted({len(line["path"]) for line in lines if line.get("rank")}):
+        peers = [line for line in lines if len(line["path"]) == level]
+        rows.append(Row([f"Level {level}"], "heading"))
+        for line in sorted(peers, key=lambda line: line.get("rank") or math.inf):
+            name = "/".join(line["path"])
+            rows.append(Row([name, line["raroc"], line.get("raroc_error"), _rank_label(line, peers)], indent=1))
+    if not rows:
+        return []
+    columns = [Column("Unit"), Column("RAROC", "percent"), Column("Simulation error", "percent"), Column("Rank")]
+    note = (
+        f"Units share a rank unless their RAROCs are further apart than {STANDARD_ERRORS} standard errors of each. One"
+        " whose capital may be zero or less is not ranked."
+    )
+    return [Section(f"Units ranked by RAROC, {basis}", [Table(columns, rows), Text(note, is_note=True)], "Performance")]
+
+
 def _other_ratios(lines: Sequence[Performance], basis: str, entity: str) -> Section:
     columns = [
         Column("Unit"),
@@ -139,7 +175,7 @@ def _other_ratios(lines: Sequence[Performance], basis: str, entity: str) -> Sect
 
 
 def performance_sections(lines: Sequence[Performance], entity: str, settings: StatedSettings) -> list[Section]:
-    """Gives a chart, a table of RAROC and a table of other ratios, for the planned year and for the realised one."""
+    """Gives a chart, the table of RAROC, its ranks and other ratios, for the planned year and for the realised one."""
     sections = []
     for basis in BASES:
         lines_of_basis = [line for line in lines if line["basis"] == basis]
@@ -147,6 +183,7 @@ def performance_sections(lines: Sequence[Performance], entity: str, settings: St
             sections += [
                 _raroc_chart(lines_of_basis, basis, entity),
                 _raroc_table(lines_of_basis, basis, entity, settings["return_on_capital"]),
+                *_ranking(lines_of_basis, basis),
                 _other_ratios(lines_of_basis, basis, entity),
             ]
     return sections
@@ -168,17 +205,46 @@ def correlation_section(correlations: Correlations) -> Section:
     )
 
 
+def calibration_sections(calibration: StatedCalibration | None) -> list[Section]:
+    """Lists the volatility of each market factor and where it comes from. A long list is left to the workbook."""
+    if not calibration or not calibration["volatilities"]:
+        return []
+    rows = []
+    for factor in calibration["volatilities"]:
+        rows.append(Row([factor["factor"], factor["volatility"], "Stated" if factor["is_stated"] else "History"]))
+    note = "A price's volatility is a share of it, and that of a rate or a spread is in percentage points."
+    if calibration["first"]:
+        note += f" The history is that of {calibration['first']} to {calibration['last']}."
+    table = Table([Column("Factor"), Column("Volatility over a year", "percent"), Column("Source")], rows)
+    is_long = len(rows) > MOST_VOLATILITIES_ON_A_PAGE
+    blocks: list[Block] = [table, Text(note, is_note=True)]
+    return [Section("Market volatilities", blocks, "Volatilities", "workbook" if is_long else "detail")]
+
+
+def _calibrated_on(settings: StatedSettings) -> str:
+    calibration = settings.get("market_calibration", "recent")
+    if calibration == "period":
+        return f"fitted to the days from {settings['market_from']} to {settings['market_to'] or 'the valuation date'}"
+    if calibration == "all":
+        return "fitted to all history"
+    if calibration == "stated":
+        return "at stated volatilities and correlations"
+    return f"fitted to {settings['market_history']:,} days"
+
+
 def simulation_facts(settings: StatedSettings) -> Facts:
     """Describes the model, for the part of a document that gives its basis."""
     copula = f"Student, {settings['copula_df']:g} degrees of freedom" if settings["copula"] == "student" else "Gaussian"
     assumption = settings["market_assumption"].replace("_", " ").capitalize()
     market = (
         f"{assumption}; {settings['market_periods']} periods of Student moves with {settings['market_df']:g} degrees"
-        f" of freedom, fitted to {settings['market_history']:,} days"
+        f" of freedom, {_calibrated_on(settings)}"
     )
+    ageing = "They decay, pay and expire, and the cash is kept" if settings.get("ageing") == "yes" else "None"
     return [
         ("Simulated years", f"{settings['scenarios']:,}, from seed {settings['seed']}"),
         ("Copula", copula),
         ("Market risk", market),
+        ("Ageing of positions", ageing),
         ("Correlation of credit sectors", f"{settings['sector_correlation']:g}"),
     ]

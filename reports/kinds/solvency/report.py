@@ -4,9 +4,14 @@ from datetime import date
 
 from capital.engine.book.book import Book
 from capital.engine.core.records import Records
-from capital.engine.one_year.input_tables import YEAR_TABLES
+from capital.engine.one_year.input_tables import YEAR_TABLES, YearSettings
+from capital.engine.one_year.results import WhatIf
+from capital.engine.one_year.simulation import YearLosses
+from capital.engine.one_year.unit_losses import UnitLosses
+from capital.engine.solvency.balance import balance_of
 from capital.engine.solvency.input_tables import SOLVENCY_TABLES
 from capital.engine.solvency.insurer import Insurer
+from capital.engine.solvency.internal import insurer_units, insurer_what_if
 from capital.engine.solvency.results import Solvency, scr_of
 from reports.kinds.one_year.periods import ComparedFigure
 from reports.kinds.one_year.report import OneYearReport
@@ -64,6 +69,12 @@ class SolvencyReport(OneYearReport[Solvency]):
 
     def capital_by_risk(self, content: SolvencyContent) -> dict[str, float]:
         return scr_by_risk(content["result"])
+
+    def unit_losses(self, firm: Insurer, losses: YearLosses) -> UnitLosses | None:
+        return insurer_units(firm.year, losses, firm.inputs.lines) if firm.year else None
+
+    def what_if(self, units: UnitLosses, records: Records, settings: YearSettings, unit: str, scale: float) -> WhatIf:
+        return insurer_what_if(units, balance_of(records.get("balance", [])), settings, unit, scale)
 
 
 SOLVENCY_REPORT = SolvencyReport()

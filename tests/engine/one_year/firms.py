@@ -4,6 +4,7 @@ import pytest
 
 from capital.engine.core.errors import InputError
 from capital.engine.one_year.economic import economic_capital
+from tests import books
 from tests.year_books import settings_of, simulated, year_of
 
 NORMAL_UNITS = "unit,distribution,deviation\nA,normal,10\nB,normal,20\nC,normal,5\n"
@@ -52,3 +53,33 @@ def findings_of(year):
 
 def performance_by_unit(result, basis="planned"):
     return {"/".join(line["path"]): line for line in result["performance"] if line["basis"] == basis}
+
+
+SPOT = 100
+RATE = 0.03
+ONE_DAYS_MARKET = {
+    "factors_csv": "factor,kind,currency,tenor,unit\nACME,equity,EUR,,\nOTHER,equity,EUR,,\nEURUSD,fx,,,\n"
+    "VOL,volatility,,,percent\nNORMAL,volatility,,,bp\nCREDIT,spread,EUR,,bp\n"
+    "EUR_5Y,zero_rate,EUR,5Y,decimal\nUSD_5Y,zero_rate,USD,5Y,decimal\n",
+    "market_csv": "date,ACME,OTHER,EURUSD,VOL,NORMAL,CREDIT,EUR_5Y,USD_5Y\n"
+    f"{books.DAY},{SPOT},{SPOT},1,20,80,100,{RATE},{RATE}\n",
+    "history_csv": None,
+    "pnl_csv": None,
+}
+
+
+def stated_year(*positions, moving=None, **changed):
+    """A year of normal moves, on one day's quotes. Only what `moving` names has a volatility.
+
+    A keyword that ends in _csv is a table, and any other a setting.
+    """
+    tables = {name: table for name, table in changed.items() if name.endswith("_csv")}
+    settings = {"scenarios": 4000, "market_calibration": "stated", "market_df": 1e9}
+    settings |= {name: value for name, value in changed.items() if name not in tables}
+    volatilities = dict.fromkeys(("equity", "fx", "volatility", "spread", "zero_rate"), 0) | (moving or {})
+    stated = {
+        "positions_csv": books.positions_of(*positions),
+        "year_settings_csv": settings_of(**settings),
+        "volatilities_csv": "factor,volatility\n" + "\n".join(f"{name},{size}" for name, size in volatilities.items()),
+    }
+    return year_of(**ONE_DAYS_MARKET | stated | tables)

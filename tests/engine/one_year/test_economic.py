@@ -5,6 +5,7 @@ import pytest
 from capital.engine.allocation.allocations import ADDITIVE
 from capital.engine.core.errors import InputError
 from capital.engine.one_year.economic import what_if
+from capital.engine.one_year.unit_losses import unit_losses
 from tests.engine.one_year.firms import (
     findings_of,
     loans_and_hedge,
@@ -16,7 +17,7 @@ from tests.year_books import engine_year, settings_of, simulated
 
 def scaled(year, unit, scale):
     losses = simulated(year)
-    return what_if(losses.leaves, losses.by_leaf(), year.records, year.settings, unit, scale)
+    return what_if(unit_losses(year, losses), year.records.get("budgets", []), year.settings, unit, scale)
 
 
 @pytest.fixture(scope="module", params=["var", "tvar", "xtvar"])

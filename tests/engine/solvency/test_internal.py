@@ -4,6 +4,9 @@ import math
 import pytest
 from scipy.stats import norm
 
+from capital.engine.core.corrections import under_version
+from capital.engine.solvency.internal import insurer_units, insurer_what_if
+from capital.engine.solvency.model_checks import internal_findings
 from tests.engine.solvency import published
 from tests.engine.solvency.insurers import (
     IN_TEN_YEARS,
@@ -13,7 +16,7 @@ from tests.engine.solvency.insurers import (
     bare,
     result_of,
 )
-from tests.year_books import engine_insurer, settings_of
+from tests.year_books import engine_insurer, settings_of, simulated
 
 
 @pytest.mark.slow
@@ -26,7 +29,7 @@ def test_normal_risks_and_a_gaussian_copula_meet_the_square_root_formula():
     insurer = bare(
         liabilities_csv=f"line,date,amount,mortality,longevity,lapse,expense\nLife,{IN_TEN_YEARS},900,60,90,120,30",
         correlations_csv=correlations,
-        year_settings_csv=settings_of(scenarios=200_000, market_history=260),
+        year_settings_csv=settings_of(scenarios=200_000, market_history=260, ageing="no"),
     )
     model = result_of(insurer)["internal_model"]
     assert abs(model["scr"] - insurer.standard["life"]) < 3 * model["simulation_error"] < 0.02 * model["scr"]
@@ -91,3 +94,46 @@ def test_reinsurance_lowers_each_lines_loss(model):
 
 def test_an_adjustment_larger_than_the_loss_is_refused():
     assert_refused("balance", "tax_rate,0.25", "model_lac_tp,-1e9", "absorb more than the whole loss")
+
+
+def two_lines(loss_ratio):
+    """Neither line's claims vary. A's premium of 1,000 has expenses of 300, and B is planned to make 500."""
+    header = "line,segment,premium,expense_ratio,loss_ratio,loss_variation,reserve"
+    return bare(lines_csv=f"{header}\nA,other_motor,1000,0.3,{loss_ratio},0,0\nB,fire_property,1000,0,0.5,0,0")
+
+
+@pytest.mark.parametrize(("loss_ratio", "scr"), [(1.0, 300), (0.6, 0)])
+def test_a_planned_loss_counts_in_the_scr_and_a_planned_profit_does_not(loss_ratio, scr):
+    model = result_of(two_lines(loss_ratio))["internal_model"]
+    assert model["scr"] == pytest.approx(scr, abs=1e-9)
+    assert [model["lines"][0][basis] for basis in ("gross", "net")] == pytest.approx([scr, scr], abs=1e-9)
+
+
+def test_a_planned_loss_is_charged_to_income_once():
+    line = next(line for line in result_of(two_lines(1.0))["internal_model"]["performance"] if "A" in line["path"])
+    assert line["income"] == pytest.approx(-300 * 0.75)
+
+
+def test_the_first_engine_leaves_a_planned_loss_out():
+    with under_version("1"):
+        assert result_of(two_lines(1.0))["internal_model"]["scr"] == pytest.approx(0, abs=1e-9)
+
+
+def test_a_what_if_scales_a_lines_part_of_the_scr():
+    insurer = two_lines(1.0)
+    units = insurer_units(insurer.year, simulated(insurer.year), insurer.inputs.lines)
+    assert insurer_what_if(units, {"add_on": 5}, insurer.settings, "A", 2)["scr"] == pytest.approx(605)
+
+
+def test_an_insurer_has_shapley_and_marginal_allocations_with_errors(model):
+    risks = model["allocations"]["risks"]
+    assert sum(risk["shapley"] for risk in risks) == pytest.approx(model["var"])
+    assert 0 < sum(risk["marginal"] for risk in risks) < model["var"]
+    assert all(risk["errors"]["shapley"] > 0 for risk in risks)
+
+
+@pytest.mark.parametrize(("volatility", "is_flagged"), [(0.07, True), (0.2, False)])
+def test_a_risk_far_below_the_formulas_charge_is_a_warning(model, volatility, is_flagged):
+    insurer = engine_insurer(volatilities_csv=f"factor,volatility\nequity,{volatility}")
+    subjects = {finding.subject for finding in internal_findings(insurer.year, model, insurer.standard)}
+    assert ("equity" in subjects) == is_flagged

@@ -1,9 +1,17 @@
 """The sections of the solvency report that explain the internal model's SCR."""
 
+from dataclasses import replace
+
 from capital.engine.solvency.results import InternalModel, RiskShare
 from reports.documents.blocks import Bars, Column, Row, Section, Table, Text, Value, waterfall
-from reports.kinds.one_year.sections import distribution_section, risk_label
-from reports.kinds.sections.risk_views import node_table
+from reports.kinds.one_year.allocations import allocation_sections
+from reports.kinds.one_year.sections import (
+    calibration_sections,
+    distribution_section,
+    node_label,
+    risk_label,
+    rounded_error,
+)
 
 SHEET = "Internal model"
 YEARS_SHOWN_EACH_SIDE = 3
@@ -23,14 +31,32 @@ def _bridge_to_scr(model: InternalModel, currency: str) -> Section:
 
 
 def _by_risk_and_unit(model: InternalModel, entity: str, currency: str) -> Section:
-    labels = {"alone": "Stand-alone", "share": "Diversified, by co-TVaR"}
-    columns = [Column(f"Risk ({currency})"), Column(labels["alone"], "amount"), Column(labels["share"], "amount")]
+    figures = [
+        Column("Stand-alone", "amount"),
+        Column("Diversified, by co-TVaR", "amount"),
+        Column("Its simulation error", "amount"),
+    ]
     risks = _largest_first(model)
-    rows = [Row([risk_label(risk["risk"]), risk["alone"], risk["share"]]) for risk in risks]
-    rows.append(Row(["Total", sum(risk["alone"] for risk in risks), model["var"]], "total"))
-    by_unit = node_table(model["nodes"], entity, currency, labels)
+    risk_rows = []
+    for risk in risks:
+        error = rounded_error(risk.get("share_error"))
+        risk_rows.append(Row([risk_label(risk["risk"]), risk["alone"], risk["share"], error]))
+    total_error = rounded_error(model["simulation_error"])
+    risk_rows.append(Row(["Total", sum(risk["alone"] for risk in risks), model["var"], total_error], "total"))
+
+    unit_rows = []
+    for node in model["nodes"]:
+        cells: list[Value] = [
+            node_label(node["path"], entity),
+            node["alone"],
+            node["share"],
+            rounded_error(node.get("share_error")),
+        ]
+        unit_rows.append(Row(cells, "" if node["kind"] == "portfolio" else "total", len(node["path"])))
+    by_risk = Table([Column(f"Risk ({currency})"), *figures], risk_rows)
+    by_unit = Table([Column(f"Unit ({currency})"), *figures], unit_rows)
     note = Text("The co-TVaR shares are scaled to add up to the 99.5% loss, before loss absorbency.", is_note=True)
-    return Section("The model by risk and by unit", [Table(columns, rows), by_unit, note], SHEET)
+    return Section("The model by risk and by unit", [by_risk, by_unit, note], SHEET)
 
 
 def _reinsurance_and_reserves(model: InternalModel, currency: str) -> Section:
@@ -41,13 +67,16 @@ def _reinsurance_and_reserves(model: InternalModel, currency: str) -> Section:
         Column("Chain-ladder reserve", "amount"),
         Column("Mack error", "amount"),
         Column("One-year error", "amount"),
+        Column("Planned loss, net", "amount"),
     ]
     rows = []
     for line in model["lines"]:
         cells: list[Value] = [line["line"], line["gross"], line["net"]]
         if triangle := line["triangle"]:
             cells += [triangle["reserve"], triangle["mack_error"], triangle["one_year_error"]]
-        rows.append(Row(cells))
+        else:
+            cells += [None, None, None]
+        rows.append(Row([*cells, line.get("planned_loss") or None]))
     return Section("Reinsurance and reserves", [Table(columns, rows)], SHEET)
 
 
@@ -60,7 +89,11 @@ def model_sections(model: InternalModel, entity: str, currency: str) -> list[Sec
     ]
     if model["lines"]:
         sections.append(_reinsurance_and_reserves(model, currency))
-    return sections
+    if allocations := model.get("allocations"):
+        sections += [
+            replace(section, shown="detail") for section in allocation_sections(allocations, "var", entity, currency)
+        ]
+    return sections + calibration_sections(model.get("calibration"))
 
 
 def years_around_section(model: InternalModel, currency: str) -> Section:

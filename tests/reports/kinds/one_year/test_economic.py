@@ -5,7 +5,7 @@ import pytest
 from reports.kinds.economic.report import ECONOMIC_REPORT
 from reports.models import Statement
 from reports.services.loading import load_book
-from reports.services.simulating import scaled
+from reports.services.what_if import scaled
 from tests import year_books
 from tests.actions import codes, command, simulate
 from tests.books import DAY
