@@ -117,7 +117,7 @@ def missed_days_finding(missed: MissedDays) -> Finding:
     if missed["is_nightly"]:
         message = (
             f"This close passes over {counted(len(days), 'missed night')}, with no statement: {listed(days)}."
-            " The nightly close does not go back for those days, so each needs a close by hand."
+            " Close each of those days by hand, since the nightly close does not go back for them."
         )
         return Finding(MISSED_NIGHTS, "warning", message, subject=f"{days[0]} to {days[-1]}")
     message = f"This close passes over {counted(len(days), 'business day')} with no statement: {listed(days)}."

@@ -82,7 +82,8 @@ def _daily_checks(entity: LegalEntity, day: date, book_digest: str) -> Controls:
 
 def _hash_without_controls(content: Mapping[str, Any]) -> str:
     rest = {name: value for name, value in content.items() if name != "controls"}
-    rest["findings"] = [finding for finding in content["findings"] if finding["code"] not in CONTROL_CODES]
+    findings = [Finding(**stored) for stored in content["findings"]]
+    rest["findings"] = warnings_first(finding for finding in findings if finding.code not in CONTROL_CODES)
     return digest_json(rest)
 
 

@@ -22,6 +22,7 @@ from capital.runs.steps import Outcome, Work, action
 from reports.kinds.controls import ChangedValue, DayOnDay
 from reports.kinds.schema import warnings_first
 from reports.models import Route, Upload
+from reports.services.effects import request_effect
 from reports.services.loading import EVERY_FILE, REASON_NEEDED, Loaded, load_table
 from reports.services.remembered_readings import remember_reading, remembered_reading, shape_of
 
@@ -133,6 +134,7 @@ def _store(upload: Upload) -> None:
     upload.preview |= Preview(stored=True, summary=loaded.summary)
     if loaded.held:
         upload.preview |= Preview(approval=loaded.held.get_absolute_url())
+        request_effect(loaded.held.approval)
     with audit.audited():
         remember_reading(entity=upload.entity, shape=shape, reading=Reading.parse(upload.reading))
         Upload.objects.filter(pk=upload.pk).update(preview=upload.preview, compressed=b"")

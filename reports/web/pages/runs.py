@@ -16,6 +16,8 @@ from capital.runs.models import Progress, Run
 from capital.runs.selectors import last_closed_day, with_progress
 from capital.runs.steps import cancel
 from capital.runs.tasks import enqueue
+from reports.kinds.control_findings import missed_days_finding
+from reports.selectors.missed_days import missed_days
 from reports.services.close import create_close
 from reports.web.access import entity_or_404, may, readable_or_404
 from reports.web.pages.forms import DateInput, errors_on, status_of
@@ -60,6 +62,9 @@ def run_list(request: HttpRequest, code: str) -> HttpResponse:
         with errors_on(form):
             run = create_close(entity=entity, user=user_of(request), queued=True, **form.cleaned_data)
             enqueue(run)
+            missed = missed_days(entity, form.cleaned_data["day"])
+            if missed and missed["is_nightly"]:
+                messages.warning(request, missed_days_finding(missed).message)
             return redirect(run)
     context = {
         "entity": entity,

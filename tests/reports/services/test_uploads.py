@@ -171,3 +171,13 @@ def test_the_templates_together_are_a_book(client, send):
     assert len(tables.snapshots) == 3
     assert len(tables.quotes) == 2
     assert {finding.code for finding in tables.findings} == {"no_rows"}
+
+
+def test_a_column_that_the_file_lacks_can_be_set_and_a_set_date_is_not_remembered(client, send, bank):
+    form = {"set": "date=2019-01-02\nportfolio=Shares"}
+    page = send("actual\n77\n", table="pnl")
+    client.post(page, form)
+    store(client, page, **form)
+    assert str(bank.supplied.get(amount=77)) == "actual on 2019-01-02 for Shares"
+    send("actual\n78\n", table="pnl")
+    assert Upload.objects.latest("pk").reading == {"set": {"portfolio": "Shares"}}

@@ -4,9 +4,11 @@ import pytest
 
 from capital.engine.regimes.daily import measure_day
 from capital.portfolios.selectors import stored_snapshots
+from reports.models import HeldLoad
 from reports.selectors.readiness import inputs_of
 from reports.services.loading import load_table
 from tests import books
+from tests.actions import sign
 
 MONDAY = date(2018, 12, 31)
 
@@ -95,3 +97,24 @@ def test_a_file_that_is_replaced_while_it_loads_is_loaded_again(take, bank, drop
     take()
     assert sorted(figure.amount for figure in bank.supplied.filter(item="irc")) == [1, 2]
     assert "from 1.0 to 2.0" in mailoutbox[-1].body
+
+
+def test_the_mail_tells_of_a_redefined_factor(take, drop, mailoutbox):
+    drop("factors.csv", "factor,kind,currency\nACME,equity,EUR\n")
+    take()
+    assert "These risk factors replace stored ones: ACME (currency)" in mailoutbox[-1].body
+
+
+@pytest.mark.slow
+def test_a_correction_that_must_wait_is_held_with_the_reason_beside_it(
+    take, bank, people, drop, drop_folder, statement
+):
+    sign(statement, people)
+    bank.loads_need_approval = True
+    bank.save()
+    drop("pnl.csv", f"date,portfolio,actual\n{books.DAY},Shares,7\n")
+    drop("pnl.csv.reason", "Late fees.\n")
+    take()
+    assert HeldLoad.objects.get().reason == "Late fees."
+    assert sorted(path.suffix for path in (drop_folder / "held").iterdir()) == [".csv", ".reason"]
+    assert not bank.supplied.filter(amount=7).exists()
