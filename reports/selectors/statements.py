@@ -5,7 +5,7 @@ from datetime import date
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 
 from capital.engine.regimes.registry import REGIMES
-from capital.governance.models import AuditEntry, Decision, Event, LegalEntity, Status, User, Verb
+from capital.governance.models import LegalEntity, Status
 from capital.governance.models.approvals import IN_FORCE
 from capital.runs.models import DayResult
 from capital.runs.selectors import parameters_in_force
@@ -89,16 +89,3 @@ def usual_kind(entity: LegalEntity, day: date | None = None) -> str:
     if entity.input_rows.filter(table="balance").exists():
         return SOLVENCY_REPORT.kind
     return REGIMES[parameters_in_force(entity, day).regime].report
-
-
-def loaders_since_last_approval(entity: LegalEntity, kind: str) -> list[int]:
-    """The ids of those who loaded or edited inputs that no approved statement has been drafted on yet."""
-    approved = Statement.objects.in_force().filter(entity=entity, kind=kind).values("approval")
-    drafts = Decision.objects.filter(approval__in=approved, verb=Verb.DRAFT)
-    last_draft = drafts.aggregate(entry=Max("entry"))["entry"] or 0
-    events = [Event.INPUTS_LOADED]
-    if kind not in var_kinds():
-        # A VaR statement reads none of the tables that people edit by row.
-        events.append(Event.TABLE_EDITED)
-    loads = AuditEntry.objects.filter(entity=entity, event__in=events, sequence__gt=last_draft)
-    return sorted(User.objects.filter(username__in=loads.values("actor")).values_list("pk", flat=True))

@@ -20,7 +20,7 @@ from reports.kinds.registry import REPORTS, daily_reports, one_year_reports
 from reports.kinds.schema import StatementContent
 from reports.models import Statement
 from reports.selectors.statement_inputs import current_sources, statement_inputs
-from reports.selectors.statements import loaders_since_last_approval, standing_statements, statements_of
+from reports.selectors.statements import standing_statements, statements_of
 from reports.services.adjusted_statements import with_adjustments, with_one_year_adjustments
 from reports.services.controls import with_controls
 from reports.services.input_review import with_market_findings
@@ -96,7 +96,7 @@ def store_draft(
             version=len(versions) + 1,
             restates=next((version for version in versions if version.approval.in_force), None),
             headline=REPORTS[kind].headline(content),
-            sources={**sources, **changes_listed, "loaded_by": loaders_since_last_approval(entity, kind)},
+            sources={**sources, **changes_listed},
         )
         statement.data = content
         return Drafted(workflow.draft(statement, user=user), is_new=True)
