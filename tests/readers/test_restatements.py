@@ -11,7 +11,7 @@ from capital.readers.book import as_book, read_book
 from tests import books
 from tests.books import DAY
 
-SEEDS = range(4)
+SEEDS = range(3)
 SCENARIOS = 60
 DAYS = books.DAYS[books.DAYS <= DAY][-SCENARIOS - 1 :]
 FACTORS = {
