@@ -41,9 +41,6 @@ def days_used(book: Book, day: date, *, stressed: bool) -> Days:
     """The business days whose levels the day's scenarios are made from."""
     parameters = book.parameters_on(day)
     days = book.calendar.ending(day, parameters.window + 1)
-    if not book.calendar.is_business_day(day):
-        # A report may be dated on a Sunday, and so may its quotes.
-        days = np.append(days, np.datetime64(day, "D"))
     uses_stress_window = stressed or parameters.covariance == "higher_of_two"
     if uses_stress_window and isinstance(parameters.stress_start, date):
         stress_days = book.calendar.with_day_before(stress_scenario_days(book.calendar, parameters))
