@@ -103,7 +103,7 @@ def test_an_approved_change_of_a_factor_outdates_statements_and_bars_its_author(
 
 @pytest.mark.slow
 def test_a_request_shows_the_effect_that_its_approval_then_has(administrator, people, factor, statement):
-    page = edit(administrator, factor, currency="GBP").url
+    page = edit(administrator, factor, currency="EUR").url
     approval = RowChange.objects.get().approval
     execute_here(request_effect(approval, queued=False))
     assert "Effect on the latest figures" in administrator.get(page).text
