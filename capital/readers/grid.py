@@ -145,35 +145,30 @@ class Grid:
             return np.zeros(len(rows), bool)
         return self.is_number[spans.first_cells[rows] + place]
 
-    def _starts_and_lengths(self, place: int, spans: Spans) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    def overlong_rows(self, place: int, spans: Spans) -> list[int]:
+        """The rows among the spans whose cell in this column has more than LONGEST_CELL characters."""
+        if not len(self._cells_of_many_bytes):
+            return []
+        cell_numbers = spans.first_cells + place
+        suspects = np.flatnonzero(np.isin(cell_numbers, self._cells_of_many_bytes) & (spans.widths > place))
+        return [row for row in suspects.tolist() if len(self.cell(cell_numbers[row])) > LONGEST_CELL]
+
+    @cached_property
+    def _cells_of_many_bytes(self) -> Ints:
+        """The numbers of the cells that may be too long. Most files have none."""
+        numbers = [np.zeros(0, np.int64)]
+        for first in range(0, self.cell_count, CELLS_AT_A_TIME):
+            lengths = np.diff(self.bounds[first : first + CELLS_AT_A_TIME + 1]) - 1
+            numbers.append(first + np.flatnonzero(lengths > LONGEST_CELL))
+        return np.concatenate(numbers)
+
+    def column(self, place: int, spans: Spans, most_bytes: int = WIDEST_CELL) -> FilledCells:
+        """The column's cells that are not empty, cut to `most_bytes` and without their outer white space."""
         cell_numbers = spans.first_cells + place
         starts = self.bounds.take(cell_numbers, mode="clip") + 1
         lengths = self.bounds[1:].take(cell_numbers, mode="clip") - starts
         if place >= spans.narrowest:
             lengths[spans.widths <= place] = 0  # These rows end before the column.
-        return starts, lengths
-
-    def overlong_rows(self, place: int, spans: Spans) -> list[int]:
-        """The rows among the spans whose cell in this column has more than LONGEST_CELL characters."""
-        if not self._may_have_overlong_cell:
-            return []
-        starts, lengths = self._starts_and_lengths(place, spans)
-        rows = []
-        for row in np.flatnonzero(lengths > LONGEST_CELL).tolist():
-            cell = self.data[starts[row] : starts[row] + min(lengths[row], WIDEST_CELL)]
-            if len(text_of(cell)) > LONGEST_CELL:
-                rows.append(row)
-        return rows
-
-    @cached_property
-    def _may_have_overlong_cell(self) -> bool:
-        """Most files have no row that is as long as a cell may be, and need no look at their cells."""
-        row_lengths = np.diff(self.bounds[self.first_cells]) - self.widths
-        return bool(row_lengths.max(initial=0) > LONGEST_CELL)
-
-    def column(self, place: int, spans: Spans, most_bytes: int = WIDEST_CELL) -> FilledCells:
-        """The column's cells that are not empty, cut to `most_bytes` and without their outer white space."""
-        starts, lengths = self._starts_and_lengths(place, spans)
         rows = np.flatnonzero(lengths > 0)
         if len(rows) < len(spans):
             starts = starts[rows]
