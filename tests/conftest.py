@@ -7,11 +7,13 @@ from django.conf import settings
 from django.db import connection
 
 from capital.governance import accounts, guards
-from capital.governance.models import Role, User
+from capital.governance.models import LegalEntity, Role, User
 from reports.documents.archives import zipped
+from reports.selectors.statements import statements_of
 from reports.services.loading import load_book
 from tests import books
 from tests.actions import PASSWORD, close
+from tests.replaying import once
 
 # With all of Django and SciPy loaded, collecting at the default rate is slow.
 gc.set_threshold(50_000)
@@ -67,17 +69,23 @@ def committing_db(transactional_db):
 
 @pytest.fixture
 def bank(db):
-    return load_book(books.bank()).entity
+    once("bank", lambda: load_book(books.bank()))
+    return LegalEntity.objects.get(code="test-bank")
 
 
 @pytest.fixture
 def people(bank):
     """One user for each role, and a second risk officer."""
-    users = {}
-    for name, role in {**{role.value: role for role in Role}, "second_officer": Role.RISK_OFFICER}.items():
-        users[name] = User.objects.create_user(name, f"{name}@example.com", PASSWORD)
-        accounts.grant_at_once(users[name], bank, [role], "For a test.")
-    return users
+    roles = {role.value: role for role in Role} | {"second_officer": Role.RISK_OFFICER}
+
+    def add_people():
+        for name, role in roles.items():
+            user = User.objects.create_user(name, f"{name}@example.com", PASSWORD)
+            accounts.grant_at_once(user, bank, [role], "For a test.")
+
+    once(f"people of {bank.code}", add_people)
+    users = User.objects.in_bulk(roles, field_name="username")
+    return {name: users[name] for name in roles}
 
 
 @pytest.fixture
@@ -92,7 +100,8 @@ def plain_documents(monkeypatch):
 @pytest.fixture
 def statement(bank, people):
     """A draft with a full history, prepared by the preparer."""
-    return close(bank, books.DAY, user=people["preparer"])
+    once(f"statement of {bank.code}", lambda: close(bank, books.DAY, user=people["preparer"]))
+    return statements_of(bank).filter(day=books.DAY).first()
 
 
 @pytest.fixture
