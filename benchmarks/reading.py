@@ -19,6 +19,7 @@ from capital.readers.tables.market import read_quotes
 
 POSITIONS, FACTORS, DAYS, REPEATS = 1_000_000, 2_000, 5_000, 3
 MOST_SECONDS, MOST_TIMES_PANDAS = 20, 3
+MOST_SECONDS_FOR_POSITIONS = 3
 EUROPEAN = bytes.maketrans(b",.", b";,")
 
 
@@ -67,10 +68,10 @@ def timed(reader, path):
     return map(float, subprocess.run(words, capture_output=True, check=True).stdout.split())
 
 
-def compare(title, reader, content, folder, *, is_clean=True):
+def compare(title, reader, content, folder, *, is_clean=True, most_seconds=MOST_SECONDS):
     (path := folder / "table.csv").write_bytes(content)
     seconds, gigabytes = timed(reader, path)
-    report(f"{title}, {len(content) / 1e6:.0f} MB", seconds, "s", below=MOST_SECONDS)
+    report(f"{title}, {len(content) / 1e6:.0f} MB", seconds, "s", below=most_seconds)
     report("  peak memory", gigabytes, "GB")
     if is_clean:
         report("  against read_csv", seconds / next(timed(read_with_pandas, path)), "times", below=MOST_TIMES_PANDAS)
@@ -79,7 +80,8 @@ def compare(title, reader, content, folder, *, is_clean=True):
 def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        compare("A million positions", read_positions, positions_file(POSITIONS, folder), folder)
+        positions = positions_file(POSITIONS, folder)
+        compare("A million positions", read_positions, positions, folder, most_seconds=MOST_SECONDS_FOR_POSITIONS)
         compare("A quarter of them", read_positions, positions_file(POSITIONS // 4, folder), folder, is_clean=False)
         workbook = as_workbook(positions_file(POSITIONS // 20, folder))
         compare("A twentieth of them, as xlsx", read_positions, workbook, folder, is_clean=False)
