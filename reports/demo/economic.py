@@ -57,6 +57,8 @@ def economic_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
             ("confidence", "0.997"),
             ("return_on_capital", "0.01"),
         ),
+        # The last four years were calm ones for shares.
+        "volatilities.csv": table("factor volatility", ("SP500", 0.16), ("NASDAQ", 0.2)),
         "correlations.csv": table(
             "risk other correlation",
             ("market", "credit", 0.5),
@@ -80,6 +82,6 @@ def economic_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
         "stop_losses.csv": table("unit amount", ("Energy", 2e6)),
         "performance.csv": performance,
         "budgets.csv": table(
-            "unit amount", ("Markets", 30e6), ("Markets/Equities", 9e6), (CORPORATE, 30e6), (RETAIL, 18e6)
+            "unit amount", ("Markets", 30e6), ("Markets/Equities", 13e6), (CORPORATE, 30e6), (RETAIL, 18e6)
         ),
     }

@@ -17,7 +17,11 @@ from reports.models import Statement
 def stored_losses(units: UnitLosses) -> dict[str, object]:
     """Stores the losses, and gives the sources by which a statement names them."""
     # Only what-ifs read these, so half the size is worth the seventh digit.
-    arrays = {"losses": units.losses.astype(np.float32), "deducted": units.deducted, "charged": units.charged}
+    arrays: dict[str, np.ndarray] = {
+        "losses": units.losses.astype(np.float32),
+        "deducted": units.deducted,
+        "charged": units.charged,
+    }
     return {"losses": blobs.store(encode_arrays(arrays)), "leaves": units.leaves, "earnings": units.earnings}
 
 

@@ -152,9 +152,12 @@ def _stop_days(days: Ints, spans: Sequence[int], report_days: Sequence[int]) -> 
 
 
 class AgeingPositions:
-    """The stops of a path, up to the last of `report_days`. On each of those days the P&L so far can be read."""
+    """The stops of a path, up to the last of `report_days`.
 
-    def __init__(self, holdings: Holdings, report_days: Sequence[int]) -> None:
+    On that day every portfolio's P&L can be read. On the earlier ones, only that of the `watched` portfolios can.
+    """
+
+    def __init__(self, holdings: Holdings, report_days: Sequence[int], watched: Sequence[int]) -> None:
         self.holdings = holdings
         self.horizon = report_days[-1]
         self.payments = list(_payments(holdings, self.horizon))
@@ -162,6 +165,7 @@ class AgeingPositions:
         for payments in self.payments:
             self.runs_off[payments.rows] = True
         self.is_held_whole = ~holdings.matured & ~self.runs_off
+        self.is_watched = np.isin(holdings.portfolio_of_row, watched)
         self.expiry_days = _expiry_days(holdings)
 
         fixing_days = np.concatenate([np.zeros(0, np.int64), *(payments.fixing_days for payments in self.payments)])
@@ -196,9 +200,10 @@ class AgeingPositions:
         return settled
 
     def _remaining_on(self, day: int) -> list[Claims]:
-        is_alive = self.is_held_whole & (self.expiry_days > day)
+        is_wanted = self.is_watched | (day == self.horizon)
+        is_alive = is_wanted & self.is_held_whole & (self.expiry_days > day)
         remaining = self.holdings.claims_of_rows(np.flatnonzero(is_alive), elapsed=day)
-        remaining += [payments.remaining_on(day) for payments in self.payments]
+        remaining += [payments.remaining_on(day) for payments in self.payments if is_wanted[payments.rows].any()]
         # A rate future has a balance beside its floating payment.
         for claims in self.holdings.claims:
             if isinstance(claims, Balances) and self.runs_off[claims.rows[0]]:

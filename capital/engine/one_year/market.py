@@ -107,7 +107,10 @@ class MarketPaths:
         if settings.ageing == "yes":
             days_between = DAYS_IN_YEAR / self.stretches / self.reports_in_stretch
             report_days = [round(days_between * report) for report in range(1, self.reports_in_stretch + 1)]
-            self.ageing = AgeingPositions(holdings, report_days)
+            watched: list[int] = []
+            for stop_loss in self.stop_losses:
+                watched += stop_loss.portfolios.tolist()
+            self.ageing = AgeingPositions(holdings, report_days, watched)
 
     @property
     def driver(self) -> Driver:

@@ -1,11 +1,15 @@
 """Allocates the risk of a table of scenarios to its units."""
 
+from collections.abc import Sequence
 from typing import TypedDict
 
+import numpy as np
+
 from capital.engine.allocation.allocations import allocate, is_subadditive, totals, unallocated
+from capital.engine.allocation.errors import Part, allocation_errors
 from capital.engine.allocation.measures import Measure
 from capital.engine.allocation.shapley import MOST_UNITS_EXACT
-from capital.engine.core.arrays import number_or_none
+from capital.engine.core.arrays import Floats, number_or_none
 from capital.engine.core.findings import Finding
 from capital.readers.tables.pnl import Outcomes
 
@@ -25,6 +29,26 @@ class TableAllocation(TypedDict):
     """Each unit's share under each allocation."""
     unallocated: dict[str, float | None]
     """What each allocation leaves of the total."""
+    errors: dict[str, dict[str, float | None]]
+    """One standard error of each share. It is empty for scenarios with probabilities, and for a very small tail."""
+
+
+def _errors(
+    names: Sequence[str], losses: Floats, measure: Measure, with_shapley: bool
+) -> dict[str, dict[str, float | None]]:
+    if measure.probabilities is not None:
+        return {}
+
+    def allocate_part(part: Part) -> dict[str, Floats]:
+        return allocate(part.losses, part.measure, part.seed if with_shapley else None, part.share)
+
+    # The order of the table's rows must not decide which of them make a part.
+    in_order = losses[:, np.argsort(losses.sum(axis=0), stable=True)]
+    by_unit: dict[str, dict[str, float | None]] = {}
+    for allocation, errors in allocation_errors(in_order, measure, allocate_part, SHAPLEY_SEED).items():
+        for unit, error in zip(names, errors, strict=True):
+            by_unit.setdefault(unit, {})[allocation] = number_or_none(error)
+    return by_unit
 
 
 def allocate_outcomes(
@@ -49,6 +73,7 @@ def allocate_outcomes(
         subadditive=is_subadditive(total[measure.name], shares["undiversified"]),
         units=units,
         unallocated={allocation: number_or_none(amount) for allocation, amount in remainders.items()},
+        errors=_errors(outcomes.names, losses, measure, with_shapley),
     )
 
     findings = []
