@@ -15,7 +15,7 @@ from capital.governance.trials import as_if_in_force
 from capital.portfolios.selectors import last_snapshot_id
 from capital.runs import steps
 from capital.runs.measuring import measured_outputs
-from capital.runs.models import Run, Step
+from capital.runs.models import DataAdjustment, Run, Step
 from capital.runs.results import from_step_output
 from capital.runs.steps import Outcome, Work, action
 from capital.runs.tasks import enqueue
@@ -31,6 +31,7 @@ from reports.selectors.effects import (
     pin_latest_figures,
     unmeasured_changes,
 )
+from reports.services.deliveries import reading_ahead
 from reports.services.effect_measuring import (
     LatestInputs,
     MeasuredDay,
@@ -138,8 +139,15 @@ def measure_proposal(step: Step) -> Outcome:
     basis = current_basis(entity)
 
     def measure() -> StoredEffect:
-        record, remark = _brought_forward(approval.record, latest_day(entity) or date.max)
-        with audit.audited():
+        day = latest_day(entity) or date.max
+        if isinstance(approval.record, DataAdjustment) and approval.record.first_day > day:
+            # Another day's trades and quotes would say nothing true of it.
+            return without_figures(
+                f"It applies from {approval.record.first_day}, after the latest statement."
+                " The statement of that day shows its figures before and after."
+            )
+        record, remark = _brought_forward(approval.record, day)
+        with reading_ahead(record), audit.audited():
             change = entity.taken_changes.filter(approval=approval).first()
             if change is None:
                 before, after = _before_and_after(record)

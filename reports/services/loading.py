@@ -5,7 +5,7 @@ outdates. The last two share one transaction. A load that changes what an approv
 It is either held until a second person approves it, or counts at once and is noted for the next statement.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
@@ -18,11 +18,10 @@ from capital.engine.risk.calendar_findings import old_calendar_findings
 from capital.governance import audit, blobs, rights, workflow
 from capital.governance.models import Governed, LegalEntity, Status, User
 from capital.governance.signals import inputs_changed
-from capital.marketdata.selectors import factors_of
-from capital.readers.book import BookTables, Files, files_by_table, read_tables, require_whole_book
+from capital.readers.book import Files
 from capital.readers.options import AS_FOUND, Reading, Readings, readings_for_book
-from capital.readers.settings import SETTINGS_FILE, EntitySettings, ModelSettings, read_settings
-from capital.runs.calendars import on_stored_calendar, store_calendar_changes
+from capital.readers.settings import SETTINGS_FILE
+from capital.runs.calendars import store_calendar_changes
 from capital.runs.records import model_change_waits
 from reports.kinds.control_findings import CORRECTED_INPUT, day_on_day_findings, values_in_words
 from reports.kinds.controls import ChangedValue, DayOnDay
@@ -32,7 +31,7 @@ from reports.models.corrections import LONGEST_REASON
 from reports.selectors.effects import PinnedFigures, has_statements, pin_latest_figures
 from reports.services.corrected_values import changed_definitions, corrected_values
 from reports.services.day_on_day import day_on_day_of_file
-from reports.services.input_review import findings_on_load
+from reports.services.deliveries import Delivery, ReadDelivery, read_book_folder, read_held_load, read_single_table
 from reports.services.storing import (
     StoredInputs,
     counts_in_words,
@@ -49,20 +48,6 @@ WHOLE_BOOK = ""
 """Stands for the table of a load that is a book folder."""
 LOAD_HELD = "load_held"
 REASON_NEEDED = "This file is a correction. Give a reason, for the person who must approve it."
-REPLACEMENT_CODES = ("replaced_snapshot", "replaced_figure", "replaced_table", "redefined_factor")
-"""The notices that a load takes the place of something stored."""
-
-
-@dataclass(frozen=True)
-class Delivery:
-    """Files as they came in: for which table, how they are to be read, from whom and why."""
-
-    table: str
-    files: Files
-    readings: Readings
-    route: Route
-    user: User | None
-    reason: str
 
 
 @dataclass(frozen=True)
@@ -87,27 +72,10 @@ class Loaded:
         return summary_of(self.changes)
 
 
-@dataclass(frozen=True)
-class _ReadDelivery:
-    """A delivery's files, read and reviewed. That is the slow part of a load, and needs no lock."""
-
-    delivery: Delivery
-    stated: EntitySettings
-    """The entity's settings as the book states them."""
-    models: Sequence[ModelSettings]
-    is_new_entity: bool
-    tables: BookTables
-    findings: list[Finding]
-
-    @property
-    def replaces(self) -> list[str]:
-        return [finding.message for finding in self.findings if finding.code in REPLACEMENT_CODES]
-
-
 def load_book(files: Files, reading: Reading = AS_FOUND, reason: str = "") -> Loaded:
     """Loads the files of a book folder. `reading` holds for every file, where the book does not say otherwise."""
     delivery = Delivery(WHOLE_BOOK, files, readings_for_book(reading), Route.COMMAND, None, _checked(reason))
-    return _load(_read_book(delivery), trial=False)
+    return _load(read_book_folder(delivery), trial=False)
 
 
 def load_table(
@@ -124,7 +92,7 @@ def load_table(
     """Loads one table of a stored entity. A trial does all that a load does, and then takes it back."""
     if user:
         rights.require(user, rights.Right.LOAD, entity)
-    read = _read_table(entity, Delivery(table, files, readings, route, user, _checked(reason)))
+    read = read_single_table(entity, Delivery(table, files, readings, route, user, _checked(reason)))
     loaded = _load(read, trial=trial)
     compared = day_on_day_of_file(entity, read.tables.snapshots) if trial else None
     if compared is None:
@@ -139,39 +107,7 @@ def _checked(reason: str) -> str:
     return reason.encode(errors="replace").decode().strip()
 
 
-def _read_book(delivery: Delivery) -> _ReadDelivery:
-    settings = read_settings(delivery.files[SETTINGS_FILE])
-    table_files, folder_findings = files_by_table(delivery.files)
-    read = _read(delivery, settings.entity, settings.models, table_files, [*delivery.readings, *settings.readings])
-    read.findings.extend(folder_findings)
-    return read
-
-
-def _read_table(entity: LegalEntity, delivery: Delivery) -> _ReadDelivery:
-    return _read(delivery, entity.settings(), (), {delivery.table: delivery.files}, delivery.readings)
-
-
-def _read(
-    delivery: Delivery,
-    stated: EntitySettings,
-    models: Sequence[ModelSettings],
-    table_files: Mapping[str, Files],
-    readings: Readings,
-) -> _ReadDelivery:
-    """Reads the files, which may name the factors and portfolios that the entity has already."""
-    entity = LegalEntity.objects.filter(code=stated.code).first()
-    settings = on_stored_calendar(stated, entity)
-    if entity is None:
-        require_whole_book(table_files)
-        tables = read_tables(table_files, settings, (), [], readings)
-    else:
-        portfolios = list(entity.portfolios.values_list("name", flat=True))
-        tables = read_tables(table_files, settings, factors_of(entity), portfolios, readings)
-    findings = tables.findings + findings_on_load(entity, settings, tables)
-    return _ReadDelivery(delivery, stated, models, entity is None, tables, findings)
-
-
-def _store(entity: LegalEntity, read: _ReadDelivery) -> tuple[StoredInputs, list[Finding]]:
+def _store(entity: LegalEntity, read: ReadDelivery) -> tuple[StoredInputs, list[Finding]]:
     """Stores what was read, and warns of the settings in it that wait for an approval of their own."""
     delivery = read.delivery
     calendar_settings = store_calendar_changes(
@@ -201,7 +137,7 @@ def _mark_outdated(entity: LegalEntity, stored: StoredInputs) -> None:
         inputs_changed.send(HeldLoad, entity=entity, since=first_day)
 
 
-def _load(read: _ReadDelivery, *, trial: bool) -> Loaded:
+def _load(read: ReadDelivery, *, trial: bool) -> Loaded:
     delivery = read.delivery
     findings = list(read.findings)
     held = None
@@ -247,7 +183,7 @@ def _as_taken_change(entity: LegalEntity, delivery: Delivery, corrections: list[
     )
 
 
-def _hold(entity: LegalEntity, read: _ReadDelivery, stored: StoredInputs, corrections: list[ChangedValue]) -> HeldLoad:
+def _hold(entity: LegalEntity, read: ReadDelivery, stored: StoredInputs, corrections: list[ChangedValue]) -> HeldLoad:
     """Keeps the files, and puts them up for approval. A program that sends them again gets the same request."""
     delivery = read.delivery
     if delivery.route == Route.PAGE and not delivery.reason:
@@ -274,20 +210,12 @@ def _hold(entity: LegalEntity, read: _ReadDelivery, stored: StoredInputs, correc
 
 def store_held_load(*, held: HeldLoad, **_: Any) -> None:
     """Stores the files of an approved load, unless they would now change other things than its approver was shown."""
-    delivery = Delivery(
-        table=held.table,
-        files={name: blobs.read(digest) for name, digest in held.files.items()},
-        readings=[(pattern, Reading.parse(options)) for pattern, options in held.readings],
-        route=Route(held.route),
-        user=held.loaded_by,
-        reason=held.reason,
-    )
-    read = _read_table(held.entity, delivery) if held.table else _read_book(delivery)
+    read = read_held_load(held)
     with audit.audited():
         entity = entity_for(read.stated)
         before = pin_latest_figures(entity)
         stored, _waiting = _store(entity, read)
-        if _corrections(entity, stored, before, delivery.route) != held.values or read.replaces != held.replaces:
+        if _corrections(entity, stored, before, read.delivery.route) != held.values or read.replaces != held.replaces:
             raise InputError(
                 "Other data were stored or approved since these files came in, so the old values shown here are no"
                 " longer all that they would replace. Reject this request, and load the files again."

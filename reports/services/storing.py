@@ -68,6 +68,7 @@ class StoredInputs:
         days = [placement.effective for placement in self.placements]
         days += [snapshot.day for snapshot in self.snapshots]
         days += [figure.day for figure in self.supplied]
+        days += [part.first_day for part in self.parts_read]
         if self.market_version:
             days.append(self.market_version.first_day)
         return min(days, default=None)

@@ -38,9 +38,7 @@ def _values_of(record: Governed) -> list[ChangedValue]:
 
 
 def _reaches_an_approved_statement(record: Governed) -> bool:
-    if isinstance(record, HeldLoad):
-        return True
-    first_day = first_day_of(record) or date.max
+    first_day = date.min if isinstance(record, HeldLoad) else first_day_of(record) or date.max
     approved = Statement.objects.in_force().filter(entity=record.entity, day__gte=first_day)
     return can_move_figures(record) and approved.exists()
 

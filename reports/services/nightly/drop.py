@@ -26,8 +26,9 @@ from capital.readers.book import FOLDERS, TABLES, read_file
 from capital.readers.formats.files import TABLE_SUFFIXES
 from capital.runs.steps import MOST_ATTEMPTS
 from reports.models import Route
+from reports.services.deliveries import REPLACEMENT_CODES
 from reports.services.input_review import OTHER_TRADES
-from reports.services.loading import REPLACEMENT_CODES, Loaded, load_table
+from reports.services.loading import Loaded, load_table
 from reports.services.remembered_readings import remembered_reading
 
 logger = logging.getLogger(__name__)

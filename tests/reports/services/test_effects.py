@@ -2,15 +2,17 @@ import pytest
 
 from capital.governance import workflow
 from capital.portfolios.models import Limit
-from capital.runs.models import ParameterSet
+from capital.runs.models import ParameterSet, YearModel
 from capital.runs.selectors import parameters_in_force
 from capital.runs.steps import execute_here
 from reports.models import Adjustment
 from reports.selectors.effects import effect_of
 from reports.services.effects import request_effect
-from tests.actions import close, sign
+from reports.services.loading import load_book
+from tests import year_books
+from tests.actions import close, sign, simulate
 from tests.books import DAY
-from tests.reports.services.correcting import NEXT_DAY, headline_moves, measured_effect, moves
+from tests.reports.services.correcting import NEXT_DAY, headline_moves, load, measured_effect, moves
 from tests.reports.web.visiting import BANK, signed_in
 
 pytestmark = pytest.mark.slow
@@ -49,3 +51,16 @@ def test_a_previewed_change_for_a_later_day_is_shown_as_if_it_applied_already(ba
 def test_a_record_that_cannot_move_a_figure_starts_no_run(bank, people, statement):
     limit = workflow.propose(Limit(entity=bank, amount=1, effective=DAY, reason="Tight."), user=people["preparer"])
     assert request_effect(limit.approval) is None
+
+
+def test_a_change_to_the_one_year_model_shows_its_effect_on_the_one_year_report(people):
+    bank = load_book(year_books.bank_with_other_risks()).entity
+    before = simulate(bank, "economic_capital", DAY)
+    load(bank, "year_settings", year_books.YEAR_SETTINGS.replace("0.99", "0.95"), people["preparer"])
+    model = YearModel.objects.latest("pk")
+    effect = measured_effect(model)
+    sign(model, people)
+    after = simulate(bank, "economic_capital", DAY)
+    assert after.main_amount < before.main_amount
+    assert moves(effect) == headline_moves(before, after)
+    assert after.data["controls"]["changes"][0]["effect"] == effect

@@ -89,3 +89,13 @@ def test_a_held_load_cannot_be_approved_once_its_old_values_are_no_longer_true(b
     with pytest.raises(InputError, match="load the files again"):
         sign(held, people)
     assert bank.supplied.first().amount == 8
+
+
+def test_on_the_page_a_factor_is_not_redefined_by_one_person_even_under_a_draft(bank, people, statement):
+    factors = "factor,kind,currency\nACME,equity,EUR\n"
+    held = load(bank, "factors", factors, people["preparer"], route=Route.PAGE, reason="It moved to Paris.").held
+    assert any(before != after for before, after in moves(measured_effect(held)))
+    assert bank.factors.get(name="ACME").currency == "USD"
+    assert inspect([]).problems == []
+    sign(held, people)
+    assert bank.factors.get(name="ACME").currency == "EUR"
