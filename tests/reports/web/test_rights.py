@@ -156,6 +156,7 @@ def pages(records):
         EXCEPTION: STAFF,
         f"{EXCEPTION}letter.pdf": STAFF,
         records.change.get_absolute_url(): STAFF,
+        f"{records.change.get_absolute_url()}effect/": STAFF,
         records.filed.approval.get_absolute_url(): STAFF,
         records.study_run.get_absolute_url(): STAFF,
         result: STAFF,
