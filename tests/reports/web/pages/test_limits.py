@@ -11,7 +11,7 @@ from capital.portfolios.models import BreachReview, Limit
 from reports.selectors.inbox import waiting_for
 from reports.services.loading import load_book
 from tests import books
-from tests.actions import close, govern
+from tests.actions import close, codes, govern
 from tests.books import DAY
 from tests.reports.web.visiting import BANK, signed_in
 
@@ -42,7 +42,7 @@ def test_each_node_is_held_against_its_own_figure(bank, people):
     govern(limit_of(bank, nodes[""]["var_1d"] / 0.5), people)
     govern(limit_of(bank, nodes["Markets"]["es_10d"] / 0.9, "Markets", "es_10d"), people)
     govern(limit_of(bank, nodes["Treasury/Rates"]["stressed_var_10d"] / 1.01, "Rates", "stressed_var_10d"), people)
-    assert close(bank, DAY).version == 1
+    assert codes(close(bank, DAY)).count("limit_breach") == 1
     checks = limits.checks_on(bank, DAY)
     assert [check.use for check in checks] == pytest.approx([1.01, 0.9, 0.5], abs=1e-9)
     assert [check.state for check in checks] == ["Breach", "Warning", "Within"]
