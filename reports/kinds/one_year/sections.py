@@ -129,7 +129,11 @@ def _raroc_table(lines: Sequence[Performance], basis: str, entity: str, return_o
         Column("EVA", "amount"),
     ]
     table = Table(columns, [_raroc_row(line, entity, return_on_capital) for line in lines])
-    note = Text("A unit that hedges the rest has no positive capital, and so an EVA and no RAROC.", is_note=True)
+    note = Text(
+        "A unit that hedges the rest has no positive capital, and so an EVA and no RAROC. What ageing positions are"
+        " expected to earn is taken to be in revenue, and does not lower the expected loss here.",
+        is_note=True,
+    )
     return Section(raroc_title(basis), [table, note], "Performance")
 
 
