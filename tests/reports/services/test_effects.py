@@ -42,7 +42,7 @@ def test_a_previewed_change_for_a_later_day_is_shown_as_if_it_applied_already(ba
     approval = Adjustment.objects.get().approval
     assert approval.status == "draft"
     waiting = browser.get(approval.get_absolute_url()).text
-    assert "htmx.min.js" in waiting
+    assert "django_htmx/htmx" in waiting
     assert f'hx-get="/approvals/{approval.pk}/effect/"' in waiting
     execute_here(request_effect(approval, queued=False))
     assert (statement.main_amount, pytest.approx(statement.main_amount + 1234)) in moves(effect_of(approval))
