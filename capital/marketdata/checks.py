@@ -3,7 +3,7 @@
 A move is the step from one quote to the next, so move `i` leads from quote `i` to quote `i + 1`.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -29,6 +29,9 @@ SUNDAYS_ONLY = "0000001"
 STEPWISE_KINDS = ("fixing", "dividend_yield")
 """These factors are set now and then, so they may stand still or have no quote for weeks."""
 
+JUMP_CODES = ("unit_change", "possible_split", "outlier")
+"""A quote that has been marked as checked gets none of these warnings."""
+
 MESSAGES = {
     "missing_value_code": "These quotes look like a code for a missing value, and were used: {}. Load the true quotes.",
     "implausible_level": "These quotes look to be in another unit than their factor's: {}. Correct the unit.",
@@ -53,6 +56,11 @@ class Oddity(NamedTuple):
     detail: str
     subject: str
     """The factor, and for a single event its day. It stays the same as a window moves on."""
+
+
+def quote_subject(factor_name: str, day: object) -> str:
+    """The subject of an oddity of one quote."""
+    return f"{factor_name} on {day}"
 
 
 def _own_calendar(factor: Factor, entity_calendar: Calendar) -> Calendar:
@@ -106,7 +114,7 @@ class Quotation:
     def _on_day(self, code: str, detail: str, index: int | np.integer) -> Oddity:
         """An oddity of the quote at this index."""
         name = self.factor.name
-        return Oddity(code, f"{name} {detail}", f"{name} on {self.series.days[index]}")
+        return Oddity(code, f"{name} {detail}", quote_subject(name, self.series.days[index]))
 
     def _codes(self, is_code: Flags) -> Iterator[Oddity]:
         for index in np.flatnonzero(is_code & self.in_question):
@@ -220,7 +228,23 @@ def as_findings(oddities: Iterable[Oddity]) -> list[Finding]:
     return findings
 
 
-def input_findings(book: Book, day: date, factor_names: Iterable[str], days: Days, originals: Quotes) -> list[Finding]:
-    """What looks wrong in the positions of a day, and in the quotes of the `days` that its figures use."""
+def input_findings(
+    book: Book, day: date, factor_names: Iterable[str], days: Days, originals: Quotes, checked: Collection[str] = ()
+) -> list[Finding]:
+    """What looks wrong in the positions of a day, and in the quotes of the `days` that its figures use.
+
+    `checked` has the subjects of the quotes that are marked as checked. A jump to one of those is only noted.
+    """
     names = set(factor_names)
-    return doubtful_terms(book, day, names) + as_findings(used_oddities(book, names, days, originals))
+    doubtful = []
+    checked_jumps = []
+    for oddity in used_oddities(book, names, days, originals):
+        if oddity.code in JUMP_CODES and oddity.subject in checked:
+            checked_jumps.append(oddity.detail)
+        else:
+            doubtful.append(oddity)
+    findings = doubtful_terms(book, day, names) + as_findings(doubtful)
+    if checked_jumps:
+        message = f"These large moves were checked, and are right: {listed(dict.fromkeys(checked_jumps))}."
+        findings.append(Finding("checked_quote", "info", message))
+    return findings

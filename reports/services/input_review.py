@@ -5,7 +5,7 @@ the tables and returns findings, and list it in `CHECKS_AGAINST_STORED`. `with_m
 statement is drafted, and `with_reading_warnings` when a one-year statement is.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import asdict, dataclass
 from datetime import date
@@ -228,12 +228,14 @@ def _with_findings(content: Content, findings: list[Finding]) -> Content:
     return reviewed
 
 
-def with_market_findings(entity: LegalEntity, content: Content, sources: Sources) -> Content:
+def with_market_findings(
+    entity: LegalEntity, content: Content, sources: Sources, checked: Collection[str] = ()
+) -> Content:
     """A copy of a daily statement's content, with what is doubtful in the positions, quotes and files that it used."""
     used = _used_by_daily_statement(entity, content["kind"], date.fromisoformat(content["date"]), sources)
     has_corrections = entity.market_versions.filter(corrected__gt=0).exists()
     original_quotes = first_quotes_in(version_digests(entity)) if has_corrections else {}
-    findings = input_findings(used.book, used.day, used.factor_names, used.market_days, original_quotes)
+    findings = input_findings(used.book, used.day, used.factor_names, used.market_days, original_quotes, checked)
     findings += _mismatched_scales_in_backtest(content)
     findings += outgrown_search_findings(entity, used.book, used.day, sources["last_result"])
     return _with_findings(content, one_of_each(reading_warnings(entity, used) + findings))
