@@ -51,12 +51,16 @@ class Table:
     """What was passed over or assumed. Reading a column may add to them."""
     formats: dict[str, str] = field(default_factory=dict)
     """The decimal mark or date order that each column has been read with."""
+    short_headings: list[int] = field(default_factory=list)
+    """Where the file has a heading such as Short positions."""
 
     @classmethod
     def read(cls, source: str, content: bytes, reading: Reading = AS_FOUND) -> "Table":
         """Opens a file of any format, and finds its table."""
         layout = find_layout(source, open_file(source, content, reading), reading)
-        return cls(source, layout.columns, layout.rows, layout.reading, layout.findings)
+        return cls(
+            source, layout.columns, layout.rows, layout.reading, layout.findings, short_headings=layout.short_headings
+        )
 
     def __len__(self) -> int:
         return len(self.rows)

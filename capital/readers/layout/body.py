@@ -24,6 +24,11 @@ MOST_SKIPPED_ROWS_SHOWN = 5
 LONGEST_ROW_SHOWN = 40
 LOWER_CASE_BIT = 0x20
 IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+SHORT_HEADING = re.compile(
+    r"shorts?(?: (?:positions?|holdings?|sales?|stocks?|equit(?:y|ies)|securities|options?))*:?"
+    r"|.*\bsold short\b.*|.*[-(:] ?short\)?|written options|options written",
+    re.IGNORECASE,
+)
 
 
 class Body(NamedTuple):
@@ -31,6 +36,8 @@ class Body(NamedTuple):
 
     rows: Ints
     findings: list[Finding]
+    short_headings: list[int]
+    """The rows with a heading such as Short positions."""
 
 
 def find_body(source: str, grid: Grid, filled_rows: Ints, head: Head, reading: Reading) -> Body:
@@ -54,7 +61,8 @@ def find_body(source: str, grid: Grid, filled_rows: Ints, head: Head, reading: R
         *_report_spaces_in_numbers(source, grid, rows, head.header, reading),
         *_check_widths(source, grid, rows, head.header),
     ]
-    return Body(rows, findings)
+    short_headings = [row for row, text in skipped_texts.items() if SHORT_HEADING.fullmatch(text)]
+    return Body(rows, findings, short_headings)
 
 
 def may_be_total(doubt: str, last_data_row: int, last_row: int) -> AmbiguityError:

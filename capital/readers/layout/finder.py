@@ -24,6 +24,7 @@ class Layout:
     rows: Ints
     reading: Reading
     findings: list[Finding]
+    short_headings: list[int]
 
 
 def find_layout(source: str, opened: OpenedGrid | OpenedWorkbook, reading: Reading) -> Layout:
@@ -54,4 +55,5 @@ def find_layout(source: str, opened: OpenedGrid | OpenedWorkbook, reading: Readi
     columns = with_set_columns(source, columns, reading.set)
     for name, value in reading.set.items():
         findings.append(Finding("set_column", "info", f"{source}: {name} was set to '{value}' in every row."))
-    return Layout(columns, body.rows, replace(opened.reading, header_row=head.header + 1), findings)
+    reading_used = replace(opened.reading, header_row=head.header + 1)
+    return Layout(columns, body.rows, reading_used, findings, body.short_headings)

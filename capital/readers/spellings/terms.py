@@ -8,10 +8,13 @@ PAY = "pay"
 RECEIVE = "receive"
 
 _SIDES = {
-    BUY: "long, l, buy, b, bought, bot, purchase, buy protection, protection buyer, buyer, kauf, achat, +, 1, +1",
+    BUY: (
+        "long, l, buy, b, bought, bot, purchase, buy protection, protection buyer, buyer, kauf, achat, compra,"
+        "buy to open, bto, +"
+    ),
     SELL: (
         "short, s, sell, sold, sld, sale, sell short, short sell, short sale, ss, written, sell protection,"
-        "protection seller, seller, verkauf, vente, -1"
+        "protection seller, seller, verkauf, vente, venta, sell to open, sto"
     ),
     PAY: "pay, payer, pays, p, pay fixed, pay fix, fixed payer, receive float, receive floating, rec float",
     RECEIVE: (
@@ -19,6 +22,9 @@ _SIDES = {
         "pay float, pay floating"
     ),
 }
+
+_UNIT_SIGN = re.compile(r"([+-]?)1(?:[.,]0+)?")
+DASH = "-"
 
 _DAY_COUNTS = {
     "act/360": "act/360, a/360, french",
@@ -59,9 +65,11 @@ _BUSINESS_DAY_OF = _by_spelling(_BUSINESS_DAYS)
 
 
 def side_named(written: str) -> str:
-    """BUY, SELL, PAY or RECEIVE. A text that is none of them is given back as it is, and a dash is an empty cell."""
-    if written.lower() in ("-", "n/a", "na"):
+    """BUY, SELL, PAY or RECEIVE. A text that is none of them is given back as it is. So is a dash."""
+    if written.lower() in ("n/a", "na"):
         return ""
+    if number := _UNIT_SIGN.fullmatch(written):
+        return SELL if number[1] == DASH else BUY
     return _SIDE_OF.get(_compact(written), written)
 
 

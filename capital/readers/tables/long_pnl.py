@@ -17,7 +17,10 @@ from capital.readers.spellings.labels import CODE_WORDS, SUMMARY
 from capital.readers.spellings.vocabulary import COUNTERS, as_it_looks, loose, our_name, words_in
 from capital.readers.tables.units import is_named_as_key
 
-UNIT_WORDS = {"portfolio", "desk", "book", "unit", "line", "lob", "division", "entity", "fund", "segment", "account"}
+UNIT_WORDS = {
+    *("portfolio", "desk", "book", "unit", "line", "lob", "division", "entity", "fund", "segment", "account"),
+    *("centre", "center", "branch", "department", "strategy", "kostenstelle"),
+}
 TRADE_WORDS = {"trade", "deal", "position", "instrument", "security", "ticker", "isin", "cusip", "sedol"}
 LABEL_WORDS = CODE_WORDS | {"name", "description", "no", "nr", "number"}
 """These words say that a column names something, and not what."""
@@ -73,7 +76,7 @@ def find_long_layout(table: Table) -> LongLayout | None:
 
 def is_named_for_units(column: Column) -> bool:
     """Whether its name is one such as Desk, Business line or Portfolio ID."""
-    words = set(words_in(column.name)) - LABEL_WORDS - {"business", "of", "trading", "legal"}
+    words = set(words_in(column.name)) - LABEL_WORDS - {"business", "of", "trading", "legal", "cost", "profit"}
     return our_name(column.name) in ("portfolio", "businessunit") or (bool(words) and words <= UNIT_WORDS)
 
 
@@ -147,6 +150,11 @@ def _unit_column(table: Table, keys: list[Column], labels: list[Column], scenari
     for label in distinguishing:
         if len(table) >= SPARSEST_TABLE * scenario_count * counts[label]:
             return label
+    # Several columns, such as a region and an asset class, may tell them apart only together.
+    if len(varying) > 1 and _count_distinct(_indexes([*keys, *varying])) == len(table):
+        combination_count = _count_distinct(_indexes(varying))
+        if len(table) >= SPARSEST_TABLE * scenario_count * combination_count:
+            return varying[0]
     return None
 
 

@@ -10,22 +10,27 @@ import numpy as np
 
 from capital.engine.core.arrays import Floats
 from capital.engine.core.findings import listed, subject_of
-from capital.engine.market.ranges import missing_value_codes
+from capital.engine.market.ranges import LONG_RUN_PER_DOLLAR, missing_value_codes
 from capital.readers.cells.table import Table
 from capital.readers.spellings.vocabulary import words_in
+from capital.readers.tables.subtotals import subtotals
 from capital.readers.tables.units import keep_or_leave_out
 
-RISK_MEASURE = re.compile(r"\b(?:[cts]?va r|[cts]?var|es|etl|value at risk|shortfall|limit|pit)\d*d?\b")
+RISK_MEASURE = re.compile(r"\b(?:[a-z]{0,2}va ?r|es|etl|value at risk|shortfall|limit|pit)\d*d?\b")
 RUNNING_TOTAL = re.compile(r"\b(?:a?c?cum(?:ul\w*)?|kum(?:ul\w*)?|running|[ymqwli]td|to date)\b")
 PRICE = re.compile(r"\b(?:prices?|px|close|open|high|low|nav|level|balance|kurs|cours|market value)\b")
 LOSS = re.compile(r"\b(?:loss|losses|claims?|verluste?|schaden|pertes?)\b")
 GAIN = re.compile(r"\b(?:pn ?l|p l|pl|profits?|gains?|gewinn|returns?)\b")
 VERSIONS_OF_PNL = (
-    re.compile(r"\b(?:hypothetical|hypo|hpl|clean)\b"),
-    re.compile(r"\b(?:actual|apl|dirty)\b"),
+    re.compile(r"\b(?:hypothetical|hypothetisch|hypothetique|hypo|hyp|hpl|clean)\b"),
+    re.compile(r"\b(?:actual|act|apl|dirty)\b"),
     re.compile(r"\b(?:risk theoretical|theoretical|rtpl)\b"),
 )
 """The ways of measuring the same P&L, with the preferred one first."""
+
+BASIS_OF_PNL = re.compile(r"\b(?:gross|net|brutto|netto|returns?|bps?|pct)\b")
+"""Such a word, too, may be all that tells two statements of one P&L apart."""
+COST = re.compile(r"\b(?:costs?|expenses?|fees?|commissions?|funding|tax|theta|carry|premiums?|kosten)\b")
 
 FEWEST_ROWS = 5
 """Fewer rows show no pattern."""
@@ -39,6 +44,9 @@ ROUNDING = 0.02
 # for prices.
 MOST_STEP_OF_PRICES = 0.7
 MOST_STEP_OF_DRIFT = 0.25
+LEAST_CORRELATION_OF_VERSIONS = 0.9
+MOST_VARIATION_OF_FORECAST = 0.5
+"""A VaR's standard deviation from row to row is at most this share of its mean."""
 
 SeriesByName = dict[str, Floats]
 
@@ -70,7 +78,69 @@ def warn_of_doubtful_series(table: Table, series: SeriesByName, chosen: Collecti
         if name not in levels and (is_measure or _says(RUNNING_TOTAL, name)):
             advice = f"If it is none, leave it out with --column '{name}='."
             table.warn("doubtful_unit", f"'{name}' is not named like P&L, and was taken for it. {advice}", name)
+    _warn_of_double_counting(table, series, chosen)
+    _warn_of_negative_forecasts(table, series, chosen, losses=losses)
     _warn_of_sign(table, {name: values for name, values in unchosen.items() if name not in levels}, losses=losses)
+
+
+def _warn_of_doubtful_unit(table: Table, name: str, doubt: str) -> None:
+    """A series gets one such warning, though there may be several reasons for it."""
+    if not any(finding.code == "doubtful_unit" and finding.subject.endswith(name) for finding in table.findings):
+        advice = f"If it is no unit of its own, leave it out with --column '{name}='."
+        table.warn("doubtful_unit", f"'{name}' {doubt}, and was added to the others. {advice}", name)
+
+
+def _warn_of_double_counting(table: Table, series: SeriesByName, chosen: Collection[str]) -> None:
+    if len(series) > MOST_SERIES_COMPARED:
+        return
+    for name, parts in subtotals(series).items():
+        if name not in chosen:
+            _warn_of_doubtful_unit(table, name, f"is the sum of {_quoted(parts)}")
+    for name, other in _likely_versions(series).items():
+        if name not in chosen and other not in chosen:
+            _warn_of_doubtful_unit(table, name, f"moves so closely with '{other}' that it may be the same P&L")
+
+
+def _likely_versions(series: SeriesByName) -> dict[str, str]:
+    """Pairs that move together, and whose names give another version or basis, or no unit at all."""
+    names = list(series)
+    amounts = np.array(list(series.values()))
+    if len(names) < 2 or amounts.shape[1] < FEWEST_ROWS_FOR_ONE_SIGN:
+        return {}
+    with np.errstate(all="ignore"):
+        is_close = np.corrcoef(amounts) > LEAST_CORRELATION_OF_VERSIONS
+    bases = [_bases_in(name) for name in names]
+    is_unitless = [_says(GAIN, name) and all(map(_is_currency, _unit_in(name))) for name in names]
+    others = {}
+    for first, second in np.argwhere(np.triu(is_close, 1)).tolist():
+        if bases[first] != bases[second] or (is_unitless[first] and is_unitless[second]):
+            others[names[second]] = names[first]
+    return others
+
+
+def _is_currency(word: str) -> bool:
+    return word.upper() in LONG_RUN_PER_DOLLAR or word in ("local", "base", "ccy")
+
+
+def _bases_in(name: str) -> set[str]:
+    words = set()
+    for pattern in (*VERSIONS_OF_PNL, BASIS_OF_PNL):
+        words.update(pattern.findall(_spaced(name)))
+    return words
+
+
+def _warn_of_negative_forecasts(table: Table, series: SeriesByName, chosen: Collection[str], *, losses: bool) -> None:
+    """A VaR under any name is a steady loss in every row, beside P&L of both signs. So is a cost, whose name tells."""
+    if all(map(_has_one_sign, series.values())):
+        return
+    for name, values in series.items():
+        lost = values if losses else -values
+        if name in chosen or len(lost) < FEWEST_ROWS_FOR_ONE_SIGN or not (lost > 0).all():
+            continue
+        scaled = lost / lost.max()
+        is_steady = scaled.std() < MOST_VARIATION_OF_FORECAST * scaled.mean()
+        if is_steady and not any(_says(pattern, name) for pattern in (COST, LOSS, GAIN)):
+            _warn_of_doubtful_unit(table, name, "is much the same loss in every row, as a VaR would be")
 
 
 def warn_of_missing_value_codes(table: Table, series: SeriesByName) -> None:

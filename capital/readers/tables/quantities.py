@@ -15,8 +15,8 @@ from capital.engine.pricing.registry import POSITION_TYPES, has_trait
 from capital.readers.cells.amounts import NO_UNIT
 from capital.readers.cells.table import Table
 from capital.readers.layout.columns import Column
-from capital.readers.options import LEFT_OUT
-from capital.readers.spellings.terms import BUY, PAY, RECEIVE, SELL, side_named
+from capital.readers.options import LEFT_OUT, AmbiguityError
+from capital.readers.spellings.terms import BUY, DASH, PAY, RECEIVE, SELL, side_named
 from capital.readers.spellings.vocabulary import loose
 from capital.readers.tables.position_doubts import Doubt, doubt_about, how_to_leave_out, unfit_column
 
@@ -50,8 +50,10 @@ class Quantities:
     def restate(self) -> None:
         """Applies the sides, the multipliers and the currencies that the quantities are in."""
         self._apply_sides()
+        self._doubt_longs_under_short_headings()
         self._apply_multiplier()
         self._apply_quantity_currency()
+        self._doubt_spot_in_second_currency()
         self._apply_minor_units()
         self.quantities += 0.0  # Turns minus zero into zero, which would otherwise hash differently.
 
@@ -109,6 +111,17 @@ class Quantities:
         self._doubt((self.quantities < 0) & (signs > 0), "contradicted_side", "negative quantity", message)
         self.quantities[(signs < 0) & (self.quantities > 0)] *= -1
 
+    def _doubt_longs_under_short_headings(self) -> None:
+        """Some statements give their short positions a section of their own, and no sign."""
+        follows_heading = np.isin(
+            np.arange(len(self.positions)), self.table.rows.searchsorted(self.table.short_headings)
+        )
+        message = (
+            "A heading says that short positions follow, but their quantities are positive and were taken as long. "
+            "Make them negative, or add a column side. The first under each heading is named."
+        )
+        self._doubt(follows_heading & (self.quantities > 0), "contradicted_side", "heading", message)
+
     def _read_sides(self) -> dict[Column, Texts]:
         sides_by_column = {}
         for column in self._columns("side"):
@@ -118,6 +131,10 @@ class Quantities:
             except InputError:
                 self._leave_unread(column, "its cells are not single words.")
                 continue
+            # A dash is a minus sign in a column that has plus signs, and elsewhere an empty cell.
+            is_dash = sides == DASH
+            if is_dash.any():
+                sides = np.where(is_dash, SELL if "+" in self.table.texts(column.name) else "", sides)
             unknown = sides[~np.isin(sides, ("", BUY, SELL, PAY, RECEIVE))]
             if len(unknown):
                 self._leave_unread(column, f"'{unknown[0]}' is none of long, short, buy, sell, pay and receive.")
@@ -141,6 +158,9 @@ class Quantities:
             return
         try:
             multipliers = self.table.numbers(column.name, unit=NO_UNIT, any_currency=True)
+        except AmbiguityError:
+            self._leave_unread(column, "its decimal mark is in doubt, which --decimal settles.")
+            return
         except InputError:
             self._leave_unread(column, "not all its cells are plain numbers.")
             return
@@ -186,6 +206,19 @@ class Quantities:
         if is_option.any():
             message = "a call or put is on its pair's first currency, also where its quantity is in the second."
             self.table.note("quantity_currency", message)
+
+    def _doubt_spot_in_second_currency(self) -> None:
+        if "currency" not in self.positions.columns:
+            return
+        pairs = self.factors.names[self.factors.kinds == "fx"]
+        rows = np.flatnonzero(has_trait(self.positions["type"], "is_outright") & (self.positions["currency"] != ""))
+        is_unclear = np.zeros(len(self.positions), bool)
+        is_unclear[rows] = np.isin(self.positions["underlying"][rows], pairs)
+        message = (
+            "A spot position on a pair names a currency, but its quantity was taken to be in the pair's first. If "
+            "that is right, leave the currency empty. Enter an amount of the second currency as cash."
+        )
+        self._doubt(is_unclear, "second_currency", "spot", message)
 
     def _currencies_of_pairs(self) -> tuple[Texts, Texts]:
         """The first and the second currency of each forward or option on a pair, and empty texts for other rows."""

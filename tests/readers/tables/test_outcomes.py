@@ -215,3 +215,43 @@ def test_a_table_without_rows_is_refused():
 
 def test_names_that_look_alike_are_one_unit():
     assert read("scenario,desk,pnl\n1,Rates,1\n1,B,4\n2,RATES,-1\n2,B,5\n") == ({"Rates": [1, -1], "B": [4, 5]}, {})
+
+
+SHARES = random_pnl(7, units=1)[0]
+FEES = random_pnl(8, units=1)[0] / 20
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2, 3), (1, 2, 0, 3), (3, 1, 0, 2)])
+def test_a_subtotal_is_named_wherever_it_stands(order):
+    columns = [("FICC", (RATES + CREDIT).round(2)), ("Rates", RATES), ("Credit", CREDIT), ("Shares", SHARES)]
+    _, warnings = read(dict(columns[place] for place in order))
+    assert "'FICC' is the sum of 'Rates', 'Credit'" in warnings["doubtful_unit"]
+
+
+def test_a_parent_among_the_units_of_a_long_table_is_named():
+    amounts = np.concatenate([RATES, CREDIT, RATES + CREDIT]).round(2)
+    _, warnings = read({"date": np.tile(DAYS, 3), "desk": np.repeat(["A", "B", "Firm"], COUNT), "pnl": amounts})
+    assert "'Firm' is the sum of" in warnings["doubtful_unit"]
+
+
+@pytest.mark.parametrize("names", [("Gross", "Net"), ("Reported P&L", "Clean P&L"), ("pnl_eur", "pnl_usd")])
+def test_the_same_pnl_on_another_basis_is_named(names):
+    _, warnings = read({names[0]: RATES, names[1]: RATES + FEES})
+    assert f"'{names[1]}' moves so closely" in warnings["doubtful_unit"]
+
+
+def test_two_desks_may_move_together():
+    assert read({"London": RATES, "Paris": RATES + FEES})[1] == {}
+
+
+@pytest.mark.parametrize(("name", "codes"), [("HVaR", ["not_pnl"]), ("1% quantile", ["doubtful_unit"]), ("Costs", [])])
+def test_a_var_that_is_written_as_a_negative_number_is_named(name, codes):
+    assert list(read({"Rates": RATES, name: FEES - 3000})[1]) == codes
+
+
+def test_two_columns_may_tell_the_rows_of_a_long_table_apart():
+    regions = np.repeat(["EU", "US"], 2 * COUNT)
+    assets = np.tile(np.repeat(["Bonds", "Shares"], COUNT), 2)
+    amounts = np.concatenate([RATES, SHARES, CREDIT, FEES])
+    pnl, _ = read({"Run": np.tile(range(COUNT), 4), "Region": regions, "Asset": assets, "PnL": amounts})
+    assert pnl == {"EU": pytest.approx(RATES + SHARES), "US": pytest.approx(CREDIT + FEES)}

@@ -175,3 +175,30 @@ def test_a_position_that_matures_on_its_snapshots_date_drops_out_with_a_finding(
     holdings = Holdings(as_book(*read_book(files)), DAY)
     assert holdings.values.tolist() == [7]
     assert "matured_position" in [finding.code for finding in holdings.findings()]
+
+
+@pytest.mark.parametrize(
+    ("sides", "quantities"),
+    [(["+", "-"], [10, -10]), (["Buy", "-"], [10, 10]), (["1.0", "-1.0"], [10, -10]), (["BTO", "STO"], [10, -10])],
+)
+def test_a_side_may_be_a_sign(sides, quantities):
+    tables = read(*(SHARE | {"side": side} for side in sides))
+    assert column(tables) == quantities
+    assert warnings(tables) == {}
+
+
+def test_a_spot_position_on_a_pair_that_names_its_second_currency_is_a_warning():
+    assert list(warnings(read(SHARE | {"underlying": "EURUSD", "currency": "USD"}))) == ["second_currency"]
+
+
+@pytest.mark.parametrize(("quantity", "codes"), [(5, ["contradicted_side"]), (-5, [])])
+def test_a_long_position_under_a_heading_for_shorts_is_a_warning(quantity, codes):
+    header = "date,portfolio,id,type,underlying,quantity"
+    longs = f"Long positions\n{header}\n{DAY},Rates,A,spot,ACME,10\n"
+    shorts = f"Short positions\n{header}\n{DAY},Rates,B,spot,BIRCH,{quantity}\n"
+    files = books.bank(factors_csv=FACTORS, positions_csv=f"{longs}\n{shorts}")
+    _, tables = read_book(
+        {name: files[name] for name in ("book.toml", "factors.csv", "portfolios.csv", "positions.csv")}
+    )
+    assert column(tables) == [10, quantity]
+    assert list(warnings(tables)) == codes
