@@ -3,9 +3,9 @@
 import numpy as np
 
 from capital.engine.core.arrays import Flags, Floats
-from capital.engine.market.factors import CURVE_KINDS, Factor, currency_pair
+from capital.engine.market.factors import CURVE_KINDS, RATE_KINDS, Factor, currency_pair
 from capital.engine.market.quotes import Series
-from capital.engine.market.ranges import LARGEST_DECIMAL_RATE, LONG_RUN_PER_DOLLAR, RANGES
+from capital.engine.market.ranges import HIGH_RATE_CURRENCIES, LARGEST_DECIMAL_RATE, LONG_RUN_PER_DOLLAR, RANGES
 
 RANGE_OF_KIND = {
     "equity": "price",
@@ -36,8 +36,26 @@ def implausible_level(factor: Factor, series: Series, in_question: Flags) -> str
         return f"{factor.name} at {quote} on {series.days[last]} ({plausible})"
     # A single new quote must not bring back a warning about the history before it.
     if factor.kind in (*CURVE_KINDS, "fixing"):
-        return _implausible_moves(factor, series.where(in_question), levels[in_question])
+        moves_doubt = _implausible_moves(factor, series.where(in_question), levels[in_question])
+        return moves_doubt or _implausible_median(factor, levels[in_question])
     return ""
+
+
+def _implausible_median(factor: Factor, levels: Floats) -> str:
+    """Some levels are plausible on a day of crisis, and not for months on end."""
+    # A distressed spread is no mistake if it is declared in basis points, since there is no smaller unit.
+    if factor.kind == "spread" and factor.unit != "bp":
+        plausible = RANGES["usual_spread"]
+    elif factor.kind in RATE_KINDS and factor.currency in HIGH_RATE_CURRENCIES:
+        plausible = RANGES["usual_high_rate"]
+    else:
+        return ""
+    if len(levels) < FEWEST_MOVES:
+        return ""
+    median = float(np.median(plausible.in_unit(levels)))
+    if plausible.low <= median <= plausible.high:
+        return ""
+    return f"{factor.name}, which is about {plausible.written(median)} with the unit {factor.unit} ({plausible})"
 
 
 def _long_run_rate(factor: Factor) -> float:

@@ -142,6 +142,9 @@ def test_a_real_extreme_has_no_oddity(factor, values):
         pytest.param(RATE, 80 + 3 * (WALK % 2), id="basis points declared as percent"),
         pytest.param(SPREAD, PRICES / 50, id="percent declared as basis points"),
         pytest.param(Factor("A", "volatility", unit="decimal"), PRICES, id="percent declared as decimals"),
+        pytest.param(Factor("A", "spread", unit="percent"), 60 + WALK / 2, id="a spread's bp declared as percent"),
+        pytest.param(Factor("A", "zero_rate", "TRY", "1Y", "percent"), 0.45 + WALK / 300, id="a high rate's decimals"),
+        pytest.param(Factor("USDMXN", "fx"), 2.5 / PRICES, id="the peso the wrong way round"),
         pytest.param(YEN, 1 / (3 * PRICES), id="a pair the wrong way round"),
     ],
 )

@@ -4,6 +4,7 @@ The `holidays` package lists public holidays. This module says which of its list
 lack. Each calendar that it names is tested against QuantLib's.
 """
 
+import warnings
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
@@ -61,7 +62,10 @@ def listed_holidays(
     """One list of the `holidays` package, for a country or an exchange. An unknown code raises NotImplementedError."""
     import holidays  # Slow to import, and many commands never need it.
 
-    return holidays.country_holidays(code, region, years, language=language, categories=category)
+    with warnings.catch_warnings():
+        # Some lists cover fewer years than are asked for, and would say so on standard error.
+        warnings.filterwarnings("ignore", "Requested Holidays are available only", UserWarning)
+        return holidays.country_holidays(code, region, years, language=language, categories=category)
 
 
 @dataclass(frozen=True)

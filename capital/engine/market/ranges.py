@@ -57,6 +57,8 @@ RANGES = {
     "price": Range("a price", -1e9, 1e9),
     "rate": Range("an interest rate", -5, 150, PERCENT),
     "spread": Range("a spread", -500, 15_000, BASIS_POINTS),
+    "usual_spread": Range("the median of a spread that is not written in bp", -500, 3000, BASIS_POINTS),
+    "usual_high_rate": Range("the median of a rate in a currency of high rates", 1, 150, PERCENT),
     "volatility": Range("a volatility", 0.03, 600, PERCENT),
     "dividend_yield": Range("a dividend yield", -10, 40, PERCENT, smallest=0.1),
     "exchange_rate": Range("an exchange rate, against its long-run level,", 0.1, 10, TIMES),
@@ -71,6 +73,7 @@ RANGES = {
     "quantity": Range("a quantity", -1e15, 1e15),
     "coupon": Range("a coupon or a rate's strike", -5, 70, PERCENT, smallest=0.1),
     "coupon_at_high_rates": Range("a coupon or a rate's strike where rates are high", -5, 150, PERCENT, smallest=1),
+    "coupon_at_raised_rates": Range("a coupon or a rate's strike at these rates", -5, 70, PERCENT, smallest=0.2),
     "cds_coupon": Range("the coupon of a CDS", 0, 20, PERCENT, smallest=0.1),
     "fixing": Range("a fixing", -5, 150, PERCENT, smallest=0.2),
     "fixing_near_zero": Range("a fixing where rates are near zero", -2, 5, PERCENT),
@@ -107,8 +110,12 @@ RANGES = {
 }
 
 HIGH_RATE = 0.1
+RAISED_RATE = 0.06
+"""Where a currency's short rate is above one of these, a coupon must be further from zero."""
 NEAR_ZERO_RATE = 0.01
-"""Where a currency's short rate is above the first or within the second, coupons or fixings have other ranges."""
+"""Where a currency's short rate is within this of zero, fixings have another range."""
+HIGH_RATE_CURRENCIES = ("ARS", "BRL", "COP", "EGP", "IDR", "INR", "KZT", "MXN", "NGN", "RUB", "TRY", "UAH", "ZAR")
+"""Their rates have not stayed near zero, and written as decimals they may move as much as a real rate near zero."""
 LARGEST_DECIMAL_RATE = 0.0025
 """A rate of up to 25% that is written as a decimal and declared as percent is read as no more than this."""
 
@@ -132,6 +139,19 @@ LONG_RUN_PER_DOLLAR = {
     "CNY": 7.0,
     "INR": 55.0,
     "KRW": 1100.0,
+    "TWD": 30.0,
+    "THB": 33.0,
+    "MYR": 3.6,
+    "PHP": 45.0,
+    "IDR": 9000.0,
+    "ZAR": 7.0,
+    "MXN": 12.0,
+    "CLP": 600.0,
+    "COP": 2500.0,
+    "ISK": 100.0,
+    "ILS": 3.6,
+    "AED": 3.67,
+    "SAR": 3.75,
 }
 """Roughly how much of each stable currency a dollar has bought. It only shows a rate that is inverted or scaled."""
 

@@ -45,7 +45,7 @@ def _filtered(history: Scenarios, decay: float) -> tuple[Scenarios, list[Finding
             f"Filtering gives {counted(int(is_extreme.sum()), 'factor')} a move over {LARGEST_USUAL_RESCALING} times"
             " the largest observed, as happens after a long standstill. Raise the decay, or use another method."
         )
-        findings.append(Finding("extreme_rescaling", "warning", message))
+        findings.append(Finding("extreme_rescaling", "warning", message, subject="filtered moves"))
     return history.with_logs(filtered), findings
 
 

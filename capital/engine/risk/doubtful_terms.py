@@ -18,7 +18,7 @@ from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.market.curves import Curve
 from capital.engine.market.factors import PRICE_KINDS, RATE_KINDS, currency_pair
 from capital.engine.market.outliers import Outliers
-from capital.engine.market.ranges import HIGH_RATE, NEAR_ZERO_RATE, RANGES
+from capital.engine.market.ranges import HIGH_RATE, NEAR_ZERO_RATE, RAISED_RATE, RANGES
 from capital.engine.pricing.hazard import HazardCurve
 from capital.engine.pricing.market import Market
 from capital.engine.pricing.registry import POSITION_TYPES
@@ -34,6 +34,7 @@ REMEDIES = {
     "quantity": "Check its unit, and any multiplier.",
     "coupon": IN_PERCENT,
     "coupon_at_high_rates": IN_PERCENT,
+    "coupon_at_raised_rates": IN_PERCENT,
     "cds_coupon": "It is read in percent: write 1 for 100 bp.",
     "fixing": IN_PERCENT,
     "fixing_near_zero": IN_PERCENT,
@@ -133,7 +134,8 @@ class _Review:
         short_rates = held.looked_up("currency", self._short_rate)
         rates = held["strike"] if held.type.traits.has_strike_in_percent else held["coupon"]
         self._check(held, "coupon_at_high_rates", rates, short_rates > HIGH_RATE)
-        self._check(held, "coupon", rates, ~(short_rates > HIGH_RATE))
+        self._check(held, "coupon_at_raised_rates", rates, (short_rates > RAISED_RATE) & (short_rates <= HIGH_RATE))
+        self._check(held, "coupon", rates, ~(short_rates > RAISED_RATE))
         is_near_zero = np.abs(short_rates) < NEAR_ZERO_RATE
         self._check(held, "fixing_near_zero", held["fixing"], is_near_zero)
         self._check(held, "fixing", held["fixing"], ~is_near_zero)

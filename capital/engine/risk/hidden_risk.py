@@ -1,6 +1,7 @@
 """Positions that are priced as they were entered, and whose risk the figures miss all the same."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -42,10 +43,15 @@ MESSAGES = {
 }
 # The first names are distinct enough to be part of a word, as in USDSOFR. The others must be whole words.
 OVERNIGHT_RATE = re.compile(
-    r"SOFR|[E€]STR(?![A-Z])|EONIA|SONIA|SARON|TONAR|CORRA|AONIA|HONIA|NZONIA|ZARONIA|FED.?FUNDS|OVERNIGHT"
-    r"|(?<![A-Z])(ESTER|TONA|EFFR|SORA|NOWA|THOR|CDI|SELIC|OIS|O/?N)(?![A-Z])"
+    r"SOFR|(E|€|EURO)STR(ON|COMP|OIS|(?![A-Z]))|EONIA|SONI[AO]|SARON|TONAR|CORRA|AONIA|HONIA|NZONIA|ZARONIA|POLONIA"
+    r"|RUONIA|INDONIA|POLSTR|WIRON|TLREF|KOFR|FONDEO|MUTAN|MUTKCALM|SRFXON|FEDL01|FED(ERAL)?.?FUND|OVERNIGHT"
+    r"|(?<![A-Z])(USD|EUR|GBP|CHF|JPY|CAD|AUD|NZD|SEK|NOK|DKK|SGD|THB|BRL|INR|ILS)?"
+    r"(ESTER|TONA|EFFR|OBFR|SORA|NOWA|THOR|CDI|SELIC|MIBOR|SHIR|OIS|O/?N)(?![A-Z])"
 )
+COMPOUNDED_RATE = re.compile(r"COMPOUND|ARREARS")
 TERM_RATE = re.compile(r"TERM|\d ?[WMY](?![A-Z])")
+SMALLEST_SECOND_LEG = 0.5
+"""The share of an FX trade's amount, at the day's rate, that cash must reach to be taken for its second leg."""
 NEAR_PERFECT_HEDGE = 0.8
 """The share of the larger side that the smaller must reach, for the spread between them to be the main risk."""
 
@@ -61,7 +67,9 @@ def hidden_risk_findings(suspects: Mapping[str, Sequence[str]]) -> list[Finding]
 
 def is_overnight_rate(name: str) -> bool:
     """Whether the name of an index or a curve is that of an overnight rate, such as SOFR, and not Term SOFR 3M."""
-    return bool(OVERNIGHT_RATE.search(name.upper())) and not TERM_RATE.search(name.upper())
+    name = name.upper()
+    is_term_rate = TERM_RATE.search(name) is not None and COMPOUNDED_RATE.search(name) is None
+    return OVERNIGHT_RATE.search(name) is not None and not is_term_rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,12 +82,14 @@ class PositionReview:
     name_of: Callable[[int], str]
     factors: FactorSet
     currency: str
+    quote_of: Callable[[str], float]
+    """A factor's quote on the day."""
 
     def suspects(self) -> Suspects:
         return {
             OVERNIGHT_INDEX: self._on_overnight_rates(),
             ONE_LEG: self._without_second_leg(),
-            SHARED_FACTOR: self._calendar_spreads() + self._issuer_spreads(),
+            SHARED_FACTOR: self._calendar_spreads() + self._option_spreads() + self._issuer_spreads(),
         }
 
     def _rows_that_read(self, column: str) -> Ints:
@@ -87,10 +97,11 @@ class PositionReview:
         return np.flatnonzero(self.is_held & np.isin(self.positions["type"], types))
 
     def _on_overnight_rates(self) -> list[str]:
-        """The rate is the one in `index`. A position that names none has that of its projection curve."""
+        """The rate is the one in `index`. A position that names none has that of the curve that projects it."""
         rows = self._rows_that_read("index")
-        indices = self.positions["index"][rows]
-        rates = np.where(indices != "", indices, self.positions["projection"][rows])
+        rates = self.positions["index"][rows]
+        for column in ("projection", "discount"):
+            rates = np.where(rates != "", rates, self.positions[column][rows])
         overnight = [rate for rate in np.unique(rates).tolist() if is_overnight_rate(rate)]
         return [f"{self.name_of(rows[place])} ({rates[place]})" for place in np.flatnonzero(np.isin(rates, overnight))]
 
@@ -107,13 +118,18 @@ class PositionReview:
         rows = self._rows_on(has_trait(self.positions["type"], "is_outright"), ["fx"])
         if len(rows) == 0:
             return []
+        sizes = np.abs(self.positions["quantity"])
         is_long = self.positions["quantity"] > 0
-        cash = np.flatnonzero(has_trait(self.positions["type"], "is_cash"))
-        balances = set(zip(self.portfolio_of_row[cash], self.positions["currency"][cash], is_long[cash], strict=True))
+        balances: dict[tuple[int, str, bool], float] = defaultdict(float)
+        for row in np.flatnonzero(has_trait(self.positions["type"], "is_cash")).tolist():
+            balances[self.portfolio_of_row[row], self.positions["currency"][row], is_long[row]] += sizes[row]
+        quotes = {pair: self.quote_of(pair) for pair in np.unique(self.positions["underlying"][rows]).tolist()}
         names = []
         for row in rows.tolist():
-            _, second = currency_pair(str(self.positions["underlying"][row]))
-            if second != self.currency and (self.portfolio_of_row[row], second, not is_long[row]) not in balances:
+            pair = str(self.positions["underlying"][row])
+            _, second = currency_pair(pair)
+            opposite_cash = balances[self.portfolio_of_row[row], second, not is_long[row]]
+            if second != self.currency and opposite_cash < SMALLEST_SECOND_LEG * sizes[row] * quotes[pair]:
                 names.append(f"{self.name_of(row)} ({second})")
         return names
 
@@ -133,6 +149,22 @@ class PositionReview:
         delivery = self.positions["maturity"][rows].astype(np.int64)
         factors = self._offsetting(rows, self.positions["underlying"][rows], delivery)
         return [f"different delivery dates on {factor}" for factor in factors]
+
+    def _option_spreads(self) -> list[str]:
+        """Options of one type and strike on the futures of different delivery dates."""
+        types = self.positions["type"]
+        quoted_as = self.positions["quoted_as"]
+        is_option = np.zeros(len(types), bool)
+        is_option[self._rows_that_read("quoted_as")] = True
+        is_option &= has_trait(types, "is_option")
+        on_commodities = self._rows_on(is_option & (quoted_as != "spot"), ["commodity"])
+        rows = np.union1d(on_commodities, self._rows_on(is_option & (quoted_as == "future"), ["equity", "fx"]))
+        ends = self.positions["end"][rows]
+        delivery = np.where(np.isnat(ends), self.positions["maturity"][rows], ends).astype(np.int64)
+        underlyings = self.positions["underlying"][rows].tolist()
+        terms = zip(underlyings, types[rows].tolist(), self.positions["strike"][rows].tolist(), strict=True)
+        options = np.array([f"{underlying} ({name} at {strike:g})" for underlying, name, strike in terms], str)
+        return [f"different delivery dates on {option}" for option in self._offsetting(rows, options, delivery)]
 
     def _issuer_spreads(self) -> list[str]:
         """Shares are on their underlying, and debt and protection on their spread curve or else their rate curve."""

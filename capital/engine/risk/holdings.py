@@ -101,8 +101,13 @@ class Holdings:
     def suspects(self) -> Suspects:
         """The positions whose terms show that some of their risk is missed."""
         book = self.book
+
+        def quote_of(factor_name: str) -> float:
+            quotes, _ = book.series(factor_name).last_quotes(np.array([self.day], "datetime64[D]"))
+            return float(quotes[0])
+
         review = PositionReview(
-            self.positions, ~self.matured, self.portfolio_of_row, self.name_of, book.factors, book.currency
+            self.positions, ~self.matured, self.portfolio_of_row, self.name_of, book.factors, book.currency, quote_of
         )
         return review.suspects()
 

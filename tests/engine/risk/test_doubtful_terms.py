@@ -126,3 +126,8 @@ def test_spreads_that_fall_too_fast_imply_a_negative_hazard_rate():
     (finding,) = findings(CDS, NAME_5Y=100)
     assert finding.code == "negative_hazard"
     assert "NAME (up to 5Y)" in finding.message
+
+
+@pytest.mark.parametrize(("rate", "is_doubtful"), [(8, True), (3, False)])
+def test_a_coupon_of_a_tenth_is_a_decimal_where_rates_are_raised(rate, is_doubtful):
+    assert bool(findings(BOND | {"coupon": 0.125}, EUR_1Y=rate)) == is_doubtful

@@ -33,6 +33,18 @@ def test_other_rates_are_not_taken_for_overnight_ones(name):
     assert not is_overnight_rate(name)
 
 
+@pytest.mark.parametrize("name", ["JPYTONA", "EUR-EuroSTR", "ESTRON", "USDOIS", "SONIO/N", "SOFR 3M compounded"])
+def test_overnight_rates_are_known_by_vendors_names(name):
+    assert is_overnight_rate(name)
+
+
+def test_a_swap_that_is_projected_on_its_overnight_discount_curve_is_named():
+    curve = {"factor": "ESTR_1Y", "kind": "zero_rate", "currency": "EUR", "tenor": "1Y", "unit": "percent"}
+    factors = books.factors_with(curve | {"curve": "ESTR"})
+    book = book_of(SWAP | {"discount": "ESTR", "fixing": -0.4}, factors_csv=factors)
+    assert Holdings(book, books.DAY).suspects["overnight_index"] == ["position P0 of Rates (ESTR)"]
+
+
 def test_a_swap_on_an_overnight_index_is_named():
     factors = books.factors_with({"factor": "ESTR", "kind": "fixing", "unit": "percent"})
     found = warnings(SWAP | {"index": "ESTR", "fixing": -0.4}, factors_csv=factors)
@@ -42,6 +54,18 @@ def test_a_swap_on_an_overnight_index_is_named():
 def test_a_spot_position_on_a_pair_keeps_its_value_and_lacks_its_second_leg():
     assert Holdings(book_of(FX_TRADE), books.DAY).values.sum() == pytest.approx(1e6)
     assert "position P0 of Rates (USD)" in warnings(FX_TRADE)["missing_currency_leg"]
+
+
+def test_a_small_overdraft_is_no_second_leg():
+    assert "missing_currency_leg" in warnings(FX_TRADE, {"type": "cash", "quantity": -50, "currency": "USD"})
+
+
+def test_a_spread_of_options_between_delivery_dates_is_named():
+    call = NEAR | {"type": "future_call", "volatility": "VOL"}
+    assert (
+        "on OIL (future_call at 80)"
+        in warnings(call, call | {"quantity": -1000, "end": "2019-12-20"})["hedge_on_one_factor"]
+    )
 
 
 def test_an_fx_trade_with_both_legs_has_no_warning():
