@@ -186,3 +186,16 @@ def rated_debt(holdings: Holdings, settings: YearSettings, records: Records) -> 
     message = f"The credit driver includes the positions' debt of {counted(len(joining), 'rated issuer')}."
     findings.append(Finding("rated_debt", "info", message))
     return _debt_of(issuers, joining, rates, settings), findings
+
+
+def values_of_long_portfolios(holdings: Holdings) -> dict[str, float]:
+    """Gives the value of each portfolio that only owns things, and so cannot lose more than that."""
+    positions = holdings.positions
+    is_owned = np.zeros(len(positions), bool)
+    for trait in ("is_debt", "is_outright", "is_cash", "is_option"):
+        is_owned |= has_trait(positions["type"], trait)
+    can_owe = ~holdings.matured & (~is_owned | (positions["quantity"] < 0))
+    # Nothing is known of what supplied vectors stand for.
+    may_lose_more = set(holdings.portfolio_of_row[can_owe].tolist()) | set(holdings.vectors)
+    values = holdings.by_portfolio.values
+    return {name: float(values[place]) for place, name in enumerate(holdings.portfolios) if place not in may_lose_more}

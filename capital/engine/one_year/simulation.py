@@ -22,9 +22,9 @@ from capital.engine.one_year.copula import copula_sample, correlation_matrix, wi
 from capital.engine.one_year.credit import CREDIT, credit_drivers
 from capital.engine.one_year.drivers import Driver
 from capital.engine.one_year.input_tables import Path, YearSettings, path_of
-from capital.engine.one_year.market import MarketPaths
+from capital.engine.one_year.market import MARKET, MarketPaths
 from capital.engine.one_year.operational import operational_drivers
-from capital.engine.one_year.rated_debt import RatedDebt, rated_debt
+from capital.engine.one_year.rated_debt import RatedDebt, rated_debt, values_of_long_portfolios
 from capital.engine.one_year.results import Correlations, StatedCalibration
 from capital.engine.one_year.supplied import supplied_drivers
 from capital.engine.one_year.valuation_day import open_on
@@ -220,6 +220,19 @@ class Year:
             sources += [LossSource(leaf_of[unit], driver.risk) for unit in driver.units]
         return sources
 
+    def _limit_defaults(self, losses: Floats, rows_of_driver: dict[str, slice]) -> None:
+        """A default costs a long portfolio no more than the year's market has left of it."""
+        # Under constant risk, what was lost is put back in each period and can be lost again.
+        if not self.holdings or not self.rated_debt or self.settings.market_assumption == "constant_risk":
+            return
+        values = values_of_long_portfolios(self.holdings)
+        with_other_exposures = {row["unit"] for row in self.records.get("obligors", [])}
+        (credit,) = (driver for driver in self.drivers if driver.name == CREDIT)
+        for unit, defaults in zip(credit.units, losses[rows_of_driver[CREDIT]], strict=True):
+            if unit in values and unit not in with_other_exposures:
+                market = losses[rows_of_driver[MARKET]][self.holdings.portfolios.index(unit)]
+                np.minimum(defaults, np.maximum(values[unit] - market, 0), out=defaults)
+
     def join(self, blocks: Sequence[Mapping[str, Floats]]) -> YearLosses:
         """Reorders each driver's scenarios to the ranks of a copula sample, which leaves its own distribution exact."""
         sources = self._sources()
@@ -246,4 +259,5 @@ class Year:
             memos.update(zip(driver.memos, simulated[unit_count:, order], strict=True))
             rows_of_driver[driver.name] = rows
             first_row = rows.stop
+        self._limit_defaults(losses, rows_of_driver)
         return YearLosses(sources, losses, memos, provided, rows_of_driver, provided_in_memos)

@@ -9,6 +9,7 @@ from capital.engine.book.tree import Tree
 from capital.engine.core.arrays import Floats
 from capital.engine.core.corrections import BOUNDED_MARKET_MOVES
 from capital.engine.core.records import Record
+from capital.engine.one_year.credit import CREDIT
 from capital.engine.one_year.input_tables import Path, YearSettings
 from capital.engine.one_year.market import MARKET
 from capital.engine.one_year.simulation import Year, YearLosses, tree_of
@@ -40,6 +41,16 @@ class UnitLosses:
         )
 
 
+def _with_defaults(losses: YearLosses, market_rows: slice) -> Floats:
+    """Gives each portfolio's losses from the market and from defaults, as portfolios x scenarios."""
+    lost = losses.losses[market_rows].copy()
+    place_of_leaf = {source.leaf: place for place, source in enumerate(losses.sources[market_rows])}
+    for source, defaults in zip(losses.sources, losses.losses, strict=True):
+        if source.risk == CREDIT and source.leaf in place_of_leaf:
+            lost[place_of_leaf[source.leaf]] += defaults
+    return lost
+
+
 def deducted_from_capital(losses: YearLosses, settings: YearSettings) -> Floats:
     """Gives, for each source, the expected loss that capital does not cover. An expected gain is negative.
 
@@ -52,9 +63,10 @@ def deducted_from_capital(losses: YearLosses, settings: YearSettings) -> Floats:
     if MARKET not in losses.rows_of_driver:
         return deducted
     rows = losses.rows_of_driver[MARKET]
-    market = losses.losses[rows]
-    needed = Measure(settings.measure, settings.confidence, settings.scenarios).of(market - deducted[rows, None])
-    most_lost = np.maximum(market.max(axis=1), 0)
+    lost = _with_defaults(losses, rows)
+    measure = Measure(settings.measure, settings.confidence, settings.scenarios)
+    needed = measure.of(lost - lost.mean(axis=1, keepdims=True))
+    most_lost = np.maximum(lost.max(axis=1), 0)
     left_out = np.clip(needed - most_lost, 0, np.maximum(-deducted[rows], 0))
     if not left_out.any() or not BOUNDED_MARKET_MOVES.is_in_force():
         return deducted

@@ -7,7 +7,7 @@ from scipy.stats import norm
 from capital.engine.core.corrections import under_version
 from capital.engine.core.errors import InputError
 from capital.engine.one_year.credit import basel_correlation
-from tests.engine.one_year.firms import stated_year
+from tests.engine.one_year.firms import result_of, stated_year
 
 JUNK = {"type": "bond", "currency": "EUR", "quantity": 100, "maturity": "2021-12-28", "coupon": 0, "rating": "CCC"}
 OBLIGORS = "obligor,unit,exposure,pd,lgd\n"
@@ -85,3 +85,15 @@ def test_defaults_follow_the_market_unless_a_correlation_is_stated():
 def test_unusable_default_rates_are_refused(rows, cause):
     with pytest.raises(InputError, match=cause):
         stated_year(JUNK, default_rates_csv=f"rating,pd\n{rows}")
+
+
+@pytest.mark.parametrize("expected_loss", ["include", "exclude"])
+def test_a_default_in_a_bad_market_costs_a_long_portfolio_no_more_than_its_value(expected_loss):
+    rates = "rating,pd,lgd\nCCC,0.02,1"
+    year = stated_year(JUNK, moving={"zero_rate": 0.03}, default_rates_csv=rates, expected_loss=expected_loss)
+    assert result_of(year)["total"]["capital"] == pytest.approx(year.holdings.values.sum())
+
+
+def test_sold_protection_can_lose_more_than_its_portfolio_is_worth():
+    sold = JUNK | {"type": "cds", "quantity": -1000, "coupon": 1, "spread": "CREDIT"}
+    assert result_of(stated_year(JUNK, sold))["total"]["capital"] > 400
