@@ -45,7 +45,12 @@ def allocation_sections(result: Mapping[str, Any]) -> list[Section]:
     rows = [allocation_row(unit, shares) for unit, shares in result["units"].items()]
     rows.append(allocation_row("Unallocated", result["unallocated"], "total"))
     style: Style = "number" if abs(result["total"]["tvar"]) < SMALLEST_WHOLE_AMOUNT else "amount"
-    return [
+    sections = [
         Section(f"The total, at {result['confidence'] * 100:g}%", [facts(*totals)]),
         Section("Allocations", [allocation_table("Unit", rows, style), allocation_note(result["measure"])]),
     ]
+    if result["errors"]:
+        error_rows = [allocation_row(unit, errors) for unit, errors in result["errors"].items()]
+        note = Text("Each is one standard error, from allocating again on random parts of the table.", is_note=True)
+        sections.append(Section("Simulation errors", [allocation_table("Unit", error_rows, style), note]))
+    return sections

@@ -1,10 +1,14 @@
 """Economic capital on its page and from the command line."""
 
+import numpy as np
 import pytest
 
+from capital.readers.tables.pnl import Outcomes
 from reports.kinds.economic.report import ECONOMIC_REPORT
+from reports.kinds.sections.allocation import allocation_sections
 from reports.models import Statement
 from reports.services.loading import load_book
+from reports.services.standalone.allocation import allocate_outcomes
 from reports.services.what_if import scaled
 from tests import year_books
 from tests.actions import codes, command, simulate
@@ -39,3 +43,11 @@ def test_allocate_flags_a_var_that_is_not_subadditive(tmp_path):
     assert result["findings"][0]["code"] == "not_subadditive"
     assert result["units"]["A"]["co_tvar"] == pytest.approx(51.6) and result["units"]["A"]["proportional"] is None
     assert opened((tmp_path / "a.xlsx").read_bytes())["Report"]["A1"].value == "Allocation"
+
+
+def test_allocate_prints_each_shares_error():
+    outcomes = Outcomes(["A", "B"], np.random.default_rng(1).normal(size=(2, 2000)), None)
+    result, _ = allocate_outcomes(outcomes, measure_name="tvar", confidence=0.9, with_shapley=False)
+    first_row = allocation_sections(result)[-1].blocks[0].rows[0]
+    assert first_row.cells[:2] == ["A", result["errors"]["A"]["undiversified"]]
+    assert 0.02 < first_row.cells[1] < 0.08
