@@ -19,7 +19,7 @@ from capital.engine.pricing.registry import POSITION_TYPES, has_trait
 from capital.engine.solvency.assets import DEBT_KINDS, Asset, Funds, listed_assets, valuation_date_findings
 from capital.engine.solvency.exposures import Exposures
 from capital.engine.solvency.input_tables import SECTORS
-from capital.engine.solvency.sovereigns import is_in_own_currency
+from capital.engine.solvency.sovereigns import is_in_own_currency, is_outside_eea
 
 FUND = "fund"
 """The equity type of a fund that is not looked through."""
@@ -207,9 +207,20 @@ class Inventory:
         return is_foreign
 
     @cached_property
+    def is_wrongly_marked_eea(self) -> Flags:
+        """Flags the debt that is marked as an EEA state's, and whose issuer names another state."""
+        is_marked = self.is_debt_held & (self.items.sectors == "eea_sovereign")
+        issuers = np.unique(self.items.issuers[is_marked]).tolist()
+        outside = [issuer for issuer in issuers if is_outside_eea(issuer, self.day)]
+        if not outside or not FOREIGN_CURRENCY_SOVEREIGNS.is_in_force():
+            return np.zeros(len(self), bool)
+        return is_marked & np.isin(self.items.issuers, outside)
+
+    @cached_property
     def sectors(self) -> Texts:
         """Each item's sector as it is charged. A state's debt in a foreign currency counts as corporate."""
         sectors = self.choices_in("sector", self.items.sectors, SECTORS, "corporate")
+        sectors = np.where(self.is_wrongly_marked_eea, "non_eea_sovereign", sectors)
         return np.where(self.is_foreign_sovereign_debt, "corporate", sectors)
 
     @cached_property

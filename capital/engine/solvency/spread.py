@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import exprel
 
 from capital.engine.core.arrays import Flags, Floats, Ints
+from capital.engine.core.findings import Finding
 from capital.engine.market.curves import NEWTON_STEPS, NEWTON_TOLERANCE
 from capital.engine.pricing.claims.flows import Flows
 from capital.engine.pricing.market import DAYS_IN_YEAR
@@ -12,6 +13,7 @@ from capital.engine.solvency.exposures import Exposures
 from capital.engine.solvency.inventory import SECTORS_FREE_OF_CHARGES, Inventory
 from capital.engine.solvency.rules import Rules
 from capital.engine.solvency.shocks import Shock, SubModule
+from capital.engine.solvency.sovereigns import currency_of_state
 
 SHORTEST_DURATION = 1
 
@@ -84,6 +86,32 @@ def spread_durations(inventory: Inventory) -> Floats:
     return durations
 
 
+def _sovereign_findings(inventory: Inventory) -> list[Finding]:
+    items = inventory.items
+    findings = inventory.warn_of(
+        inventory.is_foreign_sovereign_debt,
+        "foreign_currency_sovereign",
+        "Charged as corporate debt, since a sovereign's lower charges hold only in its own currency",
+        "Set the sector to corporate, or to supranational for a listed development bank.",
+    )
+    findings += inventory.warn_of(
+        inventory.is_wrongly_marked_eea,
+        "sovereign_outside_eea",
+        "Not exempt as an EEA state's debt, since the issuer names a state outside the EEA",
+        "Set the sector to non_eea_sovereign.",
+    )
+    # Most states that borrow in dollars have another currency of their own.
+    is_in_dollars = inventory.is_debt_held & (inventory.sectors == "non_eea_sovereign") & (items.currencies == "USD")
+    unknown = [name for name in np.unique(items.issuers[is_in_dollars]).tolist() if not currency_of_state(name)]
+    findings += inventory.warn_of(
+        is_in_dollars & np.isin(items.issuers, unknown),
+        "unknown_sovereign",
+        "The dollar was taken as the state's own currency, since the issuer names no state that is known",
+        "If it is not, set the sector to corporate. For Treasuries, give the issuer United States.",
+    )
+    return findings
+
+
 def spread_risk(inventory: Inventory, durations: Floats, rules: Rules) -> SubModule:
     """Article 176: each bond or loan loses a share of its value, and the charge is the sum."""
     items = inventory.items
@@ -103,10 +131,4 @@ def spread_risk(inventory: Inventory, durations: Floats, rules: Rules) -> SubMod
     findings += inventory.warn_of(
         items.is_asset & (items.kinds == "credit"), "not_in_formula", "The spread charge leaves out credit derivatives"
     )
-    findings += inventory.warn_of(
-        inventory.is_foreign_sovereign_debt,
-        "foreign_currency_sovereign",
-        "Charged as corporate debt, since a sovereign's lower charges hold only in its own currency",
-        "Set the sector to corporate, or to supranational for a listed development bank.",
-    )
-    return SubModule(shock.loss, [shock], findings)
+    return SubModule(shock.loss, [shock], findings + _sovereign_findings(inventory))

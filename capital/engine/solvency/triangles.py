@@ -24,6 +24,8 @@ SPACING_TOLERANCE = 0.15
 # Cumulative claims may fall a little, with recoveries. They do not end below this share of their peak.
 LEAST_SHARE_OF_PEAK = 0.6
 MOST_STEPS_FALLING = 0.25
+# Few triangles by years reach further back than this.
+MOST_YEARS_WITHOUT_DOUBT = 15
 
 
 def _is_evenly_spaced(numbers: Floats) -> bool:
@@ -38,6 +40,10 @@ def _are_years(numbers: Floats) -> bool:
 def _starts_in_years(origins: Floats) -> Floats | None:
     """Gives the start of each origin as a year with its fraction, or None if the origins are merely numbered."""
     if _are_years(origins):
+        # 2024.4 and 2025.1 are a fourth quarter and a first one.
+        as_quarters = _starts_in_years(np.round(origins * 10))
+        if as_quarters is not None and not _is_evenly_spaced(origins) and _is_evenly_spaced(as_quarters):
+            return as_quarters
         return origins
     for divisor, periods in PERIOD_CODES:
         years, period = np.divmod(origins, divisor)
@@ -119,7 +125,10 @@ class Triangle:
     def _months_by_labels(self) -> int:
         if self._starts is not None:
             return round(float(np.diff(self._starts).mean()) * MONTHS_IN_YEAR)
-        # Ages such as 3, 6, 9 are months, and those such as 0.25, 0.5 are years.
+        return self._months_by_ages()
+
+    def _months_by_ages(self) -> int:
+        """Ages such as 3, 6, 9 are months, and those such as 0.25, 0.5 are years."""
         age_step = float(np.diff(self._ages).mean())
         if age_step < 1:
             return round(age_step * MONTHS_IN_YEAR)
@@ -131,9 +140,15 @@ class Triangle:
                 raise InputError(f"lines: triangle_months of {self._line} must be one of {listed(MONTHS_IN_STEP)}.")
             return round(declared)
         months = self._months_by_labels()
-        if months == MONTHS_IN_YEAR or not TRIANGLE_PERIODS.is_in_force():
-            return MONTHS_IN_YEAR
         remedy = "State its step as triangle_months in lines."
+        if months == MONTHS_IN_YEAR:
+            if self._months_by_ages() < MONTHS_IN_YEAR:
+                self._report("triangle_steps", f"was taken by years, though its ages have shorter steps. {remedy}")
+            elif self._starts is None and len(self._origins) > MOST_YEARS_WITHOUT_DOUBT:
+                self._report("triangle_steps", f"was taken by years, though it is long enough for quarters. {remedy}")
+            return MONTHS_IN_YEAR
+        if not TRIANGLE_PERIODS.is_in_force():
+            return MONTHS_IN_YEAR
         if months not in MONTHS_IN_STEP:
             self._report("triangle_steps", f"seems to have steps of {months} months, and was taken by years. {remedy}")
             return MONTHS_IN_YEAR

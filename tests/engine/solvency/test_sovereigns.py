@@ -14,6 +14,9 @@ IN_DOLLARS = bond(1000, currency="USD", sector="eea_sovereign", rating="BBB", is
     [
         ("eea_sovereign", "Republic of Poland", "PLN", True),
         ("eea_sovereign", "Republic of Poland", "EUR", False),
+        ("eea_sovereign", "Polish government", "EUR", False),
+        ("non_eea_sovereign", "United Kingdom of Great Britain and Northern Ireland", "GBP", True),
+        ("eea_sovereign", "US$ bond of Italy", "USD", False),
         ("eea_sovereign", "Croatia", "EUR", True),
         ("eea_sovereign", "Bulgaria", "EUR", False),
         ("eea_sovereign", "", "SEK", True),
@@ -43,3 +46,15 @@ def test_the_first_release_exempted_every_eea_sovereign_bond():
     with under_version("1"):
         insurer = on_the_formula(IN_DOLLARS, year_settings_csv="setting,value\nscr_basis,standard_formula")
     assert module(insurer)["spread"] == 0
+
+
+def test_a_state_outside_the_eea_is_not_exempt_for_being_marked_as_inside():
+    insurer = on_the_formula(IN_DOLLARS | {"issuer": "United States"})
+    assert module(insurer)["spread"] == pytest.approx(1000 * 0.105)
+    assert "P0" in findings_of(insurer)["sovereign_outside_eea"]
+
+
+@pytest.mark.parametrize(("issuer", "is_warned"), [("Uruguay", True), ("U.S. Treasury", False)])
+def test_an_unknown_states_dollar_bond_is_a_warning(issuer, is_warned):
+    insurer = on_the_formula(IN_DOLLARS | {"sector": "non_eea_sovereign", "issuer": issuer})
+    assert ("unknown_sovereign" in findings_of(insurer)) == is_warned

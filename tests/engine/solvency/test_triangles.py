@@ -53,6 +53,7 @@ def test_a_triangle_that_often_falls_a_little_stays_cumulative_with_a_warning():
     ("origins", "age_step"),
     [
         ((2024.75, 2025, 2025.25, 2025.5, 2025.75), 1),
+        ((2024.4, 2025.1, 2025.2, 2025.3, 2025.4), 1),
         ((20244, 20251, 20252, 20253, 20254), 1),
         ((202412, 202503, 202506, 202509, 202512), 3),
         (range(1, 6), 3),
@@ -108,3 +109,12 @@ def test_claims_that_no_older_origin_can_develop_are_refused():
 def test_negative_cumulative_claims_are_refused():
     with pytest.raises(InputError, match="negative claims: origin 2025"):
         triangle([*CUMULATIVE[:-1], [-5]])
+
+
+def test_yearly_origins_with_quarterly_ages_are_a_warning():
+    assert "shorter steps" in messages(triangle(age_step=3))["triangle_steps"]
+
+
+def test_a_long_triangle_whose_labels_show_no_step_is_a_warning():
+    rows = [list(range(100, 100 + ages)) for ages in range(16, 0, -1)]
+    assert "long enough for quarters" in messages(triangle(rows, origins=range(16)))["triangle_steps"]
