@@ -116,7 +116,7 @@ def input_findings(result: Solvency, inputs: InsurerInputs) -> list[Finding]:
         message = "There are no liability cash flows, so rates move the assets alone."
         findings.append(Finding("no_liabilities", "warning", message))
     findings += _own_funds_not_held(result, inputs.balance)
-    findings += inputs.inventory.findings
+    findings += inputs.findings + inputs.inventory.findings
     findings += unrated_findings(inputs.records.get("counterparties", []), inputs.inventory, inputs.rules.default)
     for line in inputs.lines:
         findings += line.findings

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from datetime import date
 
 from capital.engine.book.book import Book
+from capital.engine.core.findings import Finding
 from capital.engine.core.records import Records
 from capital.engine.one_year.simulation import holdings_of
 from capital.engine.solvency.balance import Balance, balance_of
 from capital.engine.solvency.default import Counterparty, counterparties
 from capital.engine.solvency.exposures import Exposures
 from capital.engine.solvency.inventory import Inventory
-from capital.engine.solvency.liabilities import LifeShocks, life_shocks, with_liabilities
+from capital.engine.solvency.liabilities import LifeShocks, life_shocks, on_known_curves, with_liabilities
 from capital.engine.solvency.lines import Line, lines_of
 from capital.engine.solvency.period_end import standing_on
 from capital.engine.solvency.rules import Rules, solvency_rules_on
@@ -32,6 +33,8 @@ class InsurerInputs:
     """Those, and the assets that are given by market value."""
     life_shocks: LifeShocks
     counterparties: list[Counterparty]
+    findings: list[Finding]
+    """The doubts about the liabilities."""
 
 
 def insurer_inputs(book: Book, day: date, records: Records) -> InsurerInputs:
@@ -40,7 +43,8 @@ def insurer_inputs(book: Book, day: date, records: Records) -> InsurerInputs:
     rules = solvency_rules_on(day)
     balance = balance_of(records.get("balance", []))
     lines = lines_of(records, day)
-    flows = records.get("liabilities", [])
+    flows, findings = on_known_curves(book, records.get("liabilities", []))
+    records = {**records, "liabilities": flows} if findings else records
     whole_book = with_liabilities(book, day, flows)
     holdings = holdings_of(whole_book, day)
     exposures = Exposures(holdings) if holdings else None
@@ -55,4 +59,5 @@ def insurer_inputs(book: Book, day: date, records: Records) -> InsurerInputs:
         inventory=inventory,
         life_shocks=life_shocks(whole_book, day, flows),
         counterparties=counterparties(records.get("counterparties", []), inventory, rules.default),
+        findings=findings,
     )

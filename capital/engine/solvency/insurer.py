@@ -125,7 +125,14 @@ class Insurer:
             if self.settings.scr_basis == INTERNAL_MODEL:
                 remedy = "The SCR rests on the model. Without an approved one, set scr_basis to standard_formula."
                 raise InputError(*error.problems, remedy) from None
-            self._why_no_model = error.problems[0]
+            self.do_without_year(error)
+
+    def do_without_year(self, error: InputError) -> None:
+        """Gives up a model that has failed, if it is only the firm's own assessment. Otherwise it raises the error."""
+        if self.settings.scr_basis == INTERNAL_MODEL:
+            raise error
+        self.year = None
+        self._why_no_model = error.problems[0]
 
     @property
     def _priced_factor_names(self) -> set[str]:
@@ -143,7 +150,10 @@ class Insurer:
         inputs = self.inputs
         model = None
         if self.year and losses:
-            model = internal_model(self.year, losses, inputs.lines, inputs.balance)
+            try:
+                model = internal_model(self.year, losses, inputs.lines, inputs.balance)
+            except InputError as error:
+                self.do_without_year(error)
         scr = model["scr"] if model and self.settings.scr_basis == INTERNAL_MODEL else self.standard["scr"]
         mcr, own_funds = cover(inputs.lines, inputs.balance, scr, inputs.rules)
         result: Solvency = {

@@ -10,6 +10,7 @@ from capital.engine.book.positions import Positions
 from capital.engine.book.snapshots import Snapshot
 from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.core.errors import InputError
+from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.core.records import Record
 from capital.engine.pricing.types.cash_flow import CASH_FLOW
 from capital.engine.risk.holdings import Holdings
@@ -33,6 +34,19 @@ def _book_of_flows(book: Book, day: date, flows: list[Record], column: str) -> B
     }
     snapshot = Snapshot.of(LIABILITY_PORTFOLIO, day, Positions(columns))
     return replace(book, snapshots=by_portfolio([snapshot]), units={LIABILITY_PORTFOLIO: Dated([(ALWAYS, ())])})
+
+
+def on_known_curves(book: Book, flows: list[Record]) -> tuple[list[Record], list[Finding]]:
+    """Puts the flows that name no curve of the book on the basic one. Release 0.1 did not read the column."""
+    unknown = {flow["curve"] for flow in flows if flow.get("curve")} - book.factors.curves.keys()
+    if not unknown:
+        return flows, []
+    message = (
+        f"liabilities: the column curve names what is no curve of the book: {listed(sorted(unknown))}. Those flows are"
+        " discounted on the basic curve. Correct the name, add the curve's factors, or empty the cells."
+    )
+    usable = [flow | {"curve": None} if flow.get("curve") in unknown else flow for flow in flows]
+    return usable, [Finding("unknown_liability_curve", "warning", message, subject_of(unknown))]
 
 
 def with_liabilities(book: Book, day: date, flows: list[Record]) -> Book:

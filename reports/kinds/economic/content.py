@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding
 from capital.engine.one_year.economic import economic_capital
 from capital.engine.one_year.results import EconomicCapital
@@ -21,6 +22,10 @@ class EconomicModel:
     @property
     def factor_names(self) -> set[str]:
         return self.year.holdings.factor_names if self.year.holdings else set()
+
+    def do_without_year(self, error: InputError) -> None:
+        """Economic capital is nothing without its simulation."""
+        raise error
 
     def report(self, losses: YearLosses | None) -> tuple[EconomicCapital, list[Finding]]:
         if losses is None:

@@ -12,6 +12,7 @@ from capital.engine.core.arrays import Floats
 from capital.engine.core.corrections import engine_in_use
 from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.core.encoding import digest_json, encode_json
+from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding
 from capital.engine.core.records import Record, Records
 from capital.engine.one_year.input_tables import FIRST_RELEASE_SETTINGS, YearSettings
@@ -48,6 +49,9 @@ class Firm(Protocol[Figures]):
     @property
     def factor_names(self) -> set[str]:
         """The market factors that the report reads."""
+
+    def do_without_year(self, error: InputError) -> None:
+        """Raises the error that the simulation failed with, unless the report can stand without it."""
 
     def report(self, losses: YearLosses | None) -> tuple[Figures, list[Finding]]: ...
 
@@ -118,12 +122,26 @@ class Simulation(Generic[Result]):
         self.blocks = self.year.blocks if self.year else range(0)
 
     def simulate(self, block: int) -> dict[str, Floats]:
-        """Simulates one of the `blocks`, and gives each driver's losses by its name."""
-        return self.year.simulate(block) if self.year else {}
+        """Simulates one of the `blocks`, and gives each driver's losses by its name.
+
+        It gives none if the block fails, and the report can do without the simulation.
+        """
+        try:
+            return self.year.simulate(block) if self.year else {}
+        except InputError as error:
+            self.firm.do_without_year(error)
+            return {}
 
     def join(self, blocks: Sequence[Mapping[str, Floats]]) -> YearLosses | None:
         """Joins the simulated blocks. It gives None for a report with no simulation."""
-        return self.year.join(blocks) if self.year else None
+        if self.year is None:
+            return None
+        try:
+            # A block may have failed in another process. Simulating it again brings its error here.
+            return self.year.join([losses or self.year.simulate(block) for block, losses in enumerate(blocks)])
+        except InputError as error:
+            self.firm.do_without_year(error)
+            return None
 
     def losses(self, show_progress: Callable[[int, int], None]) -> YearLosses | None:
         """Simulates every block in this process. A run spreads the blocks over workers instead."""

@@ -4,16 +4,22 @@ from datetime import date
 
 import pytest
 
+from capital.engine.core.encoding import decode_arrays, encode_arrays
+from capital.engine.core.errors import InputError
+from capital.engine.one_year.simulation import Year
 from capital.runs.models import YearModel
 from reports.demo.formula_insurer import QUARTERS, formula_insurer_files
+from reports.kinds.one_year.content import Simulation
 from reports.kinds.solvency.periods import scr_by_risk
 from reports.kinds.solvency.report import SOLVENCY_REPORT
 from reports.services.files import StatementFiles
 from reports.services.loading import load_book
+from tests import books
 from tests.actions import codes, command, join, sign, simulate
 from tests.packs import parts_of
 from tests.reports.kinds.one_year.statements import reloaded
 from tests.spreadsheets import assert_recalculates, named, opened, recalculated
+from tests.year_books import engine_insurer, settings_of
 
 SUNDAY = date(2023, 12, 31)
 FACTORS = "".join(f"EUR_{years}Y,zero_rate,EUR,{years}Y,decimal,annual\n" for years in (1, 5, 10))
@@ -130,3 +136,37 @@ def test_the_workbooks_formulas_lead_from_the_positions_to_the_scr(second_quarte
     filed = opened(templates, data_only=True)
     assert "S.25.05" not in filed.sheetnames
     assert named(filed, "s2301_R0580_C0010").value == pytest.approx(second_quarter.headline["scr"])
+
+
+def _simulation_of_insurer(basis, **tables):
+    insurer = engine_insurer(
+        year_settings_csv=settings_of(scenarios=1000, market_history=300, scr_basis=basis), **tables
+    )
+    return Simulation("solvency", lambda *_: insurer, insurer.inputs.book, books.DAY, insurer.inputs.records)
+
+
+def _fail(year, block):
+    raise InputError("A position cannot be priced.")
+
+
+def test_an_own_assessment_that_fails_in_another_process_leaves_the_formula_standing(monkeypatch):
+    monkeypatch.setattr(Year, "simulate", _fail)
+    block = decode_arrays(encode_arrays(_simulation_of_insurer("standard_formula").simulate(0)))
+    joining = _simulation_of_insurer("standard_formula")
+    result, findings = joining.result(joining.join([block]))
+    assert result["internal_model"] is None
+    assert "cannot be priced" in next(found.message for found in findings if found.code == "no_internal_model")
+
+
+def test_an_own_assessment_with_an_unusable_table_leaves_the_formula_standing():
+    simulation = _simulation_of_insurer("standard_formula", performance_csv="unit,basis,revenue,costs\nX,planned,1,1")
+    losses = simulation.join([simulation.simulate(0)])
+    result, _ = simulation.result(losses)
+    assert result["internal_model"] is None
+    assert SOLVENCY_REPORT.unit_losses(simulation.firm, losses) is None
+
+
+def test_an_approved_model_that_fails_stops_the_report(monkeypatch):
+    monkeypatch.setattr(Year, "simulate", _fail)
+    with pytest.raises(InputError, match="cannot be priced"):
+        _simulation_of_insurer("internal_model").simulate(0)
