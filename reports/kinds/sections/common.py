@@ -1,6 +1,7 @@
 """The parts that every document of a statement has."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -116,14 +117,33 @@ def _status(content: StatementContent, stamp: Stamp) -> str:
 
 
 def statement_document(
-    content: StatementContent, stamp: Stamp, title: str, basis: str, sections: Sequence[Section], model: Facts
+    content: StatementContent,
+    stamp: Stamp,
+    title: str,
+    basis: str,
+    sections: Sequence[Section],
+    model: Facts,
+    *,
+    is_public: bool = False,
 ) -> Document:
     """Frames a document's own sections: findings, the model and the sign-off follow them, and annexes come last.
 
-    `basis` is the law or template that it answers to, and `model` describes what made its figures.
+    `basis` is the law or template that it answers to, and `model` describes what made its figures. A public document
+    leaves out what is between the firm and its supervisor: findings, changes, adjustments and the steps of sign-off.
     """
     body = [section for section in sections if section.shown != "annex"]
     annexes = [section for section in sections if section.shown == "annex"]
+    if is_public:
+        stamp = replace(stamp, signatures=())
+    else:
+        body = [
+            *body[:1],
+            *_restatement(content, stamp),
+            *adjusted_sections(content),
+            *body[1:],
+            *control_sections(content),
+            findings_section(content["findings"], BASIS_SHEET, "files", stamp.standings),
+        ]
     return Document(
         title=title,
         basis=basis,
@@ -132,15 +152,5 @@ def statement_document(
         status=_status(content, stamp),
         is_draft=not stamp.approved,
         footer=f"Version {stamp.version} \N{MIDDLE DOT} statement {stamp.digest[:16]}",
-        sections=[
-            *body[:1],
-            *_restatement(content, stamp),
-            *adjusted_sections(content),
-            *body[1:],
-            *control_sections(content),
-            findings_section(content["findings"], BASIS_SHEET, "files", stamp.standings),
-            _basis(content, model),
-            _sign_off(stamp),
-            *annexes,
-        ],
+        sections=[*body, _basis(content, model), _sign_off(stamp), *annexes],
     )

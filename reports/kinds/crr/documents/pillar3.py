@@ -206,4 +206,5 @@ def _mr4(content: CrrContent) -> Section:
 
 def pillar3_document(content: CrrContent, stamp: Stamp) -> Document:
     sections = [_mr2a(content), _mr2b(content), _mr3(content), _mr4(content), *requirement_workings(content)]
-    return var_document(content, stamp, "Pillar 3 disclosure of market risk", "Regulation (EU) 2021/637", sections)
+    title = "Pillar 3 disclosure of market risk"
+    return var_document(content, stamp, title, "Regulation (EU) 2021/637", sections, is_public=True)

@@ -92,6 +92,8 @@ def _model_facts(content: VarContent) -> Facts:
     return rows
 
 
-def var_document(content: VarContent, stamp: Stamp, title: str, basis: str, sections: Sequence[Section]) -> Document:
+def var_document(
+    content: VarContent, stamp: Stamp, title: str, basis: str, sections: Sequence[Section], *, is_public: bool = False
+) -> Document:
     """Frames a document's own sections with the findings, a description of the VaR model, and the sign-off."""
-    return statement_document(content, stamp, title, basis, sections, _model_facts(content))
+    return statement_document(content, stamp, title, basis, sections, _model_facts(content), is_public=is_public)

@@ -4,6 +4,7 @@ import pytest
 
 from reports.kinds.crr import pillar3
 from reports.models import Adjustment, Outdated
+from reports.services.files import StatementFiles
 from tests.actions import close, govern, sign
 
 pytestmark = pytest.mark.slow
@@ -43,3 +44,10 @@ def test_restating_a_quarter_end_outdates_the_next_one(quarter_end, bank, people
     assert not Outdated.objects.filter(statement=quarter_end).exists()
     sign(close(bank, PREVIOUS_END), people)
     assert "previous quarter" in Outdated.objects.get(statement=quarter_end).reason
+
+
+def test_the_public_document_has_no_findings_changes_or_steps_of_sign_off(quarter_end):
+    files = StatementFiles(quarter_end)
+    for internal in ("title='Findings'", "Change: ", "Drafted"):
+        assert internal in repr(files.document("capital"))
+        assert internal not in repr(files.document("pillar3"))
