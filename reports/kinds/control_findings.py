@@ -11,6 +11,7 @@ from reports.kinds.controls import (
     DayOnDay,
     ListedChange,
     MissedDays,
+    MovedFigure,
     Reconciled,
     StoredEffect,
 )
@@ -40,6 +41,14 @@ def values_in_words(values: Sequence[ChangedValue]) -> str:
     return "; ".join(phrases)
 
 
+def _has_moved(figure: MovedFigure) -> bool:
+    return shown(figure["before"], figure["style"]) != shown(figure["after"], figure["style"])
+
+
+def _effect_sentence(effect: StoredEffect, moves: Sequence[str]) -> str:
+    return f"{effect['statement']}: {'; '.join(moves) or 'no headline figure moves'}. {effect['note']}".strip()
+
+
 def effect_in_words(effect: StoredEffect | None) -> str:
     """The headline figures that moved, or why none did."""
     if effect is None:
@@ -50,9 +59,26 @@ def effect_in_words(effect: StoredEffect | None) -> str:
     for figure in effect["figures"]:
         before = shown(figure["before"], figure["style"]) or "none"
         after = shown(figure["after"], figure["style"]) or "none"
-        if before != after:
+        if _has_moved(figure):
             moves.append(f"{figure['label']} from {before} to {after}")
-    return f"{effect['statement']}: {'; '.join(moves) or 'no headline figure moves'}. {effect['note']}".strip()
+    return _effect_sentence(effect, moves)
+
+
+def _move_in_words(figure: MovedFigure) -> str:
+    before = figure["before"]
+    after = figure["after"]
+    if isinstance(before, int | float) and isinstance(after, int | float):
+        direction = "up" if after > before else "down"
+        return f"{figure['label']} {direction} by {shown(abs(after - before), figure['style'])}"
+    return f"{figure['label']} now {shown(after, figure['style']) or 'none'}"
+
+
+def as_differences(effect: StoredEffect) -> StoredEffect:
+    """The effect as how far each figure moved, with none of the figures from before."""
+    if not effect["figures"]:
+        return effect
+    moves = [_move_in_words(figure) for figure in effect["figures"] if _has_moved(figure)]
+    return StoredEffect(statement="", figures=[], note=_effect_sentence(effect, moves))
 
 
 def _change_finding(change: ListedChange) -> Finding:

@@ -3,6 +3,7 @@
 from reports.models.acceptances import Acceptance
 from reports.models.adjustments import Adjustment
 from reports.models.analyses import Analysis
+from reports.models.checked_quotes import CheckedQuote
 from reports.models.corrections import Effect, HeldLoad, Route, TakenChange
 from reports.models.nights import Night
 from reports.models.statements import Outdated, SealedFile, Statement
@@ -13,6 +14,7 @@ __all__ = [
     "Acceptance",
     "Adjustment",
     "Analysis",
+    "CheckedQuote",
     "Effect",
     "HeldLoad",
     "Night",

@@ -10,17 +10,19 @@ from typing import Any, NamedTuple, cast
 
 from django.db.models import Max
 
+from capital.engine.book.supplied import CONTROL_TOTALS
 from capital.engine.core.encoding import digest_json
 from capital.engine.core.findings import Finding
 from capital.governance.models import LegalEntity, Status
 from capital.runs.pinning import pinned_book
-from reports.kinds.control_findings import CONTROL_CODES, GOVERNED_CHANGE, control_findings
+from reports.kinds.control_findings import CONTROL_CODES, GOVERNED_CHANGE, as_differences, control_findings
 from reports.kinds.controls import Controls, ListedChange, StoredEffect
 from reports.kinds.registry import daily_reports
 from reports.kinds.schema import StatementContent, warnings_first
 from reports.models import Statement, TakenChange
 from reports.selectors.effects import effect_of_change
 from reports.selectors.missed_days import missed_days
+from reports.selectors.statements import result_of
 from reports.services.day_on_day import TolerancesInForce, closed_portfolios, compare_days, day_before, reconcile
 
 NOT_MEASURED = StoredEffect(statement="", figures=[], note="It had not been measured when this was drafted.")
@@ -45,10 +47,18 @@ def _last_change_seen(entity: LegalEntity, kind: str, versions: Sequence[Stateme
     return max((number or 0 for number in approved.values_list("sources__last_change", flat=True)), default=0)
 
 
-def _listed(change: TakenChange) -> ListedChange:
+def _restates_unfiled(versions: Sequence[Statement]) -> bool:
+    original = next((version for version in versions if version.approval.in_force), None)
+    return original is not None and original.approval.status != Status.FILED
+
+
+def _listed(change: TakenChange, *, restates_unfiled: bool) -> ListedChange:
     effect = None
     if change.before_id is not None:
         effect = effect_of_change(change) or NOT_MEASURED
+        if restates_unfiled:
+            # The figures before are the original's, and a regulator will read this content.
+            effect = as_differences(effect)
     return ListedChange(
         number=change.pk,
         title=change.title,
@@ -78,6 +88,18 @@ def _daily_checks(entity: LegalEntity, day: date, book_digest: str) -> Controls:
     if missed:
         checks["missed"] = missed
     return checks
+
+
+def unseen_control_totals(statement: Statement) -> list[Finding]:
+    """The differences that a daily statement does not show, because its control totals came after its drafting."""
+    entity = statement.entity
+    totals = entity.supplied.filter(table=CONTROL_TOTALS, day=statement.day)
+    if not totals.filter(pk__gt=statement.sources["last_supplied"]).exists():
+        return []
+    portfolios = closed_portfolios(pinned_book(statement.sources["book"]), statement.day, result_of(statement))
+    findings = control_findings(Controls(control_totals=reconcile(entity, portfolios, TolerancesInForce(entity))))
+    shown = statement.findings()
+    return [finding for finding in findings if finding.severity == "warning" and finding not in shown]
 
 
 def _hash_without_controls(content: Mapping[str, Any]) -> str:
@@ -114,7 +136,7 @@ def with_controls(
     if kind in daily_reports():
         controls = _daily_checks(entity, date.fromisoformat(content["date"]), book_digest)
     if changes:
-        controls["changes"] = [_listed(change) for change in changes]
+        controls["changes"] = [_listed(change, restates_unfiled=_restates_unfiled(versions)) for change in changes]
     if versions and _stands(versions[0], content, controls):
         return Controlled(cast(StatementContent, versions[0].data), sources)
     if not controls:

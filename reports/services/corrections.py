@@ -23,6 +23,7 @@ from reports.kinds.registry import daily_reports, one_year_reports
 from reports.models import Outdated, Statement
 from reports.selectors.statement_inputs import Sources, current_sources, statement_inputs
 from reports.selectors.statements import standing_statements
+from reports.services.controls import unseen_control_totals
 from reports.services.input_review import unseen_reading_warnings
 
 INPUT_NAMES = {
@@ -32,6 +33,7 @@ INPUT_NAMES = {
     "tables": "tables",
 }
 OTHER_REGIME = "The entity's regime for that day has changed."
+LATE_TOTALS = "Control totals came after it was drafted, and do not agree with it."
 
 
 def _set_mark(statement: Statement, reason: str) -> None:
@@ -117,6 +119,8 @@ def _mark_daily_statements(entity: LegalEntity, since: date) -> None:
             continue
         reason = _changed_closes(regime, first_days[statement], statement.day, changes)
         reason = reason or _changed_figures(statement, sources)
+        if not (reason or statement.approval.in_force) and unseen_control_totals(statement):
+            reason = LATE_TOTALS
         _set_mark(statement, reason or unseen_reading_warnings(statement, sources))
 
 

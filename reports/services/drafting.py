@@ -19,6 +19,7 @@ from reports.kinds.daily.bridges import Bridges
 from reports.kinds.registry import REPORTS, daily_reports, one_year_reports
 from reports.kinds.schema import StatementContent
 from reports.models import Statement
+from reports.selectors.checked_quotes import checked_quotes
 from reports.selectors.statement_inputs import current_sources, statement_inputs
 from reports.selectors.statements import standing_statements, statements_of
 from reports.services.adjusted_statements import with_adjustments, with_one_year_adjustments
@@ -126,7 +127,7 @@ def draft_statements(
             inputs = statement_inputs(entity, kind, day, sources, bridges=bridges)
             content = daily_reports()[kind].build(inputs)
             content = with_adjustments(entity, content, inputs, sources, unadjusted)
-            content = with_market_findings(entity, content, sources)
+            content = with_market_findings(entity, content, sources, checked_quotes(entity, kind, day, inputs.book))
             content = with_limit_findings(entity, content)
             return store_draft(entity=entity, content=content, sources=sources, user=user)
 

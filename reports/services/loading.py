@@ -12,6 +12,7 @@ from typing import Any
 
 from django.db import transaction
 
+from capital.engine.book.supplied import CONTROL_TOTALS
 from capital.engine.core.errors import InputError
 from capital.engine.core.findings import Finding, listed
 from capital.engine.risk.calendar_findings import old_calendar_findings
@@ -29,9 +30,12 @@ from reports.kinds.schema import warnings_first
 from reports.models import HeldLoad, Outdated, Route, TakenChange
 from reports.models.corrections import LONGEST_REASON
 from reports.selectors.effects import PinnedFigures, has_statements, pin_latest_figures
+from reports.selectors.statements import latest_versions
+from reports.services.controls import unseen_control_totals
 from reports.services.corrected_values import changed_definitions, corrected_values
 from reports.services.day_on_day import day_on_day_of_file
 from reports.services.deliveries import Delivery, ReadDelivery, read_book_folder, read_held_load, read_single_table
+from reports.services.remembered_readings import remember_reading, shape_of
 from reports.services.storing import (
     StoredInputs,
     counts_in_words,
@@ -152,7 +156,7 @@ def _load(read: ReadDelivery, *, trial: bool) -> Loaded:
             is_held = must_wait and not trial
             if not is_held:
                 _mark_outdated(entity, stored)
-                findings += [*_newly_outdated(entity, earlier_marks), *waiting]
+                findings += [*_newly_outdated(entity, earlier_marks), *_late_totals(entity, stored), *waiting]
             if is_held or trial:
                 transaction.set_rollback(True)
         if is_held:
@@ -221,6 +225,15 @@ def store_held_load(*, held: HeldLoad, **_: Any) -> None:
                 " longer all that they would replace. Reject this request, and load the files again."
             )
         _mark_outdated(entity, stored)
+        if held.route == Route.PAGE:
+            _remember_reading_of(entity, read.delivery)
+
+
+def _remember_reading_of(entity: LegalEntity, upload: Delivery) -> None:
+    """An upload is one file, with one reading."""
+    for _pattern, reading in upload.readings:
+        for name, content in upload.files.items():
+            remember_reading(entity=entity, shape=shape_of(upload.table, name, content), reading=reading)
 
 
 def _correction_notice(corrections: list[ChangedValue], *, must_wait: bool) -> Finding:
@@ -238,6 +251,16 @@ def _newly_outdated(entity: LegalEntity, earlier_marks: list[int]) -> list[Findi
         return []
     message = f"Statements now outdated: {len(days)}, from {days[0]} to {days[-1]}. Close those days again."
     return [Finding("statements_outdated", "warning", message)]
+
+
+def _late_totals(entity: LegalEntity, stored: StoredInputs) -> list[Finding]:
+    """Warns if the load's control totals do not agree with the last statement that they are for."""
+    days = {row.day for row in stored.supplied if row.table == CONTROL_TOTALS}
+    statement = latest_versions(entity).filter(day__in=days).first() if days else None
+    if statement is None:
+        return []
+    differences = unseen_control_totals(statement)
+    return [replace(finding, message=f"{statement}: {finding.message}") for finding in differences]
 
 
 def _waiting_settings(settings: Sequence[Governed]) -> list[Finding]:

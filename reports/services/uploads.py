@@ -136,7 +136,9 @@ def _store(upload: Upload) -> None:
         upload.preview |= Preview(approval=loaded.held.get_absolute_url())
         request_effect(loaded.held.approval)
     with audit.audited():
-        remember_reading(entity=upload.entity, shape=shape, reading=Reading.parse(upload.reading))
+        # The drop folder follows a remembered reading at once, so that of a correction waits for its approval.
+        if not loaded.held:
+            remember_reading(entity=upload.entity, shape=shape, reading=Reading.parse(upload.reading))
         Upload.objects.filter(pk=upload.pk).update(preview=upload.preview, compressed=b"")
 
 

@@ -21,7 +21,7 @@ from capital.runs.forms import ParameterForm, parameters_to_start_from
 from capital.runs.models import CalendarSetting, ParameterSet, StressWindow
 from capital.runs.selectors import parameters_in_force
 from capital.runs.tasks import enqueue
-from reports.models import Adjustment, Statement, Tolerances
+from reports.models import Adjustment, CheckedQuote, Statement, Tolerances
 from reports.selectors.effects import can_move_figures
 from reports.services.day_on_day import TolerancesInForce
 from reports.services.stress_review import create_review
@@ -61,6 +61,7 @@ PROPOSALS = {
         Tolerances,
         ["portfolio", "trade_count", "gross_value", "var", "fewest_trades", "materiality", "control_value", "reason"],
     ),
+    "checked-quote": Proposal("Mark a quote as checked", CheckedQuote, ["factor", "day", "reason"]),
     "exclusion": Proposal("Exclude an exception", Exclusion, ["day", "series", "reason"]),
 }
 """By the last part of the form's address."""

@@ -6,7 +6,7 @@ from capital.engine.core.errors import InputError
 from capital.governance.inspection import inspect
 from capital.governance.models import Verb
 from capital.runs.steps import execute_here
-from reports.models import HeldLoad, Outdated, Route, Upload
+from reports.models import HeldLoad, Outdated, RememberedReading, Route, Upload
 from reports.services.loading import load_book
 from tests import books
 from tests.actions import close, decide, sign
@@ -99,3 +99,16 @@ def test_on_the_page_a_factor_is_not_redefined_by_one_person_even_under_a_draft(
     assert inspect([]).problems == []
     sign(held, people)
     assert bank.factors.get(name="ACME").currency == "EUR"
+
+
+def test_the_reading_of_a_held_upload_is_remembered_only_once_it_is_approved(bank, people, signed):
+    browser = signed_in(people["preparer"])
+    file = SimpleUploadedFile("pnl.csv", f"date,actual\n{DAY},7\n".encode())
+    page = browser.post("/upload/", {"entity": bank.pk, "table": "pnl", "file": file}).url
+    form = {"set": "portfolio=Shares"}
+    browser.post(page, form)
+    browser.post(page, form | {"store": "", "reason": "Late fees."})
+    execute_here(Upload.objects.get().run)
+    assert not RememberedReading.objects.exists()
+    sign(HeldLoad.objects.get(), people)
+    assert RememberedReading.objects.get().reading == {"set": {"portfolio": "Shares"}}

@@ -128,7 +128,7 @@ def pages(records):
     """Who may open each address."""
     result = records.latest_result.get_absolute_url()
     study = records.study_run.link
-    proposals = ("parameters", "stress-window", "adjustment", "exclusion", "limit")
+    proposals = ("parameters", "stress-window", "adjustment", "exclusion", "limit", "checked-quote")
     return {
         "/login/": {"anonymous"},
         "/health/live": EVERYONE,

@@ -59,6 +59,7 @@ def test_a_regulator_sees_no_rejection_and_no_unfiled_original(statement, bank, 
     decide(restatement, Verb.SUBMIT, people["preparer"], comment=INTERNAL[1])
     sign(restatement, people, file=True)
     secrets = (*INTERNAL, "Rejected", "Comparison with the original", statement.approval.content_id[:16])
+    secrets += (f"{statement.main_amount:,.0f}",)
 
     for_staff = all_shown_to(people["auditor"], restatement)
     for_regulator = all_shown_to(people["regulator"], restatement)
@@ -69,6 +70,7 @@ def test_a_regulator_sees_no_rejection_and_no_unfiled_original(statement, bank, 
         assert secret not in for_regulator
         assert secret not in text_in(pack.read_bytes())
     assert "Restatement" not in for_regulator
+    assert f"up by {restatement.main_amount - statement.main_amount:,.0f}" in for_regulator
     assert command("verify", pack)["findings"][0]["code"] == "unchecked_signer"
 
 
