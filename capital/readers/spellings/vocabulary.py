@@ -92,7 +92,8 @@ COUNTERS = {""} | _loose_names("no, nr, n, row, index, day, obs, observation, si
 
 KEY_WORDS = COUNTERS | _loose_names(
     "number, num, id, name, description, lfd, nummer, numero, t, scenario, scen, szenario, escenario, run,"
-    "iteration, iter, draw, sample, event, period, week, month, quarter, year, yr, jahr, monat, année, año, anno, jaar"
+    "iteration, iter, draw, sample, event, period, week, month, quarter, year, yr, jahr, monat, année, año, anno, jaar,"
+    "qtr, mth, weekday"
 )
 """A column that is named with these words alone may say which row it is."""
 

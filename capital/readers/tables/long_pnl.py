@@ -1,5 +1,6 @@
 """Tables of P&L with a row for each scenario and unit (long), which are turned into a series for each unit."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,13 @@ UNIT_WORDS = {
 TRADE_WORDS = {"trade", "deal", "position", "instrument", "security", "ticker", "isin", "cusip", "sedol"}
 LABEL_WORDS = CODE_WORDS | {"name", "description", "no", "nr", "number"}
 """These words say that a column names something, and not what."""
+PERIOD_NAME = re.compile(
+    rb"jan(uary?)?|feb(ruary?)?|mar(ch)?|apr(il)?|ma[iy]|jun[ei]?|jul[iy]?|aug(ust)?|sep(t|tember)?|o[ck]t(ober)?"
+    rb"|nov(ember)?|de[cz](ember)?|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|q[1-4]|h[12]",
+    re.IGNORECASE,
+)
+"""The name of a month, a weekday, a quarter or a half-year."""
+FIRST_CELLS_EXAMINED = 1000
 FEWEST_UNNAMED_SCENARIOS = 5
 SPARSEST_TABLE = 0.5
 """A column of another name is taken for the units if this share of the pairs of scenario and unit has a row."""
@@ -49,15 +57,17 @@ class LongLayout:
 def find_long_layout(table: Table) -> LongLayout | None:
     """Gives None if each row is a scenario of its own."""
     filled = [column for column in table.columns if column.name != LEFT_OUT and column.kind != Kind.EMPTY]
+    candidates = [column for column in filled if _may_name_scenarios(column)]
+    # Beside dates or scenarios, months may well be units, such as the contracts of a future.
+    if not any(map(_is_scenario_by_name, candidates)):
+        candidates += [column for column in filled if column not in candidates and _names_periods(column)]
     keys = []
-    for column in filled:
-        if not _may_name_scenarios(column):
-            continue
+    for column in candidates:
         if _count_distinct(_indexes([column])) < len(table):
             keys.append(column)
         elif _is_scenario_by_name(column):
             return None
-    labels = [column for column in filled if not _may_name_scenarios(column) and _may_name_units(column)]
+    labels = [column for column in filled if column not in candidates and _may_name_units(column)]
     if not keys:
         keys = _key_of_any_name(table, filled, labels)
         labels = [label for label in labels if label not in keys]
@@ -92,6 +102,13 @@ def _may_name_scenarios(column: Column) -> bool:
     if not is_named_as_key(column) or LABEL_WORDS.issuperset(words_in(column.name)):
         return False
     return column.kind == Kind.TEXT or _holds_whole_numbers(column)
+
+
+def _names_periods(column: Column) -> bool:
+    """The months of a year are scenarios, and not units that are added up within it."""
+    if column.kind != Kind.TEXT or is_named_for_units(column):
+        return False
+    return all(PERIOD_NAME.fullmatch(cell) for cell in column.cells[:FIRST_CELLS_EXAMINED].tolist())
 
 
 def _key_of_any_name(table: Table, columns: list[Column], labels: list[Column]) -> list[Column]:

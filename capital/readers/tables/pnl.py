@@ -27,6 +27,9 @@ PROBABILITY_TOLERANCE = 1e-5
 BACKTEST_SERIES = ("pnl", "hypothetical", "actual")
 BACKTEST_COLUMNS = ("var", *BACKTEST_SERIES, "es", "pit", "risk_theoretical")
 NO_VALUE = "has no value. Fill it in, or remove the row."
+LARGEST_AMOUNT = 1e150
+"""The squares of larger amounts overflow. Some programs write their largest number where they have no value."""
+TOO_LARGE = "is too large to be an amount. Correct it, or remove the row."
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +122,7 @@ def _complete_columns(table: Table, names: list[str], order: Ints, chosen: Colle
     for name in kept:
         with problems.gathering():
             table.refuse(np.isnan(columns[name]), name, NO_VALUE)
+            table.refuse(np.abs(columns[name]) > LARGEST_AMOUNT, name, TOO_LARGE)
     problems.raise_any()
     return {name: columns[name] for name in kept}
 

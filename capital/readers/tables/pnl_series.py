@@ -23,7 +23,7 @@ LOSS = re.compile(r"\b(?:loss|losses|claims?|verluste?|schaden|pertes?)\b")
 GAIN = re.compile(r"\b(?:pn ?l|p l|pl|profits?|gains?|gewinn|returns?)\b")
 VERSIONS_OF_PNL = (
     re.compile(r"\b(?:hypothetical|hypothetisch|hypothetique|hypo|hyp|hpl|clean)\b"),
-    re.compile(r"\b(?:actual|act|apl|dirty)\b"),
+    re.compile(r"\b(?:actual|act(?= p)|apl|dirty)\b"),
     re.compile(r"\b(?:risk theoretical|theoretical|rtpl)\b"),
 )
 """The ways of measuring the same P&L, with the preferred one first."""

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from capital.engine.core.errors import InputError
 from capital.readers.tables.pnl import read_outcomes
 from tests.readers.reading import read_table, refused
 
@@ -39,6 +40,7 @@ def read(content, *, losses=False, **options):
         ("Trial", range(COUNT), "Strategy", ["EQ1", "EQ2", "EQ3"]),
         ("Scenario name", [f"S{number}" for number in range(COUNT)], "Book", ["4100", "4200", "4300"]),
         ("Shock", range(COUNT), "Risk type", ["IR", "FX", "EQ"]),
+        ("Date", DAYS, "Contract", ["Jan", "Feb", "Mar"]),
         ("Date", DAYS, "Business line", ["Motor", "Home", "Marine"]),
     ],
 )
@@ -255,3 +257,18 @@ def test_two_columns_may_tell_the_rows_of_a_long_table_apart():
     amounts = np.concatenate([RATES, SHARES, CREDIT, FEES])
     pnl, _ = read({"Run": np.tile(range(COUNT), 4), "Region": regions, "Asset": assets, "PnL": amounts})
     assert pnl == {"EU": pytest.approx(RATES + SHARES), "US": pytest.approx(CREDIT + FEES)}
+
+
+@pytest.mark.parametrize(
+    ("name", "periods"),
+    [("Mon", ["Jan", "Feb", "Mar"]), ("DoW", ["Monday", "Tuesday", "Wednesday"]), ("Qtr", ["Q1", "Q2", "Q3", "Q4"])],
+)
+def test_the_periods_of_a_year_are_scenarios_and_not_units(name, periods):
+    years = 1990 + np.arange(COUNT) // len(periods)
+    pnl, _ = read({"Year": years, name: np.resize(periods, COUNT), "pnl": RATES})
+    assert pnl == {"pnl": RATES.tolist()}
+
+
+def test_an_amount_that_would_overflow_is_refused():
+    with pytest.raises(InputError, match=r"row 3.*too large"):
+        read({"Rates": [1, "-8.988e307", 3]})
