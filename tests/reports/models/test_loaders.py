@@ -35,7 +35,7 @@ def load_pnl(bank, loader):
 @pytest.fixture
 def draft(bank, monkeypatch):
     """Drafts a statement without figures: the bar goes by its day and by when it was drafted."""
-    monkeypatch.setattr("reports.services.loading.mark_outdated", lambda **_: None)
+    monkeypatch.setattr("reports.services.loading._mark_outdated", lambda *_: None)
 
     def draft_for(day, approved=False):
         statement = Statement(entity=bank, day=day, version=Statement.objects.count() + 1, headline={}, sources={})
