@@ -21,6 +21,8 @@ class Entry:
     choices: tuple[str, ...] = ()
     low: float = -math.inf
     high: float = math.inf
+    was_ignored: bool = False
+    """Whether release 0.1 passed over the column. If its cells do not fit, it is then left unread and not refused."""
 
     def fault(self, value: Any) -> str:
         """What is wrong with the value, as the end of a sentence about its cell. Empty if nothing is."""

@@ -86,6 +86,20 @@ _ASSET_COLUMNS = {
     "equity_type": text("Of an equity; by default type2.", *_RULES.equity, required=False),
 }
 
+_TRIANGLE_COLUMNS = {
+    "triangle": Entry(
+        "text", "What its triangle's amounts are.", False, ("cumulative", "incremental"), was_ignored=True
+    ),
+    "triangle_months": Entry(
+        "number",
+        "The months in one step of its triangle; by default as its labels show.",
+        required=False,
+        low=1,
+        high=12,
+        was_ignored=True,
+    ),
+}
+
 SOLVENCY_TABLES = {
     "assets": InputTable(
         "asset at market value",
@@ -195,10 +209,7 @@ SOLVENCY_TABLES = {
             "loss_variation": optional("For the model: their deviation over their mean.", 0, 5),
             **_pareto_columns("large"),
             **_pareto_columns("catastrophe"),
-            "triangle": text("What its triangle's amounts are.", "cumulative", "incremental", required=False),
-            "triangle_months": optional(
-                "The months in one step of its triangle; by default as its labels show.", 1, 12
-            ),
+            **_TRIANGLE_COLUMNS,
         },
     ),
     "triangles": InputTable(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from capital.engine.core.arrays import number_or_none
-from capital.engine.core.errors import Problems
+from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.findings import Finding
 from capital.engine.core.records import Entry, InputTable, Record
 from capital.readers.cells.amounts import FRACTION, NO_UNIT
@@ -29,8 +29,13 @@ def read_records(table: Table, input_table: InputTable) -> tuple[list[Record], l
 def _read_rows(table: Table, input_table: InputTable) -> tuple[list[Record], list[Finding]]:
     table.require(*(column for column, entry in input_table.entries.items() if entry.required))
     problems = Problems()
-    columns = {}
+    columns: dict[str, list[float | str | None]] = {}
+    used = []
     for column, entry in input_table.entries.items():
+        if entry.was_ignored and not _fits(table, column, entry):
+            columns[column] = [None] * len(table.rows)
+            continue
+        used.append(column)
         with problems.gathering():
             columns[column] = _read_values(table, column, entry)
             faults = np.array([entry.fault(value) for value in columns[column]], str)
@@ -40,7 +45,14 @@ def _read_rows(table: Table, input_table: InputTable) -> tuple[list[Record], lis
 
     records = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
     _require_distinct_keys(table, records, input_table.key)
-    return records, table.ignored_columns(input_table.entries)
+    return records, table.ignored_columns(used)
+
+
+def _fits(table: Table, column: str, entry: Entry) -> bool:
+    try:
+        return not any(entry.fault(value) for value in _read_values(table, column, entry))
+    except InputError:
+        return False
 
 
 def _read_values(table: Table, column: str, entry: Entry) -> list[float | str | None]:

@@ -6,6 +6,8 @@ import pytest
 from capital.engine.core.corrections import under_version
 from capital.engine.core.errors import InputError
 from capital.engine.solvency.triangles import Triangle
+from capital.readers.book import read_book
+from tests.year_books import insurer
 
 DAY = date(2025, 12, 31)
 CUMULATIVE = [[50, 84, 105, 117, 122], [54, 93, 113, 127], [61, 99, 125], [58, 100], [65]]
@@ -118,3 +120,10 @@ def test_yearly_origins_with_quarterly_ages_are_a_warning():
 def test_a_long_triangle_whose_labels_show_no_step_is_a_warning():
     rows = [list(range(100, 100 + ages)) for ages in range(16, 0, -1)]
     assert "long enough for quarters" in messages(triangle(rows, origins=range(16)))["triangle_steps"]
+
+
+def test_a_column_triangle_that_means_something_else_is_left_unread_with_a_warning():
+    lines = "line,segment,premium,triangle\nMotor,motor_liability,100,paid"
+    _, tables = read_book(insurer(lines_csv=lines))
+    assert tables.records["lines"][0]["triangle"] is None
+    assert "were not used: triangle" in " ".join(finding.message for finding in tables.findings)
