@@ -13,7 +13,7 @@ from capital.engine.core.dated import ALWAYS, Dated
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.findings import Finding, listed
 from capital.engine.core.records import Record
-from capital.engine.input_tables import INPUT_TABLES
+from capital.engine.input_tables import INPUT_TABLES, ONCE_IGNORED_TABLES
 from capital.engine.market.factor_set import FactorSet
 from capital.engine.market.factors import Factor
 from capital.engine.market.quotes import Series
@@ -238,8 +238,26 @@ class _TablesReader:
             self.tables.parts += supplied_parts(kind, supplied, table.findings + findings)
             self.tables.findings += findings
 
+    def _is_stray(self, kind: str, table: Table) -> bool:
+        """Warns of a book's file that has a newer table's name and not its columns. Such a book opened before."""
+        if kind not in ONCE_IGNORED_TABLES or len(self.files) == 1:
+            return False
+        entries = INPUT_TABLES[kind].entries
+        missing = [column for column, entry in entries.items() if entry.required and column not in table]
+        if not missing or INPUT_TABLES[kind].spread:
+            return False
+        message = (
+            f"{table.source} was not read: it has the name of the table {kind}, and lacks {listed(missing)}. Add or map"
+            " those columns, or take the file out of the book."
+        )
+        table.findings.append(Finding("ignored_file", "warning", message, subject=kind))
+        self._note_undated_parts(kind, [WHOLE_TABLE], table.findings)
+        return True
+
     def _read_records(self, kind: str) -> None:
         for table in self._open(kind):
+            if self._is_stray(kind, table):
+                continue
             self.tables.records[kind], findings = read_records(table, INPUT_TABLES[kind])
             self.tables.findings += findings
             warn_of_implausible_numbers(table, kind, self.tables.records[kind])

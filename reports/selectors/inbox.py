@@ -49,9 +49,12 @@ def _missed_nights(latest: Statement) -> Iterator[Waiting]:
 
 
 def _breaches_to_review(user: User) -> Iterator[Waiting]:
-    for breach in open_breaches().filter(entity__in=entities_for(user, Right.REVIEW)):
-        due = breach.entity.business_days.shift(breach.day, 1)
-        yield Waiting(f"Breach: {breach}", breach.get_absolute_url(), breach.entity, "Review it", due)
+    # Each entity is taken once, since working out its calendar needs a query.
+    entities = {entity.pk: entity for entity in entities_for(user, Right.REVIEW)}
+    for breach in open_breaches().filter(entity__in=list(entities)):
+        entity = entities[breach.entity_id]
+        due = entity.business_days.shift(breach.day, 1)
+        yield Waiting(f"Breach: {breach}", breach.get_absolute_url(), entity, "Review it", due)
 
 
 def waiting_for(user: User) -> list[Waiting]:

@@ -85,3 +85,9 @@ def test_a_column_that_was_not_read_is_a_finding():
 def test_the_code_is_made_from_the_name():
     settings, _ = read_book(books.bank(book_toml=SETTINGS.replace("Test Bank", "Crédit Test S.A.")))
     assert settings.entity.code == "credit-test-s-a"
+
+
+def test_a_file_that_only_has_a_newer_tables_name_is_a_warning():
+    tables = bank_tables(books.bank(assets_csv="item,owner\nDesk lamp,Treasury\n"))
+    assert "assets" not in tables.records
+    assert any(finding.code == "ignored_file" and "assets.csv" in finding.message for finding in tables.findings)

@@ -7,8 +7,8 @@ from capital.engine.core.calendars import Calendar
 from capital.engine.core.errors import InputError, Problems
 from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.core.records import Record
+from capital.engine.solvency.input_tables import DEBT_KINDS
 
-DEBT_KINDS = ("bond", "loan")
 # Published weights are rounded, so their sum may miss the whole fund by this much.
 WEIGHT_TOLERANCE = 0.005
 

@@ -10,7 +10,9 @@ from capital.engine.solvency.rules import solvency_rules_on
 _RULES = solvency_rules_on(date.min)
 
 SECTORS = ("corporate", "covered", "eea_sovereign", "non_eea_sovereign", "supranational")
-ASSET_KINDS = ("bond", "loan", "equity", "property", "commodity", "cash", "fund")
+# These are kinds of an asset that is given by its market value, and no position types.
+DEBT_KINDS = ("bond", "loan")
+ASSET_KINDS = (*DEBT_KINDS, "equity", "property", "commodity", "cash", "fund")
 PLAN_YEARS = 3
 # The life risks that can be read off shocked liability cash flows.
 LIFE_SHOCKS = ("mortality", "longevity", "lapse", "expense")

@@ -16,9 +16,9 @@ from capital.engine.core.findings import Finding, listed, subject_of
 from capital.engine.core.records import Records
 from capital.engine.pricing.market import DAYS_IN_YEAR
 from capital.engine.pricing.registry import POSITION_TYPES, has_trait
-from capital.engine.solvency.assets import DEBT_KINDS, Asset, Funds, listed_assets, valuation_date_findings
+from capital.engine.solvency.assets import Asset, Funds, listed_assets, valuation_date_findings
 from capital.engine.solvency.exposures import Exposures
-from capital.engine.solvency.input_tables import SECTORS
+from capital.engine.solvency.input_tables import DEBT_KINDS, SECTORS
 from capital.engine.solvency.sovereigns import is_in_own_currency, is_outside_eea
 
 FUND = "fund"

@@ -24,20 +24,27 @@ def drafted(request, people):
     return close(other_bank(frtb_books.files("", request.param), people), DAY)
 
 
+def built(statement):
+    """The report's own content, before drafting adds the day's checks to it."""
+    return statement.report.build(statement_inputs(statement.entity, statement.kind, DAY, statement.sources))
+
+
 def test_a_field_added_to_the_rules_changes_no_statement(drafted, monkeypatch):
+    before = built(drafted)
     report = drafted.report
     extended = RulesWithAnotherField(**vars(report.regime.rules_on(DAY)))
     monkeypatch.setattr(type(report.regime), "rules_on", lambda regime, day: extended)
     inputs = statement_inputs(drafted.entity, drafted.kind, DAY, drafted.sources)
     assert inputs.rules is extended
-    assert report.build(inputs) == drafted.data
+    assert built(drafted) == before
 
 
 def test_a_parameter_that_is_added_changes_no_statement(drafted, monkeypatch):
+    before = built(drafted)
     monkeypatch.setitem(PARAMETER_FIELDS, "novelty", Parameter("Novelty", "It is new.", ("no", "yes"), default="no"))
     inputs = statement_inputs(drafted.entity, drafted.kind, DAY, drafted.sources)
     assert "novelty" in inputs.book.parameters_on(DAY).in_use()
-    assert drafted.report.build(inputs) == drafted.data
+    assert built(drafted) == before
 
 
 def test_a_statement_gives_back_the_rules_that_it_was_made_under(drafted):
