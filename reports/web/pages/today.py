@@ -39,6 +39,8 @@ def _recent_statements(entity: LegalEntity) -> list[Statement]:
 
 def _overview(request: HttpRequest, recent: list[Statement]) -> dict[str, object]:
     latest = recent[0]
+    # The approval would otherwise fetch the statement and its content again.
+    latest.approval.record = latest
     report = daily_reports()[latest.kind]
     return {
         "report": report,
