@@ -26,6 +26,10 @@ def pytest_collection_modifyitems(items):
             item.add_marker("database")
 
 
+def pytest_collection_finish():
+    gc.freeze()  # What is imported stays, so the collector need not walk it after every long step.
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("postgresql") and not settings.HAS_POSTGRES:
         pytest.skip("needs a PostgreSQL server at ATRISK_TEST_POSTGRES")

@@ -8,8 +8,9 @@ TableRow = tuple[object, ...]
 
 
 def table(columns: str, *rows: TableRow) -> pd.DataFrame:
-    """A table of these rows. `columns` are its headers, with spaces between them."""
-    return pd.DataFrame(rows, columns=columns.split())
+    """A table of these rows. `columns` are its headers, with spaces between them. A row may end early."""
+    headers = columns.split()
+    return pd.DataFrame([row + (None,) * (len(headers) - len(row)) for row in rows], columns=headers)
 
 
 def as_csv(frame: pd.DataFrame) -> bytes:

@@ -19,6 +19,7 @@ def let_the_session_end_in(minutes):
     return end
 
 
+@pytest.mark.slow
 def test_use_renews_a_session(signed_in):
     let_the_session_end_in(minutes=1)
     signed_in.get("/inbox/")

@@ -39,15 +39,18 @@ def test_every_list_search_form_and_record_opens(administrator, statement):
             assert administrator.get(reverse(f"{prefix}_change", args=[record.pk])).status_code == 200, model
 
 
+@pytest.mark.slow
 def test_another_entitys_records_are_not_listed(administrator, other_bank):
     assert "Other Bank" not in administrator.get("/admin/marketdata/riskfactor/").text
 
 
+@pytest.mark.slow
 def test_another_entitys_records_do_not_open(administrator, other_bank):
     factor = other_bank.factors.first()
     assert administrator.get(f"/admin/marketdata/riskfactor/{factor.pk}/change/").status_code == 302
 
 
+@pytest.mark.slow
 def test_no_record_can_be_added_to_another_entity(administrator, other_bank):
     response = administrator.post("/admin/portfolios/portfolio/add/", {"entity": other_bank.pk, "name": "Smuggled"})
     assert "entity" in response.context["adminform"].form.errors
@@ -70,10 +73,12 @@ def test_a_new_record_is_logged_with_who_added_it(administrator, bank):
     assert entry.summary == "Added portfolio Credit"
 
 
+@pytest.mark.slow
 def test_new_parameters_are_checked(administrator, parameter_form):
     assert "at least 3" in administrator.post(ADD_PARAMETERS, parameter_form | {"base_multiplier_var": 2}).text
 
 
+@pytest.mark.slow
 def test_new_parameters_start_from_those_in_force_and_wait_for_approval(administrator, parameter_form):
     administrator.post(ADD_PARAMETERS, parameter_form | {"window": 500})
     proposed = ParameterSet.objects.latest("pk")

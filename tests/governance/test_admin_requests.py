@@ -48,6 +48,7 @@ def stage(bank):
     return ApprovalStage.objects.create(entity=bank, scope="statements", position=1, role=Role.SENIOR_APPROVER)
 
 
+@pytest.mark.slow
 def test_a_factor_stays_as_it_is_until_someone_else_approves(administrator, people, factor):
     edit(administrator, factor, shock="absolute")
     assert factor.shock == "relative"
@@ -57,6 +58,7 @@ def test_a_factor_stays_as_it_is_until_someone_else_approves(administrator, peop
     assert inspect([]).problems == []
 
 
+@pytest.mark.slow
 def test_a_request_shows_the_old_value_the_new_value_and_the_reason(administrator, factor):
     response = edit(administrator, factor, currency="GBP")
     request = RowChange.objects.get()
@@ -65,16 +67,19 @@ def test_a_request_shows_the_old_value_the_new_value_and_the_reason(administrato
     assert all(words in page for words in ("USD", "GBP", "As the committee decided"))
 
 
+@pytest.mark.slow
 def test_a_request_needs_a_reason(administrator, factor):
     assert "Say why it is needed" in edit(administrator, factor, shock="absolute", reason=" ").text
     assert not RowChange.objects.exists()
 
 
+@pytest.mark.slow
 def test_saving_a_row_unchanged_asks_for_nothing(administrator, factor):
     assert edit(administrator, factor, reason="").status_code == 302
     assert not RowChange.objects.exists()
 
 
+@pytest.mark.slow
 def test_an_administrator_who_is_also_an_approver_cannot_approve_their_own_request(administrator, people, factor):
     accounts.grant_at_once(people["administrator"], factor.entity, [Role.RISK_OFFICER], "For a test.")
     edit(administrator, factor, shock="absolute")
@@ -82,6 +87,7 @@ def test_an_administrator_who_is_also_an_approver_cannot_approve_their_own_reque
         decide(RowChange.objects.get(), Verb.APPROVE, people["administrator"])
 
 
+@pytest.mark.slow
 def test_a_request_whose_old_value_is_no_longer_true_cannot_be_approved(administrator, people, factor):
     edit(administrator, factor, currency="GBP")
     edit(administrator, factor, currency="EUR")
@@ -114,6 +120,7 @@ def test_a_request_shows_the_effect_that_its_approval_then_has(administrator, pe
     assert pytest.approx((statement.main_amount, after)) in shown
 
 
+@pytest.mark.slow
 def test_the_move_of_a_portfolio_waits(administrator, people, bank):
     shares = bank.portfolios.get(name="Shares")
     move = {"portfolio": shares.pk, "unit": bank.units.get(path="Treasury").pk, "effective": DAY, "reason": "New desk"}
@@ -154,6 +161,7 @@ def test_the_deletion_of_a_stage_waits(administrator, people, stage):
     assert inspect([]).problems == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("field", "value"), [("requires_mfa", True), ("loads_need_approval", True), ("lei", LEI)])
 def test_what_reaches_a_filing_or_decides_who_signs_waits(administrator, people, bank, field, value):
     edit(administrator, bank, **{field: value})
@@ -163,6 +171,7 @@ def test_what_reaches_a_filing_or_decides_who_signs_waits(administrator, people,
     assert getattr(bank, field) == value
 
 
+@pytest.mark.slow
 def test_the_part_of_an_edit_that_decides_nothing_counts_at_once(administrator, bank):
     edit(administrator, bank, sign_off_days=3, lei=LEI)
     assert bank.sign_off_days == 3
@@ -175,6 +184,7 @@ def test_an_entity_that_has_never_had_an_approver_is_set_up_at_once(client, bank
     assert bank.lei == LEI
 
 
+@pytest.mark.slow
 def test_revoking_every_approver_does_not_let_an_administrator_act_alone(administrator, people, bank):
     for name in ("risk_officer", "second_officer", "senior_approver"):
         accounts.revoke(people[name].grants.get(), user=people["administrator"])
@@ -182,6 +192,7 @@ def test_revoking_every_approver_does_not_let_an_administrator_act_alone(adminis
     assert bank.lei == ""
 
 
+@pytest.mark.slow
 def test_a_new_row_of_frtb_factors_waits(administrator, people, bank):
     administrator.post(ADD_FRTB_FACTOR, {"entity": bank.pk, "factor": "ACME", "modellable": "no", "reason": "Illiquid"})
     assert not bank.input_rows.exists()
@@ -189,6 +200,7 @@ def test_a_new_row_of_frtb_factors_waits(administrator, people, bank):
     assert bank.input_rows.get().values["modellable"] == "no"
 
 
+@pytest.mark.slow
 def test_a_change_to_a_row_of_frtb_factors_waits(administrator, people, bank):
     row = InputRow.objects.create(entity=bank, table="frtb_factors", values={"factor": "ACME", "horizon": 60.0})
     edit(administrator, row, horizon=20)
@@ -203,6 +215,7 @@ def test_a_stored_row_that_lacks_a_column_of_the_key_is_still_a_duplicate(admini
     assert "Another row has the same factor, date" in response.text
 
 
+@pytest.mark.slow
 def test_an_administrator_alone_cannot_redirect_someones_password_links(administrator, people):
     officer = people["second_officer"]
     edit(administrator, officer, email="administrator@example.com")
@@ -211,6 +224,7 @@ def test_an_administrator_alone_cannot_redirect_someones_password_links(administ
     assert User.objects.get(pk=officer.pk).email == "administrator@example.com"
 
 
+@pytest.mark.slow
 def test_an_account_is_closed_at_once_and_opened_again_only_with_approval(administrator, people):
     officer = people["second_officer"]
     edit(administrator, officer, is_active=False, reason="")
@@ -221,6 +235,7 @@ def test_an_account_is_closed_at_once_and_opened_again_only_with_approval(admini
     assert User.objects.get(pk=officer.pk).is_active
 
 
+@pytest.mark.slow
 def test_an_auditor_sees_a_factor_and_cannot_ask_for_its_deletion(client, people, factor, stage):
     client.force_login(people["auditor"])
     assert "ACME" in client.get(address_of(factor)).text

@@ -37,12 +37,14 @@ def test_without_the_key_the_chain_cannot_be_continued(bank, settings):
         write_entry()
 
 
+@pytest.mark.slow
 def test_a_new_key_signs_nothing_until_the_old_one_is_listed(statement, people, settings):
     settings.AUDIT_KEY = NEW_KEY
     with pytest.raises(InputError, match="ATRISK_OLD_AUDIT_KEYS"):
         sign(statement, people)
 
 
+@pytest.mark.slow
 def test_the_chain_holds_across_a_change_of_key(statement, people, settings):
     replace_key(settings)
     sign(statement, people)

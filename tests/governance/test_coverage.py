@@ -117,6 +117,7 @@ def test_a_write_that_was_taken_back_is_not_logged(bank):
     assert inspect([]).problems == []
 
 
+@pytest.mark.slow
 def test_a_load_of_many_rows_takes_one_entry_and_few_queries(bank):
     entries = AuditEntry.objects.count()
     with CaptureQueriesContext(connection) as queries:

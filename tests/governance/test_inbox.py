@@ -1,7 +1,11 @@
+import pytest
+
 from capital.governance.models import Verb
 from reports.selectors.inbox import waiting_for
 from tests.actions import close, decide
 from tests.books import DAY
+
+pytestmark = pytest.mark.slow
 
 
 def who_has_a_statement_waiting(people):

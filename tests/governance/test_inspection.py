@@ -85,6 +85,7 @@ def test_an_altered_blob_is_never_served(filed, altered_digest):
         StatementFiles(filed).content("multiplier.xlsx")
 
 
+@pytest.mark.slow
 def test_a_head_from_a_document_shows_a_log_rolled_back_with_its_seal(bank):
     old_head = ChainHead.objects.get()
     head = audit.record(Event.RUN_STARTED, "Something to hide", user=None, entity=bank).head

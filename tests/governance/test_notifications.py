@@ -12,6 +12,7 @@ def officers_draft(bank, people):
     return close(bank, DAY, user=people["second_officer"])
 
 
+@pytest.mark.slow
 def test_a_submission_is_mailed_only_to_those_who_may_approve_it(
     officers_draft, people, mailoutbox, django_capture_on_commit_callbacks
 ):
@@ -22,6 +23,7 @@ def test_a_submission_is_mailed_only_to_those_who_may_approve_it(
     assert str(officers_draft.approval.due) in mail.subject
 
 
+@pytest.mark.slow
 def test_a_rejection_is_mailed_to_the_preparers_with_its_comment(
     officers_draft, people, mailoutbox, django_capture_on_commit_callbacks
 ):

@@ -56,10 +56,12 @@ def test_people_can_sign_in_while_the_audit_key_is_wrong(people, client, setting
     assert sign_in(client, "auditor").url == "/"
 
 
+@pytest.mark.slow
 def test_a_lock_leaves_other_accounts_open(locked_preparer, client):
     assert sign_in(client, "auditor").url == "/"
 
 
+@pytest.mark.slow
 def test_the_operator_unlocks_an_account_however_often_it_was_tried(locked_preparer, client):
     for _ in range(10):
         sign_in(client, "preparer", "wrong")
@@ -108,6 +110,7 @@ def approve_on_its_page(client, statement):
     return client.post(statement.get_absolute_url(), form)
 
 
+@pytest.mark.slow
 def test_a_required_second_factor_is_asked_for_on_the_page(needing_second_factor, client):
     sign_in(client, "risk_officer")
     assert "requires a second factor" in approve_on_its_page(client, needing_second_factor).text
@@ -131,26 +134,31 @@ def test_an_authenticators_secret_is_stored_encrypted(secret):
     assert secret not in str(Authenticator.objects.get(type="totp").data)
 
 
+@pytest.mark.slow
 def test_a_new_second_factor_is_logged(secret):
     assert AuditEntry.objects.filter(summary__startswith="Added a second factor").exists()
 
 
+@pytest.mark.slow
 def test_a_wrong_code_signs_nobody_in(secret, client):
     sign_in_with_code(client, "000000")
     assert client.get("/inbox/").status_code == 302
 
 
+@pytest.mark.slow
 def test_a_second_factor_under_an_unlisted_secret_key_is_explained(secret, client, settings):
     settings.SECRET_KEY = "a new secret key"
     assert "earlier secret key" in sign_in_with_code(client, "1").text
 
 
+@pytest.mark.slow
 def test_a_second_factor_works_once_its_old_secret_key_is_listed(secret, client, settings):
     settings.SECRET_KEY_FALLBACKS = [str(settings.SECRET_KEY)]
     settings.SECRET_KEY = "a new secret key"
     assert has_second_factor(sign_in_with_app(client, secret).wsgi_request)
 
 
+@pytest.mark.slow
 def test_a_second_factor_that_was_reset_no_longer_counts(secret, client):
     request = sign_in_with_app(client, secret).wsgi_request
     assert has_second_factor(request)

@@ -16,6 +16,7 @@ def set_stages(entity, *roles):
         ApprovalStage.objects.create(entity=entity, scope="statements", position=position, role=role)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("as_superuser", [False, True])
 @pytest.mark.parametrize("part", ["ran the close", "submitted"])
 def test_nobody_approves_what_they_prepared(bank, people, part, as_superuser):
@@ -104,6 +105,7 @@ def test_an_approval_records_the_findings_that_were_acknowledged(submitted, peop
     assert submitted.approval.decisions.last().acknowledged == codes(submitted)
 
 
+@pytest.mark.slow
 def test_a_provisional_statement_is_approved_and_not_filed(people):
     young = load_book(books.bank(book_toml=books.SETTINGS.replace("Test", "Young"), history_csv=None)).entity
     statement = sign(close(join(young, people), DAY), people)

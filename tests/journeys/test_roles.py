@@ -159,7 +159,8 @@ def the_auditor_reads_the_log_and_makes_a_token(office):
 
 def the_regulator_downloads_the_filing(office):
     office.enter("regulator")
-    assert download(office.page, "Excel").suggested_filename == f"test-bank-{DAY}-v1-capital.xlsx"
+    # The first version was drafted before the limit, whose breach the second one lists.
+    assert download(office.page, "Excel").suggested_filename == f"test-bank-{DAY}-v2-capital.xlsx"
 
 
 def test_a_day_at_the_bank(office, page):

@@ -86,11 +86,13 @@ def bad_correction(bank):
     return bank_with_acme_at(100 * books.market().ACME["2018-10-01"], "2018-10-01")
 
 
+@pytest.mark.slow
 def test_the_loader_hears_of_a_bad_correction_once(bad_correction):
     assert {"revised_quote", "unit_change"} <= {finding.code for finding in load_book(bad_correction).findings}
     assert load_book(bad_correction).findings == []
 
 
+@pytest.mark.slow
 def test_the_approver_hears_of_a_bad_correction(bank, bad_correction):
     load_book(bad_correction)
     assert {"revised_quote", "unit_change"} <= set(codes(close(bank, DAY)))
@@ -104,6 +106,7 @@ def test_quotes_that_a_statement_does_not_use_leave_it_as_it_is(bank):
         assert close(bank, DAY) == statement
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["measure", "economic"])
 def test_a_book_folders_figures_come_with_its_oddities(name, tmp_path):
     def split(table):

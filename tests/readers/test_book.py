@@ -64,6 +64,7 @@ def test_problems_in_several_files_are_reported_together():
     assert [problem.split(",")[0] for problem in raised.value.problems] == ["positions.csv", "pnl.csv"]
 
 
+@pytest.mark.slow
 def test_workbooks_and_the_long_layout_give_the_same_figures_and_hashes():
     positions = io.BytesIO()
     pd.read_csv(io.StringIO(POSITIONS), parse_dates=["date", "maturity"]).to_excel(positions, index=False)

@@ -72,6 +72,7 @@ def test_read_prints_the_date_order_that_it_used(download):
     assert "date, month-first" in printed("read", download, *DOWNLOAD_FLAGS)
 
 
+@pytest.mark.slow
 def test_load_takes_the_same_flags(db, tmp_path):
     folder = books.write(tmp_path, bank_with("", "date,ACME\n02/04/2019,100\n"))
     assert "market/acme.csv, column date" in refusal("load", folder)

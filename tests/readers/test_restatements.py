@@ -142,6 +142,7 @@ RESTATEMENTS = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("restate", RESTATEMENTS)
 def test_restating_a_book_changes_no_figure(restate):
     for seed in SEEDS:

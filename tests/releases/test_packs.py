@@ -12,6 +12,7 @@ def test_every_kind_of_statement_has_a_released_pack():
     assert {path.stem for path in PACKS} == REPORTS.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pack", PACKS, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_a_released_pack_verifies(pack):
     verified = command("verify", pack, "--deep", "--trust", pack.with_name("certificate.pem"))

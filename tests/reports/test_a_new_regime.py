@@ -33,26 +33,31 @@ def gross_value():
     return abs(Holdings(books.engine_book(), DAY).values).sum()
 
 
+@pytest.mark.slow
 def test_it_closes_on_one_days_quotes_with_no_var(statement):
     assert statement.kind == "flat_rate"
     assert statement.headline["own_funds"] == pytest.approx(0.08 * gross_value())
     assert not statement.entity.results.get().has_var
 
 
+@pytest.mark.slow
 def test_the_command_prints_its_figures(bank):
     answer = command("close", "--date", DAY)
     assert answer["report"] == "flat_rate"
     assert answer["own_funds"] == pytest.approx(0.08 * gross_value())
 
 
+@pytest.mark.slow
 def test_closing_it_again_changes_nothing(statement):
     assert close(statement.entity, DAY) == statement
 
 
+@pytest.mark.slow
 def test_it_can_be_signed_and_filed(statement, people):
     assert sign(statement, people, file=True).approval.status == "filed"
 
 
+@pytest.mark.slow
 def test_its_workbook_has_its_figure(statement):
     workbook = opened(StatementFiles(statement).content("capital.xlsx"))
     values = [cell.value for row in workbook.worksheets[0] for cell in row]
@@ -69,12 +74,14 @@ def test_its_signed_pdf_and_pack_hold_its_figure(statement, people, pango, saved
     assert verified["findings"] == []
 
 
+@pytest.mark.slow
 def test_an_altered_figure_in_its_pack_is_found(statement, plain_documents, saved):
     parts = parts_of(statement)
     parts["statement.json"] = parts["statement.json"].replace(b'"own_funds":', b'"own_funds":1')
     assert "own_funds is stated as" in refusal("verify", saved(with_hashes_redone(parts)))
 
 
+@pytest.mark.slow
 def test_its_own_parameter_is_governed_and_outdates_the_statement(statement, people):
     values = {"regime": "flat", "flat_rate": 0.1}
     govern(ParameterSet(entity=statement.entity, effective=DAY, values=values, reason="A higher rate."), people)
@@ -82,11 +89,13 @@ def test_its_own_parameter_is_governed_and_outdates_the_statement(statement, peo
     assert close(statement.entity, DAY).headline["own_funds"] == pytest.approx(0.1 * gross_value())
 
 
+@pytest.mark.slow
 def test_a_corrected_quote_outdates_it(statement):
     load_table(entity=statement.entity, table="market", files={"m.csv": f"date,ACME\n{DAY},99\n".encode()}, user=None)
     assert "market data" in statements_of(statement.entity).get().outdated.reason
 
 
+@pytest.mark.slow
 def test_a_large_book_gives_the_same_figure(bank, monkeypatch):
     monkeypatch.setattr(partitions, "MOST_POSITIONS", 3)
     assert close(bank, DAY).headline["own_funds"] == pytest.approx(0.08 * gross_value())

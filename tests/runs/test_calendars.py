@@ -35,12 +35,14 @@ def setting(entity, effective=NEW_YEARS_EVE, **fields):
     return CalendarSetting(entity=entity, effective=effective, reason="The office is closed.", **fields)
 
 
+@pytest.mark.slow
 def test_a_pin_of_the_first_release_gives_the_days_that_it_had():
     pin = current_pin(load_book(swiss_bank()).entity)
     assert not book_of(pin).calendar.is_business_day(GOOD_FRIDAY)
     assert book_of(pin | {"format": 1}).calendar.is_business_day(GOOD_FRIDAY)
 
 
+@pytest.mark.slow
 def test_a_stored_entity_keeps_its_days_by_name_and_its_folder_loads_with_a_warning():
     load_book(swiss_bank())
     migration = import_module("capital.runs.migrations.0003_keep_public_holidays")
@@ -56,11 +58,13 @@ def test_a_folder_with_another_calendar_is_told_how_to_move(bank):
         load_book(swiss_bank())
 
 
+@pytest.mark.slow
 def test_a_new_entity_has_its_own_days_at_once():
     entity = load_book(swiss_bank(more="[[calendar]]\nholidays = [2018-12-31]\n")).entity
     assert not reloaded(entity).business_days.is_business_day(NEW_YEARS_EVE)
 
 
+@pytest.mark.slow
 def test_a_folders_later_change_waits_for_approval_and_is_proposed_once(bank, people):
     files = books.bank(book_toml=books.SETTINGS + "[[calendar]]\nholidays = [2018-12-31]\n")
     assert "parameters_waiting" in [finding.code for finding in load_book(files).findings]
@@ -97,6 +101,7 @@ def test_a_closed_day_cannot_become_a_holiday(statement):
         setting(statement.entity, books.DAY, holidays=str(books.DAY)).clean()
 
 
+@pytest.mark.slow
 def test_only_a_change_that_reaches_a_closed_day_outdates_its_statement(statement, people):
     govern(setting(statement.entity, date(2019, 1, 2), calendar="TARGET"), people)
     assert not hasattr(type(statement).objects.get(pk=statement.pk), "outdated")

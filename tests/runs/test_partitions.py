@@ -57,6 +57,7 @@ def closed(files, shuffle=lambda steps: None):
     return found, actions, pack
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -82,6 +83,7 @@ def test_in_pieces_and_in_any_order(db, monkeypatch, model, saved, plain_documen
     assert command("verify", saved(pack))["verified"]
 
 
+@pytest.mark.slow
 def test_measuring_the_sums_prices_nothing_again(db, monkeypatch):
     monkeypatch.setattr(partitions, "MOST_POSITIONS", 3)
     join = steps._ACTIONS["join_pieces"]
@@ -96,6 +98,7 @@ def test_measuring_the_sums_prices_nothing_again(db, monkeypatch):
     assert "join_pieces" in steps.execute_here(run).steps.values_list("action", flat=True)
 
 
+@pytest.mark.slow
 def test_supplied_vectors_beside_pieces(db, monkeypatch, plain_documents):
     book, files = books.engine_book(), books.bank(pnl_csv=f"date,hypothetical\n{BEFORE},5\n{DAY},6\n")
     files |= {
@@ -107,6 +110,7 @@ def test_supplied_vectors_beside_pieces(db, monkeypatch, plain_documents):
     assert list(differences(whole, closed(files)[0], 1e-4)) == []
 
 
+@pytest.mark.slow
 def test_the_frtb_and_its_search_in_pieces(monkeypatch):
     book = frtb_books.book('standardised_desks = "Shares"')
     whole, start = measure_day(book, DAY), PartialRuns(Holdings(book, DAY)).worst_stress_start()

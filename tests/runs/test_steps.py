@@ -127,10 +127,12 @@ def run_that_has_stored(bank):
     return run
 
 
+@pytest.mark.slow
 def test_a_run_that_has_stored_its_work_cannot_be_cancelled(run_that_has_stored, people):
     with pytest.raises(InputError, match="too late"):
         steps.cancel(run_that_has_stored, people["preparer"])
 
 
+@pytest.mark.slow
 def test_a_run_that_has_stored_its_work_does_not_stand_for_a_new_request(run_that_has_stored, bank):
     assert create_close(entity=bank, day=DAY, user=None, queued=False) != run_that_has_stored

@@ -154,13 +154,14 @@ def _overridden(series: Series, book: Book, adjustment: InputAdjustment) -> Seri
 
 def adjusted_book(book: Book, adjustments: Sequence[InputAdjustment]) -> Book:
     """The book with its trades and quotes adjusted. `adjusted_pnl` does the same for supplied P&L."""
-    quotes = dict(book.quotes)
+    quotes = book.quotes
     by_portfolio: dict[str, list[InputAdjustment]] = {}
     for adjustment in adjustments:
         if adjustment.kind in TRADE_KINDS:
             by_portfolio.setdefault(adjustment.portfolio, []).append(adjustment)
         elif adjustment.kind == OVERRIDE_QUOTE and adjustment.subject in book.factors.place:
-            quotes[adjustment.subject] = _overridden(quotes.get(adjustment.subject, NO_QUOTES), book, adjustment)
+            overridden = _overridden(quotes.get(adjustment.subject, NO_QUOTES), book, adjustment)
+            quotes = {**quotes, adjustment.subject: overridden}
     snapshots = dict(book.snapshots)
     for portfolio, of_portfolio in by_portfolio.items():
         if (portfolio, POSITIONS) in snapshots:

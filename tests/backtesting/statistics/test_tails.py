@@ -21,6 +21,7 @@ def test_the_formula_for_the_critical_size_is_near_wongs_values(count, published
     assert tails.critical_size(count) == pytest.approx(published, abs=2.5e-4)
 
 
+@pytest.mark.slow
 def test_the_saddlepoint_falls_smoothly_through_its_mean():
     steps = np.diff([tails.chance_of_size(size, 3) for size in np.linspace(2.33, 3, 3000)])
     assert steps.min() > -0.002

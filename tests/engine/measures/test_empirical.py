@@ -50,6 +50,7 @@ def two_heavy_tailed_series(seed):
     return np.random.default_rng(seed).standard_t(3, (2, 250))
 
 
+@pytest.mark.slow
 @repeatable
 @given(SEEDS)
 def test_shortfall_is_subadditive(seed):

@@ -9,6 +9,7 @@ from tests.engine.methods.tables import FAT_TAILED, measured
 PARETO_LOSSES = stats.genpareto.rvs(0.4, scale=3, size=5000, random_state=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("xi", "family"), [(0.3, "frechet"), (-0.2, "weibull"), (0.0, "gumbel"), (0.2, "fitted")])
 def test_gev_recovers_its_parameters_and_agrees_with_scipy(xi, family):
     result = measured(-stats.genextreme.rvs(-xi, 5, 2, 6000, random_state=1), method="gev", block=1, family=family)
@@ -44,6 +45,7 @@ def test_a_pareto_tail_is_not_stretched_below_its_threshold():
     assert fitted["es"] == pytest.approx(observed["es"], rel=0.01)
 
 
+@pytest.mark.slow
 def test_es_does_not_jump_at_the_threshold():
     just_inside = measured(FAT_TAILED[0], 0.9001, method="gpd")
     just_outside = measured(FAT_TAILED[0], 0.8999, method="gpd")
@@ -60,6 +62,7 @@ def test_a_stated_threshold_gives_the_var_that_its_fit_covers():
     assert "failed_fit" not in result["codes"]
 
 
+@pytest.mark.slow
 def test_the_first_engine_fell_back_under_such_a_threshold():
     with under_version("1"):
         assert measured(-PARETO_LOSSES, method="gpd", threshold=30)["var"] == measured(-PARETO_LOSSES)["var"]

@@ -17,6 +17,7 @@ MONTE_CARLO = ("--method", "monte_carlo", "--scenarios", 50_000, "--scaling", "p
 WITH_COVARIANCE = ("--method", "variance_covariance", "--covariance")
 
 
+@pytest.mark.slow
 def test_variance_covariance_is_the_delta_normal_formula(study):
     call = {
         "type": "call",
@@ -47,6 +48,7 @@ def test_monte_carlo_is_lognormal(study):
     assert result["var"] == pytest.approx(expected, abs=3 * result["simulation_error"]["var"])
 
 
+@pytest.mark.slow
 def test_monte_carlo_repeats_with_its_seed_alone(study):
     var = study(*MONTE_CARLO)["var"]
     assert study(*MONTE_CARLO)["var"] == var
@@ -70,6 +72,7 @@ def test_a_higher_stressed_volatility_replaces_the_samples(study):
     assert result["var"] == pytest.approx(result["stressed_var"], rel=0.05)
 
 
+@pytest.mark.slow
 def test_stressed_var_weighs_all_its_days_alike(study):
     assert study("--method", "filtered")["stressed_var"] == study()["stressed_var"]
     assert study("--method", "ewma")["stressed_var"] == study("--method", "normal")["stressed_var"]
@@ -83,12 +86,14 @@ def test_when_time_passes_hypothetical_pnl_is_the_change_in_value():
     assert list(measure_day(book, monday).figures.hypothetical.values()) == pytest.approx(change)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["filtered", "garch", "monte_carlo", "gpd"])
 def test_later_data_never_change_an_earlier_forecast(study, method):
     altered = books.set_quotes("ACME", DAY + timedelta(1), "2030", 1.0)
     assert study("--method", method, market_csv=altered)["var"] == study("--method", method)["var"]
 
 
+@pytest.mark.slow
 def test_a_fit_that_fails_on_a_risk_class_is_a_finding(study):
     def peg(market):
         market["EURUSD"] = np.where(market.index < "2018-06-01", 1.1, 1.2)

@@ -28,6 +28,7 @@ def test_normal_and_student_equal_scipy_over_ten_days(model, peer):
     assert result["es"] == pytest.approx(-peer.expect(ub=quantile, conditional=True))
 
 
+@pytest.mark.slow
 def test_student_recovers_its_degrees_of_freedom():
     sample = np.random.default_rng(4).standard_t(6, 40_000)
     assert measured(sample, method="student_t")["fit"]["df"] == pytest.approx(6, rel=0.1)

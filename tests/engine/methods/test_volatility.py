@@ -53,6 +53,7 @@ def ten_day_garch(scale):
     return measured(scale * garch_series(20_000), horizon=10, method="garch")
 
 
+@pytest.mark.slow
 def test_garch_recovers_its_parameters_at_any_scale(ten_day_garch, scale):
     fit = ten_day_garch["fit"]
     assert (fit["omega"] / scale**2, fit["alpha"], fit["beta"]) == pytest.approx((0.05, 0.1, 0.85), abs=0.012)
@@ -66,11 +67,13 @@ def test_garch_sums_its_forecasts_over_the_horizon(ten_day_garch):
     assert ten_day_garch["var"] == pytest.approx(stats.norm.ppf(0.99) * sum(variances) ** 0.5 - 10 * fit["mu"])
 
 
+@pytest.mark.slow
 def test_garch_reports_further_lags_and_students_degrees_of_freedom():
     fit = measured(garch_series(2000), method="garch", garch_p=2, errors="student")["fit"]
     assert {"alpha_2", "df"} <= fit.keys()
 
 
+@pytest.mark.slow
 def test_ccc_garch_on_one_series_has_the_volatility_of_garch():
     garch = measured(garch_series(2000), method="garch")
     ccc = measured(garch_series(2000), method="variance_covariance", covariance="ccc_garch")

@@ -53,6 +53,7 @@ def test_a_stated_volatility_replaces_the_estimate():
     assert np.log(1 - year.simulate(0)["market"] / year.holdings.values).std() == pytest.approx(0.25, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_calm_calibration_is_a_warning():
     assert [finding.subject for finding in calm_equity_findings(calibrated(market_history=400))] == ["equity"]
     assert not calm_equity_findings(calibrated(market_calibration="all"))

@@ -12,11 +12,13 @@ def test_the_copula_gives_the_correlations_and_a_named_driver_wins():
     assert np.corrcoef(joined)[np.triu_indices(3, 1)] == pytest.approx([-0.5, 0.3, 0.3], abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_copula_leaves_each_drivers_own_distribution_as_it_is():
     joined = losses_of(business_risks_csv=NORMAL_UNITS, correlations_csv=correlations("business,business,0.3"))
     assert (np.sort(joined) == np.sort(losses_of(business_risks_csv=NORMAL_UNITS))).all()
 
 
+@pytest.mark.slow
 def test_the_student_copula_has_its_joint_tail():
     tables = {"business_risks_csv": NORMAL_UNITS, "correlations_csv": correlations("business,business,0.3")}
     losses = losses_of(200_000, {"copula": "student", "copula_df": 3}, **tables)[:2]

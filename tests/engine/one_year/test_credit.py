@@ -16,6 +16,7 @@ def test_a_large_pool_meets_vasiceks_limit():
     assert losses.mean() == pytest.approx(5, rel=0.01)
 
 
+@pytest.mark.slow
 def test_named_obligors_lose_as_a_pool_of_as_many_loans_does():
     named = losses_of(obligors_csv=OBLIGORS + "".join(f"N{n},Loans,1,0.05,1,0.3,,\n" for n in range(40)))[0]
     pool = losses_of(obligors_csv=OBLIGORS + "Pool,Loans,40,0.05,1,0.3,,40")[0]

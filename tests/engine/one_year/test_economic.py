@@ -29,6 +29,7 @@ def bank_result(request):
     return json.loads(json.dumps(result_of(engine_year(year_settings_csv=settings)), allow_nan=False))
 
 
+@pytest.mark.slow
 def test_the_entity_is_allocated_the_chosen_measure(bank_result):
     measure = bank_result["settings"]["measure"]
     assert bank_result["nodes"][0]["capital"] == pytest.approx(bank_result["total"][measure])

@@ -51,6 +51,7 @@ def test_student_moves_fatten_the_tails_and_keep_the_variance():
     assert stats.kurtosis(student) > 0.8
 
 
+@pytest.mark.slow
 def test_constant_risk_adds_the_periods_where_constant_position_compounds_them():
     held = share_losses(market_assumption="constant_position")[0]
     reset = share_losses(market_assumption="constant_risk")[0]
@@ -58,6 +59,7 @@ def test_constant_risk_adds_the_periods_where_constant_position_compounds_them()
     assert np.quantile(reset, 0.999) > 1.1 * np.quantile(held, 0.999)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("assumption", ["constant_position", "constant_risk"])
 def test_a_stop_loss_caps_the_tail_and_is_reached_more_often(assumption):
     amount = 150 * PRICE
@@ -67,6 +69,7 @@ def test_a_stop_loss_caps_the_tail_and_is_reached_more_often(assumption):
     assert 1.5 < (stopped >= amount).mean() / (free >= amount).mean() < 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("unit", "is_stopped"), [("/", False), ("Rates", True)])
 def test_a_stop_loss_watches_its_own_unit_only(unit, is_stopped):
     hedged = [SHARES, SHARES | {"quantity": -1000, "portfolio": "Shares"}]

@@ -23,6 +23,7 @@ def warnings_of(*positions, **changed):
     return {finding.code: finding.subject for finding in stated_year(*positions, **changed).findings}
 
 
+@pytest.mark.slow
 def test_many_junk_bonds_lose_what_vasiceks_formula_gives():
     losses = defaults_of(*(JUNK | {"issuer": f"N{number}"} for number in range(400)))
     correlation = basel_correlation(0.25)

@@ -22,6 +22,7 @@ def test_the_seed_changes_every_row_of_losses():
     assert differs.any(axis=1).all()
 
 
+@pytest.mark.slow
 def test_the_order_of_rows_changes_no_figure():
     year = engine_year()
     backwards = Year(year.book, year.day, {name: rows[::-1] for name, rows in year.records.items()})

@@ -58,6 +58,7 @@ def test_a_type_reads_only_columns_that_exist():
         register(replace(BOND, name="loan", optional_columns=("colour",)))
 
 
+@pytest.mark.slow
 def test_a_registered_type_is_read_and_priced(covered_bond):
     terms = {"quantity": 100, "currency": "EUR", "maturity": "2021-06-30", "coupon": 5, "frequency": 1}
     assert value_of(terms | {"type": "covered_bond"}) == value_of(terms | {"type": "bond"})

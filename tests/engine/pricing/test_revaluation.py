@@ -64,6 +64,7 @@ def risk():
     return measure_day(books.engine_book(), DAY)
 
 
+@pytest.mark.slow
 def test_the_window_is_the_last_250_moves_and_each_is_fully_revalued(risk):
     days = books.DAYS[books.DAYS <= DAY][-250:]
     assert risk.vectors["window_days"].tolist() == list(days)

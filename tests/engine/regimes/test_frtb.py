@@ -83,6 +83,7 @@ def test_every_cascade_and_the_imcc_equal_the_plain_twin():
     assert found["imcc"] == pytest.approx(0.5 * scaled.pop("all") + 0.5 * sum(scaled.values()), rel=1e-10)
 
 
+@pytest.mark.slow
 def test_the_search_finds_the_window_that_trying_each_one_finds():
     book = frtb_books.book(positions_csv=LINEAR, book_toml=frtb_books.settings(start="search"))
     tried = {day: plain_cascade(day, "all", reduced=True) for day in books.DAYS[10:180:4]}
@@ -92,6 +93,7 @@ def test_the_search_finds_the_window_that_trying_each_one_finds():
     assert all(figure < worst for day, figure in tried.items() if day < found)
 
 
+@pytest.mark.slow
 def test_a_desks_share_is_how_the_imcc_grows_with_it():
     found, positions = measured(frtb_books.book()), books.frame(books.POSITIONS.encode())
     assert sum(desk["share"] for desk in found["desks"].values()) == pytest.approx(found["imcc"])
@@ -101,12 +103,14 @@ def test_a_desks_share_is_how_the_imcc_grows_with_it():
         assert desk["share"] == pytest.approx(growth, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_standardised_desk_is_as_if_it_were_not_held():
     positions = books.frame(books.POSITIONS.encode())
     without = measured(frtb_books.book(positions_csv=books.csv(positions[positions["portfolio"] != "Options"])))
     assert measured(frtb_books.book('standardised_desks = "options"'))["imcc"] == pytest.approx(without["imcc"])
 
 
+@pytest.mark.slow
 def test_a_young_factor_of_a_standardised_desk_does_not_shorten_the_search():
     young = books.set_quotes("OIL", books.DAYS[0], date(2017, 3, 1), np.nan)
     starts = {
@@ -123,6 +127,7 @@ def test_a_positions_maturity_caps_the_horizon(maturity, levels):
     assert np.count_nonzero(found["categories"][0]["full_current"]["shortfalls"]) == levels
 
 
+@pytest.mark.slow
 def test_a_factor_that_is_not_modellable_does_not_move():
     found = measured(frtb_books.book(frtb_factors_csv=frtb_books.FACTORS.replace("other_price,,,", "other_price,,no,")))
     assert found["categories"][-1]["scaled"] == 0 < measured(frtb_books.book())["categories"][-1]["scaled"]
@@ -166,6 +171,7 @@ def supplying():
     return files, frtb_books.vectors_of(own, "Options")
 
 
+@pytest.mark.slow
 def test_supplied_vectors_give_the_figures_of_the_positions(supplying):
     files, runs = supplying
     found, expected = measured(frtb_books.book(**files, frtb_vectors_csv=books.csv(runs))), measured(frtb_books.book())
@@ -173,6 +179,7 @@ def test_supplied_vectors_give_the_figures_of_the_positions(supplying):
     assert pd.DataFrame(found["desks"]).to_numpy() == pytest.approx(pd.DataFrame(expected["desks"]).to_numpy())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kept", "message"),
     [

@@ -71,6 +71,7 @@ def test_without_its_calendar_the_quote_is_stale_and_the_remedy_is_named():
         findings_of(book_quoted_in_tokyo(), date(2019, 6, 28))
 
 
+@pytest.mark.slow
 def test_a_payment_moves_off_a_bank_holiday_but_not_under_the_first_engine():
     bond = {"type": "bond", "quantity": 1e6, "currency": "USD", "maturity": "2019-08-26", "coupon": 0, "frequency": 1}
 

@@ -15,6 +15,7 @@ def risk():
     return measure_day(books.engine_book(), DAY)
 
 
+@pytest.mark.slow
 def test_nothing_dated_later_is_used(risk):
     later = books.engine_book(
         market_csv=books.set_quotes("ACME", DAY + timedelta(1), "2030", 1.0),
@@ -63,6 +64,7 @@ def book_with_proxy():
     )
 
 
+@pytest.mark.slow
 def test_a_proxy_lends_its_moves(book_with_proxy):
     expected = measure_day(books.engine_book(positions_csv=shares_of("ACME", 3)), DAY).figures.stressed_var_10d
     assert measure_day(book_with_proxy, DAY).figures.stressed_var_10d == pytest.approx(expected)

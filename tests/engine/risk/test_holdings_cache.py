@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+import pytest
+
 from capital.engine.risk import holdings_cache
 from capital.engine.risk.holdings_cache import holdings_on
 from tests import books
@@ -19,6 +21,7 @@ def test_another_day_gets_its_own_holdings():
     assert holdings_on(book, DAY).day == DAY
 
 
+@pytest.mark.slow
 def test_another_book_gets_its_own_holdings():
     corrected = books.engine_book(market_csv=books.set_quotes("ACME", DAY, DAY, 1.0))
     holdings_on(books.engine_book(), DAY)

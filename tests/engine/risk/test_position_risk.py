@@ -70,6 +70,7 @@ def test_pricing_at_nodes_equals_pricing_every_date_in_a_violent_scenario(mixed)
     assert np.abs(error).max() < 1e-12 * np.abs(holdings.positions["quantity"]).sum()
 
 
+@pytest.mark.slow
 def test_incremental_var_is_what_goes_when_the_portfolio_goes():
     nodes = measure_day(books.engine_book(), DAY).details["nodes"]
     without = "".join(row for row in books.POSITIONS.splitlines(keepends=True) if ",Rates," not in row)

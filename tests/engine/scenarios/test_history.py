@@ -22,6 +22,7 @@ def test_a_quote_six_business_days_old_stops_the_run():
         measure_day(book, DAY)
 
 
+@pytest.mark.slow
 def test_a_stale_factor_that_no_position_uses_does_not_matter():
     stale = books.engine_book(positions_csv=ONE_SHARE, market_csv=books.set_quotes("OIL", "2017", "2030", np.nan))
     assert measure_day(stale, DAY).figures == measure_day(books.engine_book(positions_csv=ONE_SHARE), DAY).figures

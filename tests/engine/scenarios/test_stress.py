@@ -41,6 +41,7 @@ def plain_search(stress_days):
     return date.fromisoformat(max(var_by_start, key=var_by_start.get))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stress_days", [120, 250, "year"])
 def test_the_search_finds_the_earliest_of_the_worst_windows(stress_days):
     holdings = Holdings(books.engine_book(positions_csv=ONE_SHARE), DAY)

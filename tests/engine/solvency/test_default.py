@@ -37,10 +37,12 @@ def test_one_counterparty_is_charged_three_deviations_or_five_or_all(pd, charge)
     assert default_charges([Counterparty("", pd, 100)], 0, 0)["type1"] == pytest.approx(charge)
 
 
+@pytest.mark.slow
 def test_cash_at_an_unrated_bank_is_a_warning():
     assert "4.2%" in findings_of(on_the_formula(cash(100, issuer="Bank")))["unrated_bank"]
 
 
+@pytest.mark.slow
 def test_a_bank_that_is_rated_or_described_is_no_warning():
     deposits = [cash(100, issuer="bank"), cash(100, issuer="Other", rating="A")]
     assert "unrated_bank" not in findings_of(on_the_formula(*deposits, counterparties_csv="name,category\nBank,bank"))

@@ -48,6 +48,7 @@ def test_they_rest_on_the_model_where_it_is_the_basis():
     assert result_of(_small_model_large_formula(scr_basis="internal_model"))["mcr"]["mcr"] == 10
 
 
+@pytest.mark.slow
 def test_a_silent_book_that_could_feed_a_model_is_told_its_basis():
     assert "scr_basis_not_stated" in findings_of(_small_model_large_formula())
     assert "scr_basis_not_stated" not in findings_of(_small_model_large_formula(scr_basis="standard_formula"))

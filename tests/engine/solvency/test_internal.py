@@ -35,6 +35,7 @@ def test_normal_risks_and_a_gaussian_copula_meet_the_square_root_formula():
     assert abs(model["scr"] - insurer.standard["life"]) < 3 * model["simulation_error"] < 0.02 * model["scr"]
 
 
+@pytest.mark.slow
 def test_reserve_risk_is_lognormal_with_the_triangles_one_year_error():
     header, *rows = published.MERZ_WUTHRICH.splitlines()
     insurer = bare(
@@ -66,6 +67,7 @@ def model():
     return result["internal_model"]
 
 
+@pytest.mark.slow
 def test_deferred_taxes_absorb_no_more_than_their_limit(model):
     assert model["scr"] == pytest.approx(model["var"] - 400_000)
 
@@ -92,6 +94,7 @@ def test_reinsurance_lowers_each_lines_loss(model):
     assert all(line["net"] < line["gross"] for line in model["lines"])
 
 
+@pytest.mark.slow
 def test_an_adjustment_larger_than_the_loss_is_refused():
     assert_refused("balance", "tax_rate,0.25", "model_lac_tp,-1e9", "absorb more than the whole loss")
 
@@ -132,6 +135,7 @@ def test_an_insurer_has_shapley_and_marginal_allocations_with_errors(model):
     assert all(risk["errors"]["shapley"] > 0 for risk in risks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("volatility", "is_flagged"), [(0.07, True), (0.2, False)])
 def test_a_risk_far_below_the_formulas_charge_is_a_warning(model, volatility, is_flagged):
     insurer = engine_insurer(volatilities_csv=f"factor,volatility\nequity,{volatility}")

@@ -16,6 +16,7 @@ CELLS = st.text('a1,"\n é', max_size=4)
 ROWS = st.lists(st.lists(CELLS, min_size=1, max_size=4), min_size=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("splitter", [split, split_plainly])
 @settings(derandomize=True, database=None, deadline=None)
 @given(rows=ROWS, quoting=st.sampled_from([csv.QUOTE_ALL, csv.QUOTE_MINIMAL]))

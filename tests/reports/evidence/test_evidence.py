@@ -39,6 +39,7 @@ def week(bank):
     return close(bank, DAY, date(2018, 12, 24))
 
 
+@pytest.mark.slow
 def test_a_draft_verifies_without_the_database_and_says_what_it_trusts(week, saved, django_assert_num_queries):
     path = saved(parts_of(week))
     with django_assert_num_queries(0):
@@ -52,6 +53,7 @@ def test_a_draft_verifies_without_the_database_and_says_what_it_trusts(week, sav
     assert ["4 earlier days" in " ".join(each["taken_on_trust"]) for each in (plain, deep)] == [True, False]
 
 
+@pytest.mark.slow
 def test_a_pack_holds_the_inputs_of_its_own_time(week, people, saved, tmp_path):
     sign(week, people)
     load_book(
@@ -85,6 +87,7 @@ EDITS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", EDITS)
 def test_one_change_fails_even_when_the_hashes_were_redone(week, saved, edit):
     name, old, new, message = EDITS[edit]
@@ -95,6 +98,7 @@ def test_one_change_fails_even_when_the_hashes_were_redone(week, saved, edit):
     assert message in refusal("verify", saved(with_hashes_redone(edited)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("error", "holds"), [(1e-11, True), (1e-8, False)])
 def test_the_tolerance_is_one_in_a_billion(week, saved, error, holds):
     content = json.loads(parts_of(week)["statement.json"])
@@ -103,6 +107,7 @@ def test_the_tolerance_is_one_in_a_billion(week, saved, error, holds):
     assert command("verify", path)["verified"] if holds else "capital/own_funds" in refusal("verify", path)
 
 
+@pytest.mark.slow
 def test_only_deep_finds_a_false_figure_that_is_consistent_with_the_rest(week, saved):
     parts, true = parts_of(week), repr(week.data["days"][-3]["var_1d"]).encode()
     forged = {name: parts[name].replace(true, true[:9]) for name in ("statement.json", "results.json")}
@@ -116,12 +121,14 @@ def signed_parts(statement, people):
     return parts_of(sign(statement, people))
 
 
+@pytest.mark.slow
 def test_a_signer_that_nobody_vouches_for_is_a_warning(signed_parts, saved):
     unchecked = command("verify", saved(signed_parts))
     assert "self-made" in unchecked["signer"]
     assert unchecked["findings"][0]["code"] == "unchecked_signer"
 
 
+@pytest.mark.slow
 def test_only_the_signers_certificate_vouches_for_a_pack(signed_parts, saved, settings):
     pack = saved(signed_parts)
     assert command("verify", pack, "--trust", saved(certificate_pem(), "ours.pem"))["findings"] == []
@@ -130,17 +137,20 @@ def test_only_the_signers_certificate_vouches_for_a_pack(signed_parts, saved, se
     assert "holds no certificate" in refusal("verify", pack, "--trust", saved(b"text", "text.pem"))
 
 
+@pytest.mark.slow
 def test_a_document_that_was_swapped_after_signing_is_found(signed_parts, saved):
     document = next(name for name in signed_parts if name.startswith("documents/"))
     swapped = with_hashes_redone(signed_parts | {document: b"other"})
     assert "altered after it was signed" in refusal("verify", saved(swapped))
 
 
+@pytest.mark.slow
 def test_a_damaged_signature_is_refused(signed_parts, saved):
     damaged = signed_parts | {"manifest.p7s": signed_parts["manifest.p7s"][:200]}
     assert "signature is damaged" in refusal("verify", saved(damaged))
 
 
+@pytest.mark.slow
 def test_a_pack_without_its_signature_passes_neither_as_approved_nor_as_trusted(signed_parts, saved):
     del signed_parts["manifest.p7s"]
     assert "has no signature" in refusal("verify", saved(signed_parts))
@@ -162,16 +172,19 @@ DAMAGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("message", DAMAGE)
 def test_a_damaged_pack_is_refused_plainly(statement, saved, message):
     assert message in refusal("verify", saved(DAMAGE[message](parts_of(statement))))
 
 
+@pytest.mark.slow
 def test_a_pack_over_the_limit_is_refused(statement, saved):
     large = parts_of(statement) | {"zeros": bytes(2 * 1024**2)}
     assert "over the limit" in refusal("verify", saved(large), "--max-megabytes", 1)
 
 
+@pytest.mark.slow
 def test_random_damage_is_always_a_plain_refusal(statement, saved):
     whole = zipped(parts_of(statement))
     chance = random.Random(3)
@@ -182,6 +195,7 @@ def test_random_damage_is_always_a_plain_refusal(statement, saved):
             verify_pack(path, trusted=None, deep=False, most_bytes=10**9, report=lambda *_: None)
 
 
+@pytest.mark.slow
 def test_an_approved_pdf_is_signed_pdf_a_and_shows_an_edit(statement, people, pango, saved, settings):
     def status(content):
         context = ValidationContext(trust_roots=list(load_certs_from_pemder_data(certificate_pem())))
@@ -205,6 +219,7 @@ def test_an_approved_pdf_is_signed_pdf_a_and_shows_an_edit(statement, people, pa
 NAMES = {"Shares": "=1+1", "Options": "@SUM(A1)", "Rates": "-2+3", "Treasury": "+<b>Unit", "S1": "'=quoted"}
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_every_export(people, client, saved, pango):
     files = books.bank(book_toml=books.SETTINGS.replace("Test Bank", "=<script>alert(1)</script>"))
     for name in ("portfolios.csv", "positions.csv", "pnl.csv"):

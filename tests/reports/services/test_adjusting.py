@@ -87,12 +87,14 @@ def test_whoever_made_it_cannot_approve_it(bank, people):
         decide(adjustment, Verb.APPROVE, officer)
 
 
+@pytest.mark.slow
 def test_after_its_last_day_the_trade_is_as_it_was_loaded(asked, bank, people):
     sign(ADJUSTMENTS["exclude"][0](asked), people)
     book = adjusting.current_book(bank)
     assert measure_day(book, NEXT_DAY).figures.var_1d == var_of(NEXT_DAY)
 
 
+@pytest.mark.slow
 def test_an_added_trade_does_not_count_twice_once_it_is_delivered(asked, bank, people):
     adjust, right_files = ADJUSTMENTS["add"]
     sign(adjust(asked), people)
@@ -100,6 +102,7 @@ def test_an_added_trade_does_not_count_twice_once_it_is_delivered(asked, bank, p
     assert measure_day(adjusting.current_book(bank), DAY).figures.var_1d == var_of(**right_files)
 
 
+@pytest.mark.slow
 def test_a_cancelled_adjustment_no_longer_applies(asked, bank, people):
     adjustment = sign(ADJUSTMENTS["amend"][0](asked), people)
     sign(adjusting.cancel(adjustment, user=people["preparer"], reason="The booking was right."), people)

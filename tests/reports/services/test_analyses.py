@@ -16,6 +16,8 @@ from tests.books import DAY
 from tests.pdfs import pdf_text
 from tests.spreadsheets import opened
 
+pytestmark = pytest.mark.slow
+
 PAGE = "/entities/test-bank/models/"
 
 

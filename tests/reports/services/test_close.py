@@ -52,6 +52,7 @@ def test_an_entitys_currency_cannot_change(bank):
         load_book(books.bank(book_toml=SETTINGS.replace('"EUR"', '"USD"')))
 
 
+@pytest.mark.slow
 def test_later_parameters_wait_for_approval_and_leave_closed_days_alone(statement, bank, people):
     loaded = load_book(books.bank(book_toml=SETTINGS + "window = 300\n"))
     assert [finding.code for finding in loaded.findings] == ["parameters_waiting"]
@@ -62,18 +63,21 @@ def test_later_parameters_wait_for_approval_and_leave_closed_days_alone(statemen
     assert close(bank, DAY) == statement
 
 
+@pytest.mark.slow
 def test_moving_a_portfolio_leaves_closed_days_in_the_old_tree(statement, bank):
     load_book(books.bank(portfolios_csv=books.PORTFOLIOS.replace("Rates,Treasury", "Rates,Markets")))
     assert close(bank, DAY) == statement
     assert ["Markets", "Rates"] in [node["path"] for node in close(bank, date(2018, 12, 31)).data["risk"]["nodes"]]
 
 
+@pytest.mark.slow
 def test_closing_again_changes_nothing_even_after_later_data_arrive(statement, bank):
     load_book({"book.toml": SETTINGS.encode(), "market/new.csv": b"date,ACME\n2019-02-01,99\n"})
     assert close(bank, DAY) == statement
     assert DayResult.objects.count() == 1
 
 
+@pytest.mark.slow
 def test_other_inputs_replace_a_draft(statement, bank):
     load_book(books.bank(positions_csv=LARGER))
     second = close(bank, DAY)
@@ -82,6 +86,7 @@ def test_other_inputs_replace_a_draft(statement, bank):
     assert second.headline["var_1d"] > statement.headline["var_1d"]
 
 
+@pytest.mark.slow
 def test_other_inputs_restate_an_approved_statement_which_stays(statement, bank, people):
     sign(statement, people)
     load_book(books.bank(positions_csv=LARGER))
@@ -90,6 +95,7 @@ def test_other_inputs_restate_an_approved_statement_which_stays(statement, bank,
     assert (original.approval.status, original.data) == ("approved", statement.data)
 
 
+@pytest.mark.slow
 def test_a_close_that_fails_on_a_later_day_stores_no_day():
     entity = load_book(
         books.bank(book_toml=SEARCHING, market_csv=books.set_quotes("VOL", "2018-12-20", DAY, np.nan))
@@ -105,6 +111,7 @@ def test_a_holiday_starts_no_run(bank):
     assert not Run.objects.exists()
 
 
+@pytest.mark.slow
 def test_the_first_close_searches_and_the_window_is_kept():
     def crash(market):
         market.loc["2018-12-24":"2018-12-28", "ACME"] *= [0.7, 0.5, 0.35, 0.25, 0.17]
@@ -116,6 +123,7 @@ def test_the_first_close_searches_and_the_window_is_kept():
     assert StressWindow.objects.count() == 1
 
 
+@pytest.mark.slow
 def test_inputs_that_arrive_during_a_close_are_used(bank):
     run = create_close(entity=bank, day=DAY, user=None, queued=False)
     steps.execute(steps.ready_steps(run.pk)[0])

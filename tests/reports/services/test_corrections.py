@@ -51,6 +51,7 @@ CORRECTIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("correction", CORRECTIONS)
 def test_a_correction_marks_exactly_the_statements_that_depend_on_it(signed, correction):
     files, expected = CORRECTIONS[correction]
@@ -58,6 +59,7 @@ def test_a_correction_marks_exactly_the_statements_that_depend_on_it(signed, cor
     assert outdated_days() == expected
 
 
+@pytest.mark.slow
 def test_an_outdated_statement_cannot_be_filed_until_the_correction_is_undone(signed, people):
     load_book(books.bank(**CORRECTIONS["a quote in the VaR window"][0]))
     with pytest.raises(InputError, match=r"outdated\. The market data behind the close of 2018-12-26"):
@@ -66,6 +68,7 @@ def test_an_outdated_statement_cannot_be_filed_until_the_correction_is_undone(si
     assert decide(signed[2], Verb.FILE, people["senior_approver"]).approval.status == "filed"
 
 
+@pytest.mark.slow
 def test_a_restatement_recomputes_its_corrected_history_and_compares_itself(signed, bank, people, client):
     load_book(books.bank(positions_csv=books.POSITIONS.replace("spot,20000", "spot,90000")))
     restated = close(bank, DAY)
@@ -77,6 +80,7 @@ def test_a_restatement_recomputes_its_corrected_history_and_compares_itself(sign
     assert f"{restated.headline['own_funds'] - signed[2].headline['own_funds']:,.0f}" in page
 
 
+@pytest.mark.slow
 def test_an_adjustment_counts_once_approved_and_is_shown_apart(statement, bank, people):
     adjustment = workflow.propose(
         Adjustment(entity=bank, amount=1000.0, first_day=DAY, last_day=DAY, reason="R"), user=people["preparer"]
@@ -89,6 +93,7 @@ def test_an_adjustment_counts_once_approved_and_is_shown_apart(statement, bank, 
     assert close(bank, date(2018, 12, 31)).data["capital"]["adjustments"] == 0
 
 
+@pytest.mark.slow
 def test_an_excluded_exception_stays_listed_and_can_be_put_back(bank, people):
     load_book(books.bank(history_csv=books.history(hypothetical=range(245, 250))))
     assert close(bank, DAY).headline["zone"] == "yellow"
@@ -100,6 +105,7 @@ def test_an_excluded_exception_stays_listed_and_can_be_put_back(bank, people):
     assert close(bank, DAY).headline["zone"] == "yellow"
 
 
+@pytest.mark.slow
 def test_the_yearly_review_falls_due_and_its_window_waits_for_approval(bank, people):
     def review_is_due():
         return any("Yearly review" in item.title for item in waiting_for(people["preparer"]))
@@ -130,22 +136,26 @@ def duty(bank, people, client):
     return next(item for item in waiting_for(people["preparer"]) if "exception" in item.title)
 
 
+@pytest.mark.slow
 def test_an_exception_must_be_notified_within_five_business_days(duty):
     assert (duty.due, duty.is_overdue) == (date(2019, 1, 4), True)
 
 
+@pytest.mark.slow
 def test_a_notice_before_the_exception_is_refused_and_its_text_is_kept(duty, client):
     refused = client.post(duty.link, NOTE | {"notified": "2018-01-01"})
     assert "between the day of the exception and today" in refused.text
     assert NOTE["commentary"] in refused.text
 
 
+@pytest.mark.slow
 def test_a_notified_exception_leaves_the_inbox_and_reaches_the_statement(duty, bank, people, client):
     client.post(duty.link, NOTE | {"notified": "2019-01-02"})
     assert duty not in waiting_for(people["preparer"])
     assert close(bank, DAY).data["context"]["explanations"][0]["cause"] == "Intraday trading"
 
 
+@pytest.mark.slow
 def test_the_letter_has_the_excess_the_desks_the_explanation_and_the_deadline(duty, client, pango):
     client.post(duty.link, NOTE | {"notified": "2019-01-02"})
     letter = pdf_text(client.get(f"{duty.link}letter.pdf").getvalue())
@@ -153,6 +163,7 @@ def test_the_letter_has_the_excess_the_desks_the_explanation_and_the_deadline(du
         assert text in letter
 
 
+@pytest.mark.slow
 def test_an_approved_statement_is_marked_while_a_later_draft_waits(statement, bank, people):
     sign(statement, people)
     load_book(
@@ -164,6 +175,7 @@ def test_an_approved_statement_is_marked_while_a_later_draft_waits(statement, ba
     assert outdated_days() == [DAY, DAY]
 
 
+@pytest.mark.slow
 def test_a_supplied_figure_can_be_withdrawn(signed, bank):
     load_book(books.bank(pnl_csv="date,portfolio,hypothetical\n2017-07-03,Rates,1\n"))
     assert outdated_days() == DAYS[2:]
@@ -176,6 +188,7 @@ def test_pnl_for_the_whole_entity_cannot_hide_that_of_its_portfolios(bank):
         load_book(books.bank(pnl_csv=f"date,portfolio,actual\n{DAY},,1\n"))
 
 
+@pytest.mark.slow
 def test_a_change_of_other_parameters_leaves_a_reviewed_window_alone(statement, bank, people):
     def approved(settings):
         load_book(books.bank(book_toml=settings))
@@ -188,6 +201,7 @@ def test_a_change_of_other_parameters_leaves_a_reviewed_window_alone(statement, 
     assert close(bank, date(2019, 1, 3)).data["parameters"]["stress_start"] == "2016-05-02"
 
 
+@pytest.mark.slow
 def test_a_corrected_effective_date_replaces_the_waiting_change(statement):
     for day in ("2019-01-02", "2019-01-03", "2019-01-03"):
         load_book(books.bank(book_toml=f"{books.SETTINGS}window = 300\neffective = {day}\n"))
@@ -213,6 +227,7 @@ def test_a_change_that_no_close_could_use_is_refused_on_the_form(statement, peop
     assert message in client.post(f"/entities/test-bank/changes/{kind}/", form | {"reason": "R"}).text
 
 
+@pytest.mark.slow
 def test_whoever_loaded_the_inputs_cannot_approve_the_statement(bank, people):
     load_table(entity=bank, table="pnl", files={"pnl.csv": b"date,actual\n2018-12-27,1\n"}, user=people["risk_officer"])
     statement = decide(close(bank, DAY), Verb.SUBMIT, people["preparer"])

@@ -55,6 +55,7 @@ def last_quote(bank):
     return quotes_in(version_digests(bank))["ACME"].values[-1]
 
 
+@pytest.mark.slow
 def test_a_file_with_unclear_dates_cannot_be_stored_until_their_order_is_set(client, send):
     page = send(DOWNLOAD)
     text = client.get(page).text
@@ -63,6 +64,7 @@ def test_a_file_with_unclear_dates_cannot_be_stored_until_their_order_is_set(cli
     assert "New quotes" in client.post(page, SETTLED, follow=True).text
 
 
+@pytest.mark.slow
 def test_a_mapped_file_is_stored_only_when_its_owner_says_so(client, send, bank):
     page = send(DOWNLOAD)
     client.post(page, SETTLED)
@@ -71,19 +73,23 @@ def test_a_mapped_file_is_stored_only_when_its_owner_says_so(client, send, bank)
     assert last_quote(bank) == 102.5
 
 
+@pytest.mark.slow
 def test_a_stored_upload_lets_go_of_its_bytes(stored_download):
     assert not Upload.objects.get().compressed
 
 
+@pytest.mark.slow
 def test_a_stored_upload_is_audited_under_its_owners_name(stored_download):
     assert AuditEntry.objects.filter(event=Event.INPUTS_LOADED).first().actor == "preparer"
     assert inspect([]).problems == []
 
 
+@pytest.mark.slow
 def test_a_later_download_of_the_same_series_is_read_alike(client, send, stored_download):
     assert "Store the file" in client.get(send(LATER_DOWNLOAD, name="acme 2019-02-06 (1).csv")).text
 
 
+@pytest.mark.slow
 def test_a_download_of_another_series_does_not_inherit_the_mapping(client, send, stored_download):
     assert "Store the file" not in client.get(send(LATER_DOWNLOAD, name="another share.csv")).text
 
@@ -98,6 +104,7 @@ def test_a_preview_says_what_it_would_outdate_and_stores_nothing(client, send, s
     assert not Outdated.objects.exists()
 
 
+@pytest.mark.slow
 def test_a_preview_says_which_figure_it_would_replace_and_stores_nothing(client, send):
     before = stored_row_counts()
     text = client.get(send(f"date,portfolio,actual\n{DAY},Rates,4\n", "pnl")).text
@@ -105,6 +112,7 @@ def test_a_preview_says_which_figure_it_would_replace_and_stores_nothing(client,
     assert stored_row_counts() == before
 
 
+@pytest.mark.slow
 def test_a_preview_says_that_a_table_of_records_is_replaced_whole(client, send):
     store(client, send("asset_class,weight\nfx,8%\nequity,8%\n", "notional_weights"))
     page = send("asset_class,weight\nfx,0.08\n", "notional_weights")
@@ -123,12 +131,14 @@ def test_a_file_with_problems_cannot_be_stored(client, send, bank):
     assert not bank.runs.exists()
 
 
+@pytest.mark.slow
 def test_a_mapping_that_was_not_previewed_is_previewed_and_not_stored(client, send, bank):
     page = send("date,ACME\n2019-02-04,100\n")
     assert client.post(page, {"store": "", "column_2": "OIL"}).url == page
     assert not bank.runs.exists()
 
 
+@pytest.mark.slow
 def test_two_clicks_store_a_file_once(client, send, bank):
     page = send("date,ACME\n2019-02-04,100\n")
     client.post(page, {"column_2": "OIL"})
@@ -137,6 +147,7 @@ def test_two_clicks_store_a_file_once(client, send, bank):
     assert bank.runs.count() == 1
 
 
+@pytest.mark.slow
 def test_a_preview_that_is_out_of_date_is_shown_again(client, send, bank, people):
     page = send("date,ACME\n2019-02-04,100\n")
     load_table(entity=bank, table="market", files={"m.csv": b"date,ACME\n2019-02-04,99"}, user=people["risk_officer"])
@@ -147,6 +158,7 @@ def test_a_preview_that_is_out_of_date_is_shown_again(client, send, bank, people
     assert store(client, page).outcome == "Stored corrected quotes: 1."
 
 
+@pytest.mark.slow
 def test_a_mapping_that_makes_the_file_unreadable_can_be_mended(client, send):
     page = send("date,ACME,OIL\n2019-02-04,100,80\n")
     assert "two columns named" in client.post(page, {"column_2": "OIL"}, follow=True).text
@@ -165,6 +177,7 @@ def test_a_file_that_was_forgotten_for_a_week_is_deleted(client, send):
     assert client.get(forgotten).status_code == 404
 
 
+@pytest.mark.slow
 def test_the_templates_together_are_a_book(client, send):
     files = {f"{name}.csv": client.get(f"/upload/templates/{name}.csv").content for name in TABLE_KINDS}
     _, tables = read_book(files | {"book.toml": books.SETTINGS.encode()})
@@ -173,6 +186,7 @@ def test_the_templates_together_are_a_book(client, send):
     assert {finding.code for finding in tables.findings} == {"no_rows"}
 
 
+@pytest.mark.slow
 def test_a_column_that_the_file_lacks_can_be_set_and_a_set_date_is_not_remembered(client, send, bank):
     form = {"set": "date=2019-01-02\nportfolio=Shares"}
     page = send("actual\n77\n", table="pnl")

@@ -22,6 +22,7 @@ def priced():
     return {day: measure_day(books.engine_book(), day) for day in (DAY_BEFORE, DAY)}
 
 
+@pytest.mark.slow
 def test_a_supplied_portfolio_aggregates_with_priced_ones(priced):
     others = "".join(row for row in books.POSITIONS.splitlines(keepends=True) if ",Options," not in row)
     trades = vectors_of(priced[DAY], ["Options"], risk_class="equity")
@@ -38,6 +39,7 @@ def test_a_supplied_portfolio_aggregates_with_priced_ones(priced):
     assert "equity" in risk.figures.classes and "general" not in risk.figures.classes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["historical", "filtered", "monte_carlo"])
 def test_the_whole_close_runs_on_vectors_alone_and_verifies(db, priced, plain_documents, tmp_path, method):
     files = {f"vectors/{day}_csv": csv(vectors_of(risk)) for day, risk in priced.items()}
@@ -58,6 +60,7 @@ def test_the_whole_close_runs_on_vectors_alone_and_verifies(db, priced, plain_do
     assert "P&L vectors" in " ".join(command("verify", tmp_path / "pack.zip", "--deep")["taken_on_trust"])
 
 
+@pytest.mark.slow
 def test_vectors_give_no_hypothetical_pnl_so_it_is_missing_and_not_zero(db, priced):
     both_days = csv(pd.concat(map(vectors_of, priced.values())))
     statement = close(load_book(books.bank(**NO_PRICING, vectors_csv=both_days)).entity, DAY, DAY_BEFORE)

@@ -41,6 +41,7 @@ def test_a_trade_that_is_not_held_is_named_on_the_first_step(preparer):
     assert "Shares holds no trade S7" in page.text
 
 
+@pytest.mark.slow
 def test_the_list_shows_a_reason_as_text_and_offers_to_cancel_what_is_in_force(preparer, people):
     preparer.post(f"{PAGE}override_quote/", {"factor": "ACME", "value": 99} | SPAN)
     assert "Cancel it" not in preparer.get(PAGE).text

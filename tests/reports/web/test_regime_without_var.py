@@ -41,32 +41,38 @@ def test_every_page_of_the_menu_opens_before_and_after_a_close(bank, people):
         assert officer.get(address).status_code == 200
 
 
+@pytest.mark.slow
 def test_today_shows_the_main_figure_and_no_backtest(statement, auditor):
     page = auditor.get(f"{BANK}/").text
     assert f'<span class="value">{statement.main_amount:,.0f}</span>' in page
     assert "Backtesting" not in page
 
 
+@pytest.mark.slow
 def test_the_pages_about_var_say_that_none_is_measured(statement, auditor):
     for page in ("risk", "explain", "outlook", "what-if"):
         assert NO_VAR in auditor.get(f"{BANK}/{page}/").text, page
     assert "the regime measures no VaR" in auditor.get(f"{BANK}/exceptions/").text
 
 
+@pytest.mark.slow
 def test_there_is_no_position_scenario_or_exception_to_open(bank, statement, auditor):
     result = bank.results.get().get_absolute_url()
     addresses = [f"{result}position/?portfolio=Shares&id=S1", f"{result}scenarios/{DAY}/", f"{BANK}/exceptions/{DAY}/"]
     assert {auditor.get(address).status_code for address in addresses} == {404}
 
 
+@pytest.mark.slow
 def test_no_review_of_a_stress_window_is_offered(people):
     assert "Review the stress window" not in signed_in(people["preparer"]).get(f"{BANK}/changes/").text
 
 
+@pytest.mark.slow
 def test_the_api_starts_a_report_that_was_registered_later(people):
     assert start_run(caller(people["preparer"]), report="flat_rate").status_code == 202
 
 
+@pytest.mark.slow
 def test_the_api_gives_a_result_with_no_figures_and_no_nodes(statement, people):
     reader = caller(people["auditor"])
     result = reader.get(f"{API}{BANK}/results").json()["items"][0]
@@ -75,6 +81,7 @@ def test_the_api_gives_a_result_with_no_figures_and_no_nodes(statement, people):
     assert reader.get(f"{API}/statements/{statement.pk}").json()["figures"] == statement.headline
 
 
+@pytest.mark.slow
 def test_the_api_says_why_there_are_no_vectors_or_positions(bank, statement, people):
     reader = caller(people["auditor"])
     for part in ("vectors", "positions"):

@@ -256,6 +256,7 @@ def test_every_role_on_every_action(users, records):
         assert allowed == action.allowed, (action.path, action.form.get("verb"))
 
 
+@pytest.mark.slow
 def test_everyone_can_sign_out(users):
     for name in SIGNED_IN:
         client = signed_in(users[name])
@@ -271,6 +272,7 @@ def test_no_route_is_left_out_of_these_tests(records):
     assert {name for name in routes if not name.startswith(SIGNING_IN_ROUTES)} <= tested
 
 
+@pytest.mark.slow
 def test_a_regulator_sees_a_statement_only_once_it_is_filed(statement, people):
     regulator = signed_in(people["regulator"])
     sign(statement, people)
@@ -279,6 +281,7 @@ def test_a_regulator_sees_a_statement_only_once_it_is_filed(statement, people):
     assert str(DAY) in regulator.get("/filings/").text
 
 
+@pytest.mark.slow
 def test_a_download_is_logged_with_who_took_which_bytes(statement, people):
     sign(statement, people, file=True)
     signed_in(people["regulator"]).get(f"/statements/{statement.pk}/files/capital.xlsx")

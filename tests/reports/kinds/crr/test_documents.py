@@ -56,6 +56,7 @@ def test_formulas_are_live_from_a_days_pnl_to_the_requirement(statement, program
     assert named(result, "own_funds").value == pytest.approx(statement.headline["own_funds"] * 3.5 / 3)
 
 
+@pytest.mark.slow
 def test_workbooks_hold_real_dates_and_formatted_numbers(statement):
     workbook = opened(StatementFiles(statement).content("capital.xlsx"))
     (day,) = named(workbook, "daily_date")[-1]
@@ -98,6 +99,7 @@ def test_an_approved_pdf_is_the_same_bytes_every_time(statement, people, pango):
     assert StatementFiles(statement).content("multiplier.pdf") == first
 
 
+@pytest.mark.slow
 def test_corep_leads_from_its_total_to_the_statements(bank, people):
     on_the_day = {"entity": bank, "first_day": DAY, "last_day": DAY}
     govern(Adjustment(amount=700.0, reason="A late trade", **on_the_day), people)
@@ -111,6 +113,7 @@ def test_corep_leads_from_its_total_to_the_statements(bank, people):
     assert own_funds["C 24.00, row 0010, columns 0120 and 0130"] + 750 == pytest.approx(statement.headline["own_funds"])
 
 
+@pytest.mark.slow
 def test_the_backtesting_document_has_no_advice_and_no_codes(db):
     statement = closed(history_csv=books.history(100, hypothetical=range(20, 28)))
     assert "Close the earlier days" in statement.findings()[0].message

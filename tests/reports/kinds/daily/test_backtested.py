@@ -12,6 +12,8 @@ from tests.actions import close
 from tests.books import DAY
 from tests.reports.kinds.helpers import other_bank
 
+pytestmark = pytest.mark.slow
+
 
 @dataclass(frozen=True)
 class RulesWithAnotherField(Rules):

@@ -31,6 +31,7 @@ def parallel(official):
     return statements_of(official.entity, "frtb").get()
 
 
+@pytest.mark.slow
 def test_a_parallel_run_changes_nothing_official(statement, official):
     assert official.headline == statement.headline
 
@@ -41,6 +42,7 @@ def test_a_parallel_run_says_what_it_is(parallel, pango):
     assert "parallel run" in pdf_text(StatementFiles(parallel).content("capital.pdf")).lower()
 
 
+@pytest.mark.slow
 def test_the_difference_between_the_regimes_is_shown(official, parallel, people, client):
     client.force_login(people["auditor"])
     page = client.get(f"/entities/{official.entity.code}/regimes/").text
@@ -88,6 +90,7 @@ def test_a_change_of_regime_can_be_taken_back(statement, people, is_approved):
     assert list(latest_versions(entity)) == [statement]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("regime", "words"), [("frtb", "a multiplier of 1.50"), ("us", "set on 2018-09-28")])
 def test_the_letter_gives_the_regimes_own_factor(people, regime, words):
     files = frtb_books.files("", regime, history_csv=books.history(hypothetical=[9]))

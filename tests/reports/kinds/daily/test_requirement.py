@@ -11,6 +11,7 @@ from tests.reports.kinds.helpers import closed
 pytestmark = pytest.mark.django_db
 
 
+@pytest.mark.slow
 def test_the_requirement_of_article_364_with_separate_bases():
     figures = closed(
         book_toml=SETTINGS + "base_multiplier_var = 3.25\nbase_multiplier_stressed_var = 4\n",
@@ -31,6 +32,7 @@ def test_weekly_stressed_var_is_averaged_over_the_figures_there_are():
     assert statement.headline["stressed_var_average"] == pytest.approx(fmean(stressed.values()))
 
 
+@pytest.mark.slow
 def test_supplied_charges_take_twelve_weeks_and_the_floor():
     charges = (
         "date,irc,crm,crm_net_long,crm_net_short\n"
@@ -46,6 +48,7 @@ def test_supplied_charges_take_twelve_weeks_and_the_floor():
     assert capital["own_funds"] == pytest.approx(measured + 280)
 
 
+@pytest.mark.slow
 def test_a_charge_that_is_no_longer_supplied_does_not_vanish():
     statement = closed(charges_csv="date,irc\n2017-01-02,500\n")
     assert statement.data["capital"]["irc"]["requirement"] == 500

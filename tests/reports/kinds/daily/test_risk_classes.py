@@ -21,6 +21,7 @@ def factors_with_an_index():
     return "\n".join([f"{header},index", *rows, "MARKET,equity,USD,,,,MARKET\n"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("risk_class", FACTORS_BY_CLASS)
 def test_a_risk_class_is_the_var_with_all_other_factors_held_still(risk_class):
     def freeze_the_others(market):

@@ -34,6 +34,7 @@ def first_statement(people):
     return close(other_bank(files, people), DAY)
 
 
+@pytest.mark.slow
 def test_what_the_statement_lacks_is_named(first_statement):
     reasons = " ".join(finding.message for finding in first_statement.findings())
     assert "1 of the 60" in reasons
@@ -43,12 +44,14 @@ def test_what_the_statement_lacks_is_named(first_statement):
     assert "sa_model_desks" in reasons
 
 
+@pytest.mark.slow
 def test_a_provisional_statement_cannot_be_filed(first_statement, people):
     sign(first_statement, people)
     with pytest.raises(InputError, match="provisional"):
         decide(first_statement, Verb.FILE, people["senior_approver"])
 
 
+@pytest.mark.slow
 def test_a_stress_loss_of_an_unknown_factor_is_named(first_statement):
     inputs = statement_inputs(first_statement.entity, "frtb", DAY, first_statement.sources)
     misnamed = {SuppliedKey("stress_losses", "other", DAY, "VOLL"): 1}
@@ -112,11 +115,13 @@ def after_a_desk_left(people):
     return close(other_bank(files, people), DAY, DAY_BEFORE)
 
 
+@pytest.mark.slow
 def test_a_desk_that_leaves_the_model_needs_no_pnl(after_a_desk_left):
     assert after_a_desk_left.headline["exceptions_actual"] == 0
     assert after_a_desk_left.data["days"][-1]["actual"] == 23
 
 
+@pytest.mark.slow
 def test_a_desk_that_leaves_the_model_needs_new_standardised_charges(after_a_desk_left):
     findings = str(after_a_desk_left.findings())
     assert "Some desks are outside" in findings

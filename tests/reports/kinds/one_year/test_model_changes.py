@@ -12,6 +12,8 @@ from tests.actions import close, codes, decide, simulate
 from tests.books import DAY
 from tests.reports.kinds.one_year.statements import reloaded
 
+pytestmark = pytest.mark.slow
+
 CORRELATIONS = year_books.BANK_TABLES["correlations_csv"]
 
 
@@ -23,7 +25,6 @@ def propose_correlations(bank, table, user):
     return YearModel.objects.last()
 
 
-@pytest.mark.slow
 def test_changed_correlations_count_only_once_someone_else_approves(bank, people, economic):
     proposal = propose_correlations(bank, RAISED, people["risk_officer"])
     waiting = simulate(bank, ECONOMIC_REPORT.kind, DAY)
@@ -53,7 +54,6 @@ def edit_scenarios(bank, people, client, value):
     return client.post(address, {"setting": "scenarios", "value": value}, follow=True).text
 
 
-@pytest.mark.slow
 def test_an_edit_in_the_admin_is_only_proposed(bank, people, client):
     page = edit_scenarios(bank, people, client, "2000")
     assert "not approved" in page
@@ -89,7 +89,6 @@ def test_the_admin_shows_an_auditor_a_tables_rows(bank, people, client):
     assert f"<td>{row.values['exposure']:,.0f}</td>" in client.get(f"/admin/runs/obligorsrow/{row.pk}/change/").text
 
 
-@pytest.mark.slow
 def test_the_first_settings_wait_for_approval_once_something_was_run(db):
     entity = load_book(books.bank()).entity
     close(entity, DAY)

@@ -20,6 +20,8 @@ from tests import books, year_books
 from tests.actions import codes, decide, sign, simulate
 from tests.books import DAY
 
+pytestmark = pytest.mark.slow
+
 KIND = ECONOMIC_REPORT.kind
 SUNDAY = date(2018, 9, 30)
 
@@ -50,7 +52,6 @@ def tables_of(statement):
     return tables
 
 
-@pytest.mark.slow
 def test_the_bridge_leads_from_the_last_approved_period_by_risk(bank, people):
     first = sign(simulate(bank, KIND, SUNDAY, people["preparer"]), people)
     simulate(bank, KIND, date(2018, 11, 15))
@@ -65,7 +66,6 @@ def test_the_bridge_leads_from_the_last_approved_period_by_risk(bank, people):
     assert bridge["Business"][1] == pytest.approx(2 * bridge["Business"][0])
 
 
-@pytest.mark.slow
 def test_commentary_is_saved_on_the_page_and_survives_a_new_run(bank, people, client):
     draft = simulate(bank, KIND, DAY)
     client.force_login(people["preparer"])
@@ -81,7 +81,6 @@ def test_commentary_is_saved_on_the_page_and_survives_a_new_run(bank, people, cl
     assert "earlier_commentary" not in codes(write_commentary(statement=rerun, text="Yes.", user=people["preparer"]))
 
 
-@pytest.mark.slow
 def test_whoever_ran_the_figures_cannot_approve_them_after_a_commentary(bank, people):
     draft = simulate(bank, KIND, DAY, people["risk_officer"])
     commented = write_commentary(statement=draft, text="Calm.", user=people["preparer"])
@@ -90,7 +89,6 @@ def test_whoever_ran_the_figures_cannot_approve_them_after_a_commentary(bank, pe
         decide(commented, Verb.APPROVE, people["risk_officer"])
 
 
-@pytest.mark.slow
 def test_an_approved_reports_commentary_cannot_change(bank, people):
     approved = sign(simulate(bank, KIND, DAY, people["preparer"]), people)
     with pytest.raises(InputError, match="is approved"):
@@ -104,7 +102,6 @@ def old_bank(bank):
     return LegalEntity.objects.get(pk=bank.pk)
 
 
-@pytest.mark.slow
 def test_an_entity_of_the_first_release_keeps_its_settings_with_a_warning(old_bank):
     load_book(small_bank())
     statement = simulate(old_bank, KIND, DAY)

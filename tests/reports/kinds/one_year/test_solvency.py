@@ -18,6 +18,7 @@ def test_an_insurers_first_page_is_its_solvency(solvency, people, client):
     assert command("close", "--date", DAY, "--entity", "test-insurer")["status"] == "submitted"
 
 
+@pytest.mark.slow
 def test_solvency_of_a_book_and_of_its_charges_agree(tmp_path):
     whole = command("solvency", books.write(tmp_path, year_books.insurer()), "--date", DAY)
     items = ("market", "default", "life", "health", "non_life", "operational", "lac_dt")
@@ -26,6 +27,7 @@ def test_solvency_of_a_book_and_of_its_charges_agree(tmp_path):
     assert command("solvency", tmp_path / "charges", "--date", DAY)["scr"] == pytest.approx(whole["scr"])
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_internal_models_scr(tmp_path):
     folder = books.write(tmp_path, year_books.insurer())
     scr = command("solvency", folder, "--date", DAY)["internal_model"]["scr"]

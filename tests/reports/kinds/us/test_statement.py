@@ -32,6 +32,7 @@ def statement(history, people):
     return close(other_bank(files, people), DAY)
 
 
+@pytest.mark.slow
 def test_the_factor_is_the_last_quarters(statement):
     assert statement.kind == "us_market_risk"
     assert statement.headline["exceptions_hypothetical"] == 8
@@ -39,6 +40,7 @@ def test_the_factor_is_the_last_quarters(statement):
     assert statement.headline["multiplier_var"] == 3.5
 
 
+@pytest.mark.slow
 def test_the_measure_averages_stressed_var_over_twelve_weeks_and_has_the_add_ons(statement, history):
     figures = statement.headline
     earlier_weeks = history.query("date > '2018-10-05'")["stressed_var_10d"].dropna()
@@ -47,11 +49,13 @@ def test_the_measure_averages_stressed_var_over_twelve_weeks_and_has_the_add_ons
     assert figures["own_funds"] == pytest.approx(3.5 * (var_average + stressed_average) + ADD_ONS)
 
 
+@pytest.mark.slow
 def test_further_exceptions_cost_nothing_before_the_quarter_ends(statement):
     outlook = Outlook(statement.data, statement.entity.business_days)
     assert outlook.capital(0, 20) == pytest.approx(statement.headline["own_funds"])
 
 
+@pytest.mark.slow
 def test_the_count_at_the_quarters_end_sets_the_next_factor(statement):
     outlook = Outlook(statement.data, statement.entity.business_days)
     assert (outlook.capital(1, 8) - ADD_ONS) / (outlook.capital(1, 7) - ADD_ONS) == pytest.approx(3.75 / 3.65)

@@ -85,6 +85,7 @@ def test_a_late_vector_file_with_other_trades_is_refused(take, bank, drop_vector
     assert "no trade in common" in mailoutbox[-1].body
 
 
+@pytest.mark.slow
 def test_a_file_that_is_replaced_while_it_loads_is_loaded_again(take, bank, drop, monkeypatch, mailoutbox):
     def replace_and_load(**arguments):
         monkeypatch.setattr("reports.services.nightly.drop.load_table", load_table)

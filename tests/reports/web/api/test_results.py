@@ -24,18 +24,21 @@ def test_a_result_has_its_day_its_run_and_the_figures_of_its_statement(bank, sta
     assert result["var_10d"] == reader.get(f"{API}/results/{result['id']}").json()["nodes"][0]["var_10d"]
 
 
+@pytest.mark.slow
 def test_the_vectors_give_the_var(reader, result):
     window = reader.get(f"{API}/results/{result['id']}/vectors").json()["window"]
     pnl = np.sum(list(window["portfolios"].values()), axis=0)
     assert value_at_risk(pnl, 0.99, "weibull") == pytest.approx(result["var_1d"])
 
 
+@pytest.mark.slow
 def test_positions_come_a_page_at_a_time(reader, result):
     positions = reader.get(f"{API}/results/{result['id']}/positions", {"limit": 4, "offset": 4}).json()
     assert positions["count"] == 7
     assert len(positions["items"]) == 3
 
 
+@pytest.mark.slow
 def test_a_day_whose_positions_were_not_kept_does_not_pass_for_an_empty_book(bank, reader):
     close(bank, DAY, DAY.replace(day=27))
     answer = reader.get(f"{API}/results/{bank.results.last().pk}/positions")

@@ -30,10 +30,12 @@ def statuses(client, statement):
     return {client.get(path.format(**names)).status_code for path in reading}
 
 
+@pytest.mark.slow
 def test_staff_read_everything_of_their_entity(statement, people):
     assert statuses(caller(people["auditor"]), statement) == {200}
 
 
+@pytest.mark.slow
 def test_nothing_of_another_entity_is_found(people, other_bank):
     assert statuses(caller(people["auditor"]), close(other_bank, DAY)) == {404}
 

@@ -12,6 +12,7 @@ def preparer(people):
     return caller(people["preparer"])
 
 
+@pytest.mark.slow
 def test_a_run_is_followed_from_its_start_to_a_file_of_its_statement(preparer):
     started = start_run(preparer)
     assert started.status_code == 202
@@ -28,6 +29,7 @@ def test_a_repeated_start_gives_the_run_that_is_under_way(preparer):
     assert start_run(preparer).json()["id"] == first
 
 
+@pytest.mark.slow
 def test_once_a_run_has_ended_only_its_key_gives_it_again(preparer):
     first = start_run(preparer, "monday").json()["id"]
     execute_here(Run.objects.get())

@@ -4,6 +4,7 @@ from tests.actions import sign
 from tests.reports.web.visiting import API, caller
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "status"),
     [("entity=test_bank", 404), ("report=market-risk", 400), ("status=signed", 422), ("limit=5000", 422)],
@@ -12,6 +13,7 @@ def test_a_filter_that_names_nothing_is_refused(people, query, status):
     assert caller(people["auditor"]).get(f"{API}/statements?{query}").status_code == status
 
 
+@pytest.mark.slow
 def test_filters_combine(statement, people):
     reader = caller(people["auditor"])
     address = f"{API}/statements?entity=test-bank&report=market_risk"

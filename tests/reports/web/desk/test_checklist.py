@@ -1,5 +1,7 @@
 from datetime import date
 
+import pytest
+
 from capital.runs.models import Run
 from reports.selectors.readiness import inputs_of
 from reports.services.close import create_close
@@ -17,6 +19,7 @@ def test_nothing_has_arrived_for_a_day_that_is_still_to_come(bank, statement):
     assert [check.state for check in inputs_of(bank, LATER)] == ["missing", "missing", "missing"]
 
 
+@pytest.mark.slow
 def test_it_names_what_is_missing_from_inputs_that_came_in_part(bank, statement):
     files = books.bank(
         positions_csv=f"{books.POSITIONS}{LATER},Rates,C1,cash,1,GBP,,,,,,\n",
@@ -31,6 +34,7 @@ def test_it_names_what_is_missing_from_inputs_that_came_in_part(bank, statement)
     ]
 
 
+@pytest.mark.slow
 def test_once_a_statement_is_approved_it_turns_to_the_next_day(bank, people, auditor):
     sign(close(bank, DAY), people)
     assert "The close of 2018-12-31" in auditor.get(f"{BANK}/").text
@@ -44,6 +48,7 @@ def test_a_days_run_is_the_close_that_ends_on_it_whatever_its_title(bank):
     assert latest_close_of(bank, day_before) is None
 
 
+@pytest.mark.slow
 def test_it_links_to_a_close_that_is_under_way(bank, statement, people, auditor):
     sign(statement, people)
     run = create_close(entity=bank, day=date(2018, 12, 31), user=None, queued=True)

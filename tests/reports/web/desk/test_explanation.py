@@ -81,6 +81,7 @@ def test_what_cannot_be_priced_again_stays_unsplit_and_says_why():
     assert "OIL is stale" in change.why_unsplit
 
 
+@pytest.mark.slow
 def test_supplied_vectors_are_split_into_scenarios_and_positions():
     files = {}
     for day in (WITH_STORM, WITHOUT_STORM):
@@ -100,6 +101,7 @@ def two_days(bank):
     return close(bank, DAY_BEFORE), close(bank, DAY)
 
 
+@pytest.mark.slow
 def test_the_bridge_leads_from_the_previous_days_capital_to_the_statements_own(two_days):
     before, after = two_days
     levels = [level for _cause, level in after.data["explanation"]["previous"]["capital"]]
@@ -107,6 +109,7 @@ def test_the_bridge_leads_from_the_previous_days_capital_to_the_statements_own(t
     assert levels[-1] == pytest.approx(after.main_amount)
 
 
+@pytest.mark.slow
 def test_an_exception_that_leaves_is_put_down_to_the_multiplier(two_days):
     before, after = two_days
     assert after.headline["multiplier_var"] - before.headline["multiplier_var"] == pytest.approx(-0.4)
@@ -123,6 +126,7 @@ def test_a_statement_with_a_bridge_verifies(two_days, saved, plain_documents):
     assert command("verify", saved(packs.parts_of(after)))["verified"]
 
 
+@pytest.mark.slow
 def test_closing_both_days_again_drafts_nothing_new(bank, two_days):
     assert (close(bank, DAY_BEFORE), close(bank, DAY)) == two_days
 
@@ -140,6 +144,7 @@ def test_mr2b_takes_parameters_and_exchange_rates_from_the_quarters_explanation(
     assert rows["6"] == 12.5 * parts["exchange_rates"] != 0
 
 
+@pytest.mark.slow
 def test_two_runs_of_one_day_differ_by_their_correction(bank, people, auditor):
     first = close(bank, DAY).headline
     load_book(books.bank(positions_csv=books.POSITIONS + tripled_on(DAY)))
@@ -153,6 +158,7 @@ def test_two_runs_of_one_day_differ_by_their_correction(bank, people, auditor):
     assert f"{second['var_10d']:,.0f}" in auditor.get(run.link).text
 
 
+@pytest.mark.slow
 def test_an_exceptions_pnl_is_split_by_class_and_position(bank, auditor):
     crashed = 0.8 * books.market().loc[str(DAY_BEFORE), "ACME"]
     load_book(books.bank(market_csv=books.set_quotes("ACME", DAY, DAY, crashed)))

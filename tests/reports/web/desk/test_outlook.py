@@ -8,6 +8,8 @@ from tests import books
 from tests.actions import close
 from tests.books import DAY
 
+pytestmark = pytest.mark.slow
+
 FRIDAY = 4
 SIX_EXCEPTIONS = books.history(250, hypothetical=[2, 3, 9, 30, 60, 100], actual=[5])
 

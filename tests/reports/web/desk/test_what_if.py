@@ -57,6 +57,7 @@ def between_weekly_runs(db):
     return statement
 
 
+@pytest.mark.slow
 def test_it_gives_what_a_close_on_the_changed_book_gives(bank, statement):
     answer = answer_to(statement, RESIZES, NEW_BOND)
     load_book(books.bank(positions_csv=CHANGED_POSITIONS))
@@ -108,6 +109,7 @@ def test_a_book_too_large_to_measure_again_gets_an_estimate(too_large_to_measure
     assert after == pytest.approx(closed, rel=0.02)
 
 
+@pytest.mark.slow
 def test_between_weekly_runs_the_stressed_var_is_measured_for_the_day(between_weekly_runs):
     statement = between_weekly_runs
     var, stressed, that_day, held = lines_of(answer_to(statement, ALL_DOUBLED))
@@ -117,6 +119,7 @@ def test_between_weekly_runs_the_stressed_var_is_measured_for_the_day(between_we
     assert held.after == pytest.approx(3 * 2 * (var.now + stressed.now))
 
 
+@pytest.mark.slow
 def test_between_weekly_runs_a_large_book_starts_from_the_last_one(between_weekly_runs, too_large_to_measure_again):
     answer = answer_to(between_weekly_runs, ALL_DOUBLED)
     assert answer.title.endswith("an estimate")
@@ -151,6 +154,7 @@ def halve(client, trade):
     return client.post(f"{BANK}/what-if/", form).text
 
 
+@pytest.mark.slow
 def test_the_page_keeps_what_was_typed_when_it_refuses(statement, auditor):
     page = halve(auditor, "S9")
     assert "no trade &#x27;S9&#x27;" in page

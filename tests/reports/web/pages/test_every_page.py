@@ -13,6 +13,8 @@ from tests import books
 from tests.actions import close, govern, sign
 from tests.reports.web.visiting import BANK, signed_in
 
+pytestmark = pytest.mark.slow
+
 DESK_PAGES = [f"{BANK}/{page}/" for page in ("explain", "outlook", "what-if")]
 LISTS = [f"{BANK}/{page}/" for page in ("limits", "exceptions", "statements", "changes", "runs", "models")]
 PAGES = [f"{BANK}/", f"{BANK}/risk/", *DESK_PAGES, *LISTS]
@@ -61,7 +63,6 @@ def query_counts(client, statement):
     return counts
 
 
-@pytest.mark.slow
 def test_query_counts_do_not_grow_with_the_book(bank, people):
     officer = signed_in(people["risk_officer"])
     small = query_counts(officer, grow(bank, people, desks=2, last_day=4))

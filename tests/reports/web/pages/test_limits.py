@@ -15,6 +15,8 @@ from tests.actions import close, codes, govern
 from tests.books import DAY
 from tests.reports.web.visiting import BANK, signed_in
 
+pytestmark = pytest.mark.slow
+
 
 def limit_of(bank, amount, node="", measure="var_1d", effective=DAY):
     """A limit on the unit or the portfolio with this name, or else on the entity."""

@@ -64,6 +64,7 @@ def test_an_invited_person_chooses_a_password_and_signs_in(invitation_page):
     assert inspect([]).problems == []
 
 
+@pytest.mark.slow
 def test_whoever_took_up_an_invitation_loses_the_account_when_its_address_is_changed(invitation_page):
     choose_password(mailed_link())
     newcomer = User.objects.get(username="newcomer")

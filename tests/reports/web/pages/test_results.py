@@ -23,6 +23,7 @@ def test_the_risk_classes_account_for_the_var(statement):
     assert total == pytest.approx(statement.headline["var_10d"], rel=0.02)
 
 
+@pytest.mark.slow
 def test_links_lead_from_the_entity_to_a_portfolio_with_only_its_own_positions(statement, auditor):
     page = page_of_shares(auditor)
     shares = next(node for node in statement.data["risk"]["nodes"] if node["path"][-1:] == ["Shares"])
@@ -30,6 +31,7 @@ def test_links_lead_from_the_entity_to_a_portfolio_with_only_its_own_positions(s
     assert ">O1<" not in page
 
 
+@pytest.mark.slow
 def test_a_position_opens_whatever_its_id_and_the_id_stays_text(bank, auditor):
     trade = "R&D <b>/1"
     load_book(books.bank(positions_csv=books.POSITIONS.replace(",S1,", f",{trade},")))
@@ -39,6 +41,7 @@ def test_a_position_opens_whatever_its_id_and_the_id_stays_text(bank, auditor):
     assert "<b>/1" not in page
 
 
+@pytest.mark.slow
 def test_a_worst_day_leads_to_its_scenarios_factors(statement, auditor):
     shares = page_of_shares(auditor)
     worst_day = re.search(r">(20\d\d-\d\d-\d\d)</a>", shares)[1]
