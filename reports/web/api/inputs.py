@@ -1,6 +1,6 @@
 """Entities, and loading their tables."""
 
-from typing import Any
+from typing import Any, BinaryIO, cast
 
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -77,7 +77,7 @@ def load(
     loaded = load_table(
         entity=entity,
         table=table,
-        files={file_name: read_within_limits(file_name, file)},
+        files={file_name: read_within_limits(file_name, cast(BinaryIO, file))},
         user=user_of(request),
         readings=[(EVERY_FILE, reading)],
         trial=trial,
