@@ -188,3 +188,12 @@ class Terms:
                     if spread_name:
                         curves.append(terms.need(partial(self.factors.spread_curve, spread_name)))
                     yield currency, tuple(curves), terms
+
+    def by_discounting_and_projection(self) -> Iterator[tuple[tuple[Curve, ...], Curve, "Terms"]]:
+        """Groups by the curves that discount, and by the curve that projects floating rates.
+
+        A position that names no projection curve is projected on the rate curve that discounts it.
+        """
+        for currency, curves, discounted in self.by_discounting():
+            for projection, terms in discounted.by_curve("projection", currency, default=curves[0]):
+                yield curves, projection, terms

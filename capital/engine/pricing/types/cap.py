@@ -23,10 +23,9 @@ OPTIONAL_COLUMNS = ("start", "discount", "projection", *SCHEDULE_COLUMNS, *FIXIN
 
 
 def _claims(sign: int, terms: Terms) -> Iterator[Claims]:
-    for currency, (discount,), discounted in terms.by_discounting():
-        for projection, projected in discounted.by_curve("projection", currency, discount):
-            for surface, caps in by_surface(projected):
-                yield from _period_claims(sign, caps, discount, projection, surface)
+    for (discount,), projection, projected in terms.by_discounting_and_projection():
+        for surface, caps in by_surface(projected):
+            yield from _period_claims(sign, caps, discount, projection, surface)
 
 
 def _period_claims(

@@ -11,10 +11,9 @@ from capital.engine.pricing.terms import Terms
 
 
 def _claims(terms: Terms) -> Iterator[Claims]:
-    for currency, curves, discounted in terms.by_discounting():
-        for projection, notes in discounted.by_curve("projection", currency, default=curves[0]):
-            periods = periods_of(notes, notes.frequency("frequency"), MONEY_MARKET)
-            yield from floating_leg(notes, periods, curves, projection, notes["quantity"], repays=True)
+    for curves, projection, notes in terms.by_discounting_and_projection():
+        periods = periods_of(notes, notes.frequency("frequency"), MONEY_MARKET)
+        yield from floating_leg(notes, periods, curves, projection, notes["quantity"], repays=True)
 
 
 TRAITS = Traits(

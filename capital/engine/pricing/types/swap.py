@@ -30,11 +30,10 @@ def swap_periods(swaps: Terms, start_column: str, end_column: str) -> tuple[Peri
 
 
 def _claims(terms: Terms) -> Iterator[Claims]:
-    for currency, curves, discounted in terms.by_discounting():
-        for projection, swaps in discounted.by_curve("projection", currency, default=curves[0]):
-            fixed, floating = swap_periods(swaps, "start", "maturity")
-            yield fixed_leg(swaps, fixed, curves, swaps["quantity"], swaps["coupon"] / PERCENT_IN_ONE)
-            yield from floating_leg(swaps, floating, curves, projection, -swaps["quantity"])
+    for curves, projection, swaps in terms.by_discounting_and_projection():
+        fixed, floating = swap_periods(swaps, "start", "maturity")
+        yield fixed_leg(swaps, fixed, curves, swaps["quantity"], swaps["coupon"] / PERCENT_IN_ONE)
+        yield from floating_leg(swaps, floating, curves, projection, -swaps["quantity"])
 
 
 TRAITS = Traits(

@@ -21,12 +21,11 @@ SWAPTIONS_AT_ONCE = 2048
 
 
 def _claims(sign: int, terms: Terms) -> Iterator[Claims]:
-    for currency, (discount,), discounted in terms.by_discounting():
-        for projection, projected in discounted.by_curve("projection", currency, default=discount):
-            for surface, options in by_surface(projected):
-                for start in range(0, len(options), SWAPTIONS_AT_ONCE):
-                    batch = options.where(slice(start, start + SWAPTIONS_AT_ONCE))
-                    yield _swaptions(sign, batch, discount, projection, surface)
+    for (discount,), projection, projected in terms.by_discounting_and_projection():
+        for surface, options in by_surface(projected):
+            for start in range(0, len(options), SWAPTIONS_AT_ONCE):
+                batch = options.where(slice(start, start + SWAPTIONS_AT_ONCE))
+                yield _swaptions(sign, batch, discount, projection, surface)
 
 
 def _swaptions(sign: int, options: Terms, discount: Curve, projection: Curve, surface: Surface | None) -> Swaptions:
