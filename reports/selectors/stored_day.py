@@ -2,7 +2,7 @@
 
 from datetime import date
 from functools import cached_property, lru_cache
-from typing import Literal, TypedDict, cast
+from typing import Literal, cast
 
 import numpy as np
 
@@ -11,28 +11,13 @@ from capital.engine.core.arrays import Days, Floats, Ints, number_or_none
 from capital.engine.core.encoding import decode_arrays
 from capital.engine.risk.daily import DayDetails, NodeRisk
 from capital.engine.risk.position_risk import PositionRisk
+from capital.engine.risk.study_schema import PositionRow
 from capital.governance import blobs
 from capital.runs.models import DayResult
 from capital.runs.pinning import pinned_book
 
 WindowName = Literal["window", "stress_window"]
 WINDOW_NAMES: tuple[WindowName, ...] = ("window", "stress_window")
-
-
-class PositionFigures(TypedDict):
-    """One position's value, its contributions to the entity's ten-day VaR and ES, and its sensitivities."""
-
-    portfolio: str
-    id: str
-    type: str
-    value: float | None
-    var: float | None
-    es: float | None
-    delta: float | None
-    gamma: float | None
-    vega: float | None
-    pv01: float | None
-    cs01: float | None
 
 
 # Decoding a large book's positions is slow and they never change, so the last two stay in memory.
@@ -137,11 +122,14 @@ class StoredDay:
             rows = rows[np.strings.find(columns["id"][rows], search) >= 0]
         return rows
 
-    def position(self, row: int) -> PositionFigures:
-        """The position in one of the rows that `rows` gave."""
+    def position(self, row: int) -> PositionRow:
+        """The position in one of the rows that `rows` gave.
+
+        Its contributions are to the entity's ten-day VaR and ES.
+        """
         columns = self.risk.positions if self.risk else {}
         figures = {}
         for name, column in columns.items():
             is_text = column.dtype.kind == "U"
             figures[name] = str(column[row]) if is_text else number_or_none(column[row])
-        return cast(PositionFigures, figures)
+        return cast(PositionRow, figures)
